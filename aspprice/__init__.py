@@ -1,0 +1,59 @@
+"""Column generation and branch-and-price for SCIP, priced by Adaptive Solution Prediction."""
+
+from typing import TYPE_CHECKING
+
+from aspprice import lazy
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from aspprice.clique.solve import CliqueResult, max_weight_clique
+    from aspprice.clock import Clock
+    from aspprice.core.model import Model, Predictor
+    from aspprice.errors import InputError
+    from aspprice.graph import Graph
+    from aspprice.io.graphs import read_graph
+    from aspprice.pricing.problem import PricingProblem, Stage
+    from aspprice.pricing.standalone import StableSetPricer
+    from aspprice.result import Progress, Result
+    from aspprice.scip.attach import attach_pricer
+    from aspprice.scip.pricer import ASPPricer
+    from aspprice.scip.result import MasterResult, Round
+
+__all__ = [
+    "ASPPricer",
+    "CliqueResult",
+    "Clock",
+    "Graph",
+    "InputError",
+    "MasterResult",
+    "Model",
+    "Predictor",
+    "PricingProblem",
+    "Progress",
+    "Result",
+    "Round",
+    "StableSetPricer",
+    "Stage",
+    "attach_pricer",
+    "max_weight_clique",
+    "read_graph",
+]
+
+__getattr__ = lazy.exports(
+    __name__,
+    {
+        "clique.solve": "CliqueResult max_weight_clique",
+        "clock": "Clock",
+        "core.model": "Model Predictor",
+        "errors": "InputError",
+        "graph": "Graph",
+        "io.graphs": "read_graph",
+        "pricing.problem": "PricingProblem Stage",
+        "pricing.standalone": "StableSetPricer",
+        "result": "Progress Result",
+        "scip.attach": "attach_pricer",
+        "scip.pricer": "ASPPricer",
+        "scip.result": "MasterResult Round",
+    },
+)

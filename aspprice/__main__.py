@@ -1,0 +1,3 @@
+from aspprice.cli import script
+
+script()

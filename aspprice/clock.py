@@ -1,0 +1,154 @@
+"""Time limits and interrupts. Kernels do bounded work, and Python asks the clock in between."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_SLICE_SECONDS = 0.02  # Long enough to hide a call's overhead, short enough to stop promptly.
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self._state: tuple[float, float | None] = (0.0, None)  # One tuple, so threads read it whole.
+
+    @property
+    def seconds(self) -> float:
+        total, since = self._state
+        return total if since is None else total + time.monotonic() - since
+
+    def start(self) -> None:
+        self._state = (self.seconds, time.monotonic())
+
+    def stop(self) -> None:
+        self._state = (self.seconds, None)
+
+
+#: Runs while a kernel is being compiled.
+compiling = _Stopwatch()
+
+
+class Clock:
+    """A wall-clock limit that can also be stopped from another thread.
+
+    The one-off compilation of kernels is not charged to the limit, so a first run searches as long
+    as any other. A clock with a parent expires when its parent does.
+    """
+
+    def __init__(
+        self, limit: float | None = None, *, parent: "Clock | None" = None, started: float | None = None
+    ) -> None:
+        if limit is not None and not limit >= 0:
+            raise ValueError(f"the time limit must be zero or more seconds, not {limit}")
+        self._limit = math.inf if limit is None else limit
+        self._parent = parent
+        self._started = time.monotonic() if started is None else started
+        self._compiled_before = compiling.seconds
+        self._stopped = False
+        self._interrupted = False
+
+    @staticmethod
+    def of(limit: "float | Clock | None") -> "Clock":
+        return limit if isinstance(limit, Clock) else Clock(limit)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def charged(self) -> float:
+        """The seconds that count against the limit."""
+        return max(0.0, self.elapsed - (compiling.seconds - self._compiled_before))
+
+    @property
+    def remaining(self) -> float:
+        own = 0.0 if self._stopped else max(0.0, self._limit - self.charged)
+        return min(own, self._parent.remaining) if self._parent else own
+
+    @property
+    def unlimited(self) -> bool:
+        return math.isinf(self.remaining)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted or (self._parent is not None and self._parent.interrupted)
+
+    def expired(self) -> bool:
+        self.checkpoint()
+        return self.remaining <= 0
+
+    def checkpoint(self) -> None:
+        """A point where the caller may be paused. Schedulers override it to share out the cores."""
+        if self._parent:
+            self._parent.checkpoint()
+
+    def within(self, seconds: float | None) -> "Clock":
+        return Clock(seconds, parent=self)
+
+    def shorten(self, remaining: float) -> None:
+        self._limit = min(self._limit, self.charged + remaining)
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def interrupt(self) -> None:
+        self._stopped = self._interrupted = True
+
+
+class Pace:
+    """Learns how much work a resumable kernel does in one time slice."""
+
+    def __init__(self, work: int = 1000) -> None:
+        self.work = work
+
+    @contextmanager
+    def slice(self) -> Iterator[int]:
+        watch = Clock()
+        yield self.work
+        growth = min(4.0, _SLICE_SECONDS / max(watch.charged, 1e-6))
+        self.work = min(1 << 40, max(1, int(self.work * growth)))
+
+
+@contextmanager
+def catching_signals(clock: Clock) -> Iterator[None]:
+    """Turn Ctrl-C and SIGTERM into an interrupt of `clock`, so that the best result survives."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [number for number in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(number) is not None]
+    previous = [signal.signal(number, lambda *_: clock.interrupt()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, previous):
+            signal.signal(number, handler)
+
+
+def run_until_expired(clock: Clock, *tasks: Callable[[], object], grace: float = 0.4) -> None:
+    """Run the tasks on threads, and wait until they end or are `grace` seconds overdue.
+
+    SCIP cannot be interrupted inside a simplex solve. A task that is caught there is left to end by
+    itself at its next look at the clock, so tasks must publish their results as they go.
+    """
+    errors: list[BaseException] = []
+
+    def guarded(task: Callable[[], object]) -> None:
+        try:
+            task()
+        except BaseException as error:
+            errors.append(error)
+            clock.stop()
+
+    threads = [threading.Thread(target=guarded, args=(task,), name="aspprice-task") for task in tasks]
+    for thread in threads:
+        thread.start()
+    overdue: Clock | None = None
+    for thread in threads:
+        while thread.is_alive() and not (overdue and overdue.expired()):
+            thread.join(0.02)
+            if overdue is None and clock.remaining <= 0:
+                overdue = Clock(grace)
+    if errors:
+        raise errors[0]

@@ -1,0 +1,1 @@
+"""Adaptive Solution Prediction, for any problem with binary variables."""

@@ -1,0 +1,97 @@
+"""Trained models: a scorer and its logistic calibration, stored as versioned JSON."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from aspprice.arrays import Floats
+from aspprice.core.scorers import SCORERS, Scorer
+from aspprice.errors import InputError, check_choice
+
+FORMAT = 1
+_SHIPPED = Path(__file__).parent.parent / "models"
+
+
+class Predictor(Protocol):
+    """Anything that can guide the sampler."""
+
+    def predict(self, features: Floats) -> Floats:
+        """For each row of features, the probability that its variable is 1 in an optimal solution."""
+
+
+class Untrained:
+    """The first feature as it is, which for stable sets is the weight. Learning has this to beat."""
+
+    def predict(self, features: Floats) -> Floats:
+        return features[:, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Predicts `1 / (1 + exp(-(slope * score + offset)))`, with `calibration = (slope, offset)`."""
+
+    problem: str
+    kind: str
+    features: tuple[str, ...]
+    parameters: Mapping[str, Any] = field(repr=False)
+    calibration: tuple[float, float] = (1.0, 0.0)
+    training: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def score(self) -> Scorer:
+        check_choice("kind of model", self.kind, SCORERS)
+        return SCORERS[self.kind](self.parameters)
+
+    def predict(self, features: Floats) -> Floats:
+        slope, offset = self.calibration
+        return 1 / (1 + np.exp(np.minimum(-slope * self.score(features).astype(np.float64) - offset, 700)))
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)}, indent=1) + "\n"
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Model":
+        try:
+            stored = json.loads(Path(path).read_bytes())
+            if (version := stored.pop("format")) != FORMAT:
+                raise ValueError(f"it has format {version}, and this version reads format {FORMAT}")
+            slope, offset = map(float, stored["calibration"])
+            model = Model(**stored | {"features": tuple(stored["features"]), "calibration": (slope, offset)})
+            if not np.isfinite(model.predict(np.zeros((1, len(model.features)), dtype=np.float32))).all():
+                raise ValueError("its parameters are not finite")
+        except OSError as error:
+            raise InputError(str(path), error.strerror or str(error)) from None
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+            cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+            raise InputError(str(path), f"not a usable model: {cause}") from None
+        return model
+
+
+ModelSource: TypeAlias = Predictor | str | PathLike[str] | None
+
+
+def resolve_model(
+    source: ModelSource, problem: str, features: tuple[str, ...], shipped: str = ""
+) -> Predictor:
+    """The model that a user named for `problem`, or else the shipped one."""
+    if source is None:
+        return _shipped(shipped or problem)
+    model = Model.load(source) if isinstance(source, str | PathLike) else source
+    if not hasattr(model, "predict"):
+        raise ValueError("a model is a file name, or an object with a predict(features) method")
+    if isinstance(model, Model) and model.problem != problem:
+        raise ValueError(f"the model was trained for {model.problem}, and this problem is {problem}")
+    if isinstance(model, Model) and model.features != features:
+        raise ValueError(f"the model needs the features {model.features}, and {problem} has {features}")
+    return model
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return Model.load(_SHIPPED / f"{name}.json")

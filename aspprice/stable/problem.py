@@ -1,0 +1,134 @@
+"""The stable set problem as ASP sees it: four features and a sampler."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice import bitset, rng
+from aspprice.arrays import Array, Bits, Floats, Ints
+from aspprice.core.elite import STATISTICAL_FEATURES, over_maximum
+from aspprice.core.incidence import row_sums
+from aspprice.core.problem import Samples
+from aspprice.jit import inlined, kernel
+from aspprice.threads import parallel_rows
+
+FEATURES = ("weight", "degree", "upper_bound", "density", *STATISTICAL_FEATURES)
+_MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt. More measured slower.
+
+
+class StableSetProblem:
+    """Samples stable sets that are maximal among the `active` vertices."""
+
+    def __init__(
+        self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1
+    ) -> None:
+        self.conflicts, self.weights, self.threads = conflicts, weights, threads
+        self._active = bitset.full_set(len(conflicts)) if active is None else active
+        self._vertices = bitset.members(self._active)
+        self._max_size = max(1, _count_cover(conflicts, self._active.copy(), self._active.copy()))
+
+    @cached_property
+    def features(self) -> Floats:
+        """The paper's clique features, taken on the complement, each over its maximum."""
+        size = len(self._vertices)
+        conflicts = self.conflicts[self._vertices] & self._active
+        weights = self.weights[self._vertices]
+        degrees = size - 1.0 - bitset.sizes(conflicts)
+        # Sum over the conflicts or over the rest, whichever is fewer.
+        if degrees.sum() < size * size / 2:
+            upper_bounds = bitset.weigh(~conflicts & self._active, self.weights)
+        else:
+            upper_bounds = weights.sum() - bitset.weigh(conflicts, self.weights)
+        features = np.zeros((len(self.weights), 4), dtype=np.float32)
+        features[self._vertices, :3] = np.column_stack(
+            [over_maximum(f) for f in (weights, degrees, upper_bounds)]
+        )
+        features[:, 3] = degrees.sum() / max(1, size * (size - 1))
+        return features
+
+    def sample(self, prediction: Floats, first: int, count: int, seed: int) -> Samples:
+        solutions = np.full((count, self._max_size), -1, dtype=np.int32)
+        wheel = _Wheel(self._vertices, np.cumsum(prediction[self._vertices]))
+        setting = _Setting(self.conflicts, self._active, prediction, wheel, seed)
+
+        def fill(rows: slice) -> None:
+            own_wheel = _Wheel(*map(np.empty_like, wheel))
+            # Padding keeps two threads' candidates off one cache line.
+            candidates = np.empty(len(self._active) + 16, dtype=np.int64)[8:-8]
+            _sample(setting, first + rows.start, solutions[rows], candidates, own_wheel, rng.new_stream())
+
+        parallel_rows(fill, count, self.threads, 5 * len(self._vertices))
+        return Samples(solutions, row_sums(solutions, self.weights))
+
+    def evaluate(self, sets: Bits) -> Samples:
+        """Stable sets of active vertices, in the form of samples."""
+        indices = bitset.to_indices(sets)
+        solutions = np.full((len(sets), self._max_size), -1, dtype=np.int32)
+        solutions[:, : indices.shape[1]] = indices
+        return Samples(solutions, row_sums(solutions, self.weights))
+
+
+class _Wheel(NamedTuple):
+    """A roulette wheel over a superset of the candidates."""
+
+    vertices: Ints
+    cumulative: Floats
+
+
+class _Setting(NamedTuple):
+    conflicts: Bits
+    active: Bits
+    prediction: Floats
+    wheel: _Wheel
+    seed: int
+
+
+@kernel
+def _sample(
+    setting: _Setting, first: int, solutions: Ints, candidates: Bits, own: _Wheel, stream: Array
+) -> None:
+    """Algorithm 1. Rejecting former candidates leaves the odds among the present ones exact."""
+    for k in range(len(solutions)):
+        rng.restart(stream, setting.seed, first + k)
+        bitset.assign(candidates, setting.active)
+        wheel, slots = setting.wheel, len(setting.wheel.vertices)
+        size = misses = 0
+        while slots > 0:
+            v = wheel.vertices[rng.spin(stream, wheel.cumulative, slots)]
+            if bitset.contains(candidates, v):
+                solutions[k, size] = v
+                size += 1
+                misses = 0
+                bitset.subtract(candidates, setting.conflicts[v])
+                bitset.remove(candidates, v)
+            else:
+                misses += 1
+            if misses == _MISSES:
+                wheel, slots, misses = own, _rebuild(own, candidates, setting.prediction), 0
+
+
+@inlined
+def _rebuild(wheel: _Wheel, candidates: Bits, prediction: Floats) -> int:
+    slots = bitset.list_into(candidates, wheel.vertices)
+    total = 0.0
+    for slot in range(slots):
+        total += prediction[wheel.vertices[slot]]
+        wheel.cumulative[slot] = total
+    return slots
+
+
+@kernel
+def _count_cover(conflicts: Bits, uncovered: Bits, extension: Bits) -> int:
+    """The number of cliques in a greedy cover, which no stable set's size exceeds."""
+    cliques = 0
+    for seed in range(len(conflicts)):
+        if bitset.contains(uncovered, seed):
+            cliques += 1
+            bitset.assign(extension, uncovered)
+            v = seed
+            while v >= 0:
+                bitset.remove(uncovered, v)
+                bitset.intersect(extension, conflicts[v])
+                v = bitset.first_from(extension, v >> 6)
+    return cliques
