@@ -1,0 +1,1 @@
+"""Pricing without SCIP: the stages, safe bounds, and column generation on centered duals."""

@@ -1,0 +1,90 @@
+"""Pricing for a master that is not in SCIP: weights in, stable sets out."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspprice import bitset
+from aspprice.arrays import Array, Floats
+from aspprice.clock import Clock
+from aspprice.core.model import ModelSource
+from aspprice.graph import Graph
+from aspprice.pricing.engine import PricingEngine
+from aspprice.pricing.pipelines import Stages, build_stages
+from aspprice.pricing.problem import PricingProblem
+from aspprice.stable.limits import check_size
+from aspprice.threads import resolve_threads
+
+
+class Priced(NamedTuple):
+    #: Stable sets that weigh more than the threshold, heaviest first.
+    sets: list[frozenset[Hashable]]
+    weights: list[float]
+    #: True if there are none, and exact search has proved it.
+    exhausted: bool
+
+
+class StableSetPricer:
+    """Keeps its pool and elite from call to call, so make one for a whole column generation.
+
+    With `maximal`, sets are filled up with vertices of weight zero, which suits covering rows.
+    """
+
+    def __init__(
+        self,
+        conflict_graph: Any,
+        *,
+        stages: Stages = "asp",
+        preset: str = "default",
+        predictor: ModelSource = None,
+        maximal: bool = True,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._graph = Graph.of(conflict_graph)
+        check_size(self._graph.n)
+        self._conflicts, self._threads = self._graph.bit_rows(), resolve_threads(threads)
+        built = build_stages(stages, preset, predictor)
+        self._engine = PricingEngine(built, self._threads, maximal=maximal, paper=preset == "paper")
+        self._generator = np.random.default_rng(seed)
+
+    def price(
+        self,
+        weights: Mapping[Any, float] | Array,
+        threshold: float = 1.0,
+        *,
+        count: int | None = None,
+        exact: bool = True,
+        time_limit: float | None = None,
+    ) -> Priced:
+        """Up to `count` stable sets that weigh more than `threshold`; by default, up to one a vertex.
+
+        `weights` is a dict, or an array in the graph's order. With `exact`, a search that is complete
+        follows when the heuristics find nothing.
+        """
+        graph = self._graph
+        if not math.isfinite(threshold) or (count is not None and count < 1):
+            raise ValueError("the threshold must be finite, and count at least 1")
+        problem = PricingProblem(
+            *(self._conflicts, self._as_array(weights), threshold, np.ones(graph.n, dtype=bool)),
+            *(count or max(1, graph.n), self._generator, Clock(time_limit), self._threads),
+        )
+        sets, finished = self._engine.propose(problem).sets, False
+        if exact and not len(sets):
+            sets, _, finished = self._engine.prove(problem)
+        labelled = [frozenset(graph.labels[v] for v in bitset.members(bits).tolist()) for bits in sets]
+        return Priced(labelled, problem.weigh(sets).tolist(), finished and not labelled)
+
+    def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
+        try:
+            listed = (
+                [weights[label] for label in self._graph.labels] if isinstance(weights, Mapping) else weights
+            )
+        except KeyError as error:
+            raise ValueError(f"vertex {error} has no weight") from None
+        array = np.array(listed, dtype=np.float64)
+        if array.shape != (self._graph.n,) or not np.isfinite(array).all():
+            raise ValueError(f"expected {self._graph.n} finite weights")
+        return array

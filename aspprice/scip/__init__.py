@@ -1,0 +1,1 @@
+"""The SCIP plugins: the pricer, its master, and branching."""

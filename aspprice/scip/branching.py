@@ -1,0 +1,105 @@
+"""SAME/DIFFER branching (Ryan and Foster), for masters with an optimum that covers no vertex twice.
+
+Such a solution puts any two vertices in the same column or it does not, so the two children keep it.
+A pair cuts the LP's solution off in both children if one positive column holds both and another just
+one. With covering rows or variables of the user's own there may be no such pair: the positive columns
+are then disjoint. Decisions about a fractional column's vertices still make progress, until it is the
+only column left for them, and then it is safe to branch on its variable.
+"""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from pyscipopt import SCIP_RESULT
+
+from aspprice import bitset
+from aspprice.arrays import Bits, Floats
+from aspprice.scip.master import Master
+from aspprice.scip.tree import Decision, Kind, Tree
+
+_MAX_VERTICES = 400  # Pairs are sought among this many of the most constrained vertices.
+
+
+class Brancher:
+    def __init__(self, master: Master, tree: Tree) -> None:
+        self._master, self._tree, self._model = master, tree, master.model
+        #: For each kind of decision and vertex: the total gain in the master's value, and the count.
+        self._gains: defaultdict[Kind, Floats] = defaultdict(lambda: np.zeros((2, master.n)))
+
+    def branch_on_lp(self) -> int:
+        variables = self._model.getLPBranchCands()[0]
+        indices = [self._master.index_of(variable) for variable in variables]
+        if None in indices:
+            self._model.branchVar(variables[indices.index(None)])
+            return SCIP_RESULT.BRANCHED
+        support, values = self._master.lp_support()
+        value = self._model.getLPObjVal()
+        self._learn(value)
+        column = self._master.columns[indices[0]]
+        pair = self._best_pair(self._master.columns[support], values) or self._pair_around(column)
+        if pair:
+            self._split(*pair, value)
+        else:
+            self._branch_on_column(variables[0], column, value)
+        return SCIP_RESULT.BRANCHED
+
+    def _learn(self, value: float) -> None:
+        """Pseudo-costs: credit the last decision's vertices with the rise in the master's value."""
+        node = self._tree.node
+        if node.parent_value is not None:
+            kind, u, v = node.decisions[-1]
+            self._gains[kind][:, [u, v]] += [[max(0.0, value - node.parent_value)], [1]]
+
+    def _expected_gain(self, kind: Kind) -> Floats:
+        """Each vertex's mean gain, relative to that of all. One imagined average gain steadies it."""
+        totals, counts = self._gains[kind]
+        mean = totals.sum() / counts.sum() if totals.any() else 1.0
+        return (totals / mean + 1) / (counts + 1)
+
+    def _best_pair(self, columns: Bits, values: Floats) -> tuple[int, int] | None:
+        graph = self._tree.graph
+        holds = bitset.unpack(columns, self._master.n) & graph.active
+        degrees = bitset.sizes(graph.conflicts & bitset.pack(graph.active)) + 1.0
+        fractional = holds[np.abs(values - np.round(values)) > 1e-6].any(axis=0)
+        split = np.flatnonzero(fractional & (holds.sum(axis=0) > 1))
+        split = split[np.argsort(-degrees[split], kind="stable")[:_MAX_VERTICES]]
+        if not len(split):
+            return None
+        incidence = holds.astype(np.float32)
+        weighted = incidence * values[:, None].astype(np.float32)
+        together = weighted[:, split].T @ incidence
+        cover = weighted.sum(axis=0)
+        apart = (cover[split, None] + cover) / 2 - together
+        strength = degrees * np.sqrt(self._expected_gain(Kind.SAME) * self._expected_gain(Kind.DIFFER))
+        score = np.where(np.minimum(together, apart) > 1e-5, together * apart, 0) * (
+            strength[split, None] * strength
+        )
+        row, v = np.unravel_index(np.argmax(score), score.shape)
+        return (int(split[row]), int(v)) if score[row, v] > 0 else None
+
+    def _pair_around(self, column: Bits) -> tuple[int, int] | None:
+        """A vertex of the column and one that may yet share a column with it, inside it if possible."""
+        graph = self._tree.graph
+        inside = bitset.unpack(column, self._master.n) & graph.active
+        if not inside.any():
+            return None
+        u = int(np.argmax(inside))
+        free = graph.active & ~bitset.unpack(graph.conflicts[u], self._master.n)
+        free[u] = False
+        return (u, int(np.argmax(free * (1 + inside)))) if free.any() else None
+
+    def _split(self, u: int, v: int, value: float) -> None:
+        for priority, kind in ((1, Kind.SAME), (0, Kind.DIFFER)):
+            child = self._model.createChild(priority, self._model.getLocalEstimate())
+            self._tree.add_child(child, Decision(kind, u, v), value)
+
+    def _branch_on_column(self, variable: object, column: Bits, value: float) -> None:
+        u = int(self._tree.graph.representative[bitset.members(column)[0]])
+        level = self._model.getSolVal(None, variable)
+        up, down = (self._model.createChild(priority, self._model.getLocalEstimate()) for priority in (1, 0))
+        self._model.chgVarLbNode(up, variable, math.ceil(level))
+        self._model.chgVarUbNode(down, variable, math.floor(level))
+        if self._tree.graph.active[u]:
+            for child in (up, down):
+                self._tree.add_child(child, Decision(Kind.CLOSED, u, u), value)

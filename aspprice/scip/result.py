@@ -1,0 +1,54 @@
+"""What a solve with the pricer gives back."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Round(NamedTuple):
+    """One round of pricing."""
+
+    seconds: float
+    #: SCIP's number of the node; the root is 1.
+    node: int
+    #: The restricted master's value, or infinity while it is infeasible.
+    value: float
+    #: The proved lower bound on the whole problem.
+    bound: float
+    #: The value of the best solution, or infinity.
+    incumbent: float
+    columns: int
+    #: The stage that found the best set.
+    stage: str
+
+
+class Column(NamedTuple):
+    vertices: frozenset[Hashable]
+    value: float
+
+
+@dataclass(frozen=True, repr=False)
+class MasterResult:
+    #: `optimal` and `infeasible` are proved. `feasible` and `unknown` mean that a limit ended the solve,
+    #: with or without a solution. The others are `interrupted` and `unbounded`.
+    status: str
+    objective: float | None
+    bound: float | None
+    columns: tuple[Column, ...]
+    #: The user's own variables, by name.
+    values: Mapping[str, float]
+    #: The root's duals: those that prove its bound, if there are any, or else the last LP's.
+    duals: Mapping[Hashable, float]
+    count_duals: tuple[float, ...]
+    history: tuple[Round, ...]
+    #: Calls, seconds and columns of each stage.
+    stages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    nodes: int = 0
+    seconds: float = 0.0
+
+    def __repr__(self) -> str:
+        objective, bound = ("none" if x is None else f"{x:.8g}" for x in (self.objective, self.bound))
+        return (
+            f"MasterResult({self.status}: objective {objective}, bound {bound}, {len(self.columns)} columns, "
+            f"{len(self.history)} rounds, {self.nodes} nodes, {self.seconds:.2f} s)"
+        )
