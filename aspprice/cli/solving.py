@@ -1,0 +1,73 @@
+"""What every solving command does around its solver."""
+
+import importlib.util
+import json
+import logging
+import os
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from aspprice import cli
+from aspprice.cli.options import Solving
+from aspprice.cli.progress import showing_progress
+from aspprice.clock import Clock, catching_signals
+from aspprice.errors import missing_extra
+from aspprice.io.files import check_writable, write_atomically
+from aspprice.lazy import load
+from aspprice.result import Result
+
+
+@dataclass(frozen=True)
+class Command:
+    #: What the progress line calls the objective.
+    noun: str
+    read: Callable[[str], Any]
+    #: Takes the instance, and the shared options as keywords.
+    solve: Callable[..., Any]
+    as_text: Callable[[Any], str]
+    #: The import path of a function that draws an instance and its result on Matplotlib axes.
+    draw: str
+
+
+def run(command: Command, source: str, options: Solving) -> int:
+    clock = Clock(options.time_limit, started=cli.STARTED)
+    _check_outputs(source, options)
+    if options.quiet:
+        logging.getLogger("aspprice.jit").setLevel(logging.ERROR)
+    # A pipe may never end, so Ctrl-C must be able to abort reading one.
+    with catching_signals(clock) if os.path.isfile(source) else nullcontext():
+        instance = command.read(source)
+    with catching_signals(clock):
+        shared = {name: getattr(options, name) for name in ("seed", "threads", "preset", "model")}
+        with showing_progress(clock, command.noun, options.quiet) as progress:
+            result = command.solve(instance, time_limit=clock, progress=progress, **shared)
+        _deliver(command, result, options)
+    if options.plot:
+        load("aspprice.plot:save_picture")(options.plot, load(command.draw), instance, result)
+    return cli.INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _check_outputs(source: str, options: Solving) -> None:
+    for path in filter(None, (options.output, options.plot)):
+        check_writable(path)
+        if path.resolve() == Path(source).resolve() or options.output == options.plot:
+            raise ValueError(f"{path} is named twice, and would be overwritten")
+    if options.plot and options.plot.suffix.lower() not in (".png", ".svg"):
+        raise ValueError(f"--plot writes .png or .svg files, not {options.plot.name}")
+    if options.plot and not importlib.util.find_spec("matplotlib"):
+        raise missing_extra("matplotlib", "plot")
+
+
+def _deliver(command: Command, result: Result, options: Solving) -> None:
+    """Write the file and print the result, each even if the other fails."""
+    wants_json = options.output is not None and options.output.suffix.lower() == ".json"
+    as_json = json.dumps(result.to_dict(), allow_nan=False) + "\n" if options.json or wants_json else ""
+    try:
+        if options.output:
+            write_atomically(options.output, as_json if wants_json else command.as_text(result))
+    finally:
+        table = "".join(f"{key.replace('_', ' '):<12} {value}\n" for key, value in result.summary().items())
+        print(as_json if options.json else table, end="", flush=True)

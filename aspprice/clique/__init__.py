@@ -1,0 +1,1 @@
+"""Maximum-weight cliques, as stable sets of the complement."""

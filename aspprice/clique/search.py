@@ -1,0 +1,66 @@
+"""Heuristic searches for a heavy stable set, as steps that the solver repeats."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice import bitset
+from aspprice.arrays import Bits, Floats
+from aspprice.clock import Clock
+from aspprice.core.asp import ASP
+from aspprice.core.model import Predictor
+from aspprice.rng import next_seed
+from aspprice.stable.problem import StableSetProblem
+from aspprice.stable.tabu import improve
+
+_SAMPLE_SIZE = 128
+_STARTS = 8
+_MOVES = (500, 4000, 500, 30_000)  # Short walks suit deceptive graphs, and long ones large cliques.
+_MAX_STEP_WORK = 400_000_000  # Moves times vertices in one step: about 0.1 s.
+
+
+class Step(NamedTuple):
+    sets: Bits
+    prediction: Floats | None = None
+    samples: int = 0
+
+
+def pure_sampling(
+    problem: StableSetProblem, model: Predictor, adaptive: bool, generator: np.random.Generator, clock: Clock
+) -> Iterator[Step]:
+    """The paper's method: n samples an iteration."""
+    n = len(problem.weights)
+    asp = ASP(problem, model, n, generator, clock, adaptive=adaptive)
+    while True:
+        asp.step()
+        yield Step(
+            bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples
+        )
+
+
+def guided_tabu(
+    problem: StableSetProblem,
+    model: Predictor | None,
+    adaptive: bool,
+    generator: np.random.Generator,
+    clock: Clock,
+) -> Iterator[Step]:
+    """Tabu search from the best new samples. Its results join the pool, and so shape the prediction.
+
+    With no model, the starts are uniform samples.
+    """
+    n = len(problem.weights)
+    asp = ASP(problem, model, _SAMPLE_SIZE, generator, clock, adaptive=adaptive) if model else None
+    for iteration in range(1 << 62):
+        seed = next_seed(generator)
+        starts = problem.sample(np.ones(n), 0, _STARTS, seed)
+        if asp:
+            # Half stay uniform, as the pool may have settled on a decoy.
+            starts = asp.step().best(_STARTS // 2).joined(starts.take(slice(_STARTS // 2)))
+        moves = min(_MOVES[iteration % len(_MOVES)], 20 * n, _MAX_STEP_WORK // (_STARTS * n))
+        sets = bitset.from_indices(starts.solutions, n)
+        sets = improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)
+        if asp:
+            asp.pool.offer(problem.evaluate(sets))
+        yield Step(sets, asp.prediction, asp.num_samples) if asp else Step(sets)

@@ -1,0 +1,245 @@
+"""`max_weight_clique`: the heuristics and the exact search, side by side."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from aspprice import bitset
+from aspprice.arrays import Array, Bits, Ints
+from aspprice.clique.search import Step, guided_tabu, pure_sampling
+from aspprice.clique.sparse import search_sparse
+from aspprice.clock import Clock, catching_signals
+from aspprice.core.model import ModelSource, resolve_model
+from aspprice.errors import check_choice
+from aspprice.graph import Graph, as_weights
+from aspprice.names import CLIQUE_METHODS, PRESETS
+from aspprice.result import Progress, Result, Tracker
+from aspprice.stable.exact import ExactSolver
+from aspprice.stable.limits import MAX_VERTICES
+from aspprice.stable.problem import FEATURES, StableSetProblem
+from aspprice.threads import resolve_threads
+
+_ITERATIONS = 40  # When neither a time limit nor a number of iterations is given.
+_WARM_UP = 2  # Iterations before the exact search joins in.
+#: The heuristics' seconds for each second of exact search, without and with `exact`.
+_HEURISTIC_SHARE = {False: 1.5, True: 0.08}
+_SPARSE_FROM, _SPARSE_DENSITY = 3000, 0.01
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CliqueResult(Result):
+    problem = "clique"
+
+    clique: tuple[Hashable, ...]
+    #: For each vertex, the model's last probability that it is in the best clique.
+    prediction: Mapping[Hashable, float]
+
+    @property
+    def weight(self) -> float:
+        return self.objective
+
+    def summary(self) -> dict[str, str]:
+        return super().summary() | {"vertices": str(len(self.clique))}
+
+    def _payload(self) -> dict[str, Any]:
+        prediction = {str(label): float(f"{p:.4g}") for label, p in self.prediction.items()}
+        return {"solution": list(self.clique), "prediction": prediction}
+
+
+def max_weight_clique(
+    graph: Any,
+    weight: str | Array | None = "weight",
+    *,
+    exact: bool = False,
+    complement: bool = False,
+    method: str = "asp",
+    preset: str = "default",
+    model: ModelSource = None,
+    iterations: int | None = None,
+    time_limit: float | Clock | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_prediction: Callable[[Array], object] | None = None,
+) -> CliqueResult:
+    """A heavy clique of a NetworkX graph or an adjacency matrix, or with `complement` a stable set.
+
+    `weight` names a node attribute (1 where it is missing), is an array in node order, or is None for
+    unit weights. The search ends after `iterations`, at the time limit, or at a proof. With `exact`,
+    only a proof or the time limit ends it. `on_prediction` gets each iteration's prediction.
+    """
+    check_choice("method", method, CLIQUE_METHODS)
+    check_choice("preset", preset, PRESETS)
+    tracker = Tracker(time_limit, progress, maximize=True)
+    graph = _weighted(graph, weight)
+    threads = resolve_threads(threads)
+    predictor = resolve_model(model, "clique", FEATURES)
+    if iterations is None and tracker.clock.unlimited:
+        iterations = _ITERATIONS
+    solver = _Solver(graph, complement, tracker, threads, on_prediction)
+    with catching_signals(tracker.clock):
+        if solver.is_sparse:
+            solver.run_sparse()
+        elif solver.core.n:
+            problem = StableSetProblem(solver.conflicts(), solver.weights.astype(np.float64), threads=threads)
+            steps = _steps(problem, method, preset, predictor, np.random.default_rng(seed), tracker.clock)
+            proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
+            solver.run_dense(
+                problem.conflicts, steps, math.inf if iterations is None else iterations, proving, exact
+            )
+    settings = {
+        "method": method,
+        "preset": preset,
+        "exact": exact,
+        "complement": complement,
+        "threads": threads,
+    }
+    return solver.result(seed, settings)
+
+
+def _weighted(source: Any, weight: str | Array | None) -> Graph:
+    graph = Graph.of(source, weight if isinstance(weight, str) else None)
+    if weight is None or (isinstance(weight, str) and graph.weights is None):
+        return replace(graph, weights=np.ones(graph.n, dtype=np.int64))
+    if not isinstance(weight, str):
+        graph = replace(graph, weights=as_weights(weight))
+    if len(graph.weights) != graph.n:  # type: ignore[arg-type]
+        raise ValueError(f"the graph has {graph.n} vertices, and there must be one weight for each")
+    return graph
+
+
+def _steps(
+    problem: StableSetProblem,
+    method: str,
+    preset: str,
+    model: Any,
+    generator: np.random.Generator,
+    clock: Clock,
+) -> Iterator[Step]:
+    if method == "local":
+        return guided_tabu(problem, None, False, generator, clock)
+    search = pure_sampling if preset == "paper" else guided_tabu
+    return search(problem, model, method == "asp", generator, clock)
+
+
+class _Solver:
+    """Works on the `core`, the vertices of positive weight, with integer weights."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        complement: bool,
+        tracker: Tracker,
+        threads: int,
+        on_prediction: Callable[[Array], object] | None,
+    ) -> None:
+        assert graph.weights is not None
+        self._graph, self._complement, self._tracker = graph, complement, tracker
+        self._threads, self._on_prediction = threads, on_prediction
+        self._vertices = np.flatnonzero(graph.weights > 0)
+        self.core = graph if len(self._vertices) == graph.n else graph.subgraph(self._vertices)
+        self._given = graph.weights[self._vertices]
+        self._exponent = 0 if self._given.dtype.kind == "i" else 61 - math.frexp(self._given.sum())[1]
+        self.weights = (
+            np.ceil(np.ldexp(self._given, self._exponent)).astype(np.int64) if self._exponent else self._given
+        )
+        self._best, self._best_weight = np.zeros(0, dtype=np.int64), 0
+        self._bound: int | None = None if self.core.n else 0
+        self._prediction = np.zeros(0)
+        self._iterations = self._samples = 0
+
+    @property
+    def is_sparse(self) -> bool:
+        n = self.core.n
+        return not self._complement and (
+            n > MAX_VERTICES or (n > _SPARSE_FROM and self.core.density < _SPARSE_DENSITY)
+        )
+
+    def conflicts(self) -> Bits:
+        if self.core.n > MAX_VERTICES:
+            raise ValueError(
+                f"the complement is limited to {MAX_VERTICES:,} vertices, and there are {self.core.n:,}"
+            )
+        return self.core.bit_rows() if self._complement else bitset.complement(self.core.bit_rows())
+
+    def run_sparse(self) -> None:
+        self._bound = search_sparse(self.core, self.weights, self._offer, self._tracker.clock, self._threads)
+
+    def run_dense(
+        self, conflicts: Bits, steps: Iterator[Step], iterations: float, proving: bool, exact: bool
+    ) -> None:
+        clock = self._tracker.clock.within(None)
+        self._advance(steps)
+        while (
+            self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and not clock.expired()
+        ):
+            self._advance(steps)
+        if not proving or clock.expired() or (self._iterations >= iterations and not exact):
+            return
+        watch, heuristic_seconds = Clock(), 0.0
+
+        def between() -> int:
+            nonlocal heuristic_seconds
+            share = _HEURISTIC_SHARE[exact]
+            while (
+                heuristic_seconds < share * (watch.charged - heuristic_seconds - 0.02) and not clock.expired()
+            ):
+                step_watch = Clock()
+                self._advance(steps)
+                heuristic_seconds += step_watch.charged
+                if self._iterations >= iterations and not exact:
+                    clock.stop()
+            return self._best_weight
+
+        outcome = ExactSolver(self._threads).solve(
+            conflicts, self.weights, self._best_weight, clock, between=between
+        )
+        self._offer_sets(outcome.sets)
+        self._bound = max(outcome.bound, self._best_weight)
+
+    def _advance(self, steps: Iterator[Step]) -> None:
+        sets, prediction, self._samples = next(steps)
+        self._iterations += 1
+        self._offer_sets(sets)
+        if prediction is not None:
+            self._prediction = np.zeros(self._graph.n)
+            self._prediction[self._vertices] = prediction
+            if self._on_prediction:
+                self._on_prediction(self._prediction)
+
+    def _offer_sets(self, sets: Bits) -> None:
+        if len(sets):
+            self._offer(bitset.members(sets[np.argmax(bitset.weigh(sets, self.weights))]))
+
+    def _offer(self, clique: Ints) -> int:
+        if (weight := int(self.weights[clique].sum())) > self._best_weight:
+            self._best, self._best_weight = np.sort(clique), weight
+            self._tracker.update(self._objective())
+        return self._best_weight
+
+    def _objective(self) -> float:
+        weights = self._given[self._best].tolist()
+        return math.fsum(weights) if self._exponent else sum(weights)
+
+    def result(self, seed: int, settings: dict[str, Any]) -> CliqueResult:
+        graph, clique = self._graph, self._vertices[self._best]
+        if graph.subgraph(clique).num_edges != (0 if self._complement else math.comb(len(clique), 2)):
+            raise AssertionError("the search returned a set that is not a clique")
+        proved, bound = self._bound == self._best_weight, self._bound
+        if bound is not None:
+            bound = (
+                self._objective()
+                if proved
+                else math.ldexp(bound, -self._exponent)
+                if self._exponent
+                else bound
+            )
+        stats = {"iterations": self._iterations, "samples": self._samples, "settings": settings}
+        return CliqueResult(
+            clique=tuple(graph.labels[v] for v in clique.tolist()),
+            prediction=dict(zip(graph.labels, self._prediction.tolist())),
+            **self._tracker.finish(self._objective(), bound, proved, seed, **stats),
+        )

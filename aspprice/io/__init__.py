@@ -1,0 +1,1 @@
+"""Readers and writers. All readers get their input through `text`."""

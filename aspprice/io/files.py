@@ -1,0 +1,78 @@
+"""Writing files so that a crash never leaves half of one, and reading JSON."""
+
+import json
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from aspprice.errors import InputError
+from aspprice.io.text import Source, Text
+from aspprice.result import FORMAT
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, such as /dev/stdout, must be written to and not replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex}.tmp")
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after a long solve."""
+    try:
+        if path.is_dir():
+            raise InputError(str(path), "cannot be written: it is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(str(path), "cannot be written: it is read-only")
+        if not _is_stream(path):
+            probe = _temporary_beside(path.resolve())
+            probe.touch()
+            probe.unlink()
+    except OSError as error:
+        raise InputError(str(path), f"cannot be written: {error.strerror}") from None
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    data = content.encode() if isinstance(content, str) else content
+    if _is_stream(path):
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    temporary = _temporary_beside(target)
+    try:
+        with temporary.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            temporary.chmod(target.stat().st_mode)
+        temporary.replace(target)
+    except OSError as error:
+        raise InputError(str(path), f"cannot be written: {error.strerror}") from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def parse_json(text: Text) -> Any:
+    try:
+        return json.loads(text.data)
+    except json.JSONDecodeError as error:
+        raise text.error(f"not valid JSON: {error.msg}", error.lineno) from None
+    except (ValueError, RecursionError) as error:
+        raise text.error(f"not valid JSON: {error}") from None
+
+
+def read_result(source: Source) -> dict[str, Any]:
+    """A result that `-o` wrote. Its values are not checked here: that is `verify`'s work."""
+    text = Text.read(source)
+    result = parse_json(text)
+    if not isinstance(result, dict) or not {"format", "problem", "solution"} <= set(result):
+        raise text.error("not a result: it needs the keys format, problem and solution")
+    if result["format"] != FORMAT:
+        raise text.error(
+            f"the result has format {result['format']!r}, and this version reads format {FORMAT}"
+        )
+    return result

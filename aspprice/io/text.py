@@ -1,0 +1,175 @@
+"""The one place where a user's file becomes text: decompression, encodings, newlines and numbers."""
+
+import bz2
+import codecs
+import csv
+import gzip
+import io
+import logging
+import lzma
+import math
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import PurePath
+from typing import Any, TypeAlias
+
+from aspprice.errors import InputError
+from aspprice.io import limits
+
+Source: TypeAlias = str | PathLike[str]
+
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {
+    b"BZh%d1" % k: bz2 for k in range(1, 10)
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's decompressed bytes, under the name that messages use for it."""
+
+    name: str
+    raw: bytes
+
+    @staticmethod
+    def read(source: Source) -> "Text":
+        name = "standard input" if source == "-" else str(source)
+        try:
+            with nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb") as file:
+                raw = _read_limited(name, file)
+            for magic, module in _COMPRESSIONS.items():
+                if raw.startswith(magic):
+                    with module.open(io.BytesIO(raw)) as file:
+                        return Text(name, _read_limited(name, file))
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            cause = (
+                getattr(error, "strerror", None) or f"the compressed data is damaged or cut short ({error})"
+            )
+            raise InputError(name, cause) from None
+        return Text(name, raw)
+
+    @property
+    def extension(self) -> str:
+        suffixes = [s for s in PurePath(self.name.lower()).suffixes if s not in (".gz", ".bz2", ".xz")]
+        return suffixes[-1] if suffixes else ""
+
+    @cached_property
+    def data(self) -> bytes:
+        """The text in UTF-8, with plain newlines and spaces."""
+        data = self._as_utf8()
+        if b"\r" in data:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+        if (position := data.find(b"\0")) >= 0:
+            raise self.error("this is not a text file", data.count(b"\n", 0, position) + 1)
+        start = 0
+        while len(data) - start > limits.MAX_LINE_BYTES:
+            if (end := data.rfind(b"\n", start, start + limits.MAX_LINE_BYTES + 1)) < 0:
+                cause = f"the line is longer than the limit of {limits.MAX_LINE_BYTES:,} bytes"
+                raise self.error(cause, data.count(b"\n", 0, start) + 1)
+            start = end + 1
+        return data
+
+    def _as_utf8(self) -> bytes:
+        raw, head = self.raw, self.raw[:64]
+        wide = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
+        for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+            if not wide and 2 * zeros.count(0) > len(zeros) and head.strip(b"\0"):
+                wide = encoding
+        if not wide and raw.isascii():
+            return raw
+        try:
+            text = raw.decode(wide or "utf-8")
+        except UnicodeDecodeError:
+            if wide:
+                raise self.error(f"the text is not valid {wide.upper()}") from None
+            text = raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+        return text.replace("\ufeff", "").replace("\xa0", " ").encode()
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, stripped, with their numbers."""
+        for number, line in enumerate(io.BytesIO(self.data), 1):
+            if stripped := line.strip():
+                yield number, stripped.decode()
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows of a table. Its first row decides the separator; `#` and `%` start comment lines."""
+        separator: str | None = None
+        for number, line in self.lines():
+            if line.startswith(("#", "%")) or re.fullmatch(r"sep=.", line, re.IGNORECASE):
+                continue
+            if separator is None:
+                bare = re.sub(r'"[^"]*"', "", line.partition(" #")[0])
+                separator = next((mark for mark in ";,\t" if mark in bare), " ")
+            if fields := self._split(line, separator, number):
+                yield number, fields
+
+    def _split(self, line: str, separator: str, number: int) -> list[str]:
+        if '"' in line:
+            try:
+                fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            except csv.Error as error:
+                raise self.error(str(error), number) from None
+        else:
+            line = re.split(r"\s[#%]\s", line, maxsplit=1)[0] if "#" in line or "%" in line else line
+            if separator == " " or (separator == "\t" and "\t" not in line):
+                return line.split()
+            fields = line.split(separator)
+        fields = [field.strip() for field in fields if separator != "\t" or field.strip()]
+        while fields and not fields[-1]:
+            fields.pop()
+        return fields
+
+    def integer(self, token: str, what: str, line: int | None) -> int:
+        if not _INTEGER.fullmatch(token):
+            raise self.error(f"{what} must be a whole number, not {quoted(token)}", line)
+        return int(token)
+
+    def number(self, token: str, what: str, line: int | None) -> int | float:
+        if _INTEGER.fullmatch(token):
+            return int(token)
+        if not is_number(token) or not math.isfinite(float(token)):
+            raise self.error(f"{what} must be a finite number, not {quoted(token)}", line)
+        return float(token)
+
+    def check_limit(self, count: int, limit: int, what: str, line: int | None = None) -> None:
+        if count > limit:
+            raise self.error(f"{count:,} {what} are more than the limit of {limit:,}", line)
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(self.name, cause, line)
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        logging.getLogger("aspprice").warning("%s", self.error(cause, line))
+
+
+def is_number(token: str) -> bool:
+    return len(token) < 500 and _NUMBER.fullmatch(token) is not None
+
+
+def quoted(text: str) -> str:
+    """Part of a user's file, short and with no control characters, for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _read_limited(name: str, file: Any) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        buffer.write(chunk)
+        if buffer.tell() > limits.MAX_BYTES:
+            raise InputError(name, f"it holds more than the limit of {limits.MAX_BYTES:,} bytes")
+    return buffer.getvalue()

@@ -1,0 +1,16 @@
+"""Graph coloring, exact and fractional, on top of `aspprice`."""
+
+from typing import TYPE_CHECKING
+
+from aspprice import lazy
+
+if TYPE_CHECKING:
+    from gcp.fractional import fractional_color
+    from gcp.result import Coloring, FractionalColoring
+    from gcp.solve import color
+
+__all__ = ["Coloring", "FractionalColoring", "color", "fractional_color"]
+
+__getattr__ = lazy.exports(
+    __name__, {"fractional": "fractional_color", "result": "Coloring FractionalColoring", "solve": "color"}
+)

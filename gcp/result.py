@@ -1,0 +1,63 @@
+"""The results of coloring."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from aspprice import Result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Coloring(Result):
+    problem = "coloring"
+
+    coloring: Mapping[Hashable, int]
+    #: The method that gave the lower bound: clique, mycielski, branch_and_price or sat.
+    #: The parts of a join may each have their own, and then "+" stands between them.
+    proof: str
+    #: Whether the `colors` asked about are enough, or None if that is open or was not asked.
+    colorable: bool | None = None
+
+    @property
+    def num_colors(self) -> int:
+        return int(self.objective)
+
+    @property
+    def lower_bound(self) -> int:
+        return int(self.bound or 0)
+
+    def summary(self) -> dict[str, str]:
+        names = {"objective": "colors", "bound": "lower_bound"}
+        summary = {names.get(key, key): value for key, value in super().summary().items()} | {
+            "proof": self.proof
+        }
+        if self.stats["settings"]["colors"] is not None:
+            summary["colorable"] = {True: "yes", False: "no", None: "unknown"}[self.colorable]
+        return summary
+
+    def _payload(self) -> dict[str, Any]:
+        solution = {str(label): color for label, color in self.coloring.items()}
+        return {"solution": solution, "proof": self.proof, "colorable": self.colorable}
+
+
+class WeightedSet(NamedTuple):
+    vertices: tuple[Hashable, ...]
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FractionalColoring(Result):
+    problem = "fractional_coloring"
+
+    columns: tuple[WeightedSet, ...]
+    #: No stable set's duals add up to more than 1, and all together they give the bound.
+    duals: Mapping[Hashable, float]
+
+    def summary(self) -> dict[str, str]:
+        return super().summary() | {"columns": str(len(self.columns))}
+
+    def _payload(self) -> dict[str, Any]:
+        return {
+            "solution": [{"vertices": list(vertices), "weight": weight} for vertices, weight in self.columns],
+            "duals": {str(label): dual for label, dual in self.duals.items()},
+        }

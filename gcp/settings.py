@@ -1,0 +1,36 @@
+"""The options of one solve, which all its methods share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from aspprice import Model
+from aspprice.core.model import ModelSource
+from aspprice.errors import check_choice
+from aspprice.names import PRESETS
+from aspprice.pricing.pipelines import Stages, build_stages
+
+
+@dataclass(frozen=True)
+class Pricing:
+    pricer: Stages
+    preset: str
+    model: ModelSource
+    seed: int
+    threads: int
+    centering: bool | None = None
+
+    def __post_init__(self) -> None:
+        # An easy graph never reaches the pricer, and a mistake should not depend on the graph.
+        check_choice("preset", self.preset, PRESETS)
+        if self.pricer != "asp" or self.model is not None:
+            build_stages(self.pricer, self.preset, self.model)
+
+    @property
+    def paper(self) -> bool:
+        return self.preset == "paper"
+
+    def describe(self) -> dict[str, Any]:
+        stages = [self.pricer] if isinstance(self.pricer, str) else self.pricer
+        names = [stage if isinstance(stage, str) else type(stage).__name__ for stage in stages]
+        model = self.model and (self.model.kind if isinstance(self.model, Model) else str(self.model))
+        return {"pricer": ",".join(names), "preset": self.preset, "model": model, "threads": self.threads}
