@@ -1,0 +1,1 @@
+"""Training: exact labels, fitting, and tuning of the calibration."""

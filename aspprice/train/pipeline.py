@@ -1,0 +1,175 @@
+"""From instances to a model: label, fit, tune, and measure on held-out instances."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from aspprice import __version__
+from aspprice.core.model import Model, Untrained
+from aspprice.errors import import_extra
+from aspprice.lazy import load
+from aspprice.train.example import Example, LabelCache
+from aspprice.train.fitting import fit
+from aspprice.train.recipe import Recipe
+
+#: Wraps a loop in a progress display with that label.
+Counted: TypeAlias = Callable[[Sequence[Any], str], Iterable[Any]]
+
+_TUNING_EXAMPLES = 30
+
+
+class _Task(NamedTuple):
+    """Import paths of what a problem needs for training."""
+
+    features: str
+    read: str
+    generate: str
+    examples: str
+    #: ASP iterations in a run that tunes or measures the model.
+    iterations: int
+
+
+_STABLE, _GRAPHS = (
+    "aspprice.train.stable_examples",
+    ("aspprice.stable.problem:FEATURES", "aspprice:read_graph"),
+)
+_ROUTING = "aspprice.train.routing_examples"
+_TASKS = {
+    "clique": _Task(*_GRAPHS, f"{_STABLE}:clique_graph", f"{_STABLE}:clique_examples", 10),
+    "pricing": _Task(*_GRAPHS, f"{_STABLE}:pricing_graph", f"{_STABLE}:pricing_examples", 10),
+    "tsp": _Task(
+        "aspprice.routing.tour_problem:FEATURES",
+        "aspprice:read_tsp",
+        f"{_ROUTING}:tsp_instance",
+        f"{_ROUTING}:tsp_examples",
+        15,
+    ),
+    "op": _Task(
+        "aspprice.routing.route_problem:FEATURES",
+        "aspprice:read_op",
+        f"{_ROUTING}:op_instance",
+        f"{_ROUTING}:op_examples",
+        15,
+    ),
+}
+
+
+def train(
+    recipe: Recipe,
+    cache: Path,
+    files: Sequence[Path] = (),
+    held_out_files: Sequence[Path] = (),
+    counted: Counted = lambda items, label: items,
+) -> Model:
+    """Train on generated instances, or on `files`, of which a fifth is held out unless others are."""
+    task = _TASKS[recipe.problem]
+    # Say what is missing before the labels are computed.
+    for module in ["optuna"] * bool(recipe.trials) + ["xgboost"] * (recipe.kind == "trees"):
+        import_extra(module, "train")
+    training, held_out = (
+        _labelled(task, sources, recipe, LabelCache(cache), counted, title)
+        for sources, title in zip(_split(recipe, files, held_out_files), ("labels", "held-out labels"))
+    )
+    features = np.concatenate([example.start(Untrained(), recipe.seed).features() for example in training])
+    parameters = fit(
+        recipe.kind, features, np.concatenate([example.truth for example in training]), recipe.seed
+    )
+    model = Model(recipe.problem, recipe.kind, load(task.features), parameters)
+    # The default pricer does two iterations a round, and relies on the elite that it carries over.
+    iterations = 3 if (recipe.problem, recipe.preset) == ("pricing", "default") else task.iterations
+    if recipe.trials:
+        model = _calibrated(model, training, iterations, recipe, counted)
+    record = {
+        "aspprice": __version__,
+        "recipe": asdict(recipe),
+        "files": sorted({example.name for example in training}) if files else [],
+        "held_out_files": sorted({example.name for example in held_out}) if files else [],
+        "examples": len(training),
+        "held_out_examples": len(held_out),
+        "labels_not_proved": sum(not example.label.proved for example in training + held_out),
+        "held_out": _precision(model, held_out, iterations, recipe.seed),
+    }
+    return replace(model, training=record)
+
+
+def _split(
+    recipe: Recipe, files: Sequence[Path], held_out: Sequence[Path]
+) -> tuple[Sequence[Any], Sequence[Any]]:
+    """The sources to train on and to hold out: paths, or the seeds of generated instances."""
+    if not files:
+        seeds = [100_000 * recipe.seed + k for k in range(recipe.instances + recipe.held_out)]
+        return seeds[: recipe.instances], held_out or seeds[recipe.instances :]
+    if held_out:
+        return files, held_out
+    if len(files) < 2:
+        raise ValueError("training needs at least two instances, as one is held out")
+    shuffled = [files[k] for k in np.random.default_rng(recipe.seed).permutation(len(files))]
+    count = max(1, len(files) // 5)
+    return shuffled[count:], shuffled[:count]
+
+
+def _labelled(
+    task: _Task, sources: Sequence[Any], recipe: Recipe, cache: LabelCache, counted: Counted, title: str
+) -> list[Example]:
+    examples: list[Example] = []
+    for source in counted(sources, title):
+        is_file = isinstance(source, Path)
+        instance = load(task.read)(source) if is_file else load(task.generate)(recipe, source)
+        examples += load(task.examples)(source.name if is_file else f"seed {source}", instance, recipe, cache)
+    if not examples:
+        raise ValueError("the instances are too trivial to give any example")
+    return examples
+
+
+def _calibrated(
+    model: Model, examples: list[Example], iterations: int, recipe: Recipe, counted: Counted
+) -> Model:
+    """Bayesian optimization of the logistic function, for the quality of ASP's solutions."""
+    optuna = import_extra("optuna", "train")
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:_TUNING_EXAMPLES]
+    study = optuna.create_study(direction="minimize", sampler=optuna.samplers.TPESampler(seed=recipe.seed))
+    for _ in counted(range(recipe.trials), "calibration"):
+        trial = study.ask()
+        calibration = trial.suggest_float("slope", 0.3, 300, log=True), trial.suggest_float("offset", -30, 5)
+        candidate = replace(model, calibration=calibration)
+        study.tell(
+            trial, float(np.mean([_gap(candidate, examples[k], iterations, recipe.seed) for k in chosen]))
+        )
+    return replace(model, calibration=(study.best_params["slope"], study.best_params["offset"]))
+
+
+def _gap(model: Model, example: Example, iterations: int, seed: int) -> float:
+    """The best sample's gap. The next best few count a little, to rank runs that all reach the optimum."""
+    asp = example.start(model, seed)
+    for _ in range(iterations):
+        asp.step()
+    gaps = (example.label.score - asp.pool.samples.best(10).scores) / (abs(example.label.score) or 1)
+    return float(gaps[0] + 0.1 * gaps.mean())
+
+
+def _precision(model: Model, examples: list[Example], iterations: int, seed: int) -> dict[str, float]:
+    """Mean average precision of the first prediction and of the last, beside that of guessing."""
+    from sklearn.metrics import average_precision_score
+
+    rows = []
+    for example in (example for example in examples if example.label.ones):
+        asp, truth = example.start(model, seed), example.truth
+        first = average_precision_score(truth, model.score(asp.features()))
+        for _ in range(iterations):
+            asp.step()
+        rows.append((truth.mean(), first, average_precision_score(truth, model.score(asp.features()))))
+    return dict(zip(("guessing", "first", "adapted"), np.mean(rows or [(0, 0, 0)], axis=0).round(4).tolist()))
+
+
+def describe(model: Model) -> str:
+    record, precision = model.training, model.training["held_out"]
+    return (
+        f"{record['examples']} examples to train on and {record['held_out_examples']} held out; "
+        f"{record['labels_not_proved']} labels were not proved optimal\n"
+        f"held-out average precision: {precision['first']:.3f} at first and {precision['adapted']:.3f} "
+        f"after adapting, against {precision['guessing']:.3f} by guessing"
+    )

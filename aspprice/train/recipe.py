@@ -1,0 +1,35 @@
+"""What to train, and on what."""
+
+from dataclasses import dataclass
+
+from aspprice.errors import check_choice
+from aspprice.names import MODEL_KINDS, PRESETS, TRAINABLE
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    problem: str
+    kind: str = "svm"
+    #: Generated instances to train on, and to hold out.
+    instances: int = 100
+    held_out: int = 20
+    #: Vertices or cities in each; by default the paper's.
+    size: int | None = None
+    #: Runs of Bayesian optimization. With none, the calibration stays the plain logistic function.
+    trials: int = 40
+    #: The limit on solving one instance.
+    label_seconds: float = 60.0
+    #: The column generation whose pricing problems are recorded.
+    preset: str = "default"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_choice("problem", self.problem, TRAINABLE)
+        check_choice("kind of model", self.kind, MODEL_KINDS)
+        check_choice("preset", self.preset, PRESETS)
+        if min(self.instances, self.held_out) < 1 or self.trials < 0 or not 0 < self.label_seconds < 1e20:
+            raise ValueError(
+                "instances, held-out instances and label seconds must be positive, and trials not negative"
+            )
+        if self.size is not None and self.size < 5:
+            raise ValueError("training instances need at least 5 vertices or cities")

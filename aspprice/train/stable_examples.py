@@ -1,0 +1,96 @@
+"""Examples for the clique and pricing models."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyscipopt
+
+from aspprice import bitset, generators
+from aspprice.arrays import Bits, Floats
+from aspprice.clique.weights import scheme_weights
+from aspprice.clock import Clock
+from aspprice.core.model import Untrained
+from aspprice.graph import Graph
+from aspprice.pricing.certificate import UNIT, to_integers
+from aspprice.pricing.pipelines import build_stages
+from aspprice.pricing.problem import PricingProblem
+from aspprice.scip.attach import attach_pricer
+from aspprice.stable.exact import ExactSolver
+from aspprice.stable.limits import check_size
+from aspprice.stable.problem import StableSetProblem
+from aspprice.stable.tabu import improve
+from aspprice.train.example import Example, Label, LabelCache
+from aspprice.train.recipe import Recipe
+
+_PROBLEMS_A_GRAPH = 10
+
+
+def clique_graph(recipe: Recipe, seed: int) -> Graph:
+    family = (generators.erdos_renyi, generators.barabasi_albert)[seed % 2]
+    graph = family(recipe.size or 1000, 0.18, seed)
+    return replace(graph, weights=scheme_weights(graph, "mod200"))
+
+
+def pricing_graph(recipe: Recipe, seed: int) -> Graph:
+    """Graphs of mixed families and densities, whose pricing problems can still be solved exactly."""
+    generator = np.random.default_rng(seed)
+    density = generator.choice([0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
+    family = generators.geometric if generator.random() < 0.25 else generators.erdos_renyi
+    return family(recipe.size or int(90 + 350 * density), density, seed)
+
+
+def clique_examples(name: str, graph: Graph, recipe: Recipe, cache: LabelCache) -> Iterator[Example]:
+    check_size(graph.n)
+    weights = np.maximum(scheme_weights(graph, "file"), 0).astype(np.float64)
+    if weights.any():
+        yield _example(name, bitset.complement(graph.bit_rows()), weights, None, recipe, cache)
+
+
+def pricing_examples(name: str, graph: Graph, recipe: Recipe, cache: LabelCache) -> Iterator[Example]:
+    """Pricing problems from all along a run of column generation on the graph's covering LP."""
+    key = [graph.indptr, graph.indices, recipe.preset, recipe.seed, recipe.label_seconds]
+    for duals in cache.get(key, lambda: _record_duals(graph, recipe)):
+        weights = np.array(duals)
+        active = None if recipe.preset == "paper" else bitset.pack(weights > 0)
+        yield _example(name, graph.bit_rows(), weights, active, recipe, cache)
+
+
+def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
+    recorded: list[Floats] = []
+
+    def record(problem: PricingProblem) -> tuple[()]:
+        if problem.threshold > 0 and problem.useful.any():
+            recorded.append(np.maximum(problem.weights, 0))
+        return ()
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("limits/time", recipe.label_seconds)
+    rows = {label: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in graph.labels}
+    stages = [record, *build_stages("asp", recipe.preset, Untrained())]
+    pricer = attach_pricer(
+        model, graph, rows, stages=stages, preset=recipe.preset, prove=False, seed=recipe.seed
+    )
+    model.optimize()
+    if pricer.result().status == "interrupted":
+        raise KeyboardInterrupt
+    picks = np.unique(np.linspace(0, len(recorded) - 1, _PROBLEMS_A_GRAPH).astype(int)) if recorded else []
+    return [recorded[k].tolist() for k in picks]
+
+
+def _example(
+    name: str, conflicts: Bits, weights: Floats, active: Bits | None, recipe: Recipe, cache: LabelCache
+) -> Example:
+    label = cache.get([conflicts, weights, recipe.label_seconds], lambda: _label(conflicts, weights, recipe))
+    return Example(name, StableSetProblem(conflicts, weights, active), Label(*label), len(weights))
+
+
+def _label(conflicts: Bits, weights: Floats, recipe: Recipe) -> Label:
+    integers = to_integers(weights, weights.max())
+    sets = improve(conflicts, weights, bitset.empty_sets(8, len(weights)), 2000, recipe.seed)
+    known = int(bitset.weigh(sets, integers).max())
+    outcome = ExactSolver(slack=UNIT >> 22).solve(conflicts, integers, known, Clock(recipe.label_seconds))
+    sets = np.concatenate([outcome.sets, sets])
+    best = bitset.members(sets[np.argmax(bitset.weigh(sets, integers))])
+    return Label(best.tolist(), float(weights[best].sum()), outcome.finished)

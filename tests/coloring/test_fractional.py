@@ -1,0 +1,59 @@
+import networkx as nx
+import pytest
+from oracles import assert_fractional, fractional_chromatic_number, heaviest_stable_weight, random_graph
+
+import gcp
+from aspprice.names import PRICERS
+
+PLAIN = {"presolve": False, "heuristics": False}
+SETTINGS = [{}, PLAIN, PLAIN | {"centering": True}, PLAIN | {"centering": False}, {"preset": "paper"}]
+
+
+def assert_solves(graph, **options):
+    result, expected = gcp.fractional_color(graph, **options), fractional_chromatic_number(graph)
+    assert_fractional(graph, result)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(expected, rel=1e-6)
+    assert expected * (1 - 1e-6) <= result.bound <= expected + 1e-11
+    assert sum(result.duals.values()) == result.bound
+    assert heaviest_stable_weight(graph, result.duals) <= 1
+    return result
+
+
+def test_the_value_equals_the_enumerated_lp():
+    for seed in range(350):
+        assert_solves(random_graph(seed, (0, 18)), seed=seed, **SETTINGS[seed % 5])
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("pricer", PRICERS)
+def test_every_pricer_agrees_with_enumeration(pricer, preset):
+    if pricer == "gurobi":
+        pytest.importorskip("gurobipy")
+    for seed in range(3):
+        assert_solves(nx.gnp_random_graph(34, 0.3, seed), pricer=pricer, preset=preset, **PLAIN)
+
+
+def test_vertices_that_presolve_removes_are_covered_again():
+    lifted = 0
+    for seed in range(60):
+        graph = nx.compose(random_graph(3 * seed, (11, 15)), nx.gnp_random_graph(24, 0.06, seed))
+        result = assert_solves(graph)
+        lifted += 0 < result.stats["vertices_after_presolve"] < 24 and result.objective % 1 > 0.01
+    assert lifted > 15
+
+
+def test_mycielski_graphs_follow_their_published_recurrence():
+    """Larsen, Propp and Ullman (1995): each step takes x to x + 1 / x."""
+    value = 2
+    for order in range(3, 8):
+        value += 1 / value
+        assert gcp.fractional_color(nx.mycielski_graph(order)).objective == pytest.approx(value)
+
+
+@pytest.mark.parametrize("limit", [0, 0.05, 0.4])
+def test_a_time_limit_gives_a_cover_and_a_bound(limit):
+    graph = nx.gnp_random_graph(300, 0.1, 0)
+    result = gcp.fractional_color(graph, time_limit=limit)
+    assert_fractional(graph, result)
+    assert result.status == "feasible" and 1 <= result.bound < result.objective

@@ -1,0 +1,126 @@
+"""Each method and bound alone, against brute force."""
+
+import threading
+import time
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import chromatic_number, queen_graph, random_graph
+
+from aspprice import Clock, Graph
+from aspprice.clock import run_until_expired
+from gcp.bounds import Bounds
+from gcp.descent import descend
+from gcp.diving import Diver
+from gcp.greedy import dsatur
+from gcp.head import head
+from gcp.lower_bounds import find_clique, mycielski_bound
+from gcp.presolve import presolve
+from gcp.sat import decide_by_sat
+from gcp.scheduler import Scheduler
+from gcp.settings import Pricing
+from gcp.tabucol import TabuCol
+from gcp.weighting import weighting
+
+
+def trivial_bounds(graph, **limits):
+    return Bounds(Graph.of(graph), np.arange(len(graph)), lambda bounds: None, **limits)
+
+
+def conflicts(graph, colors):
+    return sum(colors[u] == colors[v] for u, v in graph.edges)
+
+
+def test_dsatur_is_proper_and_exact_on_bipartite_graphs():
+    for seed in range(30):
+        graph, tree = random_graph(seed, (1, 60)), nx.random_labeled_tree(40, seed=seed)
+        assert conflicts(graph, dsatur(Graph.of(graph))) == 0
+        assert dsatur(Graph.of(tree)).max() == 1
+
+
+def test_tabucol_counts_its_conflicts():
+    graph = nx.gnp_random_graph(40, 0.5, 0)
+    colors, count = TabuCol(Graph.of(graph), 4, 0).improve(np.zeros(40, dtype=np.int32), 3000, Clock())
+    assert 0 < count == conflicts(graph, colors) < graph.number_of_edges() / 6
+    assert colors.max() == 3
+
+
+@pytest.mark.parametrize("method", ["head", "weighting", "diving"])
+def test_each_heuristic_reaches_the_chromatic_number(method):
+    for seed in range(15):
+        graph = random_graph(seed, (8, 20))
+        bounds = trivial_bounds(graph, enough=chromatic_number(graph))
+        if method == "diving":
+            Diver(bounds, Pricing("asp", "default", None, seed, 1), Clock(60)).run([])
+        else:
+            descend(
+                {"head": head, "weighting": weighting}[method], bounds, np.random.default_rng(seed), Clock(60)
+            )
+        assert (bounds.upper, conflicts(graph, bounds.colors)) == (bounds.enough, 0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_sat_alone_matches_brute_force(seed):
+    graph = random_graph(seed, (6, 18))
+    bounds = trivial_bounds(graph)
+    if seed % 2:
+        bounds.offer_clique(find_clique(bounds.graph, Clock(), seed, 1))
+    decide_by_sat(bounds, Clock())
+    assert bounds.lower == bounds.upper == chromatic_number(graph)
+
+
+def test_the_mycielski_bound_is_valid_and_often_beats_the_clique():
+    better = 0
+    for seed in range(300):
+        graph = random_graph(seed, (3, 17))
+        clique = find_clique(Graph.of(graph), Clock(), seed, 1)
+        bound = mycielski_bound(Graph.of(graph), clique, Clock())
+        assert len(clique) <= bound <= chromatic_number(graph)
+        better += bound > len(clique)
+    assert better > 40
+
+
+def test_the_mycielski_bound_is_exact_on_mycielskis_graphs_in_any_order():
+    graph = Graph.of(nx.mycielski_graph(7))
+    shuffled = Graph.from_edges(graph.labels, np.random.default_rng(0).permutation(graph.n)[graph.edges()])
+    assert mycielski_bound(shuffled, shuffled.edges()[0], Clock()) == 7
+
+
+def test_presolve_keeps_the_chromatic_number_and_leaves_nothing_to_remove():
+    for seed in range(150):
+        graph = random_graph(seed, (3, 15))
+        k = max(map(len, nx.find_cliques(graph))) * (seed % 2)
+        reduced = presolve(Graph.of(graph), k, Clock())
+        core = graph.subgraph(reduced.kept.tolist())
+        assert max(k, chromatic_number(core)) == chromatic_number(graph)
+        assert all(degree >= k for _, degree in core.degree)
+        assert not any(core[u] and u != v and set(core[u]) <= set(core[v]) for u in core for v in core)
+        colors = dsatur(reduced.core)
+        lifted = reduced.lift(colors)
+        assert conflicts(graph, lifted) == 0 and lifted.max() < max(k, colors.max(initial=0) + 1)
+
+
+def test_bounds_refuse_a_wrong_coloring_and_a_wrong_bound():
+    bounds = trivial_bounds(queen_graph(3))
+    with pytest.raises(AssertionError, match="not proper"):
+        bounds.offer(np.zeros(9, dtype=int))
+    with pytest.raises(AssertionError, match="exceeds"):
+        bounds.raise_lower(10, "sat")
+
+
+def test_the_scheduler_runs_every_method_and_never_more_than_its_cores():
+    clock, lock = Clock(), threading.Lock()
+    scheduler, running, overlaps = Scheduler(clock, 2), set(), []
+
+    def method(turn):
+        for _ in range(30):
+            turn.checkpoint()
+            with lock:
+                running.add(turn)
+                overlaps.append(len(running))
+            time.sleep(0.005)
+            running.remove(turn)
+
+    run_until_expired(clock, *(scheduler.task(str(k), 1 + k, method) for k in range(4)))
+    assert len(overlaps) == 120 and max(overlaps) == 2

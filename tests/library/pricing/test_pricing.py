@@ -1,0 +1,97 @@
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import fractional_chromatic_number, heaviest_stable_weight, is_stable, random_graph, stable_sets
+from scipy.optimize import linprog
+
+from aspprice import Clock, StableSetPricer, bitset
+from aspprice.names import PRICERS
+from aspprice.pricing.interior_point import CenteredMaster
+from aspprice.pricing.normal_equations import NormalEquations
+
+
+@pytest.mark.parametrize(("n", "density"), [(30, 0.05), (30, 0.6), (600, 0.01), (600, 0.3)])
+@pytest.mark.parametrize("rough", [False, True])
+def test_normal_equations_match_numpy(n, density, rough):
+    rng = np.random.default_rng(0)
+    matrix, scales, diagonal, right = (
+        rng.random((2 * n, n)) < density,
+        rng.random(2 * n),
+        *(rng.random((2, n)) + 1),
+    )
+    equations = NormalEquations(bitset.to_indices(bitset.pack(matrix)), n, 2, rough)
+    for _ in range(2):
+        equations.factorize(scales, diagonal)
+    expected = np.linalg.solve(matrix.T * scales @ matrix + np.diag(diagonal), right)
+    assert (
+        np.abs(equations.solve(right) - expected).max() < (1e-2 if rough else 1e-8) * np.abs(expected).max()
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_interior_point_method_reaches_the_lp_optimum_after_columns_are_added(seed):
+    rng = np.random.default_rng(seed)
+    matrix, demands = (
+        np.vstack([np.eye(20, dtype=bool), rng.random((60, 20)) < 0.2]),
+        rng.integers(0, 4, 20) * 1.0,
+    )
+    master = CenteredMaster(demands, bitset.pack(matrix[:40]))
+    master.solve(0.01, Clock(), 1)
+    master.add(bitset.pack(matrix[40:]), 100)
+    master.solve(1e-8, Clock(), 1)
+    optimum = linprog(np.ones(80), A_ub=-1.0 * matrix.T, b_ub=-demands).fun
+    assert [master.feasible_values().sum(), master.duals @ demands] == pytest.approx([optimum] * 2)
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("name", PRICERS)
+def test_a_pricer_finds_improving_sets_exactly_when_there_are_any(name, preset):
+    if name == "gurobi":
+        pytest.importorskip("gurobipy")
+    for seed in range(12):
+        graph = random_graph(seed, (4, 20))
+        pricer = StableSetPricer(graph, stages=name, preset=preset, seed=seed)
+        weights = dict(zip(graph, np.random.default_rng(seed).random(len(graph)) - 0.2))
+        best = heaviest_stable_weight(graph, weights)
+        assert pricer.price(weights, best + 1e-6) == ([], [], True)
+        for threshold in (best - 1e-5, best / 2):
+            sets, totals, exhausted = pricer.price(weights, threshold, count=5)
+            assert 0 < len(set(sets)) == len(sets) <= 5 and not exhausted
+            assert all(is_stable(graph, s) for s in sets)
+            assert totals == pytest.approx(sorted((sum(weights[v] for v in s) for s in sets), reverse=True))
+            assert min(totals) > threshold
+
+
+def test_columns_are_maximal_where_weights_are_zero():
+    graph = nx.gnp_random_graph(30, 0.3, 0)
+    sets = StableSetPricer(graph).price(np.arange(30) % 3 == 0, 1.5).sets
+    assert sets and all(nx.is_dominating_set(graph, s) for s in sets)
+
+
+def test_with_no_positive_weight_the_best_set_is_one_vertex():
+    assert StableSetPricer(nx.path_graph(3)).price([-3, -1, -2], -5).sets == [{1}]
+
+
+def test_a_master_in_highs_converges():
+    graph = nx.relabel_nodes(nx.mycielski_graph(4), str)
+    pricer, columns = StableSetPricer(graph), [s for s in stable_sets(graph) if len(s) == 1]
+    while True:
+        lp = linprog(
+            np.ones(len(columns)), [[-(v in s) for s in columns] for v in graph], -np.ones(len(graph))
+        )
+        priced = pricer.price(-lp.ineqlin.marginals)
+        if priced.exhausted:
+            break
+        columns += priced.sets
+    assert lp.fun == pytest.approx(fractional_chromatic_number(graph))
+
+
+@pytest.mark.parametrize(
+    ("returned", "cause"), [([0, 1], "not a stable set"), ([7], "numbered 0 to 2"), (["a"], "numbered")]
+)
+def test_a_stage_that_returns_a_bad_set_is_named(returned, cause):
+    def careless(problem):
+        return [returned]
+
+    with pytest.raises(ValueError, match=f"careless.*{cause}"):
+        StableSetPricer(nx.path_graph(3), stages=[careless]).price([1, 1, 1])

@@ -1,0 +1,74 @@
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import heaviest_stable_weight, is_stable, random_graph
+
+from aspprice import Clock, Graph, bitset
+from aspprice.stable.branch_and_bound import BranchAndBound
+from aspprice.stable.exact import ExactSolver
+from aspprice.stable.mip import SubMIP
+
+
+def problem(seed, sizes=(1, 26), low=1, high=None):
+    graph, rng = random_graph(seed, sizes), np.random.default_rng(seed)
+    if seed % 4 == 1:
+        graph = nx.gnp_random_graph(len(graph), 2.8 / len(graph), seed)
+    weights = rng.integers(low, high or [3, 50, 2**50][seed % 3], len(graph))
+    return graph, Graph.of(graph).bit_rows(), weights, int(heaviest_stable_weight(graph, weights))
+
+
+def assert_best(graph, sets, weights, best):
+    assert all(is_stable(graph, bitset.members(bits)) for bits in sets)
+    assert bitset.weigh(sets, weights).max(initial=0) == best
+
+
+def test_the_solver_matches_brute_force_above_and_below_its_threshold():
+    for seed in range(300):
+        graph, conflicts, weights, best = problem(seed, low=-1)
+        for threshold in {0, max(0, best - 1), best, best + 3}:
+            outcome = ExactSolver().solve(conflicts, weights, threshold, Clock())
+            assert (outcome.finished, outcome.bound) == (True, max(best, threshold))
+            assert_best(graph, outcome.sets, weights, best if threshold < best else 0)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_a_search_resumes_with_a_valid_bound_at_every_pause(threads):
+    pauses = 0
+    for seed in range(60):
+        graph, conflicts, weights, best = problem(seed, (15, 30))
+        search = BranchAndBound(conflicts, weights, threads=threads)
+        while not search.run(2):
+            assert search.incumbent <= best <= search.bound
+            pauses += 1
+        assert search.bound == best
+        assert_best(graph, search.found(), weights, best)
+    assert pauses > 100
+
+
+def test_graphs_wider_than_one_word():
+    for seed in range(4):
+        graph, weights = (
+            nx.gnp_random_graph(140, 0.65, seed),
+            np.random.default_rng(seed).integers(1, 99, 140),
+        )
+        outcome = ExactSolver(2).solve(Graph.of(graph).bit_rows(), weights, 0, Clock())
+        assert outcome.bound == heaviest_stable_weight(graph, weights)
+
+
+def test_an_unfinished_search_says_so_and_still_bounds():
+    conflicts = Graph.of(nx.gnp_random_graph(250, 0.4, 0)).bit_rows()
+    weights = np.random.default_rng(0).integers(90, 99, 250)
+    stopped, whole = (ExactSolver().solve(conflicts, weights, 0, Clock(limit)) for limit in (0, None))
+    assert (stopped.finished, whole.finished) == (False, True)
+    assert stopped.bound > whole.bound
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_sub_mip_matches_brute_force(seed):
+    graph, conflicts, weights, best = problem(seed, (10, 26), high=10**5)
+    for threshold in (0, best - 1, best):
+        mip = SubMIP(conflicts, weights, threshold)
+        assert mip.run(60)
+        assert mip.bound == best
+        if threshold < best:
+            assert_best(graph, mip.found(), weights, best)

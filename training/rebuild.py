@@ -1,0 +1,47 @@
+"""Rebuilds the shipped models.
+
+python training/rebuild.py pricing clique tsp op
+python training/rebuild.py pricing-paper --graphs FOLDER    # a folder of the DIMACS coloring graphs
+"""
+
+from pathlib import Path
+
+import cyclopts
+
+from aspprice.cli.progress import counted
+from aspprice.errors import check_choice
+from aspprice.train.pipeline import describe, train
+from aspprice.train.recipe import Recipe
+
+HERE = Path(__file__).parent
+RECIPES = {
+    "pricing": Recipe(problem="pricing", instances=24, held_out=8, label_seconds=10),
+    "pricing-paper": Recipe(problem="pricing", preset="paper", label_seconds=5),
+    "clique": Recipe(problem="clique"),
+    "tsp": Recipe(problem="tsp"),
+    "op": Recipe(problem="op"),
+}
+#: The paper's ten training graphs, and others of its test set to measure on.
+PAPER_TRAINING = "3-FullIns_4 queen12_12 1-Insertions_6 mug88_25 DSJC125.5 flat300_20_0 flat300_26_0 DSJC1000.9 DSJC250.1 queen11_11"
+PAPER_HELD_OUT = "myciel6 2-FullIns_4 DSJC250.9 DSJC250.5 r250.5 queen9_9 2-Insertions_3 DSJR500.1c"
+
+
+def find(folder: Path | None, names: str) -> list[Path]:
+    matches = {name: sorted(folder.glob(f"{name}.col*")) if folder else [] for name in names.split()}
+    if missing := [name for name, paths in matches.items() if not paths]:
+        raise SystemExit(f"pass --graphs FOLDER with the DIMACS graphs {', '.join(missing)}")
+    return [paths[0] for paths in matches.values()]
+
+
+def main(*models: str, graphs: Path | None = None) -> None:
+    for name in models or RECIPES:
+        check_choice("model", name, RECIPES)
+        listed = (PAPER_TRAINING, PAPER_HELD_OUT) if name == "pricing-paper" else ("", "")
+        files, held_out = (find(graphs, names) for names in listed)
+        model = train(RECIPES[name], HERE / "labels", files, held_out, counted)
+        (HERE.parent / "aspprice" / "models" / f"{name}.json").write_text(model.to_json())
+        print(f"{name}: {describe(model)}")
+
+
+if __name__ == "__main__":
+    cyclopts.run(main)
