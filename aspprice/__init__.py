@@ -13,15 +13,20 @@ if TYPE_CHECKING:
     from aspprice.errors import InputError
     from aspprice.graph import Graph
     from aspprice.io.graphs import read_graph
+    from aspprice.io.routing import read_op, read_tsp
     from aspprice.pricing.problem import PricingProblem, Stage
     from aspprice.pricing.standalone import StableSetPricer
     from aspprice.result import Progress, Result
+    from aspprice.routing.instance import Cities
+    from aspprice.routing.result import RouteResult, TourResult
+    from aspprice.routing.solve import orienteering, tsp
     from aspprice.scip.attach import attach_pricer
     from aspprice.scip.pricer import ASPPricer
     from aspprice.scip.result import MasterResult, Round
 
 __all__ = [
     "ASPPricer",
+    "Cities",
     "CliqueResult",
     "Clock",
     "Graph",
@@ -33,11 +38,17 @@ __all__ = [
     "Progress",
     "Result",
     "Round",
+    "RouteResult",
     "StableSetPricer",
     "Stage",
+    "TourResult",
     "attach_pricer",
     "max_weight_clique",
+    "orienteering",
     "read_graph",
+    "read_op",
+    "read_tsp",
+    "tsp",
 ]
 
 __getattr__ = lazy.exports(
@@ -49,9 +60,13 @@ __getattr__ = lazy.exports(
         "errors": "InputError",
         "graph": "Graph",
         "io.graphs": "read_graph",
+        "io.routing": "read_op read_tsp",
         "pricing.problem": "PricingProblem Stage",
         "pricing.standalone": "StableSetPricer",
         "result": "Progress Result",
+        "routing.instance": "Cities",
+        "routing.result": "RouteResult TourResult",
+        "routing.solve": "orienteering tsp",
         "scip.attach": "attach_pricer",
         "scip.pricer": "ASPPricer",
         "scip.result": "MasterResult Round",

@@ -168,6 +168,24 @@ def subtract(target: Bits, other: Bits) -> None:
 
 
 @inlined
+def add_complement(target: Bits, other: Bits) -> None:
+    for i in range(len(target)):
+        target[i] |= ~other[i]
+
+
+@inlined
+def weigh_difference(first: Bits, second: Bits, weights: Array) -> float:
+    """The weight of the members of `first` that are not in `second`."""
+    total = 0.0
+    for i in range(len(first)):
+        word = first[i] & ~second[i]
+        while word:
+            total += weights[WORD * i + lowest_bit(word)]
+            word = without_lowest(word)
+    return total
+
+
+@inlined
 def count(bits: Bits) -> int:
     total = 0
     for i in range(len(bits)):
@@ -183,14 +201,6 @@ def is_subset(first: Bits, second: Bits, within: Bits, exempt: int) -> bool:
         if missing and (i != exempt >> 6 or missing != 1 << (exempt & 63)):
             return False
     return True
-
-
-@inlined
-def meets(first: Bits, second: Bits) -> bool:
-    common = 0
-    for i in range(len(first)):
-        common |= first[i] & second[i]
-    return common != 0
 
 
 @inlined

@@ -10,9 +10,7 @@ def _check(n: int, density: float) -> None:
     if n < 1 or not 0 <= density <= 1:
         raise ValueError("a graph needs at least one vertex, and a density between 0 and 1")
     if n > limits.MAX_VERTICES or density * n * (n - 1) / 2 > limits.MAX_EDGES:
-        raise ValueError(
-            f"graphs are limited to {limits.MAX_VERTICES:,} vertices and {limits.MAX_EDGES:,} edges"
-        )
+        raise ValueError(f"graphs are limited to {limits.MAX_VERTICES:,} vertices and {limits.MAX_EDGES:,} edges")
 
 
 def erdos_renyi(n: int, density: float, seed: int) -> Graph:

@@ -4,10 +4,13 @@ from typing import Literal, get_args
 
 Preset = Literal["default", "paper"]
 GraphFormat = Literal["auto", "dimacs", "edges", "graphml", "gml", "graph6"]
-CliqueMethod = Literal["asp", "sssp", "local"]
+CliqueMethod = Literal["asp", "sssp", "local", "aco", "fastwclq", "lscc", "gurobi"]
 Weights = Literal["file", "unit", "mod200"]
 Trainable = Literal["clique", "pricing", "tsp", "op"]
 ModelKind = Literal["svm", "trees", "network"]
+RoutingFormat = Literal["auto", "tsplib", "csv"]
+RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi"]
+PrizeScheme = Literal["constant", "uniform", "distance"]
 Status = Literal["optimal", "feasible", "interrupted"]
 
 PRESETS = get_args(Preset)
@@ -16,4 +19,8 @@ CLIQUE_METHODS = get_args(CliqueMethod)
 WEIGHTS = get_args(Weights)
 TRAINABLE = get_args(Trainable)
 MODEL_KINDS = get_args(ModelKind)
-PRICERS = ("asp", "sssp", "greedy", "exact")
+ROUTING_FORMATS = get_args(RoutingFormat)
+ROUTING_METHODS = get_args(RoutingMethod)
+PRIZE_SCHEMES = get_args(PrizeScheme)
+PRICERS = ("asp", "sssp", "greedy", "exact", "aco", "fastwclq", "lscc", "gurobi")
+SUPPORTING_STAGES = ("pool", "local_search", "deep_search")

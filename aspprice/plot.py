@@ -25,9 +25,7 @@ def save_picture(path: Path, draw: Callable[[Any, Any, Any], None], instance: An
     left.set_axis_off()
     _draw_history(right, result)
     bound = "" if result.bound is None else f", bound {format_number(result.bound)}"
-    figure.suptitle(
-        f"{result.problem.replace('_', ' ')}: {format_number(result.objective)}{bound} ({result.status})"
-    )
+    figure.suptitle(f"{result.problem.replace('_', ' ')}: {format_number(result.objective)}{bound} ({result.status})")
     image = io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)
     write_atomically(path, image.getvalue())
@@ -82,3 +80,24 @@ def draw_clique(axes: Any, graph: Graph, result: Any) -> None:
     ends = places[chosen[graph.subgraph(chosen).edges()[:_MAX_EDGES]]]
     axes.plot(ends[:, :, 0].T, ends[:, :, 1].T, color=ACCENT, linewidth=1, zorder=2)
     axes.scatter(*places[chosen].T, s=25, color=ACCENT, zorder=3)
+
+
+def draw_trip(axes: Any, cities: Any, result: Any) -> None:
+    position = {label: city for city, label in enumerate(cities.labels)}
+    order = np.array([position[label] for label in (*result.tour, result.tour[0])])
+    places = _scaled(cities.metric.data) if cities.places is None else cities.places
+    size = np.clip(3000 / cities.n, 1, 30)
+    if cities.prizes is not None:
+        size = size * (0.3 + 2 * cities.prizes / (cities.prizes.max() or 1))
+    axes.scatter(*places.T, s=size, c=np.where(np.isin(np.arange(cities.n), order), "#30343f", MUTED), zorder=3)
+    axes.plot(*places[order].T, color=ACCENT, linewidth=np.clip(40 / np.sqrt(cities.n), 0.3, 1.5))
+    axes.scatter(*places[cities.depot], s=90, marker="s", color="#00798c", zorder=4)
+    axes.set_aspect("equal")
+
+
+def _scaled(matrix: Floats) -> Floats:
+    """Places whose distances resemble the matrix, by classical multidimensional scaling."""
+    squares = matrix**2
+    inner = (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()) / 2
+    values, vectors = np.linalg.eigh(np.pad(inner, (0, 1)))
+    return vectors[:-1, -2:] * np.sqrt(np.abs(values[-2:]))

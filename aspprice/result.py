@@ -65,14 +65,10 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return (
-            f"{type(self).__name__}({', '.join(f'{key}={value}' for key, value in self.summary().items())})"
-        )
+        return f"{type(self).__name__}({', '.join(f'{key}={value}' for key, value in self.summary().items())})"
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{key}</th><td>{html.escape(value)}</td></tr>" for key, value in self.summary().items()
-        )
+        rows = "".join(f"<tr><th>{key}</th><td>{html.escape(value)}</td></tr>" for key, value in self.summary().items())
         return f"<table><caption>{type(self).__name__}</caption>{rows}</table>"
 
 
@@ -109,15 +105,9 @@ class Tracker:
 
     @staticmethod
     def _best(old: float | None, new: float | None, sign: int) -> float | None:
-        return (
-            new
-            if new is not None and math.isfinite(new) and (old is None or sign * new < sign * old)
-            else old
-        )
+        return new if new is not None and math.isfinite(new) and (old is None or sign * new < sign * old) else old
 
-    def finish(
-        self, objective: float, bound: float | None, proved: bool, seed: int, **stats: Any
-    ) -> dict[str, Any]:
+    def finish(self, objective: float, bound: float | None, proved: bool, seed: int, **stats: Any) -> dict[str, Any]:
         """The fields that all results share."""
         self.update(objective, bound)
         return {
@@ -134,9 +124,5 @@ class Tracker:
 def versions() -> dict[str, str]:
     """The versions of the libraries that this process has used."""
     loaded = {name: sys.modules.get(name) for name in ("numpy", "numba", "pyscipopt", "ortools")}
-    found = {
-        name: module.__version__
-        for name, module in loaded.items()
-        if hasattr(module, "__version__") and module
-    }
+    found = {name: module.__version__ for name, module in loaded.items() if hasattr(module, "__version__") and module}
     return {"aspprice": __version__, "python": platform.python_version(), **found}

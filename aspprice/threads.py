@@ -13,10 +13,13 @@ _MIN_PARALLEL_WORK = 300_000  # Word operations. Waking a thread costs about as 
 _DEFAULT_MAX_THREADS = 8
 
 
+def count_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def resolve_threads(threads: int | None) -> int:
     if threads is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return min(cores, _DEFAULT_MAX_THREADS)
+        return min(count_cores(), _DEFAULT_MAX_THREADS)
     if threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     return threads

@@ -68,8 +68,6 @@ class Bounds:
 
     def _changed(self) -> None:
         if self.lower > self.upper:
-            raise AssertionError(
-                f"the {self.proof} bound of {self.lower} exceeds a coloring with {self.upper}"
-            )
+            raise AssertionError(f"the {self.proof} bound of {self.lower} exceeds a coloring with {self.upper}")
         for listener in self.listeners:
             listener(self)

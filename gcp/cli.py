@@ -39,9 +39,7 @@ def color(
 
     def solve(graph: "Graph", **shared: Any) -> "gcp.Coloring":
         start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
-        return gcp.color(
-            graph, method=method, pricer=pricer, colors=colors, initial=start, precolored=fixed, **shared
-        )
+        return gcp.color(graph, method=method, pricer=pricer, colors=colors, initial=start, precolored=fixed, **shared)
 
     return run(
         Command("colors", partial(_read, reading), solve, format_coloring, "gcp.plot:draw_coloring"),

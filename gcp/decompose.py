@@ -93,9 +93,7 @@ class Decomposer:
         most = np.zeros(len(roots), dtype=np.int32)
         np.maximum.at(most, roots, colors + 1)
         needy = np.flatnonzero(most[roots] > bounds.floor)
-        parts = sorted(
-            (needy[part] for part in classes_of(roots[needy])), key=lambda part: -most[roots[part[0]]]
-        )
+        parts = sorted((needy[part] for part in classes_of(roots[needy])), key=lambda part: -most[roots[part[0]]])
         bounds.offer(colors)
 
         def solve_part(index: int, limit: Clock) -> bool:
@@ -107,9 +105,7 @@ class Decomposer:
                     bounds.offer(colors)
                 bounds.raise_lower(part.lower, part.proof)
 
-            part = Bounds(
-                bounds.graph.subgraph(vertices), colors[vertices], merge, bounds.floor, bounds.ceiling
-            )
+            part = Bounds(bounds.graph.subgraph(vertices), colors[vertices], merge, bounds.floor, bounds.ceiling)
             merge(part)
             self.solve(part, limit, depth)
             return part.closed
@@ -135,9 +131,7 @@ class Decomposer:
             self.solve(parts[index], limit, depth)
             return parts[index].closed
 
-        parts = [
-            Bounds(bounds.graph.subgraph(vertices), bounds.colors[vertices], merge) for vertices in pieces
-        ]
+        parts = [Bounds(bounds.graph.subgraph(vertices), bounds.colors[vertices], merge) for vertices in pieces]
         merge(None)
         _take_turns(solve_part, len(parts), bounds, inner)
 

@@ -54,19 +54,11 @@ class Diver:
             if not support or spare < -_TOLERANCE:
                 continue
             for rank in reversed(range(1, min(allowed + 1, len(support)))):
-                stack.append(
-                    ([*classes, support[rank]], support + columns[: 2 * len(support)], allowed - rank)
-                )
-            count = max(
-                np.count_nonzero(values > 1 - _TOLERANCE), values.sum() // _BATCH if spare >= 1 else 0, 1
-            )
-            stack.append(
-                (classes + _disjoint(support[: int(count)]), support + columns[: 2 * len(support)], allowed)
-            )
+                stack.append(([*classes, support[rank]], support + columns[: 2 * len(support)], allowed - rank))
+            count = max(np.count_nonzero(values > 1 - _TOLERANCE), values.sum() // _BATCH if spare >= 1 else 0, 1)
+            stack.append((classes + _disjoint(support[: int(count)]), support + columns[: 2 * len(support)], allowed))
 
-    def _solve(
-        self, remaining: Ints, columns: _Sets, classes: _Sets, solve_mip: bool
-    ) -> tuple[_Sets, np.ndarray]:
+    def _solve(self, remaining: Ints, columns: _Sets, classes: _Sets, solve_mip: bool) -> tuple[_Sets, np.ndarray]:
         """The remaining vertices' LP solution, largest column first."""
         position = dict(zip(remaining.tolist(), itertools.count()))
         start = [[position[v] for v in column if v in position] for column in columns]
@@ -82,9 +74,7 @@ class Diver:
                 self._bounds.offer(colors_from(self._bounds.graph.n, classes + found))
         model.free()
         solution = tuple(sorted(solution, key=lambda column: -column.value))
-        return [remaining[list(vertices)].tolist() for vertices, _ in solution], np.array(
-            [x for _, x in solution]
-        )
+        return [remaining[list(vertices)].tolist() for vertices, _ in solution], np.array([x for _, x in solution])
 
 
 def _disjoint(columns: _Sets) -> _Sets:

@@ -30,13 +30,10 @@ def _entries(text: Text, vertices: dict[str, int]) -> list[tuple[int | None, lis
         has_header = rows and rows[0][1][0] not in vertices and not any(map(is_number, rows[0][1]))
         return rows[1:] if has_header else rows
     stored = parse_json(text)
-    if "problem" in stored and (
-        stored["problem"] != "coloring" or not isinstance(stored.get("solution"), dict)
-    ):
+    if "problem" in stored and (stored["problem"] != "coloring" or not isinstance(stored.get("solution"), dict)):
         raise text.error("this result is not a coloring")
     return [
-        (None, [label, str(color)])
-        for label, color in (stored["solution"] if "problem" in stored else stored).items()
+        (None, [label, str(color)]) for label, color in (stored["solution"] if "problem" in stored else stored).items()
     ]
 
 

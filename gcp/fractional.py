@@ -87,9 +87,7 @@ def fractional_color(
         "settings": settings,
     }
     return FractionalColoring(
-        columns=tuple(
-            WeightedSet(tuple(graph.labels[v] for v in members), weight) for members, weight in columns
-        ),
+        columns=tuple(WeightedSet(tuple(graph.labels[v] for v in members), weight) for members, weight in columns),
         duals=dict(zip(graph.labels, duals.tolist())),
         **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats),
     )
@@ -101,9 +99,7 @@ def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) 
         return colors
     limit = clock.within(min(0.2 * (graph.n / 450) ** 2, 0.3 * clock.remaining, 20))
     generators = np.random.default_rng(pricing.seed).spawn(2)
-    searches = [
-        search(graph, k, colors, generator, limit) for search, generator in zip((weighting, head), generators)
-    ]
+    searches = [search(graph, k, colors, generator, limit) for search, generator in zip((weighting, head), generators)]
 
     def run(group: list[Any]) -> Ints | None:
         while not limit.expired():
@@ -135,11 +131,7 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
         if round.incumbent <= clique_size * (1 + _GAP / 2):
             clock.stop()  # The clique is the proof, even where presolve removed some of it.
         # The next simplex solve may outlast the clock, and then this is the result.
-        if (
-            round.columns
-            and math.isfinite(round.incumbent)
-            and (published.elapsed > 0.5 or clock.remaining < 1)
-        ):
+        if round.columns and math.isfinite(round.incumbent) and (published.elapsed > 0.5 or clock.remaining < 1):
             publish()
             published = Clock()
 

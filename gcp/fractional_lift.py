@@ -18,8 +18,7 @@ def lift_columns(reduced: Presolved, columns: Columns, k: int) -> Columns:
     """A cover of the whole graph that weighs at most max(k, the core's), with k as in the presolve."""
     if all(weight == 1 for _, weight in columns):
         return [
-            (members, 1.0)
-            for members in classes_of(reduced.lift(colors_from(reduced.core.n, (m for m, _ in columns))))
+            (members, 1.0) for members in classes_of(reduced.lift(colors_from(reduced.core.n, (m for m, _ in columns))))
         ]
     # The LP meets its rows only within a tolerance, and scaling closes that.
     coverage = np.zeros(reduced.core.n)

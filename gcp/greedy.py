@@ -27,9 +27,7 @@ def is_proper(graph: Graph, colors: Ints) -> bool:
 
 def classes_of(colors: Ints) -> list[list[int]]:
     order = np.argsort(colors, kind="stable")
-    return [
-        part.tolist() for part in np.split(order, np.flatnonzero(np.diff(colors[order])) + 1) if len(part)
-    ]
+    return [part.tolist() for part in np.split(order, np.flatnonzero(np.diff(colors[order])) + 1) if len(part)]
 
 
 def largest_classes(colors: Ints, k: int) -> Ints:

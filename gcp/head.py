@@ -16,9 +16,7 @@ _FIRST_MOVES, _MOST_MOVES = 2000, 200_000
 _CONVERGED = 0.98  # The share of vertices on which the pair agrees when it has nothing left to cross.
 
 
-def head(
-    graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock
-) -> Iterator[Ints | None]:
+def head(graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock) -> Iterator[Ints | None]:
     """Yields None after each generation, and at last a proper coloring with k colors.
 
     The first attempt begins near `start`. Each restart gives the tabu search more moves, as short

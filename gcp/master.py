@@ -11,9 +11,7 @@ from aspprice.arrays import Ints
 from gcp.settings import Pricing
 
 
-def covering_master(
-    graph: Graph, pricing: Pricing, clock: Clock, **options: Any
-) -> tuple[Any, "aspprice.ASPPricer"]:
+def covering_master(graph: Graph, pricing: Pricing, clock: Clock, **options: Any) -> tuple[Any, "aspprice.ASPPricer"]:
     """A SCIP model with the pricer attached. Its vertices are positions in `graph`, not labels."""
     import pyscipopt
 

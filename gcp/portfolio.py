@@ -51,9 +51,7 @@ class Portfolio:
         methods = {name: (1.0, self._descent(search, bounds)) for name, search in searches.items()}
         self._run(bounds, methods, clock.within(seconds))
         if not bounds.closed:
-            bounds.raise_lower(
-                mycielski_bound(bounds.graph, bounds.clique, clock.within(seconds)), "mycielski"
-            )
+            bounds.raise_lower(mycielski_bound(bounds.graph, bounds.clique, clock.within(seconds)), "mycielski")
 
     def close(self, bounds: Bounds, clock: Clock) -> None:
         """Everything that may help."""
@@ -73,13 +71,7 @@ class Portfolio:
                 turns["branch_and_price"].share = 0.3  # The tree would have to lift the LP a whole color.
 
         if graph.n <= (_MAX_LP_VERTICES if searching else MAX_VERTICES):
-            share = (
-                1.0
-                if graph.n > 1000 or (graph.n > 500 and wide)
-                else 4.0
-                if dense or not self.use_sat
-                else 2.0
-            )
+            share = 1.0 if graph.n > 1000 or (graph.n > 500 and wide) else 4.0 if dense or not self.use_sat else 2.0
             methods["branch_and_price"] = (
                 share,
                 lambda turn: branch_and_price(bounds, pricing, turn, self.stats, on_root),
@@ -98,9 +90,7 @@ class Portfolio:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
         self._run(bounds, methods, clock)
 
-    def _run(
-        self, bounds: Bounds, methods: dict[str, tuple[float, Callable[[Turn], object]]], clock: Clock
-    ) -> None:
+    def _run(self, bounds: Bounds, methods: dict[str, tuple[float, Callable[[Turn], object]]], clock: Clock) -> None:
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)
@@ -127,7 +117,5 @@ class Portfolio:
         seconds, proved = 0.1, False
         while not proved and not turn.expired():
             limit = turn.within(seconds)
-            bounds.offer_clique(
-                find_clique(bounds.graph, limit, int(self._generator.integers(1 << 31)), 1, exact=True)
-            )
+            bounds.offer_clique(find_clique(bounds.graph, limit, int(self._generator.integers(1 << 31)), 1, exact=True))
             proved, seconds = limit.remaining > 0, 3 * seconds

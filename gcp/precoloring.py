@@ -22,20 +22,14 @@ class Precoloring:
         for label, color in precolored.items():
             v = position_of(original, label, "precolored")
             if not isinstance(color, Integral) or isinstance(color, bool) or color < 0:
-                raise ValueError(
-                    f"vertex {label!r} is precolored {color!r}, and colors are whole numbers from 0"
-                )
+                raise ValueError(f"vertex {label!r} is precolored {color!r}, and colors are whole numbers from 0")
             self._image[v] = self._holder.setdefault(int(color), v)
         edges = original.edges()
         for u, v in edges[self._image[edges[:, 0]] == self._image[edges[:, 1]]][:1]:
-            raise ValueError(
-                f"{original.labels[u]!r} and {original.labels[v]!r} are adjacent, and precolored alike"
-            )
+            raise ValueError(f"{original.labels[u]!r} and {original.labels[v]!r} are adjacent, and precolored alike")
         kept, self._image = np.unique(self._image, return_inverse=True)
         self._holder = {color: int(self._image[v]) for color, v in self._holder.items()}
-        clique = np.array(list(itertools.combinations(self._holder.values(), 2)), dtype=np.int64).reshape(
-            -1, 2
-        )
+        clique = np.array(list(itertools.combinations(self._holder.values(), 2)), dtype=np.int64).reshape(-1, 2)
         self.graph = Graph.from_edges(range(len(kept)), np.concatenate([self._image[edges], clique]))
 
     def merged(self, colors: Ints) -> Ints | None:

@@ -117,12 +117,7 @@ def _dominator(state: _State, v: int) -> int:
         return -1
     size = 0
     for w in _neighbors(state, rarest):
-        if (
-            w != v
-            and state.alive[w]
-            and state.degrees[w] >= state.degrees[v]
-            and not _holds(_neighbors(state, v), w)
-        ):
+        if w != v and state.alive[w] and state.degrees[w] >= state.degrees[v] and not _holds(_neighbors(state, v), w):
             state.candidates[size] = w
             size += 1
     for w in state.candidates[:size]:

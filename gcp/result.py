@@ -28,9 +28,7 @@ class Coloring(Result):
 
     def summary(self) -> dict[str, str]:
         names = {"objective": "colors", "bound": "lower_bound"}
-        summary = {names.get(key, key): value for key, value in super().summary().items()} | {
-            "proof": self.proof
-        }
+        summary = {names.get(key, key): value for key, value in super().summary().items()} | {"proof": self.proof}
         if self.stats["settings"]["colors"] is not None:
             summary["colorable"] = {True: "yes", False: "no", None: "unknown"}[self.colorable]
         return summary

@@ -2,17 +2,11 @@
 
 import itertools
 import logging
-import os
-import pickle
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from aspprice import Clock
+from aspprice.worker import WORKER_ERRORS, Worker
 from gcp.bounds import Bounds
 
 _MAX_CLAUSES = 8_000_000  # About 1.5 GB in CaDiCaL.
@@ -30,7 +24,7 @@ def decide_by_sat(bounds: Bounds, clock: Clock) -> None:
     if bounds.closed:
         return
     try:
-        with _Worker(clock) as worker:
+        with Worker("gcp.sat_worker", clock) as worker:
             worker.ask((graph.n, graph.edges(), clique[:most], most))
             for turn in itertools.count(1):
                 most, least = min(most, bounds.target), bounds.floor
@@ -42,45 +36,6 @@ def decide_by_sat(bounds: Bounds, clock: Clock) -> None:
                     bounds.raise_lower(k + 1, "sat")
                 elif isinstance(answer, np.ndarray):
                     bounds.offer(answer)
-    except (OSError, EOFError, pickle.UnpicklingError) as error:
+    except WORKER_ERRORS as error:
         if not clock.expired():
             logging.getLogger("aspprice").warning("the SAT solver ended (%r); the other methods go on", error)
-
-
-class _Worker:
-    """A fresh interpreter, not a fork or a re-import of the main script, so it starts from anywhere."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gcp.sat_worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ
-            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-        )
-        self._pipe = ThreadPoolExecutor(1)
-
-    def __enter__(self) -> "_Worker":
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self._process.kill()
-        self._pipe.shutdown()
-        with suppress(BrokenPipeError):
-            self._process.__exit__(None, None, None)
-
-    def ask(self, request: object) -> Any:
-        """The worker's answer, or None if the clock runs out first."""
-        answer = self._pipe.submit(self._exchange, request)
-        while not wait([answer], timeout=0.02).done:
-            if self._clock.remaining <= 0:
-                return None
-        return answer.result()
-
-    def _exchange(self, request: object) -> Any:
-        assert self._process.stdin and self._process.stdout
-        pickle.dump(request, self._process.stdin)
-        self._process.stdin.flush()
-        return pickle.load(self._process.stdout)

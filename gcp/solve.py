@@ -59,9 +59,7 @@ def color(
     precoloring = Precoloring(original, precolored or {})
     with catching_signals(tracker.clock):
         start = _first_coloring(original, precoloring, initial, heuristics)
-        bounds = Bounds(
-            precoloring.graph, start, lambda b: tracker.update(b.upper, b.lower), colors or 0, colors
-        )
+        bounds = Bounds(precoloring.graph, start, lambda b: tracker.update(b.upper, b.lower), colors or 0, colors)
         tracker.update(bounds.upper, bounds.lower)
         Decomposer(portfolio, presolve).solve(bounds, tracker.clock)
     lower, proof, found = bounds.lower, bounds.proof, precoloring.lift(bounds.colors)
@@ -79,9 +77,7 @@ def color(
         coloring=dict(zip(original.labels, found)),
         proof=proof,
         colorable=None if colors is None or lower <= colors < upper else upper <= colors,
-        **tracker.finish(
-            upper, lower, upper == lower, seed, **copy.deepcopy(portfolio.stats), settings=settings
-        ),
+        **tracker.finish(upper, lower, upper == lower, seed, **copy.deepcopy(portfolio.stats), settings=settings),
     )
 
 

@@ -38,9 +38,7 @@ def check_coloring(graph: Graph, result: dict[str, Any]) -> None:
 
 def check_fractional(graph: Graph, result: dict[str, Any]) -> None:
     columns, numbers, cover = result["solution"], numbering(graph.labels), np.zeros(graph.n)
-    require(
-        isinstance(columns, list) and all(isinstance(c, dict) for c in columns), "expected a list of columns"
-    )
+    require(isinstance(columns, list) and all(isinstance(c, dict) for c in columns), "expected a list of columns")
     for k, column in enumerate(columns):
         members = np.array(sorted(positions(column.get("vertices"), numbers)), dtype=np.int64)
         require(
@@ -59,9 +57,7 @@ def check_duals(graph: Graph, result: dict[str, Any]) -> None:
     listed = _by_vertex(graph, result.get("duals"), "dual")
     require(all(is_number(dual) and dual >= 0 for dual in listed), "duals must be numbers of 0 or more")
     total, bound = math.fsum(listed), result["bound"]
-    require(
-        bound is not None and bound <= total * (1 + 1e-12), f"the duals prove a bound of {total}, not {bound}"
-    )
+    require(bound is not None and bound <= total * (1 + 1e-12), f"the duals prove a bound of {total}, not {bound}")
     duals = np.array(listed, dtype=np.float64)
     support = np.flatnonzero(duals)
     priced = aspprice.StableSetPricer(graph.subgraph(support), stages="exact").price(duals[support], 1.0)

@@ -27,9 +27,7 @@ class _State(NamedTuple):
     stream: Array
 
 
-def weighting(
-    graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock
-) -> Iterator[Ints | None]:
+def weighting(graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock) -> Iterator[Ints | None]:
     """Yields None after each time slice, and at last a proper coloring with k colors."""
     colors = largest_classes(start, k)
     waiting = np.flatnonzero(colors < 0)

@@ -19,9 +19,7 @@ def random_graph(seed, sizes=(1, 14)):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(sizes[0], sizes[1] + 1))
     if seed % 3 == 0 and n >= 9:
-        graph = nx.mycielskian(
-            nx.compose(nx.cycle_graph(5), nx.gnp_random_graph(max(5, (n - 1) // 2), 0.1, seed))
-        )
+        graph = nx.mycielskian(nx.compose(nx.cycle_graph(5), nx.gnp_random_graph(max(5, (n - 1) // 2), 0.1, seed)))
     else:
         graph = nx.gnp_random_graph(n, rng.uniform(0.1, 0.9), seed)
     order = rng.permutation(len(graph))

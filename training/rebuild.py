@@ -18,11 +18,13 @@ RECIPES = {
     "pricing": Recipe(problem="pricing", instances=24, held_out=8, label_seconds=10),
     "pricing-paper": Recipe(problem="pricing", preset="paper", label_seconds=5),
     "clique": Recipe(problem="clique"),
-    "tsp": Recipe(problem="tsp"),
-    "op": Recipe(problem="op"),
+    "tsp": Recipe(problem="tsp", trials=25, label_seconds=10),
+    "op": Recipe(problem="op", trials=25, label_seconds=10),
 }
 #: The paper's ten training graphs, and others of its test set to measure on.
-PAPER_TRAINING = "3-FullIns_4 queen12_12 1-Insertions_6 mug88_25 DSJC125.5 flat300_20_0 flat300_26_0 DSJC1000.9 DSJC250.1 queen11_11"
+PAPER_TRAINING = (
+    "3-FullIns_4 queen12_12 1-Insertions_6 mug88_25 DSJC125.5 flat300_20_0 flat300_26_0 DSJC1000.9 DSJC250.1 queen11_11"
+)
 PAPER_HELD_OUT = "myciel6 2-FullIns_4 DSJC250.9 DSJC250.5 r250.5 queen9_9 2-Insertions_3 DSJR500.1c"
 
 

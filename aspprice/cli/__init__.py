@@ -19,8 +19,11 @@ _COMMANDS = {
     "color": ("gcp.cli:color", "Color a graph with the fewest colors, and prove it."),
     "lp": ("gcp.cli:lp", "Compute the fractional chromatic number by column generation."),
     "clique": ("aspprice.cli.solvers:clique", "Find a maximum-weight clique."),
+    "tsp": ("aspprice.cli.solvers:tsp", "Find a short traveling salesman tour."),
+    "op": ("aspprice.cli.solvers:op", "Find an orienteering route."),
     "verify": ("aspprice.cli.verify:verify", "Check a result against its instance."),
     "generate": ("aspprice.cli.generate:app", "Write a random instance."),
+    "experiment": ("aspprice.cli.experiment:app", "Run a study, and report on it."),
     "train": ("aspprice.cli.train:train", "Train a model."),
 }
 

@@ -1,6 +1,5 @@
 """The `generate` commands."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -8,6 +7,7 @@ from cyclopts import App
 
 from aspprice.cli.options import Count, Output, Seed
 from aspprice.lazy import load
+from aspprice.names import PrizeScheme
 
 app = App(name="generate", help="Write a random instance.")
 
@@ -24,7 +24,7 @@ def er(
     output: Output = None,
 ) -> None:
     """An Erdős-Rényi graph in DIMACS format."""
-    _write_graph("erdos_renyi", vertices, density, weights, seed, output)
+    _write(output, "er", vertices, seed, density=density, weights=weights)
 
 
 @app.command
@@ -37,22 +37,23 @@ def ba(
     output: Output = None,
 ) -> None:
     """A Barabási-Albert graph in DIMACS format."""
-    _write_graph("barabasi_albert", vertices, density, weights, seed, output)
+    _write(output, "ba", vertices, seed, density=density, weights=weights)
 
 
-def _write_graph(
-    family: str, vertices: int, density: float, weights: str, seed: int, output: Path | None
-) -> None:
-    from aspprice.clique.weights import scheme_weights
-    from aspprice.io.dimacs import format_dimacs
-
-    graph = load(f"aspprice.generators:{family}")(vertices, density, seed)
-    if weights != "unit":
-        graph = replace(graph, weights=scheme_weights(graph, weights))
-    _write(format_dimacs(graph, f"aspprice generate: {family}, density {density}, seed {seed}"), output)
+@app.command
+def tsp(cities: Count, *, seed: Seed = 0, output: Output = None) -> None:
+    """Uniform points in the unit square, in TSPLIB format with unrounded distances."""
+    _write(output, "tsp", cities, seed)
 
 
-def _write(text: str, output: Path | None) -> None:
+@app.command
+def op(cities: Count, *, prizes: PrizeScheme = "uniform", seed: Seed = 0, output: Output = None) -> None:
+    """Uniform points with prizes and a budget, in OPLib format with unrounded distances."""
+    _write(output, "op", cities, seed, prizes=prizes)
+
+
+def _write(output: Path | None, family: str, size: int, seed: int, **options: object) -> None:
+    text = load("aspprice.generate:generate")(family, size, seed, **options)
     if output is None:
         print(text, end="", flush=True)
     else:

@@ -1,10 +1,12 @@
 """The commands for the standalone problems."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import aspprice
 from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
-from aspprice.names import CliqueMethod, Weights
+from aspprice.names import CliqueMethod, RoutingFormat, RoutingMethod, Weights
 
 
 def clique(
@@ -34,7 +36,12 @@ def clique(
     from aspprice.io.tables import format_rows
 
     solve = partial(
-        solve_with_scheme, weights, exact=exact, complement=complement, method=method, iterations=iterations
+        solve_with_scheme,
+        weights=weights,
+        exact=exact,
+        complement=complement,
+        method=method,
+        iterations=iterations,
     )
     command = Command(
         "weight",
@@ -44,3 +51,61 @@ def clique(
         "aspprice.plot:draw_clique",
     )
     return run(command, graph, options)
+
+
+def tsp(
+    file: Input,
+    /,
+    *,
+    method: RoutingMethod = "asp",
+    iterations: Count | None = None,
+    format: RoutingFormat = "auto",
+    options: Solving = DEFAULT_SOLVING,
+) -> int:
+    """Find a short traveling salesman tour.
+
+    Args:
+        file: A TSPLIB file or a table of coordinates, or `-` for standard input.
+        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
+        iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
+        format: The file's format; by default its content decides.
+    """
+    solve = partial(aspprice.tsp, method=method, iterations=iterations)
+    return _route("length", partial(aspprice.read_tsp, format=format), solve, file, options)
+
+
+def op(
+    file: Input,
+    /,
+    *,
+    budget: float | None = None,
+    method: RoutingMethod = "asp",
+    iterations: Count | None = None,
+    format: RoutingFormat = "auto",
+    options: Solving = DEFAULT_SOLVING,
+) -> int:
+    """Find a round trip from the depot that collects a high prize within a budget.
+
+    Args:
+        file: An OPLib file or a table of coordinates and prizes, or `-` for standard input.
+        budget: The longest route allowed, in place of the file's COST_LIMIT.
+        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
+        iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
+        format: The file's format; by default its content decides.
+    """
+
+    def read(source: str) -> "aspprice.Cities":
+        cities = aspprice.read_op(source, format).with_prizes(budget=budget)
+        if cities.budget is None:
+            raise aspprice.InputError(source, "it gives no budget: pass --budget")
+        return cities
+
+    return _route("prize", read, partial(aspprice.orienteering, method=method, iterations=iterations), file, options)
+
+
+def _route(noun: str, read: Callable[[str], Any], solve: Callable[..., Any], file: str, options: Solving) -> int:
+    from aspprice.cli.solving import Command, run
+    from aspprice.io.tsplib import format_tour
+
+    command = Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot:draw_trip")
+    return run(command, file, options)

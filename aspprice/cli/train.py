@@ -58,9 +58,7 @@ def train(
         seed=seed,
     )
     check_writable(output)
-    files = (
-        sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith(".")) if folder else []
-    )
+    files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith(".")) if folder else []
     if folder and not files:
         raise ValueError(f"{folder} holds no instances")
     model = pipeline.train(recipe, cache or output.with_suffix(".labels"), files, counted=counted)

@@ -1,7 +1,10 @@
 """The `verify` command."""
 
+from typing import Any
+
+import aspprice
 from aspprice import cli
-from aspprice.cli.options import DEFAULT_READING, GraphReading, Input
+from aspprice.cli.options import Input
 from aspprice.errors import check_choice
 from aspprice.lazy import load
 
@@ -22,7 +25,8 @@ def verify(
     *,
     bound: bool = False,
     budget: float | None = None,
-    reading: GraphReading = DEFAULT_READING,
+    format: str = "auto",
+    ignore_edge_count: bool = False,
 ) -> int:
     """Check a result against its instance: the solution, its value, and that bound and status fit it.
 
@@ -30,9 +34,11 @@ def verify(
         instance: The file that was solved.
         result: The JSON that `-o` or `--json` wrote.
         bound: Also prove the bound of an `lp` result again, from its duals.
-        budget: The orienteering budget, if the instance has none; by default the result's.
+        budget: The orienteering budget; by default the file's, or if it has none the result's.
+        format: The instance's format; by default its content decides.
+        ignore_edge_count: Read a DIMACS file that has fewer edges than its header says.
     """
-    from aspprice.checks import Rejected, settings_of
+    from aspprice.checks import Rejected, is_number, settings_of
     from aspprice.io.files import read_result
 
     stored = read_result(result)
@@ -40,12 +46,11 @@ def verify(
     check_choice("problem", problem, _CHECKS)
     if bound and problem not in _BOUND_CHECKS:
         raise ValueError(f"--bound needs the duals of an lp result, and this is a {problem} result")
-    if problem == "tsp":
-        subject = load("aspprice.io.routing:read_tsp")(instance)
-    elif problem == "op":
-        subject = load("aspprice.io.routing:read_op")(instance, budget, settings_of(stored).get("budget"))
-    else:
-        subject = reading.read(instance)
+    subject = _read(problem, instance, format, ignore_edge_count)
+    if problem == "op":
+        claimed = settings_of(stored).get("budget")
+        fallback = claimed if subject.budget is None and is_number(claimed) else None
+        subject = subject.with_prizes(budget=fallback if budget is None else budget)
     try:
         for check in [_CHECKS[problem], *([_BOUND_CHECKS[problem]] if bound else [])]:
             load(check)(subject, stored)
@@ -55,3 +60,9 @@ def verify(
     unchecked = "; the bound was not proved again" if stored.get("bound") is not None else ""
     print(f"valid: objective {stored['objective']}" + (f", bound {stored['bound']}" if bound else unchecked))
     return 0
+
+
+def _read(problem: str, source: str, format: str, ignore_edge_count: bool) -> Any:
+    if problem in ("tsp", "op"):
+        return (aspprice.read_tsp if problem == "tsp" else aspprice.read_op)(source, format)
+    return aspprice.read_graph(source, format, ignore_edge_count=ignore_edge_count)

@@ -7,9 +7,11 @@ import numpy as np
 
 from aspprice import bitset
 from aspprice.arrays import Bits, Floats
+from aspprice.baselines.stable import batches
 from aspprice.clock import Clock
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
+from aspprice.pricing.problem import PricingProblem
 from aspprice.rng import next_seed
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
@@ -34,9 +36,7 @@ def pure_sampling(
     asp = ASP(problem, model, n, generator, clock, adaptive=adaptive)
     while True:
         asp.step()
-        yield Step(
-            bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples
-        )
+        yield Step(bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples)
 
 
 def guided_tabu(
@@ -64,3 +64,9 @@ def guided_tabu(
         if asp:
             asp.pool.offer(problem.evaluate(sets))
         yield Step(sets, asp.prediction, asp.num_samples) if asp else Step(sets)
+
+
+def baseline(name: str, problem: StableSetProblem, generator: np.random.Generator, clock: Clock) -> Iterator[Step]:
+    everyone = np.ones(len(problem.weights), dtype=bool)
+    pricing = PricingProblem(problem.conflicts, problem.weights, 0.0, everyone, 1, generator, clock, problem.threads)
+    return map(Step, batches(name, pricing))

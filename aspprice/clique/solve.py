@@ -9,7 +9,8 @@ import numpy as np
 
 from aspprice import bitset
 from aspprice.arrays import Array, Bits, Ints
-from aspprice.clique.search import Step, guided_tabu, pure_sampling
+from aspprice.baselines.stable import SEARCHES
+from aspprice.clique.search import Step, baseline, guided_tabu, pure_sampling
 from aspprice.clique.sparse import search_sparse
 from aspprice.clock import Clock, catching_signals
 from aspprice.core.model import ModelSource, resolve_model
@@ -87,9 +88,7 @@ def max_weight_clique(
             problem = StableSetProblem(solver.conflicts(), solver.weights.astype(np.float64), threads=threads)
             steps = _steps(problem, method, preset, predictor, np.random.default_rng(seed), tracker.clock)
             proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
-            solver.run_dense(
-                problem.conflicts, steps, math.inf if iterations is None else iterations, proving, exact
-            )
+            solver.run_dense(problem.conflicts, steps, math.inf if iterations is None else iterations, proving, exact)
     settings = {
         "method": method,
         "preset": preset,
@@ -119,6 +118,8 @@ def _steps(
     generator: np.random.Generator,
     clock: Clock,
 ) -> Iterator[Step]:
+    if method in SEARCHES:
+        return baseline(method, problem, generator, clock)
     if method == "local":
         return guided_tabu(problem, None, False, generator, clock)
     search = pure_sampling if preset == "paper" else guided_tabu
@@ -150,32 +151,25 @@ class _Solver:
         self._bound: int | None = None if self.core.n else 0
         self._prediction = np.zeros(0)
         self._iterations = self._samples = 0
+        self._exhausted = False
 
     @property
     def is_sparse(self) -> bool:
         n = self.core.n
-        return not self._complement and (
-            n > MAX_VERTICES or (n > _SPARSE_FROM and self.core.density < _SPARSE_DENSITY)
-        )
+        return not self._complement and (n > MAX_VERTICES or (n > _SPARSE_FROM and self.core.density < _SPARSE_DENSITY))
 
     def conflicts(self) -> Bits:
         if self.core.n > MAX_VERTICES:
-            raise ValueError(
-                f"the complement is limited to {MAX_VERTICES:,} vertices, and there are {self.core.n:,}"
-            )
+            raise ValueError(f"the complement is limited to {MAX_VERTICES:,} vertices, and there are {self.core.n:,}")
         return self.core.bit_rows() if self._complement else bitset.complement(self.core.bit_rows())
 
     def run_sparse(self) -> None:
         self._bound = search_sparse(self.core, self.weights, self._offer, self._tracker.clock, self._threads)
 
-    def run_dense(
-        self, conflicts: Bits, steps: Iterator[Step], iterations: float, proving: bool, exact: bool
-    ) -> None:
+    def run_dense(self, conflicts: Bits, steps: Iterator[Step], iterations: float, proving: bool, exact: bool) -> None:
         clock = self._tracker.clock.within(None)
         self._advance(steps)
-        while (
-            self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and not clock.expired()
-        ):
+        while self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and not clock.expired():
             self._advance(steps)
         if not proving or clock.expired() or (self._iterations >= iterations and not exact):
             return
@@ -184,9 +178,7 @@ class _Solver:
         def between() -> int:
             nonlocal heuristic_seconds
             share = _HEURISTIC_SHARE[exact]
-            while (
-                heuristic_seconds < share * (watch.charged - heuristic_seconds - 0.02) and not clock.expired()
-            ):
+            while heuristic_seconds < share * (watch.charged - heuristic_seconds - 0.02) and self._goes_on(clock):
                 step_watch = Clock()
                 self._advance(steps)
                 heuristic_seconds += step_watch.charged
@@ -194,14 +186,18 @@ class _Solver:
                     clock.stop()
             return self._best_weight
 
-        outcome = ExactSolver(self._threads).solve(
-            conflicts, self.weights, self._best_weight, clock, between=between
-        )
+        outcome = ExactSolver(self._threads).solve(conflicts, self.weights, self._best_weight, clock, between=between)
         self._offer_sets(outcome.sets)
         self._bound = max(outcome.bound, self._best_weight)
 
+    def _goes_on(self, clock: Clock) -> bool:
+        return not self._exhausted and not clock.expired()
+
     def _advance(self, steps: Iterator[Step]) -> None:
-        sets, prediction, self._samples = next(steps)
+        if (step := next(steps, None)) is None:
+            self._exhausted = True
+            return
+        sets, prediction, self._samples = step
         self._iterations += 1
         self._offer_sets(sets)
         if prediction is not None:
@@ -230,13 +226,7 @@ class _Solver:
             raise AssertionError("the search returned a set that is not a clique")
         proved, bound = self._bound == self._best_weight, self._bound
         if bound is not None:
-            bound = (
-                self._objective()
-                if proved
-                else math.ldexp(bound, -self._exponent)
-                if self._exponent
-                else bound
-            )
+            bound = self._objective() if proved else math.ldexp(bound, -self._exponent) if self._exponent else bound
         stats = {"iterations": self._iterations, "samples": self._samples, "settings": settings}
         return CliqueResult(
             clique=tuple(graph.labels[v] for v in clique.tolist()),

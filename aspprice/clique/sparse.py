@@ -27,9 +27,7 @@ class _Forward(NamedTuple):
     marks: Ints
 
 
-def search_sparse(
-    graph: Graph, weights: Ints, offer: Callable[[Ints], int], clock: Clock, threads: int
-) -> int:
+def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clock: Clock, threads: int) -> int:
     """Pass improving cliques to `offer`, which returns the best weight. Returns an upper bound."""
     order, forward = _orient(graph, weights)
     ceilings = weights + np.diff(np.concatenate([[0], np.cumsum(weights[forward.indices])])[forward.indptr])
@@ -45,9 +43,7 @@ def search_sparse(
         near = forward.indices[forward.indptr[v] : forward.indptr[v + 1]].astype(np.int64)
         adjacency = bitset.empty_sets(len(near), len(near))
         _link(forward, near, adjacency)
-        outcome = solver.solve(
-            bitset.complement(adjacency), weights[near], max(0, best - int(weights[v])), clock
-        )
+        outcome = solver.solve(bitset.complement(adjacency), weights[near], max(0, best - int(weights[v])), clock)
         best = offer(np.append(near[bitset.members(outcome.sets[0])] if len(outcome.sets) else near[:0], v))
         left -= outcome.finished
     return max(best, int(ceilings[order[:left]].max(initial=0)))

@@ -19,7 +19,7 @@ def scheme_weights(graph: Graph, scheme: str) -> Array:
     return np.ones(graph.n, dtype=np.int64) if scheme == "unit" or graph.weights is None else graph.weights
 
 
-def solve_with_scheme(scheme: str, graph: Graph, **options: Any) -> CliqueResult:
+def solve_with_scheme(graph: Graph, weights: str = "file", **options: Any) -> CliqueResult:
     """The result records the scheme, so that `verify` needs no options."""
-    result = max_weight_clique(graph, scheme_weights(graph, scheme), **options)
-    return replace(result, stats={**result.stats, "settings": result.stats["settings"] | {"weights": scheme}})
+    result = max_weight_clique(graph, scheme_weights(graph, weights), **options)
+    return replace(result, stats={**result.stats, "settings": result.stats["settings"] | {"weights": weights}})

@@ -76,12 +76,10 @@ class Model:
 ModelSource: TypeAlias = Predictor | str | PathLike[str] | None
 
 
-def resolve_model(
-    source: ModelSource, problem: str, features: tuple[str, ...], shipped: str = ""
-) -> Predictor:
+def resolve_model(source: ModelSource, problem: str, features: tuple[str, ...], shipped: str = "") -> Predictor:
     """The model that a user named for `problem`, or else the shipped one."""
     if source is None:
-        return _shipped(shipped or problem)
+        return shipped_model(shipped or problem)
     model = Model.load(source) if isinstance(source, str | PathLike) else source
     if not hasattr(model, "predict"):
         raise ValueError("a model is a file name, or an object with a predict(features) method")
@@ -93,5 +91,5 @@ def resolve_model(
 
 
 @cache
-def _shipped(name: str) -> Model:
+def shipped_model(name: str) -> Model:
     return Model.load(_SHIPPED / f"{name}.json")

@@ -62,9 +62,7 @@ def format_dimacs(graph: Graph, comment: str = "") -> str:
     return "\n".join(lines + [f"e {u} {v}" for u, v in (graph.edges() + 1).tolist()]) + "\n"
 
 
-def _check_edge_count(
-    text: Text, header: _Header, lines: int, distinct: int, loops: int, ignore: bool
-) -> None:
+def _check_edge_count(text: Text, header: _Header, lines: int, distinct: int, loops: int, ignore: bool) -> None:
     # Published files count lines or distinct edges, and some count each from both ends.
     if header.edges in {times * count for times in (1, 2) for count in (lines, distinct, distinct + loops)}:
         return
@@ -140,9 +138,7 @@ class _Parser:
         elif kind == "e" and self._is_cut_short(line):
             return  # The edge count reports it.
         elif not kind.startswith(("#", "%")):
-            expected = {"e": "'e VERTEX VERTEX'", "n": "'n VERTEX WEIGHT'"}.get(
-                kind, "a 'c', 'p', 'e' or 'n' line"
-            )
+            expected = {"e": "'e VERTEX VERTEX'", "n": "'n VERTEX WEIGHT'"}.get(kind, "a 'c', 'p', 'e' or 'n' line")
             raise text.error(f"expected {expected}, not {quoted(' '.join(fields))}", line)
 
     def _is_cut_short(self, line: int) -> bool:
@@ -177,9 +173,7 @@ def _unpack_matrix(text: Text, matrix: bytes, header: _Header | None) -> Ints:
         raise text.error("the binary file's preamble has no 'p' line")
     starts = np.concatenate([[0], np.cumsum(np.arange(header.vertices) // 8 + 1)])
     if len(matrix) < starts[-1] or matrix[starts[-1] :].strip():
-        raise text.error(
-            f"{header.vertices} vertices need {starts[-1]} bytes of edges, and there are {len(matrix)}"
-        )
+        raise text.error(f"{header.vertices} vertices need {starts[-1]} bytes of edges, and there are {len(matrix)}")
     octets = np.frombuffer(matrix, dtype=np.uint8, count=starts[-1])
     text.check_limit(int(np.bitwise_count(octets).sum()), limits.MAX_EDGES, "edges")
     occupied = np.flatnonzero(octets)
@@ -216,12 +210,7 @@ def _is_comment(line: Array) -> bool:
 def _take_edge(line: Array, n: int, cursor: Ints, edges: Ints) -> bool:
     u, position = _take_number(line, 1)
     v, position = _take_number(line, position)
-    if (
-        line[0] | _LOWER_CASE != _E
-        or _skip_blanks(line, position) < len(line)
-        or min(u, v) < 1
-        or max(u, v) > n
-    ):
+    if line[0] | _LOWER_CASE != _E or _skip_blanks(line, position) < len(line) or min(u, v) < 1 or max(u, v) > n:
         return False
     edges[cursor[_NUM_EDGES], 0], edges[cursor[_NUM_EDGES], 1] = u - 1, v - 1
     cursor[_NUM_EDGES] += 1

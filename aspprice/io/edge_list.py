@@ -29,16 +29,12 @@ def read_edge_list(text: Text) -> Graph:
     for line, fields in rows:
         if len(fields) != 2 or len(first) != 2 or not fields[0]:
             _check_row(text, fields, len(first), line)
-        ends.extend(
-            (position.setdefault(fields[0], len(position)), position.setdefault(fields[1], len(position)))
-        )
+        ends.extend((position.setdefault(fields[0], len(position)), position.setdefault(fields[1], len(position))))
         text.check_limit(len(ends) // 2, limits.MAX_EDGES, "edges", line)
         text.check_limit(len(position), limits.MAX_VERTICES, "vertices", line)
     if not _is_header(first, position):
         if not all(is_number(field) or field.startswith("{") for field in first[2:3]):
-            raise text.error(
-                f"expected two vertices and perhaps a weight, not {quoted(' '.join(first))}", first_line
-            )
+            raise text.error(f"expected two vertices and perhaps a weight, not {quoted(' '.join(first))}", first_line)
         ends.extend(position.setdefault(field, len(position)) for field in first[:2])
     if len(first) > 2 and first[2] != "{}":
         text.warn("ignoring all but the first two columns", first_line)

@@ -72,7 +72,5 @@ def read_result(source: Source) -> dict[str, Any]:
     if not isinstance(result, dict) or not {"format", "problem", "solution"} <= set(result):
         raise text.error("not a result: it needs the keys format, problem and solution")
     if result["format"] != FORMAT:
-        raise text.error(
-            f"the result has format {result['format']!r}, and this version reads format {FORMAT}"
-        )
+        raise text.error(f"the result has format {result['format']!r}, and this version reads format {FORMAT}")
     return result

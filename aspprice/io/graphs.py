@@ -48,7 +48,7 @@ def _detect(text: Text) -> str:
             if name != "graph6" or text.extension not in _EXTENSIONS:
                 return name
     only_comments = re.fullmatch(rb"(c[^\n]*\n+)++c?[^\n]*", head) and len(head) == _SNIFFED_BYTES
-    if only_comments or text.extension in _EXTENSIONS and not re.match(rb"\s*[0-9]+[ \t,;]+[0-9]", head):
+    if only_comments or (text.extension in _EXTENSIONS and not re.match(rb"\s*[0-9]+[ \t,;]+[0-9]", head)):
         return _EXTENSIONS.get(text.extension, "dimacs")
     return "edges"
 
@@ -62,9 +62,7 @@ def _read_with_networkx(text: Text, format: str) -> Graph:
         if format == "graphml":
             graph = networkx.read_graphml(io.BytesIO(data))
         elif format == "gml":
-            graph = networkx.parse_gml(
-                data.decode(), label="label" if re.search(rb"\blabel\s", data) else "id"
-            )
+            graph = networkx.parse_gml(data.decode(), label="label" if re.search(rb"\blabel\s", data) else "id")
         else:
             graph = networkx.from_graph6_bytes(data)
         text.check_limit(len(graph), limits.MAX_VERTICES, "vertices")

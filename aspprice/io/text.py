@@ -24,9 +24,7 @@ from aspprice.io import limits
 
 Source: TypeAlias = str | PathLike[str]
 
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {
-    b"BZh%d1" % k: bz2 for k in range(1, 10)
-}
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {b"BZh%d1" % k: bz2 for k in range(1, 10)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,9 +54,7 @@ class Text:
                     with module.open(io.BytesIO(raw)) as file:
                         return Text(name, _read_limited(name, file))
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            cause = (
-                getattr(error, "strerror", None) or f"the compressed data is damaged or cut short ({error})"
-            )
+            cause = getattr(error, "strerror", None) or f"the compressed data is damaged or cut short ({error})"
             raise InputError(name, cause) from None
         return Text(name, raw)
 

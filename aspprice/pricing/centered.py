@@ -106,9 +106,7 @@ class CenteredLoop:
             if self.bound >= self._goal.enough(self.value) or (not added and gap <= _FINEST_GAP):
                 return
             pricing_gap = 1 - max(estimate, self.bound) / self.value
-            gap = float(
-                np.clip(_GAP_SHARE * (pricing_gap if added else min(gap, pricing_gap)), _FINEST_GAP, 0.1)
-            )
+            gap = float(np.clip(_GAP_SHARE * (pricing_gap if added else min(gap, pricing_gap)), _FINEST_GAP, 0.1))
             progressed = self.value < mark - 1e-3 * pricing_gap * self.value
             stalled, mark = (0, self.value) if progressed else (stalled + 1, mark)
 
@@ -138,8 +136,6 @@ class CenteredLoop:
             cover = tally(bitset.to_indices(self.columns[kept]), self.values[kept], len(rows))
             # The margin lets a simplex solution of the same value replace this one.
             shortfall = max(1e-30, (cover[rows] / self._demands[rows]).min() - 1e-9)
-            if self.values[kept].sum() / shortfall - self.value <= max(
-                self.value - self.bound, 1e-4 * self.value
-            ):
+            if self.values[kept].sum() / shortfall - self.value <= max(self.value - self.bound, 1e-4 * self.value):
                 break
         return self.columns[kept], self.values[kept] / shortfall

@@ -47,9 +47,7 @@ class Proof(NamedTuple):
 class PricingEngine:
     """With `paper`, columns are taken strictly by weight and exact pricing returns its optimum alone."""
 
-    def __init__(
-        self, stages: Sequence[Stage], threads: int, *, maximal: bool = True, paper: bool = False
-    ) -> None:
+    def __init__(self, stages: Sequence[Stage], threads: int, *, maximal: bool = True, paper: bool = False) -> None:
         self._stages, self._maximal, self._paper = stages, maximal, paper
         self._exact = ExactSolver(threads, slack=_SUB_MIP_SLACK)
         self._stats: defaultdict[str, StageStats] = defaultdict(StageStats)
@@ -83,11 +81,7 @@ class PricingEngine:
                 continue
             name = str(getattr(stage, "name", None) or getattr(stage, "__name__", type(stage).__name__))
             with self.timing(name) as stats:
-                sets = (
-                    stage.search(problem)
-                    if isinstance(stage, PackedStage)
-                    else _checked(name, stage, problem)
-                )
+                sets = stage.search(problem) if isinstance(stage, PackedStage) else _checked(name, stage, problem)
                 weights = problem.weigh(sets)
                 problem.candidates.append(sets)
                 improving.append(sets[(weights > problem.cutoff) & sets.any(axis=1)])
@@ -127,12 +121,11 @@ class PricingEngine:
 
 def _checked(name: str, stage: Stage, problem: PricingProblem) -> Bits:
     """Run a user's stage. A set that is not stable would make the master's solution wrong."""
-    lists = [list(vertices) for vertices in stage(problem) or ()]
+    returned = stage(problem)
+    lists = [] if returned is None else [list(vertices) for vertices in returned]
     for vertices in lists:
         if not all(isinstance(v, int | np.integer) and 0 <= v < problem.n for v in vertices):
-            raise ValueError(
-                f"stage {name!r} returned {vertices}: vertices are numbered 0 to {problem.n - 1}"
-            )
+            raise ValueError(f"stage {name!r} returned {vertices}: vertices are numbered 0 to {problem.n - 1}")
     sets = bitset.from_lists(lists, problem.n) & bitset.pack(problem.active)
     for k in np.flatnonzero(~are_stable(problem.conflicts, sets))[:1]:
         raise ValueError(f"stage {name!r} returned {lists[k]}, which is not a stable set")

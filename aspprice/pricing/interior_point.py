@@ -46,9 +46,7 @@ class CenteredMaster:
         self._matrix = self._as_matrix(columns)
         n = len(self._demands)
         x = np.full(len(columns), float(self._demands.max()))
-        self._point = _Point(
-            x, self._demands.copy(), np.full(n, 0.5 / self._matrix.shape[1]), np.ones(len(x))
-        )
+        self._point = _Point(x, self._demands.copy(), np.full(n, 0.5 / self._matrix.shape[1]), np.ones(len(x)))
 
     @property
     def duals(self) -> Floats:
@@ -106,9 +104,7 @@ class CenteredMaster:
         shrink = 1 + violation + max(violation / 4, gap)
         y, z = y / shrink, 1 - weights / shrink
         mu = max(violation, gap) * float(x.sum()) / (len(x) + len(s))
-        self._point = _Point(
-            np.maximum(x, _LIFT * mu / z), np.maximum(s, np.minimum(_LIFT * mu / y, 1)), y, z
-        )
+        self._point = _Point(np.maximum(x, _LIFT * mu / z), np.maximum(s, np.minimum(_LIFT * mu / y, 1)), y, z)
 
     def _step(self, equations: NormalEquations, least_gap: float) -> None:
         """Mehrotra's predictor and corrector, aimed no lower than `least_gap`."""
@@ -118,9 +114,7 @@ class CenteredMaster:
         dual_residual = 1 - row_sums(self._matrix, y) - z
 
         def direction(xz_change: Floats, sy_change: Floats) -> _Point:
-            dy = equations.solve(
-                primal_residual - self._cover((xz_change - x * dual_residual) / z) + sy_change / y
-            )
+            dy = equations.solve(primal_residual - self._cover((xz_change - x * dual_residual) / z) + sy_change / y)
             dz = dual_residual - row_sums(self._matrix, dy)
             return _Point((xz_change - x * dz) / z, (sy_change - s * dy) / y, dy, dz)
 
@@ -130,9 +124,7 @@ class CenteredMaster:
         mu = max(centering * point.complementarity, least_gap) / (len(x) + len(s))
         # A blocked predictor overstates the second-order term, so that is damped to match.
         damping = min(primal, dual)
-        step = direction(
-            mu - x * z - damping * affine.x * affine.z, mu - s * y - damping * affine.s * affine.y
-        )
+        step = direction(mu - x * z - damping * affine.x * affine.z, mu - s * y - damping * affine.s * affine.y)
         if not all(np.isfinite(part).all() for part in step):
             raise np.linalg.LinAlgError("the Newton step is not finite")
         self._point = point.moved(step, *_step_lengths(point, step, _TO_BOUNDARY))

@@ -92,9 +92,7 @@ def _cholesky(lower: Floats) -> Floats:
 
 
 @kernel
-def _sum_outer_products(
-    columns: Ints, lengths: Ints, scales: Floats, lower: Floats, start: int, stop: int
-) -> None:
+def _sum_outer_products(columns: Ints, lengths: Ints, scales: Floats, lower: Floats, start: int, stop: int) -> None:
     for i in range(start, stop):
         for j in range(i + 1):
             lower[i, j] = 0

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from aspprice.baselines.stable import Baseline
 from aspprice.core.model import ModelSource, resolve_model
-from aspprice.errors import check_choice
+from aspprice.errors import check_choice, import_extra
 from aspprice.lazy import load
-from aspprice.names import PRESETS, PRICERS
+from aspprice.names import PRESETS, PRICERS, SUPPORTING_STAGES
 from aspprice.pricing.pool import Pool
 from aspprice.pricing.problem import Stage
 from aspprice.pricing.stages import Greedy, LocalSearch, PaperSampling, Sampling
@@ -14,8 +15,6 @@ from aspprice.stable.problem import FEATURES
 
 #: A pricer's name or import path, or a list of stages and names of stages.
 Stages: TypeAlias = str | Sequence[str | Stage]
-
-_SUPPORTING_STAGES = ("pool", "local_search", "deep_search")
 
 
 def build_stages(stages: Stages, preset: str, model: ModelSource, branching: bool = False) -> list[Stage]:
@@ -36,7 +35,8 @@ def build_stages(stages: Stages, preset: str, model: ModelSource, branching: boo
 def _named(name: str, preset: str, model: ModelSource, branching: bool) -> Stage:
     if ":" in name:
         return _imported(name)
-    check_choice("stage", name, (*PRICERS, *_SUPPORTING_STAGES))
+    check_choice("stage", name, (*PRICERS, *SUPPORTING_STAGES))
+    iterations = 10 if branching else 50  # The paper's.
     match name:
         case "pool":
             return Pool()
@@ -47,9 +47,11 @@ def _named(name: str, preset: str, model: ModelSource, branching: bool) -> Stage
         case "greedy":
             return Greedy()
         case "asp" | "sssp" if preset == "paper":
-            return PaperSampling(
-                resolve_model(model, "pricing", FEATURES, "pricing-paper"), 10 if branching else 50, name
-            )
+            return PaperSampling(resolve_model(model, "pricing", FEATURES, "pricing-paper"), iterations, name)
+        case "aco" | "fastwclq" | "lscc" | "gurobi":
+            if name == "gurobi":
+                import_extra("gurobipy", "gurobi")
+            return Baseline(name, iterations if preset == "paper" else 2)
         case _:
             return Sampling(resolve_model(model, "pricing", FEATURES), name)
 

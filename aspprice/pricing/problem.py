@@ -14,6 +14,8 @@ from aspprice.clock import Clock
 #: A set improves if it beats the threshold by this share. It is well above the LP's dual tolerance.
 TOLERANCE = 2e-8
 _ABSOLUTE_TOLERANCE = 2e-9
+#: The paper's limit on one heuristic call.
+PAPER_SECONDS = 30.0
 
 
 @dataclass(eq=False)

@@ -9,13 +9,12 @@ from aspprice.arrays import Bits
 from aspprice.clock import Pace
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
-from aspprice.pricing.problem import PackedStage, PricingProblem
+from aspprice.pricing.problem import PAPER_SECONDS, PackedStage, PricingProblem
 from aspprice.rng import next_seed
 from aspprice.stable.greedy import completed, repaired
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
 
-_PAPER_SECONDS = 30.0  # The paper's limit on one heuristic call.
 _MIN_SAMPLES = 16
 
 
@@ -28,7 +27,7 @@ class PaperSampling(PackedStage):
     name: str = "asp"
 
     def search(self, problem: PricingProblem) -> Bits:
-        clock = problem.clock.within(_PAPER_SECONDS)
+        clock = problem.clock.within(PAPER_SECONDS)
         usable = problem.active & (problem.weights >= 0)
         weights = np.maximum(problem.weights, 0)
         stable = StableSetProblem(problem.conflicts, weights, bitset.pack(usable), problem.threads)
@@ -52,16 +51,12 @@ class Sampling(PackedStage):
     _elite: Bits | None = field(default=None, init=False, repr=False)
 
     def search(self, problem: PricingProblem) -> Bits:
-        stable = StableSetProblem(
-            problem.conflicts, np.maximum(problem.weights, 0), problem.useful, problem.threads
-        )
+        stable = StableSetProblem(problem.conflicts, np.maximum(problem.weights, 0), problem.useful, problem.threads)
         adaptive, initial = self.name == "asp", None
         if adaptive and self._elite is not None:
             initial = stable.evaluate(repaired(problem.conflicts, self._elite & problem.useful))
         size = max(_MIN_SAMPLES, problem.wanted)
-        asp = ASP(
-            stable, self.model, size, problem.generator, problem.clock, adaptive=adaptive, initial=initial
-        )
+        asp = ASP(stable, self.model, size, problem.generator, problem.clock, adaptive=adaptive, initial=initial)
         for _ in range(self.iterations):
             asp.step()
             if (asp.pool.samples.scores > problem.cutoff).sum() >= problem.wanted or problem.clock.expired():
@@ -81,9 +76,7 @@ class Greedy(PackedStage):
         vertices = np.flatnonzero(weights)
         own, rivals = weights[vertices], rivals[vertices]
         orders = (vertices[np.argsort(-score)] for score in (own, own / (own + rivals), own - rivals))
-        return np.concatenate(
-            [completed(problem.conflicts, bitset.empty_sets(1, problem.n), o) for o in orders]
-        )
+        return np.concatenate([completed(problem.conflicts, bitset.empty_sets(1, problem.n), o) for o in orders])
 
 
 @dataclass

@@ -79,9 +79,7 @@ class StableSetPricer:
 
     def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
         try:
-            listed = (
-                [weights[label] for label in self._graph.labels] if isinstance(weights, Mapping) else weights
-            )
+            listed = [weights[label] for label in self._graph.labels] if isinstance(weights, Mapping) else weights
         except KeyError as error:
             raise ValueError(f"vertex {error} has no weight") from None
         array = np.array(listed, dtype=np.float64)

@@ -65,9 +65,7 @@ def attach_pricer(
         clock: A time limit that other threads can stop. It takes the place of SCIP's `limits/time`.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
-        raise ValueError(
-            "the model is solving or solved: attach the pricer first, or after model.freeTransform()"
-        )
+        raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
     if "pricers/aspprice/priority" in model.getParams():
         raise ValueError("the model already has an ASP pricer")
     graph = Graph.of(conflict_graph)
@@ -104,15 +102,11 @@ def _layout(
             raise ValueError(f"{name} must be a dict with the vertices as keys")
         for label in mapping:
             if label not in graph.position:
-                raise ValueError(
-                    f"{name} has an entry for {label!r}, which is not a vertex of the conflict graph"
-                )
+                raise ValueError(f"{name} has an entry for {label!r}, which is not a vertex of the conflict graph")
     for label in graph.labels:
         if label not in rows:
             raise ValueError(f"vertex {label!r} has no row")
     costs = np.array([vertex_costs.get(label, 0) for label in graph.labels], dtype=np.float64)
     if not (np.isfinite(costs).all() and np.isfinite(column_cost)):
         raise ValueError("column_cost and vertex_costs must be finite numbers")
-    return Layout(
-        graph.labels, [rows[label] for label in graph.labels], count_rows, float(column_cost), costs
-    )
+    return Layout(graph.labels, [rows[label] for label in graph.labels], count_rows, float(column_cost), costs)

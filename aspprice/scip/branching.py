@@ -72,9 +72,7 @@ class Brancher:
         cover = weighted.sum(axis=0)
         apart = (cover[split, None] + cover) / 2 - together
         strength = degrees * np.sqrt(self._expected_gain(Kind.SAME) * self._expected_gain(Kind.DIFFER))
-        score = np.where(np.minimum(together, apart) > 1e-5, together * apart, 0) * (
-            strength[split, None] * strength
-        )
+        score = np.where(np.minimum(together, apart) > 1e-5, together * apart, 0) * (strength[split, None] * strength)
         row, v = np.unravel_index(np.argmax(score), score.shape)
         return (int(split[row]), int(v)) if score[row, v] > 0 else None
 

@@ -92,9 +92,7 @@ class Formulation:
 
     def branching_obstacle(self) -> str | None:
         """Why SAME/DIFFER could cut off every optimum. It cannot if one covers no vertex twice."""
-        contributions = _least_products(
-            self._coefficients, self._least[self._variables], self._most[self._variables]
-        )
+        contributions = _least_products(self._coefficients, self._least[self._variables], self._most[self._variables])
         own_least = np.bincount(self._vertices, contributions, len(self.lower))
         at_most_once = self.upper - own_least < 2 - 1e-6
         for v in np.flatnonzero(~at_most_once & (self.lower > own_least + 1 + 1e-9))[:1]:
@@ -138,9 +136,5 @@ def _check(model: pyscipopt.Model, layout: Layout) -> None:
             raise ValueError(f"{name} is not a linear constraint")
         if not row.isModifiable():
             raise ValueError(f"{name} is not modifiable: create it with model.addCons(..., modifiable=True)")
-        if (
-            not (row.isInitial() and row.isEnforced() and row.isChecked())
-            or row.isRemovable()
-            or row.isDynamic()
-        ):
+        if not (row.isInitial() and row.isEnforced() and row.isChecked()) or row.isRemovable() or row.isDynamic():
             raise ValueError(f"{name} may be missing from the LP: leave its other flags at their defaults")

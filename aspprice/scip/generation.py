@@ -156,12 +156,7 @@ class Generation:
 
     def _smoothed_sets(self, value: float, problem: PricingProblem) -> Bits:
         """Price on a running average of the duals, and keep what also improves on the real ones."""
-        if (
-            self._options.paper
-            or self._options.centering is False
-            or math.isinf(value)
-            or problem.threshold <= 0
-        ):
+        if self._options.paper or self._options.centering is False or math.isinf(value) or problem.threshold <= 0:
             return problem.no_sets()
         weights = problem.weights / problem.threshold
         if self._center is not None:
@@ -276,18 +271,12 @@ class Generation:
     def _random_sets(self, count: int) -> Bits:
         ones = np.ones(self.master.n)
         problem = StableSetProblem(self.tree.graph.conflicts, ones, threads=self._options.threads)
-        return bitset.from_indices(
-            problem.sample(ones, 0, count, next_seed(self._generator)).solutions, self.master.n
-        )
+        return bitset.from_indices(problem.sample(ones, 0, count, next_seed(self._generator)).solutions, self.master.n)
 
     def _cover(self, demands: Floats) -> Bits:
         graph = self.tree.graph
         cover = greedy_cover(graph.conflicts, bitset.pack(demands > 0))
-        return (
-            completed(graph.conflicts, cover, np.flatnonzero(graph.active))
-            if self._formulation.covering
-            else cover
-        )
+        return completed(graph.conflicts, cover, np.flatnonzero(graph.active)) if self._formulation.covering else cover
 
     def _centers(self, demands: Floats) -> bool:
         rows, chosen = np.count_nonzero(demands), self._options.centering

@@ -47,9 +47,7 @@ class Master:
     def _add_column(self, bits: Bits, vertices: list[int], cost: float) -> None:
         index = len(self.variables)
         # No upper bound, even for integers: its dual would be missing from the reduced cost.
-        variable = self.model.addVar(
-            f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True
-        )
+        variable = self.model.addVar(f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True)
         add_coefficient = self.model.addCoefLinear
         for v in vertices:
             add_coefficient(self._rows[v], variable, 1.0)
@@ -68,9 +66,7 @@ class Master:
 
     def lp_support(self) -> tuple[Ints, Floats]:
         """The columns that are positive in the LP's solution, and their values."""
-        positive = [
-            (column.getVar(), x) for column in self.model.getLPColsData() if (x := column.getPrimsol()) > 1e-9
-        ]
+        positive = [(column.getVar(), x) for column in self.model.getLPColsData() if (x := column.getPrimsol()) > 1e-9]
         pairs = [(index, x) for variable, x in positive if (index := self.index_of(variable)) is not None]
         indices, values = np.array(pairs).reshape(-1, 2).T
         return indices.astype(np.int64), values
@@ -86,3 +82,7 @@ class Master:
     def try_lp_solution(self) -> None:
         """SCIP would keep an LP solution only once pricing ends, which a limit may prevent."""
         self.model.trySol(self.model.createSol(initlp=True), printreason=False)
+
+    def touch_lp(self) -> None:
+        """Add an empty row. SCIP never takes up an LP that a time limit stopped, unless it changes."""
+        self.model.addCons(pyscipopt.Expr() >= -1, modifiable=True)

@@ -14,12 +14,12 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 from aspprice import bitset
 from aspprice.arrays import Bits
 from aspprice.graph import Graph
+from aspprice.guard import Guard
 from aspprice.pricing.engine import PricingEngine
 from aspprice.pricing.pipelines import build_stages
 from aspprice.scip.branching import Brancher
 from aspprice.scip.formulation import Formulation, Layout
 from aspprice.scip.generation import Generation, Verdict
-from aspprice.scip.guard import Guard
 from aspprice.scip.master import Master
 from aspprice.scip.options import Options
 from aspprice.scip.readout import read_result, restricted_result
@@ -33,9 +33,7 @@ _MAX_RETRIES = 50
 class ASPPricer(pyscipopt.Pricer):
     """Prices stable sets into a master. `attach_pricer` makes one."""
 
-    def __init__(
-        self, graph: Graph, layout: Layout, options: Options, columns: Iterable[Iterable[Hashable]]
-    ) -> None:
+    def __init__(self, graph: Graph, layout: Layout, options: Options, columns: Iterable[Iterable[Hashable]]) -> None:
         self._graph, self._layout, self._options = graph, layout, options
         self._conflicts = graph.bit_rows()
         self._starts = [(self._as_sets(columns), False)]
@@ -83,9 +81,7 @@ class ASPPricer(pyscipopt.Pricer):
     def _as_sets(self, columns: Iterable[Iterable[Hashable]]) -> Bits:
         lists = [vertices for column in columns if (vertices := list(column))]
         try:
-            sets = bitset.from_lists(
-                ([self._graph.position[v] for v in column] for column in lists), self._graph.n
-            )
+            sets = bitset.from_lists(([self._graph.position[v] for v in column] for column in lists), self._graph.n)
         except KeyError as error:
             raise ValueError(f"a column holds {error}, which is not a vertex of the conflict graph") from None
         for column, stable in zip(lists, are_stable(self._conflicts, sets)):
@@ -106,9 +102,7 @@ class ASPPricer(pyscipopt.Pricer):
         model.includeEventhdlr(_NodeWatch(self), "aspprice", "follows the focus node")
         if self._options.integer:
             rule = _SameDiffer(self)
-            model.includeBranchrule(
-                rule, "aspprice", "SAME/DIFFER", 10_000_000, maxdepth=-1, maxbounddist=1.0
-            )
+            model.includeBranchrule(rule, "aspprice", "SAME/DIFFER", 10_000_000, maxdepth=-1, maxbounddist=1.0)
 
     def _read(self, model: pyscipopt.Model) -> Formulation:
         formulation = Formulation(model, self._layout, self._guard_variable)
@@ -168,9 +162,7 @@ class ASPPricer(pyscipopt.Pricer):
         if not model.isInfinity(-model.getDualbound()):
             bound = max(bound, model.getDualbound())
         node, stage = model.getCurrentNode().getNumber(), generation.engine.last_stage
-        self._history.append(
-            Round(model.getSolvingTime(), node, value + offset, bound, incumbent, columns, stage)
-        )
+        self._history.append(Round(model.getSolvingTime(), node, value + offset, bound, incumbent, columns, stage))
         if self._options.on_round:
             self._options.on_round(self._history[-1])
 

@@ -47,9 +47,7 @@ def read_result(generation: Generation, history: tuple[Round, ...], interrupted:
     )
 
 
-def restricted_result(
-    generation: Generation, relaxed: MasterResult, time_limit: float | None
-) -> MasterResult:
+def restricted_result(generation: Generation, relaxed: MasterResult, time_limit: float | None) -> MasterResult:
     """Solve a copy of the original problem, with the generated columns in it as integer variables."""
     if relaxed.status in ("infeasible", "unbounded"):
         return relaxed
@@ -88,9 +86,7 @@ def _integer_copy(master: Master) -> tuple[pyscipopt.Model, list[Any], list[Any]
     return copy, columns, [twin[x.ptr()] for x in master.formulation.own_variables]
 
 
-def _solution(
-    master: Master, model: pyscipopt.Model, columns: Sequence[Any], own: Sequence[Any]
-) -> dict[str, Any]:
+def _solution(master: Master, model: pyscipopt.Model, columns: Sequence[Any], own: Sequence[Any]) -> dict[str, Any]:
     if not model.getNSols():
         return {"objective": None, "columns": (), "values": {}}
     best = model.getBestSol()
@@ -99,9 +95,7 @@ def _solution(
     values = np.array([best[variable] if generated else 0.0 for variable in columns])
     if columns and columns[0].vtype() != "CONTINUOUS":
         values = np.round(values)
-    chosen = [
-        Column(master.labelled(master.columns[k]), float(values[k])) for k in np.flatnonzero(values > 0)
-    ]
+    chosen = [Column(master.labelled(master.columns[k]), float(values[k])) for k in np.flatnonzero(values > 0)]
     return {
         "objective": model.getSolObjVal(best),
         "columns": tuple(chosen),

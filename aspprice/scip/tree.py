@@ -48,10 +48,7 @@ class NodeGraph:
 
     def move_to(self, decisions: tuple[Decision, ...]) -> None:
         shared = 0
-        while (
-            shared < min(len(decisions), len(self._trail))
-            and self._trail[shared].decision == decisions[shared]
-        ):
+        while shared < min(len(decisions), len(self._trail)) and self._trail[shared].decision == decisions[shared]:
             shared += 1
         while len(self._trail) > shared:
             self._undo(self._trail.pop())
@@ -138,6 +135,8 @@ class Tree:
             self.node = self._waiting.pop(number)
         elif parent is not None:  # SCIP branched by itself, and the parent's decisions carry over.
             self.node = Node(self._decisions[parent.getNumber()])
+            if scip_node.getNParentBranchings() == 0:
+                self._master.touch_lp()
         self._decisions[number] = self.node.decisions
         self.graph.move_to(self.node.decisions)
         self.fix_columns()

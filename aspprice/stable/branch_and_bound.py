@@ -75,9 +75,7 @@ class BranchAndBound:
 
     def found(self) -> Bits:
         """The latest sets that beat the threshold, the heaviest among them."""
-        indices = bitset.to_indices(
-            np.concatenate([s.found[: s.counters[_NUM_FOUND]] for s in self._searches])
-        )
+        indices = bitset.to_indices(np.concatenate([s.found[: s.counters[_NUM_FOUND]] for s in self._searches]))
         return bitset.from_indices(np.where(indices < 0, -1, self._order[indices]), len(self._order))
 
     def raise_threshold(self, threshold: int) -> None:
@@ -99,8 +97,7 @@ class BranchAndBound:
         """Start over on all threads. Most searches end in their first, tiny slice and never get here."""
         first = self._searches[0]
         self._searches = [
-            _new_search(*self._problem, self.incumbent, share, self._threads)
-            for share in range(self._threads)
+            _new_search(*self._problem, self.incumbent, share, self._threads) for share in range(self._threads)
         ]
         self._searches[0].found[:] = first.found
         self._searches[0].counters[_NUM_FOUND:] = first.counters[_NUM_FOUND:]

@@ -77,9 +77,7 @@ class ExactSolver:
         sets = completed(conflicts, bitset.pack(chosen), reduction.lifting_order)
         return Outcome(_heaviest_first(sets, weights, threshold), max(bound, threshold), finished)
 
-    def _race(
-        self, conflicts: Bits, weights: Ints, needed: Callable[[], int], clock: Clock, first: bool
-    ) -> Outcome:
+    def _race(self, conflicts: Bits, weights: Ints, needed: Callable[[], int], clock: Clock, first: bool) -> Outcome:
         threshold = needed()
         search = BranchAndBound(conflicts, weights, threshold, self._threads)
         mip: SubMIP | None = None

@@ -20,9 +20,7 @@ _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt
 class StableSetProblem:
     """Samples stable sets that are maximal among the `active` vertices."""
 
-    def __init__(
-        self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1
-    ) -> None:
+    def __init__(self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1) -> None:
         self.conflicts, self.weights, self.threads = conflicts, weights, threads
         self._active = bitset.full_set(len(conflicts)) if active is None else active
         self._vertices = bitset.members(self._active)
@@ -41,9 +39,7 @@ class StableSetProblem:
         else:
             upper_bounds = weights.sum() - bitset.weigh(conflicts, self.weights)
         features = np.zeros((len(self.weights), 4), dtype=np.float32)
-        features[self._vertices, :3] = np.column_stack(
-            [over_maximum(f) for f in (weights, degrees, upper_bounds)]
-        )
+        features[self._vertices, :3] = np.column_stack([over_maximum(f) for f in (weights, degrees, upper_bounds)])
         features[:, 3] = degrees.sum() / max(1, size * (size - 1))
         return features
 
@@ -85,9 +81,7 @@ class _Setting(NamedTuple):
 
 
 @kernel
-def _sample(
-    setting: _Setting, first: int, solutions: Ints, candidates: Bits, own: _Wheel, stream: Array
-) -> None:
+def _sample(setting: _Setting, first: int, solutions: Ints, candidates: Bits, own: _Wheel, stream: Array) -> None:
     """Algorithm 1. Rejecting former candidates leaves the odds among the present ones exact."""
     for k in range(len(solutions)):
         rng.restart(stream, setting.seed, first + k)

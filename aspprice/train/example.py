@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Array, Bools
+from aspprice.arrays import Bools
 from aspprice.clock import Clock
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
@@ -42,9 +42,7 @@ class Example:
         return np.isin(np.arange(len(self.problem.features)), self.label.ones)
 
     def start(self, model: Predictor, seed: int) -> ASP:
-        return ASP(
-            self.problem, model, self.sample_size, np.random.default_rng(seed), Clock(), pinned=self.pinned
-        )
+        return ASP(self.problem, model, self.sample_size, np.random.default_rng(seed), Clock(), pinned=self.pinned)
 
 
 @dataclass(frozen=True)
@@ -53,13 +51,11 @@ class LabelCache:
 
     folder: Path
 
-    def get(self, inputs: list[Array | str | float], compute: Callable[[], Any]) -> Any:
+    def get(self, inputs: list[Any], compute: Callable[[], Any]) -> Any:
         digest = hashlib.sha256()
         for part in inputs:
             digest.update(
-                hashlib.sha256(
-                    part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
-                ).digest()
+                hashlib.sha256(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()).digest()
             )
         path = self.folder / f"{digest.hexdigest()[:32]}.json"
         with suppress(OSError, ValueError, LookupError, TypeError):

@@ -74,9 +74,7 @@ def train(
         for sources, title in zip(_split(recipe, files, held_out_files), ("labels", "held-out labels"))
     )
     features = np.concatenate([example.start(Untrained(), recipe.seed).features() for example in training])
-    parameters = fit(
-        recipe.kind, features, np.concatenate([example.truth for example in training]), recipe.seed
-    )
+    parameters = fit(recipe.kind, features, np.concatenate([example.truth for example in training]), recipe.seed)
     model = Model(recipe.problem, recipe.kind, load(task.features), parameters)
     # The default pricer does two iterations a round, and relies on the elite that it carries over.
     iterations = 3 if (recipe.problem, recipe.preset) == ("pricing", "default") else task.iterations
@@ -95,9 +93,7 @@ def train(
     return replace(model, training=record)
 
 
-def _split(
-    recipe: Recipe, files: Sequence[Path], held_out: Sequence[Path]
-) -> tuple[Sequence[Any], Sequence[Any]]:
+def _split(recipe: Recipe, files: Sequence[Path], held_out: Sequence[Path]) -> tuple[Sequence[Any], Sequence[Any]]:
     """The sources to train on and to hold out: paths, or the seeds of generated instances."""
     if not files:
         seeds = [100_000 * recipe.seed + k for k in range(recipe.instances + recipe.held_out)]
@@ -124,9 +120,7 @@ def _labelled(
     return examples
 
 
-def _calibrated(
-    model: Model, examples: list[Example], iterations: int, recipe: Recipe, counted: Counted
-) -> Model:
+def _calibrated(model: Model, examples: list[Example], iterations: int, recipe: Recipe, counted: Counted) -> Model:
     """Bayesian optimization of the logistic function, for the quality of ASP's solutions."""
     optuna = import_extra("optuna", "train")
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -136,9 +130,7 @@ def _calibrated(
         trial = study.ask()
         calibration = trial.suggest_float("slope", 0.3, 300, log=True), trial.suggest_float("offset", -30, 5)
         candidate = replace(model, calibration=calibration)
-        study.tell(
-            trial, float(np.mean([_gap(candidate, examples[k], iterations, recipe.seed) for k in chosen]))
-        )
+        study.tell(trial, float(np.mean([_gap(candidate, examples[k], iterations, recipe.seed) for k in chosen])))
     return replace(model, calibration=(study.best_params["slope"], study.best_params["offset"]))
 
 

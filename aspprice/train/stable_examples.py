@@ -69,9 +69,7 @@ def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
     model.setParam("limits/time", recipe.label_seconds)
     rows = {label: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in graph.labels}
     stages = [record, *build_stages("asp", recipe.preset, Untrained())]
-    pricer = attach_pricer(
-        model, graph, rows, stages=stages, preset=recipe.preset, prove=False, seed=recipe.seed
-    )
+    pricer = attach_pricer(model, graph, rows, stages=stages, preset=recipe.preset, prove=False, seed=recipe.seed)
     model.optimize()
     if pricer.result().status == "interrupted":
         raise KeyboardInterrupt

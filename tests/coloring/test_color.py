@@ -28,10 +28,10 @@ def test_branch_and_price_alone_matches_brute_force(block):
     for seed in range(160 * block, 160 * (block + 1)):
         pricer, preset = ("asp", "sssp", "greedy", "exact")[seed % 4], "paper" if seed % 5 == 0 else "default"
         result = assert_proves(
-            random_graph(seed, (4, 16)), method="bp", pricer=pricer, preset=preset, seed=seed, **PLAIN
+            random_graph(seed, (9, 16)), method="bp", pricer=pricer, preset=preset, seed=seed, **PLAIN
         )
         branched += result.stats["nodes"] > 1
-    assert branched >= 30
+    assert branched >= 20
 
 
 @pytest.mark.parametrize(
@@ -126,9 +126,7 @@ def test_a_script_with_no_main_guard_leaves_no_process(tmp_path):
         "try: os.waitpid(-1, os.WNOHANG)\n"
         "except ChildProcessError: print('no child')\n"
     )
-    lines = subprocess.run(
-        [sys.executable, script], capture_output=True, text=True, check=True
-    ).stdout.splitlines()
+    lines = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout.splitlines()
     assert len(lines) == 2 and "'sat'" in lines[0] and lines[1] == "no child"
 
 

@@ -54,9 +54,7 @@ def test_each_heuristic_reaches_the_chromatic_number(method):
         if method == "diving":
             Diver(bounds, Pricing("asp", "default", None, seed, 1), Clock(60)).run([])
         else:
-            descend(
-                {"head": head, "weighting": weighting}[method], bounds, np.random.default_rng(seed), Clock(60)
-            )
+            descend({"head": head, "weighting": weighting}[method], bounds, np.random.default_rng(seed), Clock(60))
         assert (bounds.upper, conflicts(graph, bounds.colors)) == (bounds.enough, 0)
 
 

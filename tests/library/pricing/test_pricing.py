@@ -23,9 +23,7 @@ def test_normal_equations_match_numpy(n, density, rough):
     for _ in range(2):
         equations.factorize(scales, diagonal)
     expected = np.linalg.solve(matrix.T * scales @ matrix + np.diag(diagonal), right)
-    assert (
-        np.abs(equations.solve(right) - expected).max() < (1e-2 if rough else 1e-8) * np.abs(expected).max()
-    )
+    assert np.abs(equations.solve(right) - expected).max() < (1e-2 if rough else 1e-8) * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -76,9 +74,7 @@ def test_a_master_in_highs_converges():
     graph = nx.relabel_nodes(nx.mycielski_graph(4), str)
     pricer, columns = StableSetPricer(graph), [s for s in stable_sets(graph) if len(s) == 1]
     while True:
-        lp = linprog(
-            np.ones(len(columns)), [[-(v in s) for s in columns] for v in graph], -np.ones(len(graph))
-        )
+        lp = linprog(np.ones(len(columns)), [[-(v in s) for s in columns] for v in graph], -np.ones(len(graph)))
         priced = pricer.price(-lp.ineqlin.marginals)
         if priced.exhausted:
             break

@@ -42,9 +42,7 @@ def test_results_are_in_the_users_labels():
     assert result.stages["exact"]["calls"] > 0 and "optimal" in repr(result)
 
 
-@pytest.mark.parametrize(
-    "convert", [np.asarray, np.ndarray.tolist, scipy.sparse.csr_array, scipy.sparse.coo_matrix]
-)
+@pytest.mark.parametrize("convert", [np.asarray, np.ndarray.tolist, scipy.sparse.csr_array, scipy.sparse.coo_matrix])
 def test_adjacency_matrices(convert):
     model, rows = covering(CYCLE)
     pricer = aspprice.attach_pricer(model, convert(nx.to_numpy_array(CYCLE)), rows, integer=True)
@@ -196,9 +194,7 @@ def test_ctrl_c_ends_the_solve_with_a_result():
 def test_many_solves_do_not_grow_in_memory():
     def resident_after(count):
         for seed in range(count):
-            assert (
-                solved(nx.mycielski_graph(4), integer=seed % 2 == 0, seed=seed).result().status == "optimal"
-            )
+            assert solved(nx.mycielski_graph(4), integer=seed % 2 == 0, seed=seed).result().status == "optimal"
         gc.collect()
         return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 

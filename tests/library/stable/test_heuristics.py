@@ -47,14 +47,10 @@ def test_a_seed_gives_the_same_sets_at_any_thread_count_and_batch_size():
     conflicts, weights = rows(nx.gnp_random_graph(300, 0.3, 0)), np.random.default_rng(0).random(300)
     one, three = (StableSetProblem(conflicts, weights, threads=t).sample(weights, 0, 2000, 9) for t in (1, 3))
     assert (one.solutions == three.solutions).all()
-    assert (
-        StableSetProblem(conflicts, weights).sample(weights, 1500, 500, 9).solutions == one.solutions[1500:]
-    ).all()
+    assert (StableSetProblem(conflicts, weights).sample(weights, 1500, 500, 9).solutions == one.solutions[1500:]).all()
     assert one.scores == pytest.approx([weights[row[row >= 0]].sum() for row in one.solutions])
     starts = bitset.from_indices(one.solutions[:200], 300)
-    assert (
-        improve(conflicts, weights, starts, 50, 1, 1) == improve(conflicts, weights, starts, 50, 1, 3)
-    ).all()
+    assert (improve(conflicts, weights, starts, 50, 1, 1) == improve(conflicts, weights, starts, 50, 1, 3)).all()
 
 
 @pytest.mark.parametrize("seed", range(20))

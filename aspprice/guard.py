@@ -56,10 +56,7 @@ class Guard:
     def catch_ctrl_c(self) -> None:
         """Python would raise KeyboardInterrupt on entering a callback, before any `try`, and lose it."""
         previous = signal.getsignal(signal.SIGINT)
-        if (
-            previous is not signal.default_int_handler
-            or threading.current_thread() is not threading.main_thread()
-        ):
+        if previous is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
             return
         reference = weakref.ref(self)
 

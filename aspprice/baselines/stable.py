@@ -1,0 +1,39 @@
+"""The stable set baselines, as pricing stages and as clique solvers.
+
+Each is a generator that yields batches of stable sets, about n units of work at a time.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aspprice.arrays import Bits
+from aspprice.lazy import load
+from aspprice.pricing.problem import PAPER_SECONDS, PackedStage, PricingProblem
+
+SEARCHES = {
+    "aco": "aspprice.baselines.aco:ant_colony",
+    "fastwclq": "aspprice.baselines.fastwclq:construct_and_reduce",
+    "lscc": "aspprice.baselines.lscc:configuration_checking",
+    "gurobi": "aspprice.baselines.gurobi:solution_pool",
+}
+
+
+def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
+    return load(SEARCHES[name])(problem)
+
+
+@dataclass
+class Baseline(PackedStage):
+    name: str
+    iterations: int
+
+    def search(self, problem: PricingProblem) -> Bits:
+        limited, found = replace(problem, clock=problem.clock.within(PAPER_SECONDS)), problem.no_sets()
+        for sets in itertools.islice(batches(self.name, limited), self.iterations):
+            found = problem.heaviest(np.concatenate([found, sets]), 2 * problem.wanted)
+            if limited.clock.expired():
+                break
+        return found

@@ -1,0 +1,80 @@
+"""The `experiment` commands."""
+
+from collections import Counter
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+
+from cyclopts import App
+
+from aspprice.cli.options import Count, Output
+
+app = App(name="experiment", help="Run a study, and report on it.")
+
+
+@app.command
+def run(
+    spec: Path,
+    /,
+    *,
+    output: Output = None,
+    folder: Path | None = None,
+    workers: Count | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    dry_run: bool = False,
+) -> None:
+    """Do the runs of a spec that have no record yet.
+
+    Args:
+        spec: The experiment's TOML file.
+        output: The folder for the records; by default results/NAME, after the spec.
+        folder: Where to look for the instances, in place of the spec's `folder`.
+        workers: Runs at a time on this machine; by default as many as the cores allow.
+        scheduler: Send the runs to the Dask cluster at this address.
+        retry_failed: Also repeat the runs that failed.
+        dry_run: Only check the spec, count the runs, and say the longest they can take.
+    """
+    from aspprice.cli.progress import counted, say
+    from aspprice.experiment.backends import run_locally, run_on_dask
+    from aspprice.experiment.runner import Experiment
+    from aspprice.experiment.spec import read_spec
+    from aspprice.experiment.store import FINISHED, Store
+    from aspprice.threads import count_cores
+
+    study, output = read_spec(spec, folder), output or Path("results") / spec.stem
+    experiment, workers = (
+        Experiment(study, Store(output), retry_failed),
+        workers or max(1, count_cores() // study.threads),
+    )
+    references, missing = experiment.missing()
+    limits = [run.time_limit for run in references + missing]
+    longest = timedelta(seconds=round(sum(limits) / workers + max(limits, default=0) * (1 - 1 / workers)))
+    extra = f", after {len(references)} reference runs" * bool(references)
+    print(
+        f"{len(experiment.runs)} runs, {len(missing)} to do{extra}: at most {longest} of solving, {workers} at a time",
+        flush=True,
+    )
+    if dry_run:
+        return
+    backend = partial(run_on_dask, address=scheduler) if scheduler else partial(run_locally, workers=workers)
+    statuses: Counter[str] = Counter()
+    for record in experiment.run(backend, counted):
+        statuses[record["status"]] += 1
+        if record["status"] not in FINISHED:
+            cause = record["message"].splitlines()[0]
+            say(
+                f"{record['instance']!r}, {record['method']!r}, seed {record['identity']['seed']}: {record['status']}: {cause}"
+            )
+    print(
+        ", ".join(f"{count} {status}" for status, count in statuses.items()) or "nothing to do",
+        f"- records are in {output}",
+    )
+
+
+@app.command
+def report(folder: Path, /) -> None:
+    """Write report.html and the tables into an experiment's folder."""
+    from aspprice.experiment.report import write_report
+
+    print(write_report(folder))

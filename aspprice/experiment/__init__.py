@@ -1,0 +1,1 @@
+"""Studies over many instances, methods and seeds: specs, a resumable runner, and reports."""

@@ -1,0 +1,233 @@
+"""An experiment's TOML file, read and checked whole before anything runs."""
+
+import glob
+import hashlib
+import os
+import sys
+import tomllib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from aspprice import names
+from aspprice.errors import InputError, check_choice
+from aspprice.experiment.commands import SOLVERS, STANDALONE
+from aspprice.io.text import Text
+from aspprice.lazy import load
+
+FORMAT = 1
+_NUMBER = (int, float)
+_KEYS: dict[str, Any] = {
+    "format": int,
+    "title": str,
+    "command": str,
+    "instances": list,
+    "folder": str,
+    "seeds": (list, int),
+    "time_limit": _NUMBER,
+    "grace": _NUMBER,
+    "memory_limit": _NUMBER,
+    "threads": int,
+    "reference_seconds": _NUMBER,
+    "settings": dict,
+    "methods": dict,
+    "published": list,
+}
+_COMMON = {"preset": names.PRESETS, "model": str}
+_COLORING = _COMMON | {"pricer": (str, list), "presolve": bool, "heuristics": bool}
+_ROUTING = _COMMON | {"method": names.ROUTING_METHODS, "iterations": int}
+#: Each setting's type or types, or its choices.
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "lp": _COLORING | {"centering": bool},
+    "color": _COLORING | {"method": ("auto", "bp"), "colors": int},
+    "clique": _COMMON
+    | {
+        "method": names.CLIQUE_METHODS,
+        "iterations": int,
+        "exact": bool,
+        "complement": bool,
+        "weights": names.WEIGHTS,
+    },
+    "tsp": _ROUTING,
+    "op": _ROUTING,
+}
+_GENERATED = {
+    "generate": str,
+    "size": int,
+    "count": int,
+    "first_seed": int,
+    "density": _NUMBER,
+    "weights": str,
+    "prizes": str,
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    source: Path | dict[str, Any]
+
+    @property
+    def file_name(self) -> str:
+        return self.source.name if isinstance(self.source, Path) else self.name
+
+    def content(self) -> bytes:
+        if isinstance(self.source, Path):
+            return self.source.read_bytes()
+        return load("aspprice.generate:generate")(**self.source).encode()
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    settings: dict[str, Any]
+    #: The model and the pricer's source, by the names under which each run gets them.
+    files: dict[str, bytes] = field(default_factory=dict)
+    #: The instances that its model was trained on.
+    trained_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Spec:
+    command: str
+    instances: list[Instance]
+    methods: list[Method]
+    seeds: list[int]
+    time_limit: float
+    title: str = "Experiment"
+    #: Seconds past the limit after which a run is killed. A first run also compiles the kernels.
+    grace: float = 90
+    #: Megabytes a run.
+    memory_limit: float | None = None
+    threads: int = 1
+    reference_seconds: float | None = None
+    published: list[dict[str, Any]] = field(default_factory=list)
+
+
+def read_spec(path: Path, folder: Path | None = None) -> Spec:
+    """`folder` is where instances are looked for, in place of the spec's own."""
+    text = Text.read(path)
+    try:
+        return _build(tomllib.loads(text.data.decode()), path.parent, folder)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise text.error(str(error)) from None
+
+
+def instance_name(file_name: str) -> str:
+    for suffixes in ((".gz", ".bz2", ".xz", ".b"), (".col", ".clq", ".tsp", ".oplib")):
+        file_name = next((file_name.removesuffix(s) for s in suffixes if file_name.endswith(s)), file_name)
+    return file_name
+
+
+def _check_table(table: Any, allowed: dict[str, Any], where: str, required: tuple[str, ...] = ()) -> None:
+    if not isinstance(table, dict):
+        raise ValueError(f"{where} must be a table")
+    for key in required:
+        if key not in table:
+            raise ValueError(f"{where} needs {key!r}")
+    for key, value in table.items():
+        check_choice(f"key of {where}", key, allowed)
+        kinds = allowed[key] if isinstance(allowed[key], tuple) else (allowed[key],)
+        if isinstance(kinds[0], str):
+            check_choice(f"{key} in {where}", value, kinds)
+        elif type(value) not in kinds:
+            raise ValueError(f"{key} in {where} must be of type {' or '.join(kind.__name__ for kind in kinds)}")
+        elif type(value) in _NUMBER and not (
+            0 < value < 1e12 or (value == 0 and key in ("first_seed", "density", "colors"))
+        ):
+            raise ValueError(f"{key} in {where} must be positive and finite")
+
+
+def _build(table: dict[str, Any], home: Path, folder: Path | None) -> Spec:
+    _check_table(table, _KEYS, "the spec", ("command", "instances", "methods", "time_limit"))
+    if (version := table.pop("format", FORMAT)) != FORMAT:
+        raise ValueError(f"the spec has format {version}, and this version reads format {FORMAT}")
+    command, shared, seeds = table["command"], table.pop("settings", {}), table.pop("seeds", [0])
+    check_choice("command", command, SOLVERS)
+    if "reference_seconds" in table and command not in STANDALONE:
+        raise ValueError(f"reference_seconds is for {', '.join(STANDALONE)}")
+    seeds = list(range(1, seeds + 1)) if isinstance(seeds, int) else seeds
+    if not all(type(seed) is int and seed >= 0 for seed in seeds):
+        raise ValueError("seeds must be whole numbers of 0 or more")
+    own_folder = home / os.path.expanduser(table.pop("folder", ""))
+    instances = [
+        found for entry in table.pop("instances") for found in _instances(entry, folder or own_folder, command)
+    ]
+    methods = [_method(name, own, shared, command, home) for name, own in table.pop("methods").items()]
+    for what, listed in (
+        ("instance", [i.name for i in instances]),
+        ("seed", seeds),
+        ("method", [m.name for m in methods]),
+    ):
+        if not listed:
+            raise ValueError(f"the spec has no {what}")
+        if (top := Counter[Any](listed).most_common(1)[0])[1] > 1:
+            raise ValueError(f"the {what} {top[0]!r} is listed twice")
+    for published in table.get("published", []):
+        _check_table(published, {"title": str, "source": str, "rows": list}, "published", ("title", "source", "rows"))
+        if len({len(row) if isinstance(row, list) else 0 for row in published["rows"]} - {0}) != 1:
+            raise ValueError("a published table needs rows of one length, the first with the headings")
+    return Spec(instances=instances, methods=methods, seeds=seeds, **table)
+
+
+def _instances(entry: Any, folder: Path, command: str) -> Iterator[Instance]:
+    if isinstance(entry, str):
+        matches = (
+            [folder / entry]
+            if (folder / entry).is_file()
+            else [folder / p for p in sorted(glob.glob(entry, root_dir=folder))]
+        )
+        if not (files := [path for path in matches if path.is_file()]):
+            raise ValueError(f"no file matches {entry!r} in {folder}")
+        yield from (Instance(instance_name(path.name), path) for path in files)
+        return
+    _check_table(entry, _GENERATED, "a generated instance", ("generate", "size"))
+    options = {key: value for key, value in entry.items() if key not in ("generate", "count", "first_seed")}
+    check_choice(f"family for {command}", entry["generate"], (command,) if command in ("tsp", "op") else ("er", "ba"))
+    first = entry.get("first_seed", 1000)  # The shipped models were trained on seeds below 1000.
+    for seed in range(first, first + entry.get("count", 1)):
+        name = "-".join(map(str, [entry["generate"], *options.values()])) + f"#{seed}"
+        yield Instance(name, {"family": entry["generate"], "seed": seed, **options})
+
+
+def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Path) -> Method:
+    for table, where in ((shared, "settings"), (own, f"method {name!r}")):
+        _check_table(table, _SETTINGS[command], where)
+    settings, files = shared | own, {}
+    problem = command if command in STANDALONE else "pricing"
+    shipped = "pricing-paper" if problem == "pricing" and settings.get("preset") == "paper" else problem
+    source = home / settings["model"] if "model" in settings else None
+    model = (
+        load("aspprice.core.model:Model").load(source) if source else load("aspprice.core.model:shipped_model")(shipped)
+    )
+    if model.problem != problem:
+        raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
+    if source:
+        settings["model"], files["model.json"] = "model.json", source.read_bytes()
+    stages = settings.get("pricer", [])
+    for stage in [stages] if isinstance(stages, str) else stages:
+        files |= _check_stage(str(stage), isinstance(stages, str), home)
+    return Method(name, settings, files, tuple(map(instance_name, model.training.get("files", ()))))
+
+
+def _check_stage(stage: str, is_pricer: bool, home: Path) -> dict[str, bytes]:
+    """Check that the stage exists. A module that lies beside the spec travels with each run."""
+    if ":" not in stage:
+        check_choice("pricer", stage, names.PRICERS + names.SUPPORTING_STAGES * (not is_pricer))
+        return {}
+    sys.path.insert(0, str(home))
+    try:
+        load("aspprice.pricing.pipelines:build_stages")([stage], "default", None)
+    finally:
+        sys.path.remove(str(home))
+    source = home / f"{stage.partition(':')[0]}.py"
+    return {source.name: source.read_bytes()} if source.is_file() else {}

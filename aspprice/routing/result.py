@@ -1,0 +1,38 @@
+"""The results of routing."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aspprice.result import Result, format_number
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class _Trip(Result):
+    #: The cities in order, each once, the depot first.
+    tour: tuple[Hashable, ...]
+    length: float
+    #: The model's last probability for each city's likeliest arcs.
+    prediction: Mapping[tuple[Hashable, Hashable], float]
+
+    def _payload(self) -> dict[str, Any]:
+        prediction = [[tail, head, float(f"{p:.4g}")] for (tail, head), p in self.prediction.items()]
+        return {"solution": list(self.tour), "length": self.length, "prediction": prediction}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TourResult(_Trip):
+    problem = "tsp"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RouteResult(_Trip):
+    problem = "op"
+
+    @property
+    def prize(self) -> float:
+        """It includes the depot's."""
+        return self.objective
+
+    def summary(self) -> dict[str, str]:
+        return super().summary() | {"length": format_number(self.length), "cities": str(len(self.tour))}

@@ -1,0 +1,180 @@
+"""`tsp` and `orienteering`."""
+
+import itertools
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import numpy as np
+
+from aspprice.arrays import Array, Floats, Ints
+from aspprice.clock import Clock, catching_signals
+from aspprice.core.model import ModelSource, resolve_model
+from aspprice.errors import check_choice
+from aspprice.lazy import load
+from aspprice.names import PRESETS, ROUTING_METHODS
+from aspprice.result import Progress, Tracker
+from aspprice.routing import route_problem, tour_problem
+from aspprice.routing.arcs import Arcs
+from aspprice.routing.instance import Cities
+from aspprice.routing.methods import Setting, Step, guided_search, pure_sampling
+from aspprice.routing.result import RouteResult, TourResult
+from aspprice.threads import resolve_threads
+
+_ITERATIONS = {"default": 12, "paper": 30}  # When neither a time limit nor a number is given.
+_REPORTED_ARCS = 5
+_BASELINES = {
+    "acs": "aspprice.baselines.ant_system:ant_colony_system",
+    "ortools": "aspprice.baselines.or_tools:guided_local_search",
+    "scip": "aspprice.routing.mip:solve_with_scip",
+    "gurobi": "aspprice.baselines.gurobi:solve_routing",
+}
+
+
+def tsp(
+    coordinates: Any,
+    *,
+    method: str = "asp",
+    preset: str = "default",
+    model: ModelSource = None,
+    iterations: int | None = None,
+    time_limit: float | Clock | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_prediction: Callable[[Array], object] | None = None,
+) -> TourResult:
+    """A short tour through points, one a row, or through `Cities`.
+
+    The search ends after `iterations` or at the time limit. `on_prediction` gets each iteration's
+    prediction, one row a city: for every other city in the paper's preset, or else for its candidates.
+    """
+    tracker = Tracker(time_limit, progress)
+    predictor = resolve_model(model, "tsp", tour_problem.FEATURES)
+    setting = Setting(
+        Cities.of(coordinates),
+        True,
+        predictor,
+        np.random.default_rng(seed),
+        tracker.clock,
+        resolve_threads(threads),
+    )
+    return TourResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
+
+
+def orienteering(
+    coordinates: Any,
+    prizes: Any = None,
+    budget: float | None = None,
+    *,
+    depot: int | None = None,
+    method: str = "asp",
+    preset: str = "default",
+    model: ModelSource = None,
+    iterations: int | None = None,
+    time_limit: float | Clock | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_prediction: Callable[[Array], object] | None = None,
+) -> RouteResult:
+    """A round trip from the depot, no longer than `budget`, that collects a high total prize.
+
+    The depot is row 0 unless given. `Cities` read from a file bring their own prizes, budget and depot.
+    The other arguments are as for `tsp`.
+    """
+    tracker, cities = (
+        Tracker(time_limit, progress, maximize=True),
+        Cities.of(coordinates).with_prizes(prizes, budget, depot),
+    )
+    if cities.prizes is None or cities.budget is None:
+        raise ValueError("orienteering needs prizes and a budget")
+    predictor = resolve_model(model, "op", route_problem.FEATURES)
+    setting = Setting(cities, False, predictor, np.random.default_rng(seed), tracker.clock, resolve_threads(threads))
+    return RouteResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
+
+
+def _steps(setting: Setting, method: str, preset: str) -> Iterator[Step]:
+    if setting.cities.n <= 3:
+        return _enumerated(setting)
+    if method in _BASELINES:
+        return load(_BASELINES[method])(setting)
+    if method == "local":
+        return guided_search(setting, None)
+    return (pure_sampling if preset == "paper" else guided_search)(setting, method == "asp")
+
+
+def _enumerated(setting: Setting) -> Iterator[Step]:
+    """Up to three cities have one round trip for each subset."""
+    cities = setting.cities
+    others = [city for city in range(cities.n) if city != cities.depot]
+    orders = [
+        np.array([cities.depot, *chosen]) for k in range(cities.n) for chosen in itertools.combinations(others, k)
+    ]
+    values = [_value(setting, order) for order in orders]
+    yield Step(orders, bound=(min if setting.is_tour else max)(value for value in values if value is not None))
+
+
+def _value(setting: Setting, order: Ints) -> float | None:
+    """The objective, computed afresh from the instance, or None if the order is not feasible."""
+    cities = setting.cities
+    if len(np.unique(order)) != len(order) or cities.depot not in order:
+        raise AssertionError("a method returned a trip that repeats a city or misses the depot")
+    if setting.is_tour:
+        return cities.length(order) if len(order) == cities.n else None
+    return cities.prize(order) if cities.length(order) <= (cities.budget or 0) else None
+
+
+def _solve(
+    setting: Setting,
+    method: str,
+    preset: str,
+    iterations: int | None,
+    seed: int,
+    tracker: Tracker,
+    on_prediction: Callable[[Array], object] | None,
+) -> dict[str, Any]:
+    check_choice("method", method, ROUTING_METHODS)
+    check_choice("preset", preset, PRESETS)
+    cities, sign = setting.cities, 1 if setting.is_tour else -1
+    if iterations is None and setting.clock.unlimited and method not in ("scip", "gurobi", "ortools"):
+        iterations = _ITERATIONS["paper" if method == "acs" else preset]
+    best = np.arange(cities.n) if setting.is_tour else np.array([cities.depot])
+    objective = cities.length(best) if setting.is_tour else cities.prize(best)
+    step, done, bound = Step([]), 0, None
+    with catching_signals(setting.clock):
+        for step in _steps(setting, method, preset):
+            for order in step.orders:
+                if (value := _value(setting, order)) is not None and sign * value < sign * objective:
+                    best, objective = order, value
+            # A route that collects every prize cannot be beaten.
+            bound = objective if not setting.is_tour and objective == cities.prize(np.arange(cities.n)) else step.bound
+            tracker.update(objective, bound)
+            if on_prediction and step.prediction:
+                on_prediction(step.prediction[1].reshape(cities.n, -1))
+            done += 1
+            if done == iterations or bound == objective or setting.clock.expired():
+                break
+    settings = {"method": method, "preset": preset, "threads": setting.threads}
+    settings |= {} if setting.is_tour else {"budget": cities.budget}
+    return {
+        "tour": tuple(cities.labels[city] for city in cities.from_depot(best).tolist()),
+        "length": cities.length(best),
+        "prediction": _likeliest_arcs(cities, *step.prediction) if step.prediction else {},
+        **tracker.finish(
+            objective,
+            bound,
+            bound == objective,
+            seed,
+            iterations=done,
+            samples=step.samples,
+            settings=settings,
+        ),
+    }
+
+
+def _likeliest_arcs(cities: Cities, arcs: Arcs, prediction: Floats) -> dict[tuple[Hashable, Hashable], float]:
+    odds = prediction.reshape(arcs.heads.shape)
+    slots = np.argsort(-odds, axis=1)[:, :_REPORTED_ARCS]
+    heads, odds = (np.take_along_axis(array, slots, axis=1).tolist() for array in (arcs.heads, odds))
+    labels = cities.labels
+    return {(labels[i], labels[j]): p for i in range(cities.n) for j, p in zip(heads[i], odds[i]) if i != j}
