@@ -18,7 +18,9 @@ RECIPES = {
     "pricing": Recipe(problem="pricing", instances=24, held_out=8, label_seconds=10),
     "pricing-paper": Recipe(problem="pricing", preset="paper", label_seconds=5),
     "clique": Recipe(problem="clique"),
-    "tsp": Recipe(problem="tsp", trials=25, label_seconds=10),
+    "clique-trees": Recipe(problem="clique", kind="trees", instances=40, trials=10),
+    "clique-network": Recipe(problem="clique", kind="network", instances=40, trials=10),
+    "tsp": Recipe(problem="tsp", trials=20, label_seconds=10),
     "op": Recipe(problem="op", trials=25, label_seconds=10),
 }
 #: The paper's ten training graphs, and others of its test set to measure on.
@@ -41,7 +43,9 @@ def main(*models: str, graphs: Path | None = None) -> None:
         listed = (PAPER_TRAINING, PAPER_HELD_OUT) if name == "pricing-paper" else ("", "")
         files, held_out = (find(graphs, names) for names in listed)
         model = train(RECIPES[name], HERE / "labels", files, held_out, counted)
-        (HERE.parent / "aspprice" / "models" / f"{name}.json").write_text(model.to_json())
+        # The other kinds serve one study, and are not installed.
+        folder = HERE.parent / "aspprice" if model.kind == "svm" else HERE
+        (folder / "models" / f"{name}.json").write_text(model.to_json())
         print(f"{name}: {describe(model)}")
 
 

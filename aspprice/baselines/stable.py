@@ -28,7 +28,7 @@ def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
 @dataclass
 class Baseline(PackedStage):
     name: str
-    iterations: int
+    iterations: int = 2
 
     def search(self, problem: PricingProblem) -> Bits:
         limited, found = replace(problem, clock=problem.clock.within(PAPER_SECONDS)), problem.no_sets()

@@ -169,7 +169,7 @@ class _Solver:
     def run_dense(self, conflicts: Bits, steps: Iterator[Step], iterations: float, proving: bool, exact: bool) -> None:
         clock = self._tracker.clock.within(None)
         self._advance(steps)
-        while self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and not clock.expired():
+        while self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and self._goes_on(clock):
             self._advance(steps)
         if not proving or clock.expired() or (self._iterations >= iterations and not exact):
             return

@@ -19,6 +19,8 @@ from aspprice.train.recipe import Recipe
 Counted: TypeAlias = Callable[[Sequence[Any], str], Iterable[Any]]
 
 _TUNING_EXAMPLES = 30
+#: The calibration before tuning. An SVM's distances are much smaller than the others' logits.
+_PROVISIONAL = {True: (30.0, -10.0), False: (2.0, -5.0)}
 
 
 class _Task(NamedTuple):
@@ -45,7 +47,7 @@ _TASKS = {
         "aspprice:read_tsp",
         f"{_ROUTING}:tsp_instance",
         f"{_ROUTING}:tsp_examples",
-        15,
+        10,
     ),
     "op": _Task(
         "aspprice.routing.route_problem:FEATURES",
@@ -73,9 +75,7 @@ def train(
         _labelled(task, sources, recipe, LabelCache(cache), counted, title)
         for sources, title in zip(_split(recipe, files, held_out_files), ("labels", "held-out labels"))
     )
-    features = np.concatenate([example.start(Untrained(), recipe.seed).features() for example in training])
-    parameters = fit(recipe.kind, features, np.concatenate([example.truth for example in training]), recipe.seed)
-    model = Model(recipe.problem, recipe.kind, load(task.features), parameters)
+    model = _fitted(training, load(task.features), recipe)
     # The default pricer does two iterations a round, and relies on the elite that it carries over.
     iterations = 3 if (recipe.problem, recipe.preset) == ("pricing", "default") else task.iterations
     if recipe.trials:
@@ -118,6 +118,25 @@ def _labelled(
     if not examples:
         raise ValueError("the instances are too trivial to give any example")
     return examples
+
+
+def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> Model:
+    """Fit on the features of uniform samples; then again, with those after a few iterations added.
+
+    Uniform samples say so little that a model fitted on them alone ignores the statistical features,
+    and then has nothing to adapt by.
+    """
+    runs = [example.start(Untrained(), recipe.seed).features() for example in examples]
+    truths = [example.truth for example in examples]
+    parameters = fit(recipe.kind, np.concatenate(runs), np.concatenate(truths), recipe.seed)
+    first = Model(recipe.problem, recipe.kind, names, parameters, _PROVISIONAL[recipe.kind == "svm"])
+    for k, example in enumerate(examples):
+        asp = example.start(first, recipe.seed)
+        for _ in range(1 + k % 4):
+            asp.step()
+        runs.append(asp.features())
+    parameters = fit(recipe.kind, np.concatenate(runs), np.concatenate(truths * 2), recipe.seed)
+    return replace(first, parameters=parameters)
 
 
 def _calibrated(model: Model, examples: list[Example], iterations: int, recipe: Recipe, counted: Counted) -> Model:

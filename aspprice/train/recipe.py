@@ -15,7 +15,7 @@ class Recipe:
     held_out: int = 20
     #: Vertices or cities in each; by default the paper's.
     size: int | None = None
-    #: Runs of Bayesian optimization. With none, the calibration stays the plain logistic function.
+    #: Runs of Bayesian optimization. With none, the calibration stays a provisional one.
     trials: int = 40
     #: The limit on solving one instance.
     label_seconds: float = 60.0

@@ -1,0 +1,105 @@
+"""Start-up, threads, embedding, reading, limits and the experiment runner. Name the parts to run."""
+
+import gzip
+import json
+import statistics
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import cyclopts
+import numpy as np
+import pyscipopt
+from harness import ASPPRICE, ROOT, graph_path, solve, timed
+
+import aspprice
+import gcp
+from aspprice.experiment.store import Store
+from aspprice.generate import generate
+from aspprice.generators import erdos_renyi
+from aspprice.stable.problem import StableSetProblem
+
+
+def median_seconds(function: Callable[[], object], repeat: int = 5) -> float:
+    function()
+    return statistics.median(timeit.repeat(function, number=1, repeat=repeat))
+
+
+def startup(folder: Path) -> None:
+    myciel4 = graph_path("myciel4")
+    for arguments in (["--help"], ["color", myciel4], ["lp", myciel4]):
+        seconds = statistics.median(timed([*ASPPRICE, *arguments], 600).seconds for _ in range(5))  # type: ignore[misc]
+        print(f"{arguments[0]}: {seconds:.2f} s")  # type: ignore[index]
+
+
+def sampler(folder: Path) -> None:
+    def seconds(density: float, threads: int, count: int) -> float:
+        problem = StableSetProblem(erdos_renyi(1000, density, 0).bit_rows(), weights, threads=threads)
+        return median_seconds(lambda: problem.sample(weights, 0, count, 0), 15)
+
+    weights = np.random.default_rng(0).random(1000)
+    for density, count in ((0.1, 1000), (0.1, 10_000), (0.5, 1000), (0.5, 10_000)):
+        one, two = seconds(density, 1, count), seconds(density, 2, count)
+        print(f"{count} samples, 1000 vertices, density {density}: {1e6 * one / count:.1f} us each, {one / two:.2f} times on two")
+
+
+def embedding(folder: Path) -> None:
+    """`lp` can end on a coloring that meets a clique, with no master at all, so that is timed apart."""
+
+    def by_hand(graph: aspprice.Graph) -> None:
+        model = pyscipopt.Model()
+        model.hideOutput()
+        rows = {v: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph.labels}
+        pricer = aspprice.attach_pricer(model, graph, rows)
+        model.optimize()
+        if pricer.result().status != "optimal":
+            raise SystemExit("the master was not solved")
+
+    def compare(graph: aspprice.Graph) -> list[float]:
+        runs = (lambda: by_hand(graph), lambda: gcp.fractional_color(graph, heuristics=False), lambda: gcp.fractional_color(graph))
+        return [round(median_seconds(run, 3), 3) for run in runs]
+
+    for name in ("queen16_16", "DSJC250.5", "le450_15c"):
+        print(name, "by hand, lp's column generation, lp with its shortcut:", compare(aspprice.read_graph(graph_path(name))))
+
+
+def reading(folder: Path) -> None:
+    print(f"C2000.9: {median_seconds(lambda: aspprice.read_graph(graph_path('C2000.9')), 3):.2f} s")
+    path = folder / "graph.col"
+    for n in (100_000, 1_000_000):
+        path.write_text(generate("er", n, 0, density=6 / n))
+        print(f"{3 * n} edges: {median_seconds(lambda: aspprice.read_graph(path), 3):.3f} s")
+    print("a million vertices, 5 s:", solve("color", path, 5)[0])
+    path.write_text(generate("er", 100_000, 0, density=2e-4, weights="mod200"))
+    print("exact clique, a million edges:", solve("clique", path, 60, "--exact")[0])
+    for name, content in (("a billion vertices", b"p edge 1000000000 1\n"), ("400 MB", gzip.compress(b"c\n" * 10**7) * 20)):
+        path.write_bytes(content)
+        print(f"refusing {name}:", timed([*ASPPRICE, "color", path], 60)[1:])
+
+
+def experiments(folder: Path) -> None:
+    spec = f'command = "lp"\ninstances = ["{ROOT}/instances/er70.col"]\ntime_limit = 60\nseeds = 6\nmethods.A = {{}}'
+    (folder / "spec.toml").write_text(spec)
+    run = timed([*ASPPRICE, "experiment", "run", folder / "spec.toml", "-o", folder, "--workers", 1], 600)
+    store = Store(folder)
+    records = [json.loads(path.read_text()) for path in (folder / "records").iterdir()]
+    print(f"the runner adds {(run.seconds - sum(record['seconds'] for record in records)) / 6:.2f} s a run")
+    runs = [[f"graph {k % 90}", f"method {k // 90 % 7}", k // 630, str(k), None] for k in range(15_000)]
+    for k in range(len(runs)):
+        (folder / "records" / f"{k}.json").write_text(json.dumps(records[k % 6] | {"seconds": 1 + k * k % 47}))
+    store.write_plan(store.plan() | {"runs": runs})
+    print("reporting 15,000 copies of those records:", timed([*ASPPRICE, "experiment", "report", folder], 600)[1:])
+
+
+def main(*parts: str) -> None:
+    known = {part.__name__: part for part in (startup, sampler, embedding, reading, experiments)}
+    for name in parts or known:
+        with tempfile.TemporaryDirectory() as folder:
+            known[name](Path(folder))
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    cyclopts.run(main)

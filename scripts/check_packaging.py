@@ -1,0 +1,56 @@
+"""Installs the package with no extras, from its wheel and from a local git URL, and runs each core command."""
+
+import subprocess
+import sys
+import tarfile
+import tempfile
+import venv
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SOLVED = {"color": "graph.col", "lp": "graph.col", "clique": "graph.col", "tsp": "cities.tsp", "op": "cities.oplib"}
+SPEC = 'command = "lp"\ninstances = ["graph.col"]\ntime_limit = 60\nmethods.ASP = {}\n'
+
+
+def run(folder: Path, *command: object) -> str:
+    return subprocess.check_output(list(map(str, command)), cwd=folder, text=True)
+
+
+def check_contents(dist: Path) -> None:
+    models = [f"aspprice/models/{path.name}" for path in (ROOT / "aspprice" / "models").iterdir()]
+    with zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel, tarfile.open(next(dist.glob("*.tar.gz"))) as sdist:
+        for names in (wheel.namelist(), [name.partition("/")[2] for name in sdist.getnames()]):
+            if missing := {"aspprice/py.typed", "gcp/py.typed", *models} - set(names):
+                raise SystemExit(f"a distribution lacks {missing}")
+
+
+def check_commands(folder: Path, aspprice: Path) -> None:
+    for family, name in ((("er", 60, 0.5), "graph.col"), (("tsp", 30), "cities.tsp"), (("op", 30), "cities.oplib")):
+        run(folder, aspprice, "generate", *family, "-o", name)
+    for command, name in SOLVED.items():
+        run(folder, aspprice, command, name, "--time-limit", 2, "-o", "result.json")
+        print(command, run(folder, aspprice, "verify", name, "result.json"), end="")
+    run(folder, aspprice, "train", "clique", "--size", 40, "--instances", 3, "--trials", 0, "-o", "model.json")
+    (folder / "spec.toml").write_text(SPEC)
+    if "1 optimal" not in run(folder, aspprice, "experiment", "run", "spec.toml"):
+        raise SystemExit("the experiment's run failed")
+    run(folder, aspprice, "experiment", "report", "results/spec")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run(folder, sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+        check_contents(folder / "dist")
+        venv.create(folder / "env", with_pip=True)
+        pip = (folder / "env" / "bin" / "python", "-m", "pip")
+        for number, source in enumerate((next((folder / "dist").glob("*.whl")), f"git+{ROOT.as_uri()}")):
+            run(folder, *pip, "install", "-q", source)
+            (work := folder / f"work{number}").mkdir()
+            check_commands(work, folder / "env" / "bin" / "aspprice")
+            run(folder, *pip, "uninstall", "-q", "-y", "aspprice")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""Seeded random graphs across methods, pricers, presets and very short time limits, against brute force."""
+
+import importlib.util
+import runpy
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import cyclopts
+import numpy as np
+
+import gcp
+from aspprice.names import PRICERS
+
+ORACLES = runpy.run_path(str(Path(__file__).resolve().parent.parent / "tests" / "oracles.py"))
+AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
+LIMITS = (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3)
+
+
+def check(seed: int) -> str:
+    generator, graph = np.random.default_rng(seed), ORACLES["random_graph"](seed, (5, 19))
+
+    def pick(*choices: Any) -> Any:
+        return choices[generator.integers(len(choices))]
+
+    options = {"pricer": pick(*AVAILABLE), "preset": pick("default", "default", "paper"), "time_limit": pick(*LIMITS)}
+    options |= {"presolve": pick(True, False), "heuristics": pick(True, False), "threads": pick(1, 2), "seed": seed}
+    result: Any
+    if (method := pick("auto", "bp", "lp")) == "lp":
+        result, truth = gcp.fractional_color(graph, centering=pick(None, True), **options), "fractional_chromatic_number"
+        ORACLES["assert_fractional"](graph, result)
+    else:
+        result, truth = gcp.color(graph, method=method, **options), "chromatic_number"
+        ORACLES["assert_coloring"](graph, result)
+    value = ORACLES[truth](graph)
+    if not result.bound - 1e-10 <= value <= result.objective + 1e-8 or (result.status == "optimal" and result.objective > value + 1e-5):
+        raise SystemExit(f"{method} with {options} gave {result}, and the true value is {value}")
+    return f"{method} {result.status}"
+
+
+def main(graphs: int = 2000, first_seed: int = 0) -> None:
+    outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
+    print(f"{graphs} graphs, no invalid solution and no wrong bound:", dict(sorted(outcomes.items())))
+
+
+if __name__ == "__main__":
+    cyclopts.run(main)
