@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from aspprice import bitset
-from aspprice.arrays import Array, Bits, Ints
+from aspprice.arrays import Array, Bits, Ints, widen
 from aspprice.jit import kernel
 
 #: Sums of integer weights must fit in 64 bits with room to spare.
@@ -110,8 +110,8 @@ class Graph:
 
 def as_weights(values: Iterable[Any]) -> Array:
     """Vertex weights as integers if they all are whole, so that totals are exact, or else as floats."""
-    numbers = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    if not all(isinstance(x, Real) and abs(x) < math.inf for x in numbers):
+    numbers: list[Any] = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if not all(isinstance(x, Real) and math.inf not in (x, -x) and x == x for x in numbers):
         raise ValueError("weights must be finite numbers")
     whole = [int(x) for x in numbers]
     if sum(map(abs, whole)) >= MAX_TOTAL_WEIGHT:
@@ -170,7 +170,7 @@ def _unite(indptr: Ints, indices: Ints, parent: Ints) -> None:
     """Rem's union-find. A parent is never above its child, so one last pass flattens it."""
     for v in range(len(parent)):
         for u in indices[indptr[v] : indptr[v + 1]]:
-            a, b = np.int64(u), v
+            a, b = widen(u), v
             while parent[a] != parent[b]:
                 if parent[a] < parent[b]:
                     a, b = b, a

@@ -68,10 +68,13 @@ class Diver:
         model, pricer = covering_master(graph, pricing, clock, columns=start, prove=False)
         model.optimizeNogil()
         solution = pricer.result().columns
-        if solve_mip and not self._done():
-            if cover := pricer.restricted_result(min(_MIP_SECONDS, clock.remaining)).columns:
-                found = [remaining[list(column.vertices)].tolist() for column in cover]
-                self._bounds.offer(colors_from(self._bounds.graph.n, classes + found))
+        if (
+            solve_mip
+            and not self._done()
+            and (cover := pricer.restricted_result(min(_MIP_SECONDS, clock.remaining)).columns)
+        ):
+            found = [remaining[list(column.vertices)].tolist() for column in cover]
+            self._bounds.offer(colors_from(self._bounds.graph.n, classes + found))
         model.free()
         solution = tuple(sorted(solution, key=lambda column: -column.value))
         return [remaining[list(vertices)].tolist() for vertices, _ in solution], np.array([x for _, x in solution])

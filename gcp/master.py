@@ -1,6 +1,6 @@
 """The set-covering master: the fewest stable sets that cover every vertex."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def covering_master(graph: Graph, pricing: Pricing, clock: Clock, **options: Any
     return model, pricer
 
 
-def colors_from(n: int, cover: Iterable[Iterable[Any] | frozenset[Hashable]]) -> Ints:
+def colors_from(n: int, cover: Iterable[Iterable[Any]]) -> Ints:
     """Color each vertex by one of the sets that hold it."""
     colors = np.full(n, -1, dtype=np.int32)
     for color, vertices in enumerate(cover):

@@ -4,7 +4,7 @@ Their shares of the cores follow from what can be measured: the graph's size and
 between the bounds, and how the root LP compares with them.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -90,12 +90,12 @@ class Portfolio:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
         self._run(bounds, methods, clock)
 
-    def _run(self, bounds: Bounds, methods: dict[str, tuple[float, Callable[[Turn], object]]], clock: Clock) -> None:
+    def _run(self, bounds: Bounds, methods: Mapping[str, tuple[float, Callable[[Turn], object]]], clock: Clock) -> None:
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)
         self._scheduler = scheduler = Scheduler(clock, self.pricing.threads)
-        bounds.listeners.append(lambda _: bounds.closed and clock.stop())
+        bounds.listeners.append(lambda _: clock.stop() if bounds.closed else None)
         try:
             run_until_expired(clock, *(scheduler.task(name, *method) for name, method in methods.items()))
         finally:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Clock, Graph
-from aspprice.arrays import Bools, Ints
+from aspprice.arrays import Bools, Ints, widen
 from aspprice.clock import Pace
 from aspprice.jit import inlined, inlined_view, kernel
 from gcp.greedy import first_fit
@@ -85,7 +85,7 @@ def _propagate(state: _State, k: int) -> None:
         for u in _neighbors(state, state.removed[state.counts[1]]):
             state.degrees[u] -= 1
             if state.alive[u] and state.degrees[u] < k:
-                _remove(state, np.int64(u), LOW_DEGREE)
+                _remove(state, widen(u), LOW_DEGREE)
         state.counts[1] += 1
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Clock, Graph, rng
-from aspprice.arrays import Array, Ints
+from aspprice.arrays import Array, Ints, widen
 from aspprice.clock import Pace
 from aspprice.jit import inlined, kernel
 
@@ -34,7 +34,7 @@ class _State(NamedTuple):
 class TabuCol:
     def __init__(self, graph: Graph, k: int, seed: int) -> None:
         self._k, self._pace = k, Pace()
-        tables = np.empty((2, graph.n, -(-k // _LANES) * _LANES), dtype=np.int32)
+        table, tabu = np.empty((2, graph.n, -(-k // _LANES) * _LANES), dtype=np.int32)
         colors, best, troubled, place = np.empty((4, graph.n), dtype=np.int32)
         counters = np.zeros(4, dtype=np.int64)
         self._state = _State(
@@ -42,7 +42,8 @@ class TabuCol:
             graph.indices,
             colors,
             best,
-            *tables,
+            table,
+            tabu,
             troubled,
             place,
             counters,
@@ -127,7 +128,7 @@ def _recolor(state: _State, v: int, new: int) -> None:
         state.table[w, np.uint32(old)] -= 1
         state.table[w, np.uint32(new)] += 1
         if state.colors[w] == old or state.colors[w] == new:
-            _file(state, np.int64(u))
+            _file(state, widen(u))
     _file(state, v)
     state.tabu[v, old] = counters[_MOVE] + rng.below(state.stream, 10) + 3 * counters[_NUM_TROUBLED] // 5
     state.tabu[v, new] = _NEVER

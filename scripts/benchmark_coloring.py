@@ -49,9 +49,7 @@ def summarize(command: str, rows: dict[str, Row], table: dict[str, dict[str, str
     proved = {name for name, row in rows.items() if row["status"] == "optimal" and row["seconds"] <= limit}
     print(f"{len(proved)} of {len(rows)} proved within {limit:g} s; open: {' '.join(sorted(set(rows) - proved))}")
     for title, most in (("up to 1000 vertices", 1000), ("in all", np.inf)):
-        print(
-            f"peak memory {title}: {max((r['megabytes'] for r in rows.values() if r['vertices'] <= most), default=0)} MB"
-        )
+        print(f"memory {title}: {max((r['megabytes'] for r in rows.values() if r['vertices'] <= most), default=0)} MB")
     print(f"longest run: {max(row['seconds'] for row in rows.values())} s")
     if command == "lp":
         slow = [
@@ -63,9 +61,7 @@ def summarize(command: str, rows: dict[str, Row], table: dict[str, dict[str, str
     print(f"{len(by_paper & proved)} of the {len(by_paper)} that the paper's B&P-ASP solves")
     small = [name for name in set(rows) - proved if rows[name]["vertices"] <= 1000]
     if excess := [rows[name]["objective"] / float(table[name]["best_upper"]) - 1 for name in small]:
-        print(
-            f"{statistics.mean(excess):.1%} more colors than the best known on {len(small)} open graphs up to 1000 vertices"
-        )
+        print(f"{statistics.mean(excess):.1%} over the best known on {len(small)} open graphs up to 1000 vertices")
 
 
 def main(

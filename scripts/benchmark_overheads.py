@@ -42,7 +42,7 @@ def sampler(folder: Path) -> None:
     weights = np.random.default_rng(0).random(1000)
     for density, count in ((0.1, 1000), (0.1, 10_000), (0.5, 1000), (0.5, 10_000)):
         one, two = seconds(density, 1, count), seconds(density, 2, count)
-        print(f"{count} samples, 1000 vertices, density {density}: {1e6 * one / count:.1f} us each, {one / two:.2f} times on two")
+        print(f"{count} samples, density {density}: {1e6 * one / count:.1f} us each, {one / two:.2f} times on two")
 
 
 def embedding(folder: Path) -> None:
@@ -58,11 +58,19 @@ def embedding(folder: Path) -> None:
             raise SystemExit("the master was not solved")
 
     def compare(graph: aspprice.Graph) -> list[float]:
-        runs = (lambda: by_hand(graph), lambda: gcp.fractional_color(graph, heuristics=False), lambda: gcp.fractional_color(graph))
+        runs = (
+            lambda: by_hand(graph),
+            lambda: gcp.fractional_color(graph, heuristics=False),
+            lambda: gcp.fractional_color(graph),
+        )
         return [round(median_seconds(run, 3), 3) for run in runs]
 
     for name in ("queen16_16", "DSJC250.5", "le450_15c"):
-        print(name, "by hand, lp's column generation, lp with its shortcut:", compare(aspprice.read_graph(graph_path(name))))
+        print(
+            name,
+            "by hand, lp's column generation, lp with its shortcut:",
+            compare(aspprice.read_graph(graph_path(name))),
+        )
 
 
 def reading(folder: Path) -> None:
@@ -74,7 +82,10 @@ def reading(folder: Path) -> None:
     print("a million vertices, 5 s:", solve("color", path, 5)[0])
     path.write_text(generate("er", 100_000, 0, density=2e-4, weights="mod200"))
     print("exact clique, a million edges:", solve("clique", path, 60, "--exact")[0])
-    for name, content in (("a billion vertices", b"p edge 1000000000 1\n"), ("400 MB", gzip.compress(b"c\n" * 10**7) * 20)):
+    for name, content in (
+        ("a billion vertices", b"p edge 1000000000 1\n"),
+        ("400 MB", gzip.compress(b"c\n" * 10**7) * 20),
+    ):
         path.write_bytes(content)
         print(f"refusing {name}:", timed([*ASPPRICE, "color", path], 60)[1:])
 

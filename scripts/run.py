@@ -1,7 +1,7 @@
 """Sets up .venv in the checkout if need be, and runs one of its commands. It needs only Python.
 
-    python scripts/run.py aspprice color instances/er70.col
-    python scripts/run.py pytest
+python scripts/run.py aspprice color instances/er70.col
+python scripts/run.py pytest
 """
 
 import hashlib
@@ -25,7 +25,9 @@ def install(extras: str) -> None:
     print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
     if not BIN.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    subprocess.run([BIN / "python", "-m", "pip", "install", "-q", "-e", f"{ROOT}{extras}"], check=True, stdout=sys.stderr)
+    subprocess.run(
+        [BIN / "python", "-m", "pip", "install", "-q", "-e", f"{ROOT}{extras}"], check=True, stdout=sys.stderr
+    )
     stamp.touch()
 
 

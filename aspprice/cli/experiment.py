@@ -63,9 +63,8 @@ def run(
         statuses[record["status"]] += 1
         if record["status"] not in FINISHED:
             cause = record["message"].splitlines()[0]
-            say(
-                f"{record['instance']!r}, {record['method']!r}, seed {record['identity']['seed']}: {record['status']}: {cause}"
-            )
+            which = f"{record['instance']!r}, {record['method']!r}, seed {record['identity']['seed']}"
+            say(f"{which}: {record['status']}: {cause}")
     print(
         ", ".join(f"{count} {status}" for status, count in statuses.items()) or "nothing to do",
         f"- records are in {output}",

@@ -224,9 +224,10 @@ class _Solver:
         graph, clique = self._graph, self._vertices[self._best]
         if graph.subgraph(clique).num_edges != (0 if self._complement else math.comb(len(clique), 2)):
             raise AssertionError("the search returned a set that is not a clique")
-        proved, bound = self._bound == self._best_weight, self._bound
-        if bound is not None:
-            bound = self._objective() if proved else math.ldexp(bound, -self._exponent) if self._exponent else bound
+        proved = self._bound == self._best_weight
+        bound = self._objective() if proved else self._bound
+        if self._exponent and self._bound is not None and not proved:
+            bound = math.ldexp(self._bound, -self._exponent)
         stats = {"iterations": self._iterations, "samples": self._samples, "settings": settings}
         return CliqueResult(
             clique=tuple(graph.labels[v] for v in clique.tolist()),

@@ -67,7 +67,8 @@ class ASP:
     def _sample(self) -> Samples:
         """Sample in batches, so that a time limit cuts even the first iteration short."""
         seed = next_seed(self._generator)
-        batches, drawn = [], 0
+        batches: list[Samples] = []
+        drawn = 0
         while drawn < self._sample_size and not (batches and self._clock.expired()):
             with self._pace.slice() as work:
                 count = min(work, self._sample_size - drawn)

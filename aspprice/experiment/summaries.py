@@ -91,7 +91,7 @@ def _families(study: Study) -> Table:
         "first precision",
         "last precision",
     ]
-    note = f"Means. Average precision is against a reference solution; {len(study.unproved_references)} of those are not proved optimal."
+    note = f"Means. Precision is against reference solutions, of which {len(study.unproved_references)} are unproved."
     return Table("families", "By family of generated instances", note, headings, rows)
 
 
@@ -106,7 +106,7 @@ def _instances(study: Study) -> Table:
     names = [f"{name} †" if name in study.plan["training_instances"] else name for name in study.instances]
     cells = np.concatenate(list(columns.values())).T.tolist()
     headings = ["instance", *(f"{method} {name}" for name in columns for method in study.methods)]
-    note = f"Of {len(study.seeds)} runs each. Seconds are means over solved runs. † marks an instance that a model was trained on."
+    note = f"Of {len(study.seeds)} runs each. Seconds are means over solved runs. † marks a training instance."
     return Table("instances", "By instance", note, headings, [[name, *row] for name, row in zip(names, cells)])
 
 
@@ -126,7 +126,7 @@ def _significance(study: Study) -> Table:
             rows.append([measure, study.methods[a], study.methods[b], *wins, float(wilcoxon(differences).pvalue)])
     for row, adjusted in zip(rows, holm(np.array([row[-1] for row in rows])).tolist()):
         row.append(adjusted)
-    note = "Two-sided Wilcoxon signed-rank tests on each instance's mean, without ties, and Holm's correction over this table."
+    note = "Two-sided Wilcoxon signed-rank tests on each instance's mean, without ties, with Holm's correction."
     return Table(
         "significance",
         "Significance",

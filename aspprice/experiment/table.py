@@ -40,7 +40,8 @@ class Table:
             )
 
         body = "\n".join([row(self.headings, "th"), *(row(cells, "td") for cells in self.rows)])
-        return f"<h2>{html.escape(self.title)}</h2><p>{html.escape(self.note)}</p><div class=scroll><table>{body}</table></div>"
+        caption = f"<h2>{html.escape(self.title)}</h2><p>{html.escape(self.note)}</p>"
+        return f"{caption}<div class=scroll><table>{body}</table></div>"
 
     def to_csv(self) -> str:
         output = io.StringIO()

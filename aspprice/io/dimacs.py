@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Array, Ints
+from aspprice.arrays import Array, Ints, widen
 from aspprice.graph import Graph, as_weights
 from aspprice.io import limits
 from aspprice.io.text import Text, quoted
@@ -223,7 +223,7 @@ def _take_number(line: Array, position: int) -> tuple[int, int]:
     start = end = _skip_blanks(line, position)
     value = 0
     while position < start <= end < min(len(line), start + 9) and _ZERO <= line[end] <= _NINE:
-        value = 10 * value + np.int64(line[end]) - _ZERO
+        value = 10 * value + widen(line[end]) - _ZERO
         end += 1
     return value, end
 

@@ -53,13 +53,13 @@ class CenteredLoop:
         goal: Goal,
     ) -> None:
         self._engine, self._problem_for, self._demands, self._goal = engine, problem_for, demands, goal
-        self._master = CenteredMaster(demands, cover)
-        self._capacity = _CAPACITY * np.count_nonzero(demands) + len(cover)
+        self._master, self._rows = CenteredMaster(demands, cover), int(np.count_nonzero(demands))
+        self._capacity = _CAPACITY * self._rows + len(cover)
         #: The best duals that are known to be feasible.
         self.certified = certified
         #: The best feasible solution.
         self.columns, self.values = cover, self._master.feasible_values()
-        self._promise = np.ones(len(cover))
+        self._promise: Floats = np.ones(len(cover))
 
     @property
     def value(self) -> float:
@@ -79,7 +79,7 @@ class CenteredLoop:
     def __iter__(self) -> Iterator[int]:
         """Yields the number of columns that each round added."""
         problem = self._problem_for(self.duals)
-        with blas_threads(np.count_nonzero(self._demands), problem.threads), suppress(np.linalg.LinAlgError):
+        with blas_threads(self._rows, problem.threads), suppress(np.linalg.LinAlgError):
             yield from self._rounds(problem)
 
     def _rounds(self, problem: PricingProblem) -> Iterator[int]:

@@ -141,7 +141,7 @@ def _best_singleton(problem: PricingProblem) -> Bits:
 def _diverse(sets: Bits, wanted: int) -> Ints:
     """The positions of `wanted` sets. Those whose vertices are already overused only fill up."""
     indices = bitset.to_indices(sets)
-    vertices = bitset.sizes(np.bitwise_or.reduce(sets))
+    vertices = int(bitset.sizes(np.bitwise_or.reduce(sets)))
     fair_share = wanted * (indices >= 0).sum() / (len(sets) * max(1, vertices))
     fresh = np.zeros(len(sets), dtype=bool)
     _mark_fresh(indices, math.ceil(fair_share), np.zeros(bitset.WORD * sets.shape[1], dtype=np.int64), fresh)

@@ -21,7 +21,12 @@ _THREADED_ROWS = 400  # Below this size, more threads gain nothing.
 _SCIPY_ROWS = 550  # SciPy factorizes in place and twice as fast, which from here repays its import.
 #: Precisions and relative additions to the diagonal, to try in turn. Near a degenerate optimum the
 #: matrix is singular to rounding.
-_ATTEMPTS = ((np.float32, 2e-6), (np.float64, 1e-14), (np.float64, 1e-11), (np.float64, 1e-8))
+_ATTEMPTS: tuple[tuple[Any, float], ...] = (
+    (np.float32, 2e-6),
+    (np.float64, 1e-14),
+    (np.float64, 1e-11),
+    (np.float64, 1e-8),
+)
 
 
 @cache
@@ -47,7 +52,8 @@ class NormalEquations:
         self._lengths = (columns >= 0).sum(axis=1)
         self._long = float((self._lengths**2).sum()) * _BLAS_SPEEDUP > len(columns) * n * n
         self._attempts = _ATTEMPTS if rough else _ATTEMPTS[1:]
-        self._dense = self._matrix = self._factor = np.empty((0, 0))
+        self._factor: Floats = np.empty((0, 0))
+        self._dense = self._matrix = self._factor
 
     def factorize(self, column_scales: Floats, diagonal: Floats) -> None:
         while self._attempts:

@@ -18,20 +18,19 @@ def candidate_lists(cities: Cities, size: int) -> Ints:
     """
     n, size = cities.n, min(size, cities.n - 1)
     everyone = np.arange(n)
-    if cities.metric.kind == MATRIX:
-        blocks = np.array_split(everyone, -(-n // _ROWS_AT_ONCE))
-        near = np.vstack(
-            [np.argsort(cities.metric.data[rows], axis=1, kind="stable")[:, : size + 1] for rows in blocks]
-        )
-        tails, heads, later = np.repeat(everyone, size + 1), near.ravel(), np.ones(near.size, dtype=bool)
-    else:
-        tails, heads, later = _geometric_arcs(cities, size)
+    tails, heads, later = (_nearest_arcs if cities.metric.kind == MATRIX else _geometric_arcs)(cities, size)
     _, first = np.unique(tails * n + heads, return_index=True)
     tails, heads, later = (array[first[tails[first] != heads[first]]] for array in (tails, heads, later))
     order = np.lexsort((distances(cities.metric, tails, heads), later, tails))
     lists = heads[order][np.searchsorted(tails[order], everyone)[:, None] + np.arange(size)]
     closest_first = np.argsort(distances(cities.metric, everyone[:, None], lists), axis=1, kind="stable")
     return np.take_along_axis(lists, closest_first, axis=1).astype(np.int32)
+
+
+def _nearest_arcs(cities: Cities, size: int) -> tuple[Ints, Ints, np.ndarray]:
+    blocks = np.array_split(cities.metric.data, -(-cities.n // _ROWS_AT_ONCE))
+    near = np.vstack([np.argsort(rows, axis=1, kind="stable")[:, : size + 1] for rows in blocks])
+    return np.repeat(np.arange(cities.n), size + 1), near.ravel(), np.ones(near.size, dtype=bool)
 
 
 def _geometric_arcs(cities: Cities, size: int) -> tuple[Ints, Ints, np.ndarray]:

@@ -108,7 +108,7 @@ class RoutingFormulation:
         loosened = dual_bound - 1e-6 * max(1, abs(dual_bound))
         return Step(orders, bound=loosened if setting.is_tour else float(self._depot_prize - loosened))
 
-    def _sum(self, chosen: np.ndarray) -> Any:
+    def _sum(self, chosen: Any) -> Any:
         return self._total(self.edges[edge] for edge in np.flatnonzero(chosen).tolist())
 
     def _order(self, edge_values: Floats) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Bools, Floats, Ints
+from aspprice.arrays import Bools, Floats, Ints, widen
 from aspprice.jit import inlined, kernel
 from aspprice.routing.metric import Metric, distance, distances
 
@@ -172,7 +172,7 @@ def _choose(cycle: Cycle, t1: int, depth: int) -> bool:
     backward = neighbor(cycle, t1, True) != t2
     best = -np.inf
     for slot in range(cycle.candidates.shape[1]):
-        t3, added = np.int64(cycle.candidates[t2, slot]), cycle.candidate_lengths[t2, slot]
+        t3, added = widen(cycle.candidates[t2, slot]), cycle.candidate_lengths[t2, slot]
         if added >= gain:
             break
         if t3 == t1 or cycle.position[t3] < 0:

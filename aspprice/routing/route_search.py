@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import rng
-from aspprice.arrays import Array, Floats, Ints
+from aspprice.arrays import Array, Floats, Ints, widen
 from aspprice.bitset import assign
 from aspprice.clock import Clock, Pace
 from aspprice.jit import inlined, kernel
@@ -127,7 +127,7 @@ def _perturb(route: _Route) -> None:
         _force_in(route, city)
         for other in cycle.candidates[city, : count - 1]:
             if cycle.position[other] < 0:
-                _force_in(route, np.int64(other))
+                _force_in(route, widen(other))
 
 
 @inlined
@@ -178,8 +178,8 @@ def _fill(route: _Route) -> None:
                 _price_insertion(route, city)
         for other in cycle.candidates[chosen]:
             if cycle.position[other] < 0:
-                _consider(route, np.int64(other), tail)
-                _consider(route, np.int64(other), chosen)
+                _consider(route, widen(other), tail)
+                _consider(route, widen(other), chosen)
 
 
 @kernel
@@ -187,8 +187,8 @@ def _price_insertion(route: _Route, city: int) -> None:
     route.detour[city], route.anchor[city] = np.inf, -1
     for other in route.cycle.candidates[city, :_NEAR]:
         if route.cycle.position[other] >= 0:
-            _consider(route, city, np.int64(other))
-            _consider(route, city, lk.neighbor(route.cycle, np.int64(other), False))
+            _consider(route, city, widen(other))
+            _consider(route, city, lk.neighbor(route.cycle, widen(other), False))
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import rng
-from aspprice.arrays import Array, Bools, Floats, Ints
+from aspprice.arrays import Array, Bools, Floats, Ints, widen
 from aspprice.jit import inlined, kernel
 from aspprice.routing.arcs import Guide, likeliest
 from aspprice.routing.metric import Metric, distance
@@ -85,7 +85,7 @@ def _close(walker: _Walker, city: int, left: int) -> int:
 @inlined
 def _close_unreachable(walks: Walks, walker: _Walker, city: int, budget: float, left: int) -> int:
     for slot in range(left - 1, -1, -1):
-        other = np.int64(walker.remaining[slot])
+        other = widen(walker.remaining[slot])
         if distance(walks.metric, city, other) + distance(walks.metric, other, walks.depot) > budget:
             left = _close(walker, other, left)
     return left
@@ -97,7 +97,7 @@ def _draw(walks: Walks, walker: _Walker, city: int, left: int) -> int:
         likeliest(walks.guide, city, walker.is_open) if walks.greedy else _draw_by_rejection(walks.guide, walker, city)
     )
     if head >= 0:
-        return np.int64(head)  # type: ignore[return-value]
+        return widen(head)
     if len(walks.by_city):
         total = 0.0
         for slot in range(left):
@@ -128,7 +128,7 @@ def _draw_by_rejection(guide: Guide, walker: _Walker, city: int) -> int:
 def _nearest(metric: Metric, city: int, others: Ints) -> int:
     nearest, least = -1, np.inf
     for other in others:
-        length = distance(metric, city, np.int64(other))
+        length = distance(metric, city, widen(other))
         if length < least:
             nearest, least = other, length
     return nearest

@@ -49,7 +49,7 @@ class Brancher:
         node = self._tree.node
         if node.parent_value is not None:
             kind, u, v = node.decisions[-1]
-            self._gains[kind][:, [u, v]] += [[max(0.0, value - node.parent_value)], [1]]
+            self._gains[kind][:, [u, v]] += np.array([[max(0.0, value - node.parent_value)], [1]])
 
     def _expected_gain(self, kind: Kind) -> Floats:
         """Each vertex's mean gain, relative to that of all. One imagined average gain steadies it."""

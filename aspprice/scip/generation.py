@@ -69,7 +69,7 @@ class Generation:
         #: The duals behind the root's bound, or None; then the last root LP's.
         self.root_certificate: Floats | None = None
         self.root_bound = -math.inf
-        self.root_duals = np.zeros(master.n), np.zeros(len(self._formulation.layout.count_rows))
+        self.root_duals: tuple[Floats, Floats] = np.zeros(master.n), np.zeros(len(self._formulation.layout.count_rows))
 
     def price(self, farkas: bool, clock: Clock) -> Verdict:
         self._clock = clock
@@ -279,7 +279,7 @@ class Generation:
         return completed(graph.conflicts, cover, np.flatnonzero(graph.active)) if self._formulation.covering else cover
 
     def _centers(self, demands: Floats) -> bool:
-        rows, chosen = np.count_nonzero(demands), self._options.centering
+        rows, chosen = int(np.count_nonzero(demands)), self._options.centering
         if self._options.paper or not self._formulation.separable or not 0 < rows <= centered.MAX_ROWS:
             return False
         return rows >= _MIN_CENTERED_ROWS if chosen is None else chosen

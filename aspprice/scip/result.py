@@ -23,7 +23,7 @@ class Round(NamedTuple):
 
 
 class Column(NamedTuple):
-    vertices: frozenset[Hashable]
+    vertices: frozenset[Any]
     value: float
 
 

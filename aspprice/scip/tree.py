@@ -56,7 +56,7 @@ class NodeGraph:
             self._apply(decision)
 
     def merged_weights(self, weights: Floats) -> Floats:
-        return np.bincount(self.representative, weights, self._n)
+        return np.bincount(self.representative, weights, self._n).astype(np.float64)
 
     def merged_demands(self, demands: Floats) -> Floats:
         merged = np.zeros(self._n)

@@ -129,16 +129,26 @@ def _new_search(conflicts: Bits, weights: Ints, threshold: int, share: int, shar
     n, words = conflicts.shape
     depths = n + 2  # Only the pages of the depths that are reached are ever touched.
 
-    def scratch(size: int) -> Ints:
+    def scratch(size: int) -> Bits:
         return np.zeros(size + 16, dtype=np.int64)[8:-8]  # Padded off other threads' cache lines.
 
     search = _Search(
-        *(conflicts, weights, share, shares, scratch(4)),
-        np.empty((depths, words), dtype=np.int64),
-        np.empty((depths, n + 1), dtype=np.int32),
-        np.empty((depths, n + 1), dtype=np.int64),
-        *(scratch(size) for size in (depths, depths, depths, words, words, n, n)),
-        bitset.empty_sets(_KEPT_INCUMBENTS, n),
+        conflicts,
+        weights,
+        share,
+        shares,
+        counters=scratch(4),
+        candidates=np.empty((depths, words), dtype=np.int64),
+        branches=np.empty((depths, n + 1), dtype=np.int32),
+        bounds=np.empty((depths, n + 1), dtype=np.int64),
+        num_branches=scratch(depths),
+        path=scratch(depths),
+        path_weight=scratch(depths),
+        uncovered=scratch(words),
+        extension=scratch(words),
+        clique=scratch(n),
+        residual=scratch(n),
+        found=bitset.empty_sets(_KEPT_INCUMBENTS, n),
     )
     search.candidates[0] = bitset.full_set(n)
     # The root lists every vertex, so that all threads number its branches alike.

@@ -49,7 +49,7 @@ class StableSetProblem:
         setting = _Setting(self.conflicts, self._active, prediction, wheel, seed)
 
         def fill(rows: slice) -> None:
-            own_wheel = _Wheel(*map(np.empty_like, wheel))
+            own_wheel = _Wheel(np.empty_like(wheel.vertices), np.empty_like(wheel.cumulative))
             # Padding keeps two threads' candidates off one cache line.
             candidates = np.empty(len(self._active) + 16, dtype=np.int64)[8:-8]
             _sample(setting, first + rows.start, solutions[rows], candidates, own_wheel, rng.new_stream())

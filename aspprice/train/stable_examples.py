@@ -73,7 +73,7 @@ def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
     model.optimize()
     if pricer.result().status == "interrupted":
         raise KeyboardInterrupt
-    picks = np.unique(np.linspace(0, len(recorded) - 1, _PROBLEMS_A_GRAPH).astype(int)) if recorded else []
+    picks = np.linspace(0, len(recorded) - 1, min(len(recorded), _PROBLEMS_A_GRAPH)).astype(int)
     return [recorded[k].tolist() for k in picks]
 
 
