@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from aspprice import limits
 from aspprice.graph import Graph
-from aspprice.io import limits
 
 
 def _check(n: int, density: float) -> None:

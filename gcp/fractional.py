@@ -11,9 +11,8 @@ from aspprice import Clock, Graph, Progress
 from aspprice.arrays import Floats, Ints
 from aspprice.clock import catching_signals, run_until_expired
 from aspprice.core.model import ModelSource
-from aspprice.pricing.pipelines import Stages
+from aspprice.limits import MAX_DENSE_VERTICES
 from aspprice.result import Tracker
-from aspprice.stable.limits import MAX_VERTICES
 from aspprice.threads import parallel_map, resolve_threads
 from gcp.fractional_lift import Columns, lift_columns
 from gcp.greedy import classes_of, count_colors, dsatur
@@ -22,7 +21,7 @@ from gcp.lower_bounds import find_clique
 from gcp.master import covering_master
 from gcp.presolve import presolve as run_presolve
 from gcp.result import FractionalColoring, WeightedSet
-from gcp.settings import Pricing
+from gcp.settings import Pricing, Stages
 from gcp.weighting import weighting
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
@@ -70,7 +69,7 @@ def fractional_color(
             colors = _aim_at(reduced.core, len(clique), colors, pricing, clock)
         best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
         tracker.update(max(len(best.columns), len(clique)), len(clique))
-        if len(best.columns) > len(clique) and reduced.core.n <= MAX_VERTICES and not clock.expired():
+        if len(best.columns) > len(clique) and reduced.core.n <= MAX_DENSE_VERTICES and not clock.expired():
             run_until_expired(clock, lambda: _generate(reduced.core, best, len(clique), pricing, tracker))
         columns, duals = lift_columns(reduced, best.columns, len(clique)), np.zeros(graph.n)
     if best.duals.sum() > len(clique):
@@ -95,7 +94,7 @@ def fractional_color(
 
 def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) -> Ints:
     """A coloring with k colors, if one turns up in a fraction of the time that the LP would take."""
-    if not k < count_colors(colors) <= _WITHIN_REACH * k or graph.n > MAX_VERTICES:
+    if not k < count_colors(colors) <= _WITHIN_REACH * k or graph.n > MAX_DENSE_VERTICES:
         return colors
     limit = clock.within(min(0.2 * (graph.n / 450) ** 2, 0.3 * clock.remaining, 20))
     generators = np.random.default_rng(pricing.seed).spawn(2)

@@ -12,7 +12,7 @@ import numpy as np
 
 from aspprice import Clock
 from aspprice.clock import run_until_expired
-from aspprice.stable.limits import MAX_VERTICES
+from aspprice.limits import MAX_DENSE_VERTICES
 from gcp import sat
 from gcp.bounds import Bounds
 from gcp.branch_and_price import branch_and_price
@@ -70,7 +70,7 @@ class Portfolio:
             if "sat" in turns and value < bounds.target - 1 and not dense:
                 turns["branch_and_price"].share = 0.3  # The tree would have to lift the LP a whole color.
 
-        if graph.n <= (_MAX_LP_VERTICES if searching else MAX_VERTICES):
+        if graph.n <= (_MAX_LP_VERTICES if searching else MAX_DENSE_VERTICES):
             share = 1.0 if graph.n > 1000 or (graph.n > 500 and wide) else 4.0 if dense or not self.use_sat else 2.0
             methods["branch_and_price"] = (
                 share,

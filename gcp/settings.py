@@ -1,13 +1,16 @@
 """The options of one solve, which all its methods share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
-from aspprice import Model
+import aspprice
+from aspprice import Model, Stage
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
 from aspprice.names import PRESETS
-from aspprice.pricing.pipelines import Stages, build_stages
+
+Stages: TypeAlias = str | Sequence[str | Stage]
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Pricing:
         # An easy graph never reaches the pricer, and a mistake should not depend on the graph.
         check_choice("preset", self.preset, PRESETS)
         if self.pricer != "asp" or self.model is not None:
-            build_stages(self.pricer, self.preset, self.model)
+            aspprice.StableSetPricer([[0]], stages=self.pricer, preset=self.preset, predictor=self.model)
 
     @property
     def paper(self) -> bool:

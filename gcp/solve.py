@@ -11,7 +11,6 @@ from aspprice.arrays import Ints
 from aspprice.clock import catching_signals
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
-from aspprice.pricing.pipelines import Stages
 from aspprice.result import Tracker
 from aspprice.threads import resolve_threads
 from gcp.bounds import Bounds
@@ -20,7 +19,7 @@ from gcp.greedy import first_fit, is_proper
 from gcp.portfolio import Portfolio
 from gcp.precoloring import Precoloring, position_of
 from gcp.result import Coloring
-from gcp.settings import Pricing
+from gcp.settings import Pricing, Stages
 
 
 def color(

@@ -1,5 +1,6 @@
 """The command line. Commands are attached by name, and import their solvers only when they run."""
 
+import gc
 import logging
 import os
 import sys
@@ -56,6 +57,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def script() -> NoReturn:
     # OpenBLAS's idle threads spin for 2^26 cycles by default, on the cores that our kernels need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
+    # Importing Numba makes so many objects that the default collector spends a tenth of start-up on them.
+    gc.set_threshold(200_000)
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError):

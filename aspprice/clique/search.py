@@ -60,7 +60,8 @@ def guided_tabu(
             starts = asp.step().best(_STARTS // 2).joined(starts.take(slice(_STARTS // 2)))
         moves = min(_MOVES[iteration % len(_MOVES)], 20 * n, _MAX_STEP_WORK // (_STARTS * n))
         sets = bitset.from_indices(starts.solutions, n)
-        sets = improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)
+        # The search always moves off its start, which may have been the better set.
+        sets = np.concatenate([sets, improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)])
         if asp:
             asp.pool.offer(problem.evaluate(sets))
         yield Step(sets, asp.prediction, asp.num_samples) if asp else Step(sets)

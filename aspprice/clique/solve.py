@@ -16,10 +16,10 @@ from aspprice.clock import Clock, catching_signals
 from aspprice.core.model import ModelSource, resolve_model
 from aspprice.errors import check_choice
 from aspprice.graph import Graph, as_weights
+from aspprice.limits import MAX_DENSE_VERTICES
 from aspprice.names import CLIQUE_METHODS, PRESETS
 from aspprice.result import Progress, Result, Tracker
 from aspprice.stable.exact import ExactSolver
-from aspprice.stable.limits import MAX_VERTICES
 from aspprice.stable.problem import FEATURES, StableSetProblem
 from aspprice.threads import resolve_threads
 
@@ -156,11 +156,15 @@ class _Solver:
     @property
     def is_sparse(self) -> bool:
         n = self.core.n
-        return not self._complement and (n > MAX_VERTICES or (n > _SPARSE_FROM and self.core.density < _SPARSE_DENSITY))
+        return not self._complement and (
+            n > MAX_DENSE_VERTICES or (n > _SPARSE_FROM and self.core.density < _SPARSE_DENSITY)
+        )
 
     def conflicts(self) -> Bits:
-        if self.core.n > MAX_VERTICES:
-            raise ValueError(f"the complement is limited to {MAX_VERTICES:,} vertices, and there are {self.core.n:,}")
+        if self.core.n > MAX_DENSE_VERTICES:
+            raise ValueError(
+                f"the complement is limited to {MAX_DENSE_VERTICES:,} vertices, and there are {self.core.n:,}"
+            )
         return self.core.bit_rows() if self._complement else bitset.complement(self.core.bit_rows())
 
     def run_sparse(self) -> None:

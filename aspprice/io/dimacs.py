@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice import limits
 from aspprice.arrays import Array, Ints, widen
 from aspprice.graph import Graph, as_weights
-from aspprice.io import limits
 from aspprice.io.text import Text, quoted
 from aspprice.jit import inlined, kernel
 

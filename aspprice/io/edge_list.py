@@ -6,8 +6,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from aspprice import limits
 from aspprice.graph import Graph
-from aspprice.io import limits
 from aspprice.io.text import Text, is_number, quoted
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")

@@ -3,9 +3,9 @@
 import io
 import re
 
+from aspprice import limits
 from aspprice.errors import InputError, check_choice
 from aspprice.graph import Graph
-from aspprice.io import limits
 from aspprice.io.dimacs import is_binary, read_dimacs
 from aspprice.io.edge_list import read_edge_list
 from aspprice.io.text import Source, Text

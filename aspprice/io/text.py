@@ -19,8 +19,8 @@ from os import PathLike
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
+from aspprice import limits
 from aspprice.errors import InputError
-from aspprice.io import limits
 
 Source: TypeAlias = str | PathLike[str]
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice import limits
 from aspprice.arrays import Array, Floats
 from aspprice.graph import as_weights
-from aspprice.io import limits
 from aspprice.io.text import Text, quoted
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import GEO, MATRIX, TSPLIB_METRICS, Metric, from_coordinates

@@ -11,10 +11,10 @@ from aspprice.arrays import Array, Floats
 from aspprice.clock import Clock
 from aspprice.core.model import ModelSource
 from aspprice.graph import Graph
+from aspprice.limits import check_dense_size
 from aspprice.pricing.engine import PricingEngine
 from aspprice.pricing.pipelines import Stages, build_stages
 from aspprice.pricing.problem import PricingProblem
-from aspprice.stable.limits import check_size
 from aspprice.threads import resolve_threads
 
 
@@ -44,7 +44,7 @@ class StableSetPricer:
         threads: int | None = None,
     ) -> None:
         self._graph = Graph.of(conflict_graph)
-        check_size(self._graph.n)
+        check_dense_size(self._graph.n)
         self._conflicts, self._threads = self._graph.bit_rows(), resolve_threads(threads)
         built = build_stages(stages, preset, predictor)
         self._engine = PricingEngine(built, self._threads, maximal=maximal, paper=preset == "paper")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aspprice.errors import check_choice
-from aspprice.io.limits import MAX_CITIES
+from aspprice.limits import MAX_CITIES
 from aspprice.names import PRIZE_SCHEMES
 from aspprice.routing.instance import Cities
 

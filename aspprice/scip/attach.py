@@ -9,13 +9,13 @@ import pyscipopt
 from aspprice.clock import Clock
 from aspprice.core.model import ModelSource
 from aspprice.graph import Graph
+from aspprice.limits import check_dense_size
 from aspprice.pricing.pipelines import Stages
 from aspprice.scip.formulation import Layout
 from aspprice.scip.options import Options
 from aspprice.scip.pricer import ASPPricer
 from aspprice.scip.result import Round
 from aspprice.scip.settings import configure
-from aspprice.stable.limits import check_size
 from aspprice.threads import resolve_threads
 
 
@@ -69,7 +69,7 @@ def attach_pricer(
     if "pricers/aspprice/priority" in model.getParams():
         raise ValueError("the model already has an ASP pricer")
     graph = Graph.of(conflict_graph)
-    check_size(graph.n)
+    check_dense_size(graph.n)
     layout = _layout(graph, rows, list(count_rows), column_cost, vertex_costs or {})
     options = Options(
         integer,

@@ -12,12 +12,12 @@ from aspprice.clique.weights import scheme_weights
 from aspprice.clock import Clock
 from aspprice.core.model import Untrained
 from aspprice.graph import Graph
+from aspprice.limits import check_dense_size
 from aspprice.pricing.certificate import UNIT, to_integers
 from aspprice.pricing.pipelines import build_stages
 from aspprice.pricing.problem import PricingProblem
 from aspprice.scip.attach import attach_pricer
 from aspprice.stable.exact import ExactSolver
-from aspprice.stable.limits import check_size
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
 from aspprice.train.example import Example, Label, LabelCache
@@ -41,7 +41,7 @@ def pricing_graph(recipe: Recipe, seed: int) -> Graph:
 
 
 def clique_examples(name: str, graph: Graph, recipe: Recipe, cache: LabelCache) -> Iterator[Example]:
-    check_size(graph.n)
+    check_dense_size(graph.n)
     weights = np.maximum(scheme_weights(graph, "file"), 0).astype(np.float64)
     if weights.any():
         yield _example(name, bitset.complement(graph.bit_rows()), weights, None, recipe, cache)

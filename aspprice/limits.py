@@ -1,0 +1,15 @@
+"""The largest inputs that the readers and the pricer accept."""
+
+MAX_BYTES = 160_000_000  # After decompression.
+MAX_LINE_BYTES = 16_000_000
+MAX_VERTICES = 5_000_000
+MAX_EDGES = 10_000_000
+MAX_CITIES = 200_000
+MAX_MATRIX_CITIES = 4_000
+#: A bit matrix of this size takes 50 MB, and a search keeps a few.
+MAX_DENSE_VERTICES = 20_000
+
+
+def check_dense_size(n: int) -> None:
+    if n > MAX_DENSE_VERTICES:
+        raise ValueError(f"pricing takes at most {MAX_DENSE_VERTICES:,} vertices, and this graph has {n:,}")

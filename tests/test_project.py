@@ -1,0 +1,136 @@
+"""The layering, the documented examples, and the promises to users."""
+
+import ast
+import inspect
+import json
+import os
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from oracles import INSTANCES, ROOT
+
+import aspprice
+import gcp
+from aspprice.scip.settings import SETTINGS
+
+STORED = ROOT / "tests" / "stored"
+#: A package may import those before it. The top-level modules come first, except those named here.
+LAYERS = [
+    "core",
+    "stable",
+    "routing",
+    "io",
+    "baselines pricing",
+    "clique",
+    "scip",
+    "generate plot",
+    "train",
+    "experiment",
+    "cli __main__",
+]
+RANK = {name: rank for rank, names in enumerate(LAYERS, 1) for name in names.split()}
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_run_one_way():
+    for path in set((ROOT / "aspprice").rglob("*.py")) - {ROOT / "aspprice" / "__init__.py"}:
+        own = RANK.get(path.relative_to(ROOT / "aspprice").parts[0].removesuffix(".py"), 0)
+        for package, *rest in (name.split(".") for name in imports_of(path)):
+            assert package != "gcp", path
+            assert package != "aspprice" or not rest or RANK.get(rest[0], 0) <= own, (path, rest)
+
+
+def test_coloring_reaches_the_pricer_only_through_the_public_names():
+    names = {name for path in (ROOT / "gcp").glob("*.py") for name in imports_of(path)}
+    assert not [
+        name
+        for name in names
+        if name.startswith(("aspprice.scip", "aspprice.pricing", "aspprice.stable")) or "._" in name
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("exam_timetabling", "slots (optimal)"), ("link_scheduling", "in whole slots"), ("own_master", "(optimal)")],
+)
+def test_examples(capsys, name, expected):
+    path = ROOT / "examples" / f"{name}.py"
+    runpy.run_path(str(path))
+    assert expected in capsys.readouterr().out and len(path.read_text().splitlines()) < 60
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manual(cli, page, tmp_path, monkeypatch):
+    text = page.read_text()
+    for folder in ("instances", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
+    for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines():
+        if command := re.match(r"(python scripts/run.py )?aspprice (.*)", line):
+            assert cli(*shlex.split(command[2], comments=True)).status == 0, line
+    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_scip_setting_and_public_name_is_documented():
+    embedding, api = ((ROOT / "docs" / name).read_text() for name in ("embedding.md", "api.md"))
+    assert [name for name in SETTINGS if f"`{name}`" not in embedding] == []
+    assert [name for name in aspprice.__all__ + gcp.__all__ if f"`{name}" not in api] == []
+
+
+def test_released_names_arguments_and_flags_still_exist(cli):
+    released = json.loads((STORED / "interface.json").read_text())
+    for path, parameters in released["python"].items():
+        package, *names = path.split(".")
+        value = {"aspprice": aspprice, "gcp": gcp}[package]
+        for name in names:
+            value = getattr(value, name)
+        if parameters is not None:
+            now = inspect.signature(value).parameters
+            positional = [name for name, kind in parameters.items() if kind == "positional"]
+            assert set(parameters) <= set(now) and list(now)[: len(positional)] == positional, path
+    for command, flags in released["flags"].items():
+        assert set(flags) <= set(re.findall(r"--[a-z-]+", cli(*command.split(), "--help").out)), command
+
+
+@pytest.mark.parametrize("stored", sorted((STORED / "results").iterdir()), ids=lambda path: path.name)
+def test_released_results_still_verify_and_keep_their_keys(cli, stored):
+    command, instance = stored.stem.split("-")
+    assert cli("verify", INSTANCES / instance, stored).status == 0
+    old, new = json.loads(stored.read_text()), cli(command, INSTANCES / instance, "--json").json
+    assert set(old) <= set(new) and set(old["stats"]["settings"]) <= set(new["stats"]["settings"])
+
+
+def test_a_released_model_and_experiment_still_open(cli, tmp_path):
+    model = aspprice.Model.load(STORED / "model.json")
+    assert json.loads(model.to_json()) == json.loads((STORED / "model.json").read_text())
+    assert 0 < model.predict(np.zeros((1, 6), np.float32))[0] < model.predict(np.ones((1, 6), np.float32))[0]
+    shutil.copytree(STORED / "experiment", tmp_path / "study")
+    assert cli("experiment", "report", tmp_path / "study").status == 0
+    assert "ASP,2,0,0,0" in (tmp_path / "study" / "tables" / "summary.csv").read_text()
+
+
+def test_kernels_are_cached_even_if_the_install_cannot_be_written(tmp_path):
+    shutil.copytree(ROOT / "aspprice", tmp_path / "aspprice", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "aspprice" / "__pycache__").touch()  # A file in the folder's place stops even root.
+    script = "import aspprice; aspprice.Graph.of([[0, 1], [1, 0]]).bit_rows()"
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True, "check": True}
+    first, second = (subprocess.run([sys.executable, "-c", script], **options).stderr for _ in range(2))
+    assert "compiling" in first and second == ""
