@@ -11,6 +11,7 @@ from typing import TypeVar
 import pyscipopt
 
 from aspprice.clock import Clock
+from aspprice.errors import UnavailableError
 
 T = TypeVar("T")
 
@@ -36,7 +37,8 @@ class Guard:
                 self._clock.interrupt()
             except BaseException as error:
                 self.error = error
-                logging.getLogger("aspprice").error("the solve stops, as pricing failed: %r", error)
+                if not isinstance(error, UnavailableError):  # That one is said once, by whoever catches it.
+                    logging.getLogger("aspprice").error("the solve stops, as pricing failed: %r", error)
         self.stop_solve()
         return fallback
 

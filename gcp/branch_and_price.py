@@ -11,6 +11,7 @@ from gcp.master import colors_from, covering_master
 from gcp.settings import Pricing
 
 _PROOF = "branch_and_price"
+_TOLERANCE = 1e-4  # The value of a whole solution can be this far above its integer.
 
 
 def branch_and_price(
@@ -34,7 +35,7 @@ def branch_and_price(
             known_to_scip = bounds.upper
             pricer.suggest(classes_of(bounds.colors))
         if math.isfinite(bound := min(bound, limit)):
-            bounds.raise_lower(math.ceil(bound - 1e-7), _PROOF)
+            bounds.raise_lower(math.ceil(bound - _TOLERANCE), _PROOF)
 
     def on_round(round: Any) -> None:
         nonlocal root_value, branched

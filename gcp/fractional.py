@@ -120,7 +120,7 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
         result = pricer.result()
         if result.objective is not None and result.objective < sum(weight for _, weight in best.columns):
             best.columns = [(sorted(vertices), value) for vertices, value in result.columns]
-        if result.bound is not None:
+        if result.certified:
             best.duals = np.array(list(result.duals.values()))
         best.stats = {"rounds": len(result.history), "stages": result.stages}
 
@@ -130,7 +130,11 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
         if round.incumbent <= clique_size * (1 + _GAP / 2):
             clock.stop()  # The clique is the proof, even where presolve removed some of it.
         # The next simplex solve may outlast the clock, and then this is the result.
-        if round.columns and math.isfinite(round.incumbent) and (published.elapsed > 0.5 or clock.remaining < 1):
+        if (
+            round.columns
+            and round.incumbent < sum(weight for _, weight in best.columns)
+            and (published.elapsed > 0.5 or clock.remaining < 1)
+        ):
             publish()
             published = Clock()
 

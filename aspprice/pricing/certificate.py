@@ -14,10 +14,19 @@ from aspprice.stable.tabu import improve
 
 #: Duals are multiples of 1 / UNIT, so a float holds them, and their sums, exactly.
 UNIT = 1 << 36
+_DUST = UNIT // 25_000_000  # The total that may be dropped: 4e-8, a small part of the gap that is allowed.
 
 
 def to_integers(weights: Floats, scale: float = 1.0) -> Ints:
     return np.floor(np.maximum(weights, 0) / scale * UNIT).astype(np.int64)
+
+
+def without_dust(weights: Ints) -> Ints:
+    """Zero the least weights. Centered duals are never quite 0, and would all take part in the search."""
+    order = np.argsort(weights)
+    cleaned = weights.copy()
+    cleaned[order[np.cumsum(weights[order]) <= _DUST]] = 0
+    return cleaned
 
 
 def feasible_duals(weights: Ints, heaviest: int) -> Floats:

@@ -13,7 +13,7 @@ from aspprice import bitset
 from aspprice.arrays import Bits, Bools, Floats, Ints
 from aspprice.clock import Clock
 from aspprice.jit import kernel
-from aspprice.pricing.certificate import UNIT, feasible_duals, to_integers
+from aspprice.pricing.certificate import UNIT, feasible_duals, to_integers, without_dust
 from aspprice.pricing.pool import Pool
 from aspprice.pricing.problem import PackedStage, PricingProblem, Stage
 from aspprice.stable.exact import ExactSolver
@@ -93,11 +93,11 @@ class PricingEngine:
     def prove(self, problem: PricingProblem, threshold: float = -math.inf) -> Proof:
         """Search exactly for an improving set that also beats `threshold`."""
         self.last_stage = "exact"
-        if not problem.useful.any():
-            return Proof(_best_singleton(problem), np.zeros(problem.n), True)
+        weights, threshold = without_dust(to_integers(problem.weights, problem.scale)), max(threshold, problem.cutoff)
+        if not weights.any():
+            return Proof(_best_singleton(problem, threshold), np.zeros(problem.n), True)
         with self.timing("exact") as stats:
-            weights = to_integers(problem.weights, problem.scale)
-            limit = max(0, math.floor(max(threshold, problem.cutoff) / problem.scale * UNIT))
+            limit = max(0, math.floor(threshold / problem.scale * UNIT))
             first = bool(self._stages) and not self._paper
             outcome = self._exact.solve(problem.conflicts, weights, limit, problem.clock, first=first)
             sets = self._select(problem, outcome.sets[: 1 if self._paper and self._stages else None])
@@ -132,9 +132,9 @@ def _checked(name: str, stage: Stage, problem: PricingProblem) -> Bits:
     return sets
 
 
-def _best_singleton(problem: PricingProblem) -> Bits:
+def _best_singleton(problem: PricingProblem, threshold: float) -> Bits:
     """With no positive weight the best column is one vertex, as columns are never empty."""
-    improving = np.flatnonzero(problem.active & (problem.weights > problem.cutoff))
+    improving = np.flatnonzero(problem.active & (problem.weights > threshold))
     return bitset.from_indices(improving[np.argsort(-problem.weights[improving])[:1], None], problem.n)
 
 

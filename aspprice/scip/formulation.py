@@ -49,6 +49,11 @@ class Formulation:
         self.offset = float(model.getObjoffset())
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the master is nothing but its vertex rows."""
+        return not self.own_variables and not self.layout.count_rows
+
+    @property
     def covering(self) -> bool:
         """Whether a column can only gain from more vertices."""
         return bool(np.isinf(self.upper).all() and (self.layout.vertex_costs == 0).all())

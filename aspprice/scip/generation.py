@@ -32,7 +32,8 @@ _ROUNDING = 1e-6  # How far above an integer a bound must be to round up, relati
 _SMOOTHING = 0.6  # The share of past duals in those that are priced.
 _PLAIN_ROUNDS = 40  # A node that needs more simplex rounds is tailing off, and gets centered duals.
 _MIN_CENTERED_ROWS = 40  # Smaller masters converge faster by simplex alone.
-_SECONDS_AN_ENTRY = 1.5e-6  # To add a coefficient to the master, and read it back into a result.
+_LONG_COLUMN = 65
+_SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
 _PAPER_START = 10  # Random columns a vertex.
 
 
@@ -191,7 +192,7 @@ class Generation:
             return Verdict.ADDED
         if not proof.finished:
             return Verdict.GAVE_UP
-        if self._at_root and value - self.root_bound > 4 * GAP * abs(value):
+        if self._at_root and not self._formulation.is_plain and value - self.root_bound > 4 * GAP * abs(value):
             self.root_certificate = None  # Rows that it relaxes are binding, so the LP's duals say more.
         return self._settled(value) or Verdict.SOLVED
 
@@ -200,8 +201,6 @@ class Generation:
         heaviest = float(problem.weigh(columns).max())
         if heaviest > problem.threshold + 1e-5 * max(1, problem.scale):
             raise RuntimeError("a column of the LP has a negative reduced cost: were its bounds changed?")
-        if not problem.useful.any():
-            return Proof(problem.no_sets(), np.zeros(problem.n), True)
         return self._certified(self.engine.prove(problem, heaviest + problem.cutoff - problem.threshold))
 
     def _prove(self, problem: PricingProblem, enough: float | None = None) -> Proof:
@@ -263,10 +262,14 @@ class Generation:
         elif self._formulation.separable:
             clique = clique_duals(conflicts, demands, next_seed(self._generator), self._clock)
             self._certify(clique)
-            if self._centers(demands):
+            cover = self._cover(demands)
+            # Long columns make the normal equations costly. If a clique is also near the optimum, few
+            # duals are positive, and simplex measured faster.
+            suits_simplex = len(demands) >= _LONG_COLUMN * len(cover) and len(cover) <= 2 * clique.sum()
+            if self._centers(demands) and (self._options.centering or not suits_simplex):
                 self._run_centered(clique)
             else:
-                self._add(self._cover(demands))
+                self._add(cover)
 
     def _random_sets(self, count: int) -> Bits:
         ones = np.ones(self.master.n)
@@ -286,9 +289,8 @@ class Generation:
 
     def _tails_off(self, value: float) -> bool:
         """Whether a node below the root is worth a centered loop of its own."""
-        alone = not self._formulation.own_variables and not self._formulation.layout.count_rows
         demands = self.tree.graph.merged_demands(self._formulation.demands)
-        return alone and not self._at_root and math.isfinite(value) and self._centers(demands)
+        return self._formulation.is_plain and not self._at_root and math.isfinite(value) and self._centers(demands)
 
     def _run_centered(self, certified: Floats) -> None:
         graph, formulation = self.tree.graph, self._formulation
@@ -312,6 +314,8 @@ class Generation:
         for added in loop:
             self._take_inbox()
             self._certify(loop.certified)
+            if self._options.integer:
+                self._try_rounding(loop, demands)
             self._report(formulation.from_columns(loop.value), added)
             # Stop in time to hand SCIP the best solution, or a time limit would lose it.
             handover = _SECONDS_AN_ENTRY * float(bitset.sizes(loop.columns).sum())
@@ -323,3 +327,14 @@ class Generation:
         if not formulation.covering:
             columns, values = exact_cover(columns, values, demands)
         self._add_columns(graph.expanded(columns), values)
+
+    def _try_rounding(self, loop: CenteredLoop, demands: Floats) -> None:
+        """Where the LP's optimum is whole, this finds it long before exact pricing has proved it."""
+        chosen = loop.columns[loop.values > 0.5]
+        covers = bitset.unpack(np.bitwise_or.reduce(chosen), self.master.n)[demands > 0].all()
+        if (
+            covers
+            and self._formulation.covering
+            and self._formulation.from_columns(len(chosen)) < self._model.getCutoffbound()
+        ):
+            self._add_columns(self.tree.graph.expanded(chosen), np.ones(len(chosen)))

@@ -38,6 +38,7 @@ def read_result(generation: Generation, history: tuple[Round, ...], interrupted:
         status=status,
         bound=bound if math.isfinite(bound) and status not in ("infeasible", "unbounded") else None,
         duals=dict(zip(formulation.layout.labels, row_duals.tolist())),
+        certified=generation.root_certificate is not None,
         count_duals=tuple(count_duals.tolist()),
         history=history,
         stages=generation.engine.stats(),

@@ -37,8 +37,10 @@ class MasterResult:
     columns: tuple[Column, ...]
     #: The user's own variables, by name.
     values: Mapping[str, float]
-    #: The root's duals: those that prove its bound, if there are any, or else the last LP's.
+    #: The root's duals: if `certified`, those that prove its bound, or else the last LP's.
     duals: Mapping[Hashable, float]
+    #: Whether no column has a negative reduced cost under `duals`, with no tolerance.
+    certified: bool
     count_duals: tuple[float, ...]
     history: tuple[Round, ...]
     #: Calls, seconds and columns of each stage.

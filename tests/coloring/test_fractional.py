@@ -51,9 +51,11 @@ def test_mycielski_graphs_follow_their_published_recurrence():
         assert gcp.fractional_color(nx.mycielski_graph(order)).objective == pytest.approx(value)
 
 
-@pytest.mark.parametrize("limit", [0, 0.05, 0.4])
-def test_a_time_limit_gives_a_cover_and_a_bound(limit):
-    graph = nx.gnp_random_graph(300, 0.1, 0)
-    result = gcp.fractional_color(graph, time_limit=limit)
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("limit", [0, 0.05, 1])
+def test_a_time_limit_gives_a_cover_and_only_a_proved_bound(limit, preset):
+    graph = nx.gnp_random_graph(200, 0.1, 0)
+    result = gcp.fractional_color(graph, time_limit=limit, preset=preset)
     assert_fractional(graph, result)
-    assert result.status == "feasible" and 1 <= result.bound < result.objective
+    # A coloring is far easier to find than this LP's proof, so the bound can only be weak.
+    assert result.status == "feasible" and 1 <= result.bound < 0.9 * result.objective

@@ -68,6 +68,7 @@ def test_columns_are_maximal_where_weights_are_zero():
 
 def test_with_no_positive_weight_the_best_set_is_one_vertex():
     assert StableSetPricer(nx.path_graph(3)).price([-3, -1, -2], -5).sets == [{1}]
+    assert StableSetPricer(nx.path_graph(3), stages="exact").price([-3, 1e-15, -2], -1).sets == [{1}]
 
 
 def test_a_master_in_highs_converges():
