@@ -15,7 +15,7 @@ from aspprice.train.recipe import Recipe
 
 HERE = Path(__file__).parent
 RECIPES = {
-    "pricing": Recipe(problem="pricing", instances=24, held_out=8, label_seconds=10),
+    "pricing": Recipe(problem="pricing", instances=24, held_out=8, trials=10, label_seconds=10),
     "pricing-paper": Recipe(problem="pricing", preset="paper", label_seconds=5),
     "clique": Recipe(problem="clique"),
     "clique-trees": Recipe(problem="clique", kind="trees", instances=40, trials=10),

@@ -15,6 +15,7 @@ from aspprice.clock import Clock
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
 from aspprice.core.problem import Problem
+from aspprice.graph import Graph
 from aspprice.io.files import write_atomically
 
 _FORMAT = 1
@@ -36,6 +37,8 @@ class Example:
     sample_size: int
     #: How many of the first samples stay in the pool.
     pinned: int = 0
+    #: For a pricing problem, the graph whose column generation it came from.
+    graph: Graph | None = None
 
     @property
     def truth(self) -> Bools:

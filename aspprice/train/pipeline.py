@@ -18,7 +18,7 @@ from aspprice.train.recipe import Recipe
 #: Wraps a loop in a progress display with that label.
 Counted: TypeAlias = Callable[[Sequence[Any], str], Iterable[Any]]
 
-_TUNING_EXAMPLES = 30
+_TUNING_EXAMPLES, _TUNING_GRAPHS = 30, 6
 #: The calibration before tuning. An SVM's distances are much smaller than the others' logits.
 _PROVISIONAL = {True: (30.0, -10.0), False: (2.0, -5.0)}
 
@@ -76,10 +76,8 @@ def train(
         for sources, title in zip(_split(recipe, files, held_out_files), ("labels", "held-out labels"))
     )
     model = _fitted(training, load(task.features), recipe)
-    # The default pricer does two iterations a round, and relies on the elite that it carries over.
-    iterations = 3 if (recipe.problem, recipe.preset) == ("pricing", "default") else task.iterations
     if recipe.trials:
-        model = _calibrated(model, training, iterations, recipe, counted)
+        model = _calibrated(model, _loss(training, task.iterations, recipe), recipe, counted)
     record = {
         "aspprice": __version__,
         "recipe": asdict(recipe),
@@ -88,7 +86,7 @@ def train(
         "examples": len(training),
         "held_out_examples": len(held_out),
         "labels_not_proved": sum(not example.label.proved for example in training + held_out),
-        "held_out": _precision(model, held_out, iterations, recipe.seed),
+        "held_out": _precision(model, held_out, task.iterations, recipe.seed),
     }
     return replace(model, training=record)
 
@@ -139,17 +137,31 @@ def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> 
     return replace(first, parameters=parameters)
 
 
-def _calibrated(model: Model, examples: list[Example], iterations: int, recipe: Recipe, counted: Counted) -> Model:
-    """Bayesian optimization of the logistic function, for the quality of ASP's solutions."""
+def _loss(examples: list[Example], iterations: int, recipe: Recipe) -> Callable[[Model], float]:
+    """What calibration minimizes: the gap of ASP's best solutions, as in the paper.
+
+    The default pricer is tuned on its rounds of column generation instead. A prediction that is sharp
+    enough for the best single column gives columns too much alike.
+    """
+    if recipe.is_default_pricing:
+        graphs = sorted(dict.fromkeys(e.graph for e in examples if e.graph), key=lambda graph: graph.n)[:_TUNING_GRAPHS]
+        count_rounds = load(f"{_STABLE}:count_rounds")
+        return lambda model: float(np.mean([np.log1p(count_rounds(graph, model, recipe)) for graph in graphs]))
+    chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:_TUNING_EXAMPLES]
+    return lambda model: float(np.mean([_gap(model, examples[k], iterations, recipe.seed) for k in chosen]))
+
+
+def _calibrated(model: Model, loss: Callable[[Model], float], recipe: Recipe, counted: Counted) -> Model:
+    """Bayesian optimization of the logistic function."""
     optuna = import_extra("optuna", "train")
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:_TUNING_EXAMPLES]
     study = optuna.create_study(direction="minimize", sampler=optuna.samplers.TPESampler(seed=recipe.seed))
+    # Steeper slopes for the default pricer can look good on a few graphs, and measured worse on others.
+    steepest = 4 if recipe.is_default_pricing else 300
     for _ in counted(range(recipe.trials), "calibration"):
         trial = study.ask()
-        calibration = trial.suggest_float("slope", 0.3, 300, log=True), trial.suggest_float("offset", -30, 5)
-        candidate = replace(model, calibration=calibration)
-        study.tell(trial, float(np.mean([_gap(candidate, examples[k], iterations, recipe.seed) for k in chosen])))
+        calibration = trial.suggest_float("slope", 0.3, steepest, log=True), trial.suggest_float("offset", -30, 5)
+        study.tell(trial, loss(replace(model, calibration=calibration)))
     return replace(model, calibration=(study.best_params["slope"], study.best_params["offset"]))
 
 

@@ -33,3 +33,7 @@ class Recipe:
             )
         if self.size is not None and self.size < 5:
             raise ValueError("training instances need at least 5 vertices or cities")
+
+    @property
+    def is_default_pricing(self) -> bool:
+        return (self.problem, self.preset) == ("pricing", "default")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyscipopt
@@ -10,13 +11,14 @@ from aspprice import bitset, generators
 from aspprice.arrays import Bits, Floats
 from aspprice.clique.weights import scheme_weights
 from aspprice.clock import Clock
-from aspprice.core.model import Untrained
+from aspprice.core.model import Predictor, Untrained
 from aspprice.graph import Graph
 from aspprice.limits import check_dense_size
 from aspprice.pricing.certificate import UNIT, to_integers
 from aspprice.pricing.pipelines import build_stages
 from aspprice.pricing.problem import PricingProblem
 from aspprice.scip.attach import attach_pricer
+from aspprice.scip.result import MasterResult
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
@@ -53,7 +55,25 @@ def pricing_examples(name: str, graph: Graph, recipe: Recipe, cache: LabelCache)
     for duals in cache.get(key, lambda: _record_duals(graph, recipe)):
         weights = np.array(duals)
         active = None if recipe.preset == "paper" else bitset.pack(weights > 0)
-        yield _example(name, graph.bit_rows(), weights, active, recipe, cache)
+        yield replace(_example(name, graph.bit_rows(), weights, active, recipe, cache), graph=graph)
+
+
+def count_rounds(graph: Graph, model: Predictor, recipe: Recipe) -> int:
+    """The rounds of column generation until the heuristics run dry, with this model."""
+    return len(_generate_columns(graph, recipe, predictor=model).history)
+
+
+def _generate_columns(graph: Graph, recipe: Recipe, **options: Any) -> MasterResult:
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("limits/time", recipe.label_seconds)
+    rows = {label: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in graph.labels}
+    pricer = attach_pricer(model, graph, rows, preset=recipe.preset, prove=False, seed=recipe.seed, **options)
+    model.optimize()
+    if (result := pricer.result()).status == "interrupted":
+        raise KeyboardInterrupt
+    model.free()
+    return result
 
 
 def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
@@ -64,15 +84,7 @@ def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
             recorded.append(np.maximum(problem.weights, 0))
         return ()
 
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.setParam("limits/time", recipe.label_seconds)
-    rows = {label: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in graph.labels}
-    stages = [record, *build_stages("asp", recipe.preset, Untrained())]
-    pricer = attach_pricer(model, graph, rows, stages=stages, preset=recipe.preset, prove=False, seed=recipe.seed)
-    model.optimize()
-    if pricer.result().status == "interrupted":
-        raise KeyboardInterrupt
+    _generate_columns(graph, recipe, stages=[record, *build_stages("asp", recipe.preset, Untrained())])
     picks = np.linspace(0, len(recorded) - 1, min(len(recorded), _PROBLEMS_A_GRAPH)).astype(int)
     return [recorded[k].tolist() for k in picks]
 

@@ -17,10 +17,10 @@ from aspprice.experiment.store import Store
 from aspprice.experiment.summaries import holm, shifted_geometric_mean
 
 PRICERS = """
-import os, time
+import os, signal, time
 def pairs(problem): return []
 def crash(problem): os._exit(9)
-def hang(problem): time.sleep(600)
+def hang(problem): os.kill(os.getpid(), signal.SIGSTOP)
 def hog(problem): problem.ballast = b"x" * 10**9; time.sleep(600)
 def fail(problem): raise KeyError("<b>")
 """
