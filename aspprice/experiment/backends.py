@@ -40,7 +40,7 @@ def run_on_dask(jobs: Iterator[tuple[str, Job]], address: str) -> Iterator[tuple
     """The scheduler gives a lost worker's jobs to another. Only this process writes records."""
     distributed = import_extra("distributed", "cluster")
     try:
-        client = distributed.Client(address, timeout=20, set_as_default=False)
+        client = distributed.Client(address, timeout=20)
     except OSError as error:
         raise UnavailableError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
