@@ -7,9 +7,16 @@ import numpy as np
 
 from aspprice import Clock, Graph
 from aspprice.arrays import Ints
+from aspprice.stable.partition import partition
 from gcp.bounds import Bounds
+from gcp.greedy import largest_classes
 
 Search: TypeAlias = Callable[[Graph, int, Ints, np.random.Generator, Clock], Iterator[Ints | None]]
+
+
+def weighting(graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock) -> Iterator[Ints | None]:
+    """Partial colorings with vertex weights, from the k largest classes of `start`."""
+    return partition(graph, k, largest_classes(start, k), generator)
 
 
 def descend(search: Search, bounds: Bounds, generator: np.random.Generator, clock: Clock) -> None:

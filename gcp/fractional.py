@@ -13,7 +13,9 @@ from aspprice.clock import catching_signals, run_until_expired
 from aspprice.core.model import ModelSource
 from aspprice.limits import MAX_DENSE_VERTICES
 from aspprice.result import Tracker
+from aspprice.stable.partition import seconds_to_aim
 from aspprice.threads import parallel_map, resolve_threads
+from gcp.descent import weighting
 from gcp.fractional_lift import Columns, lift_columns
 from gcp.greedy import classes_of, count_colors, dsatur
 from gcp.head import head
@@ -22,10 +24,8 @@ from gcp.master import covering_master
 from gcp.presolve import presolve as run_presolve
 from gcp.result import FractionalColoring, WeightedSet
 from gcp.settings import Pricing, Stages
-from gcp.weighting import weighting
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
-_WITHIN_REACH = 2.4  # DSATUR's colors over the clique's size, above which the two will hardly meet.
 
 
 @dataclass
@@ -94,9 +94,10 @@ def fractional_color(
 
 def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) -> Ints:
     """A coloring with k colors, if one turns up in a fraction of the time that the LP would take."""
-    if not k < count_colors(colors) <= _WITHIN_REACH * k or graph.n > MAX_DENSE_VERTICES:
+    seconds = seconds_to_aim(graph.n, k, count_colors(colors))
+    if not seconds or graph.n > MAX_DENSE_VERTICES:
         return colors
-    limit = clock.within(min(0.2 * (graph.n / 450) ** 2, 0.3 * clock.remaining, 20))
+    limit = clock.within(min(seconds, 0.3 * clock.remaining))
     generators = np.random.default_rng(pricing.seed).spawn(2)
     searches = [search(graph, k, colors, generator, limit) for search, generator in zip((weighting, head), generators)]
 
@@ -138,7 +139,8 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
             publish()
             published = Clock()
 
-    model, pricer = covering_master(graph, pricing, clock, on_round=on_round)
+    start = [] if pricing.paper else [members for members, _ in best.columns]
+    model, pricer = covering_master(graph, pricing, clock, columns=start, on_round=on_round)
     model.optimizeNogil()
     publish()
     model.free()

@@ -16,13 +16,12 @@ from aspprice.limits import MAX_DENSE_VERTICES
 from gcp import sat
 from gcp.bounds import Bounds
 from gcp.branch_and_price import branch_and_price
-from gcp.descent import descend
+from gcp.descent import descend, weighting
 from gcp.diving import Diver
 from gcp.head import head
 from gcp.lower_bounds import find_clique, mycielski_bound
 from gcp.scheduler import Scheduler, Turn
 from gcp.settings import Pricing
-from gcp.weighting import weighting
 
 _OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in TabuCol's tables.

@@ -46,7 +46,7 @@ def sampler(folder: Path) -> None:
 
 
 def embedding(folder: Path) -> None:
-    """`lp` can end on a coloring that meets a clique, with no master at all, so that is timed apart."""
+    """`lp` can end on a coloring that meets a clique, with no master at all, so it is timed both ways."""
 
     def by_hand(graph: aspprice.Graph) -> None:
         model = pyscipopt.Model()

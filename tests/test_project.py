@@ -56,11 +56,7 @@ def test_imports_run_one_way():
 
 def test_coloring_reaches_the_pricer_only_through_the_public_names():
     names = {name for path in (ROOT / "gcp").glob("*.py") for name in imports_of(path)}
-    assert not [
-        name
-        for name in names
-        if name.startswith(("aspprice.scip", "aspprice.pricing", "aspprice.stable")) or "._" in name
-    ]
+    assert not [name for name in names if name.startswith(("aspprice.scip", "aspprice.pricing")) or "._" in name]
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ class ASPPricer(pyscipopt.Pricer):
         master = Master(self.model, formulation, options.integer)
         tree = Tree(master, self._conflicts)
         self._brancher = Brancher(master, tree)
-        self._generation = Generation(master, tree, engine, options, self._report)
+        self._generation = Generation(self._graph, master, tree, engine, options, self._report)
         self._generation.inbox.extend(self._starts)
 
     def pricerexit(self) -> None:

@@ -11,7 +11,7 @@ from oracles import chromatic_number, queen_graph, random_graph
 from aspprice import Clock, Graph
 from aspprice.clock import run_until_expired
 from gcp.bounds import Bounds
-from gcp.descent import descend
+from gcp.descent import descend, weighting
 from gcp.diving import Diver
 from gcp.greedy import dsatur
 from gcp.head import head
@@ -21,7 +21,6 @@ from gcp.sat import decide_by_sat
 from gcp.scheduler import Scheduler
 from gcp.settings import Pricing
 from gcp.tabucol import TabuCol
-from gcp.weighting import weighting
 
 
 def trivial_bounds(graph, **limits):
