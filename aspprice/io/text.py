@@ -10,6 +10,7 @@ import lzma
 import math
 import re
 import sys
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -94,7 +95,8 @@ class Text:
             if wide:
                 raise self.error(f"the text is not valid {wide.upper()}") from None
             text = raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-        return text.replace("\ufeff", "").replace("\xa0", " ").encode()
+        # One name must be one vertex, however its accents were typed.
+        return unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\xa0", " ").encode()
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, stripped, with their numbers."""
@@ -117,9 +119,9 @@ class Text:
     def _split(self, line: str, separator: str, number: int) -> list[str]:
         if '"' in line:
             try:
-                fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+                fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1))
             except csv.Error as error:
-                raise self.error(str(error), number) from None
+                raise self.error(f"a quoted field does not end on its line ({error})", number) from None
         else:
             line = re.split(r"\s[#%]\s", line, maxsplit=1)[0] if "#" in line or "%" in line else line
             if separator == " " or (separator == "\t" and "\t" not in line):
