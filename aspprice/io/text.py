@@ -119,7 +119,9 @@ class Text:
     def _split(self, line: str, separator: str, number: int) -> list[str]:
         if '"' in line:
             try:
-                fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1))
+                fields = next(
+                    csv.reader([line], delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1)
+                )
             except csv.Error as error:
                 raise self.error(f"a quoted field does not end on its line ({error})", number) from None
         else:

@@ -183,6 +183,7 @@ def test_no_failure_inside_the_pricer_ends_as_optimal(monkeypatch, owner, method
 
 
 def test_ctrl_c_ends_the_solve_with_a_result():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
     pricer = solved(MYCIELSKI, on_round=lambda round: round.value < 9 and os.kill(os.getpid(), signal.SIGINT))
     assert pricer.result().status == "interrupted"
     assert pricer.result().bound <= 941 / 290 <= pricer.result().objective
