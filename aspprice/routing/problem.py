@@ -16,7 +16,7 @@ class RoutingProblem:
 
     def __init__(self, cities: Cities, arcs: Arcs, threads: int = 1) -> None:
         self.cities, self.arcs, self.threads = cities, arcs, threads
-        self._guided: tuple[Floats, Guide] | None = None
+        self._guided: tuple[Floats, Guide, bool] | None = None
         self.leaders: Ints = np.zeros((0, cities.n), dtype=np.int32)
         #: The best order sampled so far.
         self.best: Ints = np.array([cities.depot])
@@ -32,10 +32,10 @@ class RoutingProblem:
     def sample(self, prediction: Floats, first: int, count: int, seed: int, greedy: bool = False) -> Samples:
         cities = self.cities
         if self._guided is None or self._guided[0] is not prediction:
-            self._guided = prediction, Guide.of(self.arcs, prediction)
+            self._guided = prediction, Guide.of(self.arcs, prediction), self.arcs.complete and not np.ptp(prediction)
         by_city = prediction.reshape(self.arcs.heads.shape)[: cities.n * self.arcs.complete]
         limits = (-1, np.inf) if self.is_tour else (cities.depot, float(cities.budget or 0))
-        walks = Walks(cities.fast_metric, self._guided[1], by_city, *limits, greedy, seed)
+        walks = Walks(cities.fast_metric, self._guided[1], by_city, self._guided[2], *limits, greedy, seed)
         orders, lengths = sample_walks(walks, first, count, self.threads)
         samples = Samples(self.encode(orders), self.scores(orders, lengths))
         ranked = np.argsort(-samples.scores, kind="stable")

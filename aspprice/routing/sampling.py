@@ -22,6 +22,8 @@ class Walks(NamedTuple):
     guide: Guide
     #: The prediction in the order of the cities, if every arc is a variable; or else empty.
     by_city: Floats
+    #: Whether all arcs are equally likely, as in the first sample.
+    uniform: bool
     depot: int
     budget: float
     greedy: bool
@@ -93,6 +95,8 @@ def _close_unreachable(walks: Walks, walker: _Walker, city: int, budget: float, 
 
 @inlined
 def _draw(walks: Walks, walker: _Walker, city: int, left: int) -> int:
+    if walks.uniform:
+        return walker.remaining[rng.below(walker.stream, left)]
     head = (
         likeliest(walks.guide, city, walker.is_open) if walks.greedy else _draw_by_rejection(walks.guide, walker, city)
     )
@@ -116,12 +120,23 @@ def _draw_by_rejection(guide: Guide, walker: _Walker, city: int) -> int:
     while start < len(heads) and not walker.is_open[heads[start]]:
         start += 1
     for _ in range(_ATTEMPTS if start < len(heads) else 0):
-        target, slot = rng.uniform(walker.stream) * rest[start], start
-        while slot + 1 < len(heads) and rest[slot + 1] > target:
-            slot += 1
+        slot = _last_above(rest, start, rng.uniform(walker.stream) * rest[start])
         if walker.is_open[heads[slot]]:
             return heads[slot]
     return -1
+
+
+@inlined
+def _last_above(falling: Floats, start: int, target: float) -> int:
+    """Gallops from `start`, as a sharp prediction ends within a step or two and a uniform one anywhere."""
+    stride = 1
+    while start + stride < len(falling) and falling[start + stride] > target:
+        start, stride = start + stride, 2 * stride
+    while stride > 1:
+        stride >>= 1
+        if start + stride < len(falling) and falling[start + stride] > target:
+            start += stride
+    return start
 
 
 @inlined
