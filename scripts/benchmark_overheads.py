@@ -46,8 +46,6 @@ def sampler(folder: Path) -> None:
 
 
 def embedding(folder: Path) -> None:
-    """`lp` can end on a coloring that meets a clique, with no master at all, so it is timed both ways."""
-
     def by_hand(graph: aspprice.Graph) -> None:
         model = pyscipopt.Model()
         model.hideOutput()
@@ -57,20 +55,14 @@ def embedding(folder: Path) -> None:
         if pricer.result().status != "optimal":
             raise SystemExit("the master was not solved")
 
-    def compare(graph: aspprice.Graph) -> list[float]:
-        runs = (
-            lambda: by_hand(graph),
-            lambda: gcp.fractional_color(graph, heuristics=False),
-            lambda: gcp.fractional_color(graph),
-        )
-        return [round(median_seconds(run, 3), 3) for run in runs]
+    def compare(graph: aspprice.Graph) -> str:
+        runs = (lambda: by_hand(graph), lambda: gcp.fractional_color(graph))
+        # Alternating keeps a drift in the machine's speed out of the ratio.
+        ours, lp = np.median([[timeit.timeit(run, number=1) for run in runs] for _ in range(9)], axis=0)
+        return f"{ours:.3f} s by hand and {lp:.3f} s by lp: {ours / lp:.2f}"
 
     for name in ("queen16_16", "DSJC250.5", "le450_15c"):
-        print(
-            name,
-            "by hand, lp's column generation, lp with its shortcut:",
-            compare(aspprice.read_graph(graph_path(name))),
-        )
+        print(name, compare(aspprice.read_graph(graph_path(name))))
 
 
 def reading(folder: Path) -> None:
