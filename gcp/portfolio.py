@@ -26,6 +26,7 @@ from gcp.settings import Pricing
 _OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in TabuCol's tables.
 _MAX_LP_VERTICES = 3000  # Beyond this a round of the master takes longer than local search needs in all.
+_MAX_DEEP_MYCIELSKI = 800
 _DENSE = 0.3
 
 
@@ -50,7 +51,7 @@ class Portfolio:
         methods = {name: (1.0, self._descent(search, bounds)) for name, search in searches.items()}
         self._run(bounds, methods, clock.within(seconds))
         if not bounds.closed:
-            bounds.raise_lower(mycielski_bound(bounds.graph, bounds.clique, clock.within(seconds)), "mycielski")
+            _try_mycielski(bounds, clock.within(seconds))
 
     def close(self, bounds: Bounds, clock: Clock) -> None:
         """Everything that may help."""
@@ -85,6 +86,8 @@ class Portfolio:
             if self._head_fits(bounds):
                 methods["head"] = (2.0 if wide else 0.7), self._descent(head, bounds)
             methods["clique"] = 0.1 if wide else 0.3, lambda turn: self._improve_clique(bounds, turn)
+            if graph.n <= _MAX_DEEP_MYCIELSKI and not dense:  # The opening may have cut a deep nesting short.
+                methods["mycielski"] = 0.2, lambda turn: _try_mycielski(bounds, turn)
             if "branch_and_price" in methods:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
         self._run(bounds, methods, clock)
@@ -118,3 +121,7 @@ class Portfolio:
             limit = turn.within(seconds)
             bounds.offer_clique(find_clique(bounds.graph, limit, int(self._generator.integers(1 << 31)), 1, exact=True))
             proved, seconds = limit.remaining > 0, 3 * seconds
+
+
+def _try_mycielski(bounds: Bounds, clock: Clock) -> None:
+    bounds.raise_lower(mycielski_bound(bounds.graph, bounds.clique, clock), "mycielski")

@@ -71,12 +71,14 @@ def main(
     options: str = "",
     peer: str | None = None,
     seed: int = 1,
+    checked: str = "",
     log: Path = Path("results/coloring.jsonl"),
 ) -> None:
     """
     Args:
         graphs: Names from the reference table; by default all.
         options: More options for the command, as in `--options="--method bp"`.
+        checked: Graphs, separated by spaces, whose better than published bound has been checked.
         peer: Another solver's command line, with {} for the graph, to time on the same files.
     """
     table, saved = reference("paper_lp" if command == "lp" else "coloring"), Log(log)
@@ -87,7 +89,7 @@ def main(
         least, most = known_range(command, table[name])
         if "rejected" in row or row["objective"] < least or row["bound"] > most:
             problems.append(f"{row}, and the published range is {least} to {most}")
-        elif command == "color" and row["bound"] > least > 0:
+        elif command == "color" and row["bound"] > least > 0 and name not in checked.split():
             problems.append(f"{row}: the bound beats the published {least}, and needs an independent check")
         if peer and (other := saved.get((*run, peer), measure, *run, peer))["seconds"] > 2:
             ratios.append(other["seconds"] / (row["seconds"] if row["status"] == "optimal" else time_limit))
