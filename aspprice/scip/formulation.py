@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
-from aspprice.arrays import Floats
+from aspprice import bitset
+from aspprice.arrays import Bits, Floats
 
 
 class Layout(NamedTuple):
@@ -18,6 +19,9 @@ class Layout(NamedTuple):
     count_rows: list[Any]
     column_cost: float
     vertex_costs: Floats
+
+    def costs_of(self, sets: Bits) -> Floats:
+        return self.column_cost + bitset.weigh(sets, self.vertex_costs)
 
     @property
     def least_cost(self) -> float:

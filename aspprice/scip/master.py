@@ -38,7 +38,7 @@ class Master:
 
     def add(self, sets: Bits) -> Ints:
         """Make sure that the sets are columns, and return their positions."""
-        costs = self._layout.column_cost + bitset.weigh(sets, self._layout.vertex_costs)
+        costs = self._layout.costs_of(sets)
         for bits, vertices, cost in zip(sets, bitset.to_indices(sets), costs):
             if bits.tobytes() not in self._index_of_set:
                 self._add_column(bits, vertices[vertices >= 0].tolist(), cost)

@@ -77,7 +77,7 @@ def _integer_copy(master: Master) -> tuple[pyscipopt.Model, list[Any], list[Any]
     # SCIP copies variables and constraints in their order, and names need not be unique.
     twin = {old.ptr(): new for old, new in zip(model.getVars(), copy.getVars(), strict=True)}
     twin |= {old.ptr(): new for old, new in zip(model.getConss(False), copy.getConss(False), strict=True)}
-    costs = layout.column_cost + bitset.weigh(master.columns, layout.vertex_costs)
+    costs = layout.costs_of(master.columns)
     columns = [copy.addVar(f"column_{k}", "I", obj=cost) for k, cost in enumerate(costs.tolist())]
     for variable, bits in zip(columns, master.columns):
         for row in [*(layout.rows[v] for v in bitset.members(bits)), *layout.count_rows]:
