@@ -69,9 +69,17 @@ class Formulation:
         return self.layout.column_cost > 0 and bool(self.demands.any()) and not worth_overcovering.any()
 
     def has_integral_objective(self, integer_columns: bool) -> bool:
-        costs = np.concatenate([[self.layout.column_cost], self.layout.vertex_costs, self._costs])
+        costs = self._all_costs()
         whole = all(x.vtype() != "CONTINUOUS" or x.getObj() == 0 for x in self.own_variables)
         return integer_columns and whole and bool((costs == np.round(costs)).all())
+
+    def rounded_up(self, bound: float) -> float:
+        """The least value at or above a bound that an integral objective can take."""
+        step = math.gcd(*map(int, self._all_costs().tolist())) or 1
+        return self.offset + step * math.ceil((bound - self.offset - 1e-6) / step)
+
+    def _all_costs(self) -> Floats:
+        return np.concatenate([[self.layout.column_cost], self.layout.vertex_costs, self._costs])
 
     def row_duals(self, unit_duals: Floats) -> Floats:
         """The rows' duals under which no column has a negative reduced cost.

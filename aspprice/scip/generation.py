@@ -87,7 +87,8 @@ class Generation(SolveState):
             return None
         if self.integral and self._can_branch() and bound >= self.enough(value):
             return Verdict.STOPPED
-        return Verdict.SOLVED if value - bound <= GAP * abs(value) else None
+        meets = value - bound <= GAP * abs(value) and not self.overstates(value, bound)
+        return Verdict.SOLVED if meets else None
 
     def _can_branch(self) -> bool:
         return self.options.integer and self.model.getNLPBranchCands() > 0
@@ -131,7 +132,10 @@ class Generation(SolveState):
             return Verdict.GAVE_UP
         if self.at_root and not self.formulation.is_plain and value - self.root_bound > 4 * GAP * abs(value):
             self.root_certificate = None  # Rows that it relaxes are binding, so the LP's duals say more.
-        return self._settled(value) or Verdict.SOLVED
+        if verdict := self._settled(value):
+            return verdict
+        self.accept(value)
+        return Verdict.SOLVED
 
     def _look_past(self, problem: PricingProblem, columns: Bits) -> Proof:
         """Search above columns that only seem to improve, within the LP solver's tolerance."""

@@ -158,9 +158,7 @@ class ASPPricer(pyscipopt.Pricer):
         generation, model = self._solved()[0], self.model
         offset = generation.master.formulation.offset
         incumbent = model.getPrimalbound() if model.getNSols() else math.inf
-        bound = generation.root_bound + offset
-        if not model.isInfinity(-model.getDualbound()):
-            bound = max(bound, model.getDualbound())
+        bound = max(generation.root_bound + offset, generation.dual_bound())
         node, stage = model.getCurrentNode().getNumber(), generation.engine.last_stage
         self._history.append(Round(model.getSolvingTime(), node, value + offset, bound, incumbent, columns, stage))
         if self._options.on_round:

@@ -13,12 +13,7 @@ from aspprice.scip.generation import Generation
 from aspprice.scip.master import Master
 from aspprice.scip.result import Column, MasterResult, Round
 
-_PROVED = {
-    "optimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "inforunbd": "unbounded",
-}
+_PROVED = ("optimal", "infeasible", "unbounded")
 _TOLERANCE = 1e-6
 
 
@@ -26,14 +21,16 @@ def read_result(generation: Generation, history: tuple[Round, ...], interrupted:
     master = generation.master
     model, formulation = master.model, master.formulation
     unproved = "interrupted" if interrupted else "feasible" if model.getNSols() else "unknown"
-    status = _PROVED.get(model.getStatus(), unproved)
+    status = model.getStatus() if model.getStatus() in _PROVED else unproved
     row_duals, count_duals = generation.root_duals
-    bound = -math.inf if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
+    bound = generation.dual_bound()
     if generation.root_certificate is not None:
         row_duals, count_duals = generation.root_certificate, np.zeros_like(count_duals)
         safe = generation.root_bound + formulation.offset
         bound = safe if not master.integer and model.getMaxDepth() <= 0 else max(bound, safe)
     solution = _solution(master, model, master.variables, formulation.own_variables)
+    if status == "optimal" and generation.integral and not _meets(solution["objective"], bound, integral=True):
+        status = unproved
     return MasterResult(
         status=status,
         bound=bound if math.isfinite(bound) and status not in ("infeasible", "unbounded") else None,
@@ -58,14 +55,16 @@ def restricted_result(generation: Generation, relaxed: MasterResult, time_limit:
     copy.optimizeNogil()
     solution = _solution(master, copy, columns, own_variables)
     bound, objective = relaxed.bound, solution["objective"]
-    if bound is not None and master.formulation.has_integral_objective(integer_columns=True):
-        offset = master.formulation.offset
-        bound = offset + math.ceil(bound - offset - _TOLERANCE * max(1, abs(bound)))
-    status = "unknown" if objective is None else "feasible"
-    if objective is not None and bound is not None and objective - bound <= _TOLERANCE * max(1, abs(bound)):
-        status = "optimal"
+    integral = master.formulation.has_integral_objective(integer_columns=True)
+    if bound is not None and integral:
+        bound = master.formulation.rounded_up(bound - _TOLERANCE * max(1, abs(bound)))
+    status = "unknown" if objective is None else "optimal" if _meets(objective, bound, integral) else "feasible"
     seconds = relaxed.seconds + copy.getSolvingTime()
     return dataclasses.replace(relaxed, status=status, bound=bound, seconds=seconds, **solution)
+
+
+def _meets(objective: float, bound: float | None, integral: bool) -> bool:
+    return bound is not None and objective - bound <= (0.5 if integral else _TOLERANCE * max(1, abs(bound)))
 
 
 def _integer_copy(master: Master) -> tuple[pyscipopt.Model, list[Any], list[Any]]:

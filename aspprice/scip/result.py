@@ -29,8 +29,8 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class MasterResult:
-    #: `optimal` and `infeasible` are proved. `feasible` and `unknown` mean that a limit ended the solve,
-    #: with or without a solution. The others are `interrupted` and `unbounded`.
+    #: `optimal` and `infeasible` are proved. `feasible` and `unknown` mean that the solve ended with no
+    #: proof, with or without a solution. The others are `interrupted` and `unbounded`.
     status: str
     objective: float | None
     bound: float | None

@@ -43,6 +43,8 @@ class SolveState:
         #: The duals behind the root's bound, or None; then the last root LP's.
         self.root_certificate: Floats | None = None
         self.root_bound = -math.inf
+        #: The LP value and the proved bound of each node at which SCIP may have taken a whole unit too much.
+        self._doubts: list[tuple[float, float]] = []
         self.root_duals: tuple[Floats, Floats] = np.zeros(master.n), np.zeros(len(self.formulation.layout.count_rows))
 
     @property
@@ -67,6 +69,25 @@ class SolveState:
         if not self.integral or math.isinf(bound):
             return bound
         return math.ceil(bound - 1e-9 * max(1, abs(bound)))
+
+    def overstates(self, value: float, proved: float) -> bool:
+        """Whether SCIP, rounding this LP value up, would claim more than has been proved."""
+        return self.integral and math.isfinite(value) and self.rounded(proved) < math.ceil(value - self.model.feastol())
+
+    def accept(self, value: float) -> None:
+        """Note that SCIP will take this LP value, which exact pricing has confirmed only within a tolerance."""
+        proved = max(self.tree.node.bound, value - _ROUNDING * abs(value))
+        if self.overstates(value, proved):
+            self._doubts.append((value, self.rounded(proved)))
+
+    def dual_bound(self) -> float:
+        """SCIP's bound on the whole problem, less what rests on a doubtful node."""
+        claimed, offset = self.model.getDualbound(), self.formulation.offset
+        if self.model.isInfinity(abs(claimed)):
+            return -math.inf
+        # SCIP's bound never falls, so a node that it has passed stays harmless.
+        self._doubts = [doubt for doubt in self._doubts if math.ceil(doubt[0]) + offset > claimed - 0.5]
+        return min([claimed, *(self.formulation.rounded_up(proved + offset) for _, proved in self._doubts)])
 
     def certify(self, unit_duals: Floats) -> None:
         """Raise the node's bound by duals that weigh none of its stable sets above 1."""

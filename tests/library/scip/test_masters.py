@@ -147,6 +147,40 @@ def test_the_restricted_result_is_optimal_only_when_its_bounds_meet():
     assert seen["optimal"] > 20 and seen["feasible"] > 5
 
 
+def test_huge_whole_costs_are_optimal_only_to_the_unit():
+    """A relative tolerance of 1e-7 is then worth many units. Shrinking the huge part keeps the optimum's choices."""
+    seen, huge, large = Counter(), 10**8, 1000
+    for seed in range(150):
+        m, rng = random_master(seed), np.random.default_rng(seed)
+        n, extras = len(m.graph), rng.integers(-9, 9, 4)
+        m.demands, m.equal, m.count, m.offset, m.own_limit = np.ones(n), np.zeros(n, bool), None, 0, 2
+        m.vertex_costs, helped = rng.integers(0, 9, n), rng.integers(n, size=4)
+        m.column_cost, m.own = large, [(v, large + extra, True) for v, extra in zip(helped, extras)]
+        count, rest = divmod(round(enumerated(m, True)) + large // 2, large)
+        expected = count * huge + rest - large // 2
+        m.column_cost, m.own = huge, [(v, huge + extra, True) for v, extra in zip(helped, extras)]
+        for integer in (True, False):
+            model, pricer = attached(m, integer)
+            model.optimize()
+            result = pricer.result() if integer else pricer.restricted_result()
+            assert result.bound <= expected <= round(result.objective), seed
+            assert result.status != "optimal" or round(result.objective) == expected, seed
+            assert not integer or all(r.bound <= expected + 0.5 for r in result.history), seed
+            seen[result.status] += 1
+    assert seen["feasible"] > 0
+
+
+def test_costs_with_a_huge_common_factor_are_still_proved():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    graph = nx.mycielski_graph(4)
+    rows = {v: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph}
+    pricer = aspprice.attach_pricer(model, graph, rows, integer=True, column_cost=1e8)
+    model.optimize()
+    result = pricer.result()
+    assert (result.status, result.bound, round(result.objective)) == ("optimal", 4e8, 4e8)
+
+
 def test_a_fractional_column_with_no_pair_to_branch_on():
     """The slack halves the one column, so all positive columns are disjoint."""
     model = pyscipopt.Model()
