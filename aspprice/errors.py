@@ -31,3 +31,7 @@ def missing_extra(module: str, extra: str) -> UnavailableError:
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
     if value not in choices:
         raise ValueError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

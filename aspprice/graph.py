@@ -15,6 +15,7 @@ from aspprice.jit import kernel
 
 #: Sums of integer weights must fit in 64 bits with room to spare.
 MAX_TOTAL_WEIGHT = 2**62
+_LOW_HALF = 0xFFFFFFFF
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,13 +30,18 @@ class Graph:
     @staticmethod
     def from_edges(labels: Sequence[Hashable], edges: Array, weights: Array | None = None) -> "Graph":
         """Build from pairs of positions in `labels`. Repeats count once, and loops are dropped."""
-        ends = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
-        tails, heads = ends[ends[:, 0] != ends[:, 1]].T
-        arcs = np.concatenate([tails << 32 | heads, heads << 32 | tails])
-        arcs.sort()
-        arcs = arcs[np.diff(arcs, prepend=-1) != 0]
-        indptr = np.searchsorted(arcs, np.arange(len(labels) + 1) << 32)
-        return Graph(indptr, (arcs & 0xFFFFFFFF).astype(np.int32), labels, weights)
+        ends = np.asarray(edges).reshape(-1, 2)
+        if ends.size and not 0 <= ends.min() <= ends.max() < len(labels):
+            raise ValueError(f"an edge's ends must be positions between 0 and {len(labels) - 1}")
+        keys = np.empty(len(ends), dtype=np.int64)
+        if not _as_keys(np.ascontiguousarray(ends, dtype=np.int32), keys):
+            keys.sort()
+        indptr = np.zeros(len(labels) + 2, dtype=np.int64)
+        keys = keys[: _count_distinct(keys, indptr[2:])]
+        indices = np.empty(2 * len(keys), dtype=np.int32)
+        # Shifted by one, each row's start advances to its end as the row fills.
+        _place(keys, np.cumsum(indptr, out=indptr)[1:], indices)
+        return Graph(indptr[:-1], indices, labels, weights)
 
     @staticmethod
     def of(source: Any, weight: str | None = None) -> "Graph":
@@ -111,7 +117,8 @@ class Graph:
 def as_weights(values: Iterable[Any]) -> Array:
     """Vertex weights as integers if they all are whole, so that totals are exact, or else as floats."""
     numbers: list[Any] = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    if not all(isinstance(x, Real) and math.inf not in (x, -x) and x == x for x in numbers):
+    are_real = all(issubclass(kind, Real) for kind in set(map(type, numbers)))
+    if not are_real or not all(abs(x) < math.inf for x in numbers):
         raise ValueError("weights must be finite numbers")
     whole = [int(x) for x in numbers]
     if sum(map(abs, whole)) >= MAX_TOTAL_WEIGHT:
@@ -145,6 +152,40 @@ def _from_matrix(source: Any) -> Graph:
     if len(graph.indices) > len(arcs):
         raise ValueError("the adjacency matrix is directed (not symmetric): pass matrix + matrix.T")
     return graph
+
+
+@kernel
+def _as_keys(ends: Ints, keys: Ints) -> bool:
+    """A key has an edge's lesser end in its high half. Returns whether they are in order, as in most files."""
+    in_order = True
+    for k in range(len(keys)):
+        keys[k] = widen(min(ends[k, 0], ends[k, 1])) << 32 | max(ends[k, 0], ends[k, 1])
+        in_order &= k == 0 or keys[k - 1] <= keys[k]
+    return in_order
+
+
+@kernel
+def _count_distinct(keys: Ints, degrees: Ints) -> int:
+    """Move the sorted keys that are neither repeats nor loops to the front."""
+    size = 0
+    for key in keys:
+        u, v = key >> 32, key & _LOW_HALF
+        if u != v and (size == 0 or key != keys[size - 1]):
+            keys[size] = key
+            size += 1
+            degrees[u] += 1
+            degrees[v] += 1
+    return size
+
+
+@kernel
+def _place(keys: Ints, free: Ints, indices: Ints) -> None:
+    """Sorted keys reach each vertex with its neighbors in increasing order."""
+    for key in keys:
+        u, v = key >> 32, key & _LOW_HALF
+        indices[free[u]], indices[free[v]] = v, u
+        free[u] += 1
+        free[v] += 1
 
 
 @kernel

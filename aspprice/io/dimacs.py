@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import limits
-from aspprice.arrays import Array, Ints, widen
+from aspprice.arrays import Array, Ints
+from aspprice.errors import plural
 from aspprice.graph import Graph, as_weights
+from aspprice.io.scanning import line_end, skip_blanks, take_number
 from aspprice.io.text import Text, quoted
 from aspprice.jit import inlined, kernel
 
 _PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t].*", re.MULTILINE | re.IGNORECASE)
 _PREAMBLE_LENGTH = re.compile(rb"\s{0,8}([0-9]{1,9})[ \r]{0,8}\n(?=[cCpP]\s)")
-_NEWLINE, _SPACE, _TAB, _ZERO, _NINE, _C, _E = b"\n \t09ce"
+_C, _E = b"ce"
 _LOWER_CASE = 0x20
 _POSITION, _LINE, _NUM_EDGES = range(3)
 
@@ -50,7 +52,7 @@ def read_dimacs(text: Text, ignore_edge_count: bool = False) -> Graph:
     if parser.header:
         _check_edge_count(text, parser.header, len(edges), graph.num_edges, len(loops), ignore_edge_count)
     if len(loops):
-        text.warn(f"dropped {len(loops)} self-loop{'s' * (len(loops) > 1)}, the first at vertex {loops[0]}")
+        text.warn(f"dropped {plural(len(loops), 'self-loop')}, the first at vertex {loops[0]}")
     return graph
 
 
@@ -104,7 +106,7 @@ class _Parser:
         line, fields = text.data.count(b"\n", 0, match.start()) + 1, match[0].decode().split()
         if len(fields) != 4 or fields[1].lower() not in ("edge", "edges", "col", "clq", "clique"):
             raise text.error(f"expected 'p edge VERTICES EDGES', not {quoted(match[0].decode())}", line)
-        header = _Header(*(text.integer(field, "a count", line) for field in fields[2:]), line)  # type: ignore[call-arg]
+        header = _Header(text.integer(fields[2], "a count", line), text.integer(fields[3], "a count", line), line)
         if min(header) < 0:
             raise text.error("a count cannot be negative", line)
         text.check_limit(header.vertices, limits.MAX_VERTICES, "vertices", line)
@@ -142,11 +144,7 @@ class _Parser:
             raise text.error(f"expected {expected}, not {quoted(' '.join(fields))}", line)
 
     def _is_cut_short(self, line: int) -> bool:
-        missing = self.header is not None and self.header.edges not in (
-            0,
-            len(self.edges),
-            2 * len(self.edges),
-        )
+        missing = self.header is not None and self.header.edges not in (0, len(self.edges), 2 * len(self.edges))
         return missing and line == self._text.data.count(b"\n") + 1
 
     def _parse_edge(self, fields: list[str], line: int) -> None:
@@ -188,11 +186,10 @@ def _scan(data: Array, n: int, cursor: Ints, edges: Ints, others: Ints) -> int:
     """Read lines until either output is full. `others` gets the number and span of each odd line."""
     position, num_others = cursor[_POSITION], 0
     while position < len(data) and num_others < len(others) and cursor[_NUM_EDGES] < len(edges):
-        start = end = _skip_blanks(data, position)
-        while end < len(data) and data[end] != _NEWLINE:
-            end += 1
+        start = skip_blanks(data, position)
+        end = line_end(data, start)
         line = data[start:end]
-        if len(line) and not _is_comment(line) and not _take_edge(line, n, cursor, edges):
+        if len(line) and line[0] | _LOWER_CASE != _C and not _take_edge(line, n, cursor, edges):
             others[num_others, 0], others[num_others, 1], others[num_others, 2] = cursor[_LINE], start, end
             num_others += 1
         cursor[_LINE] += 1
@@ -202,34 +199,14 @@ def _scan(data: Array, n: int, cursor: Ints, edges: Ints, others: Ints) -> int:
 
 
 @inlined
-def _is_comment(line: Array) -> bool:
-    return line[0] | _LOWER_CASE == _C
-
-
-@inlined
 def _take_edge(line: Array, n: int, cursor: Ints, edges: Ints) -> bool:
-    u, position = _take_number(line, 1)
-    v, position = _take_number(line, position)
-    if line[0] | _LOWER_CASE != _E or _skip_blanks(line, position) < len(line) or min(u, v) < 1 or max(u, v) > n:
+    first = skip_blanks(line, 1)
+    u, after = take_number(line, first)
+    second = skip_blanks(line, after)
+    v, end = take_number(line, second)
+    well_spaced = first > 1 and second > after and skip_blanks(line, end) == len(line)
+    if line[0] | _LOWER_CASE != _E or not well_spaced or min(u, v) < 1 or max(u, v) > n:
         return False
     edges[cursor[_NUM_EDGES], 0], edges[cursor[_NUM_EDGES], 1] = u - 1, v - 1
     cursor[_NUM_EDGES] += 1
     return True
-
-
-@inlined
-def _take_number(line: Array, position: int) -> tuple[int, int]:
-    """Blanks, then up to nine digits. The number is 0 if either is missing."""
-    start = end = _skip_blanks(line, position)
-    value = 0
-    while position < start <= end < min(len(line), start + 9) and _ZERO <= line[end] <= _NINE:
-        value = 10 * value + widen(line[end]) - _ZERO
-        end += 1
-    return value, end
-
-
-@inlined
-def _skip_blanks(data: Array, position: int) -> int:
-    while position < len(data) and (data[position] == _SPACE or data[position] == _TAB):
-        position += 1
-    return position

@@ -4,7 +4,7 @@ import io
 import re
 
 from aspprice import limits
-from aspprice.errors import InputError, check_choice
+from aspprice.errors import InputError, check_choice, plural
 from aspprice.graph import Graph
 from aspprice.io.dimacs import is_binary, read_dimacs
 from aspprice.io.edge_list import read_edge_list
@@ -70,7 +70,7 @@ def _read_with_networkx(text: Text, format: str) -> Graph:
             text.warn("ignoring the directions of the edges")
             graph = graph.to_undirected()
         if loops := list(networkx.selfloop_edges(graph)):
-            text.warn(f"dropped {len(loops)} self-loop{'s' * (len(loops) > 1)}")
+            text.warn(f"dropped {plural(len(loops), 'self-loop')}")
             graph.remove_edges_from(loops)
         if len(set(map(str, graph))) < len(graph):
             raise ValueError("two vertices have the same label")

@@ -9,6 +9,7 @@ import numpy as np
 
 from aspprice import limits
 from aspprice.arrays import Array, Floats
+from aspprice.errors import plural
 from aspprice.graph import as_weights
 from aspprice.io.text import Text, quoted
 from aspprice.routing.instance import Cities
@@ -87,11 +88,8 @@ class _Reader:
             if key.endswith("_SECTION"):
                 yield key, _Entry(line, body=data[match.start(2) : end])
             else:
-                if (
-                    (stray := data[match.end() : end].strip())
-                    and key not in ("COMMENT", "NAME")
-                    and stray[:1] not in b"#%"
-                ):
+                stray = data[match.end() : end].strip()
+                if stray and key not in ("COMMENT", "NAME") and stray[:1] not in b"#%":
                     raise self._text.error(f"{quoted(key)} is no section, and data follows it", line)
                 yield key, _Entry(line, match[2].decode().strip())
             match = following
@@ -127,10 +125,8 @@ class _Reader:
             formula, dimensions = TSPLIB_METRICS[kind]
             nodes = self._by_node("NODE_COORD_SECTION", dimensions)
             labels, points = list(nodes), np.array(list(nodes.values()), dtype=np.float64)
-            metric, places = (
-                from_coordinates(formula, points),
-                points[:, 1::-1] if formula == GEO else points[:, :2],
-            )
+            metric = from_coordinates(formula, points)
+            places = points[:, 1::-1] if formula == GEO else points[:, :2]
         else:
             known = ", ".join(["EXPLICIT", *TSPLIB_METRICS])
             raise self._text.error(
@@ -151,18 +147,12 @@ class _Reader:
         text, nodes = self._text, dict[int, list[float]]()
         for line, fields in self._rows(key):
             if len(fields) != width + 1:
-                raise text.error(
-                    f"expected a node and {width} number{'s' * (width > 1)}, not {quoted(' '.join(fields))}",
-                    line,
-                )
+                raise text.error(f"expected a node and {plural(width, 'number')}, not {quoted(' '.join(fields))}", line)
             node = text.integer(fields[0], "a node", line)
-            if node in nodes or len(nodes) == self._n:
-                cause = (
-                    f"node {node} is listed twice"
-                    if node in nodes
-                    else f"DIMENSION is {self._n}, and there are more nodes"
-                )
-                raise text.error(cause, line)
+            if node in nodes:
+                raise text.error(f"node {node} is listed twice", line)
+            if len(nodes) == self._n:
+                raise text.error(f"DIMENSION is {self._n}, and there are more nodes", line)
             nodes[node] = [text.number(field, "each value", line) for field in fields[1:]]
         if len(nodes) < self._n:
             raise text.error(f"DIMENSION is {self._n}, and {key} has {len(nodes)} nodes", self._entries[key].line)
