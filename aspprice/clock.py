@@ -90,6 +90,10 @@ class Clock:
     def shorten(self, remaining: float) -> None:
         self._limit = min(self._limit, self.charged + remaining)
 
+    def reserve(self, seconds: float) -> None:
+        """Expire that much earlier, to leave time for work that must follow."""
+        self.shorten(max(0.0, self.remaining - seconds))
+
     def stop(self) -> None:
         self._stopped = True
 

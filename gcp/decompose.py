@@ -46,7 +46,7 @@ class Decomposer:
         pricing = self.portfolio.pricing
         bounds.offer_clique(find_clique(bounds.graph, clock, pricing.seed, pricing.threads))
         if not bounds.closed and not clock.expired():
-            bounds.offer(dsatur(bounds.graph))
+            bounds.offer(dsatur(bounds.graph, clock))
 
     def _close(self, bounds: Bounds, clock: Clock, reduce: bool) -> bool:
         """Run the portfolio. Returns whether it was stopped to presolve again."""

@@ -26,6 +26,7 @@ from gcp.result import FractionalColoring, WeightedSet
 from gcp.settings import Pricing, Stages
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
+_SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
 
 
 @dataclass
@@ -60,11 +61,12 @@ def fractional_color(
     clock, graph = tracker.clock, Graph.of(graph)
     pricing = Pricing(pricer, preset, model, seed, resolve_threads(threads), centering)
     presolve, heuristics = presolve and not pricing.paper, heuristics and not pricing.paper
+    clock.reserve(_SECONDS_A_VERTEX * graph.n)
     with catching_signals(clock):
         plain = not (presolve or heuristics)
         clique = np.arange(min(1, graph.n)) if plain else find_clique(graph, clock, seed, pricing.threads)
         reduced = run_presolve(graph, len(clique) * presolve, clock if presolve else Clock(0))
-        colors = dsatur(reduced.core)
+        colors = dsatur(reduced.core, clock)
         if heuristics:
             colors = _aim_at(reduced.core, len(clique), colors, pricing, clock)
         best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
@@ -79,12 +81,7 @@ def fractional_color(
     objective, bound = math.fsum(weight for _, weight in columns), math.fsum(duals)
     objective = max(objective, bound) if objective > bound - 1e-9 else objective
     settings = pricing.describe() | {"presolve": presolve, "heuristics": heuristics}
-    stats = {
-        "vertices_after_presolve": reduced.core.n,
-        "clique": len(clique),
-        **best.stats,
-        "settings": settings,
-    }
+    stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **best.stats, "settings": settings}
     return FractionalColoring(
         columns=tuple(WeightedSet(tuple(graph.labels[v] for v in members), weight) for members, weight in columns),
         duals=dict(zip(graph.labels, duals.tolist())),

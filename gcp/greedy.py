@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import Graph
+from aspprice import Clock, Graph
 from aspprice.arrays import Bools, Ints
 from aspprice.jit import inlined, kernel
 
 _SATURATION = 1 << 46  # A priority holds the saturation, then the degree, then the vertex.
 _VERTEX_BITS = 23
+_BATCH = 20_000  # Vertices that DSATUR colors between two looks at the clock.
 
 
 def compact(colors: Ints) -> Ints:
@@ -43,13 +44,17 @@ def first_fit(graph: Graph, colors: Ints, order: Ints) -> Ints:
     return colors
 
 
-def dsatur(graph: Graph) -> Ints:
-    """Brélaz's rule: next color the vertex whose neighbors show the most colors."""
+def dsatur(graph: Graph, clock: Clock) -> Ints:
+    """Brélaz's rule: next color the vertex whose neighbors show the most colors. Out of time, first fit ends it."""
     n = graph.n
     priorities = np.concatenate([np.zeros(n, dtype=np.int64), graph.degrees << _VERTEX_BITS | np.arange(n)])
-    seen = np.zeros(len(graph.indices) + n, dtype=bool)
+    state = _Dsatur(graph.indptr, graph.indices, priorities, np.zeros(len(graph.indices) + n, dtype=bool))
     colors = np.full(n, -1, dtype=np.int32)
-    _dsatur(_Dsatur(graph.indptr, graph.indices, priorities, seen), colors)
+    _build_tournament(priorities)
+    for done in range(0, n, _BATCH):
+        _dsatur(state, colors, min(_BATCH, n - done))
+        if clock.expired():
+            return first_fit(graph, colors, np.flatnonzero(colors < 0))
     return colors
 
 
@@ -75,12 +80,16 @@ class _Dsatur(NamedTuple):
 
 
 @kernel
-def _dsatur(state: _Dsatur, colors: Ints) -> None:
+def _build_tournament(priorities: Ints) -> None:
+    for node in range(len(priorities) // 2 - 1, 0, -1):
+        priorities[node] = max(priorities[2 * node], priorities[2 * node + 1])
+
+
+@kernel
+def _dsatur(state: _Dsatur, colors: Ints, count: int) -> None:
     indptr, indices, priorities, seen = state
     n = len(colors)
-    for node in range(n - 1, 0, -1):
-        priorities[node] = max(priorities[2 * node], priorities[2 * node + 1])
-    for _ in range(n):
+    for _ in range(count):
         v = priorities[1] & ((1 << _VERTEX_BITS) - 1)
         color = 0
         while seen[indptr[v] + v + color]:

@@ -7,13 +7,13 @@ from aspprice import Clock, Graph
 from aspprice.arrays import Bools, Ints
 
 _MYCIELSKI_MAX_VERTICES = 1500
-_SPARSE_CLIQUE_SECONDS = 1.0
+_CLIQUE_SECONDS, _SECONDS_AN_EDGE = 1.0, 3e-7  # Only large sparse graphs reach this limit.
 
 
 def find_clique(graph: Graph, clock: Clock, seed: int, threads: int, exact: bool = False) -> Ints:
     """A large clique, as positions. Unless `exact`, the search takes a few milliseconds."""
     numbered = Graph(graph.indptr, graph.indices, range(graph.n))
-    limit = clock if exact else clock.within(_SPARSE_CLIQUE_SECONDS)
+    limit = clock if exact else clock.within(_CLIQUE_SECONDS + _SECONDS_AN_EDGE * graph.num_edges)
     result = aspprice.max_weight_clique(
         numbered,
         None,

@@ -21,6 +21,8 @@ from gcp.precoloring import Precoloring, position_of
 from gcp.result import Coloring
 from gcp.settings import Pricing, Stages
 
+_SECONDS_A_VERTEX = 5e-7  # To lift, check and label the last coloring.
+
 
 def color(
     graph: Any,
@@ -56,6 +58,7 @@ def color(
     pricing = Pricing(pricer, preset, model, seed, resolve_threads(threads))
     portfolio = Portfolio(pricing, use_sat=method == "auto" and not pricing.paper, heuristics=heuristics)
     precoloring = Precoloring(original, precolored or {})
+    tracker.clock.reserve(_SECONDS_A_VERTEX * original.n)
     with catching_signals(tracker.clock):
         start = _first_coloring(original, precoloring, initial, heuristics)
         bounds = Bounds(precoloring.graph, start, lambda b: tracker.update(b.upper, b.lower), colors or 0, colors)
@@ -65,12 +68,7 @@ def color(
     if not is_proper(original, np.unique(found, return_inverse=True)[1]):
         raise AssertionError("the lifted coloring is not proper")
     upper = len(set(found))
-    settings = pricing.describe() | {
-        "method": method,
-        "colors": colors,
-        "presolve": presolve,
-        "heuristics": heuristics,
-    }
+    settings = pricing.describe() | {"method": method, "colors": colors, "presolve": presolve, "heuristics": heuristics}
     settings["precolored"] = {str(label): int(color) for label, color in (precolored or {}).items()}
     return Coloring(
         coloring=dict(zip(original.labels, found)),

@@ -35,22 +35,12 @@ def clique(
     from aspprice.clique.weights import solve_with_scheme
     from aspprice.io.tables import format_rows
 
-    solve = partial(
-        solve_with_scheme,
-        weights=weights,
-        exact=exact,
-        complement=complement,
-        method=method,
-        iterations=iterations,
-    )
-    command = Command(
-        "weight",
-        reading.read,
-        solve,
-        lambda r: format_rows([v] for v in r.clique),
-        "aspprice.plot:draw_clique",
-    )
-    return run(command, graph, options)
+    def as_text(result: "aspprice.CliqueResult") -> str:
+        return format_rows([v] for v in result.clique)
+
+    settings: dict[str, Any] = {"weights": weights, "exact": exact, "complement": complement, "method": method}
+    solve = partial(solve_with_scheme, iterations=iterations, **settings)
+    return run(Command("weight", reading.read, solve, as_text, "aspprice.plot:draw_clique"), graph, options)
 
 
 def tsp(
@@ -107,5 +97,5 @@ def _route(noun: str, read: Callable[[str], Any], solve: Callable[..., Any], fil
     from aspprice.cli.solving import Command, run
     from aspprice.io.tsplib import format_tour
 
-    command = Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot:draw_trip")
+    command = Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot:draw_trip", 1e-5)
     return run(command, file, options)

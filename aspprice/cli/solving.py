@@ -3,9 +3,7 @@
 import importlib.util
 import json
 import logging
-import os
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 from aspprice import cli
 from aspprice.cli.options import Solving
 from aspprice.cli.progress import showing_progress
+from aspprice.cli.reading import read_in_time
 from aspprice.clock import Clock, catching_signals
 from aspprice.errors import missing_extra
 from aspprice.io.files import check_writable, write_atomically
@@ -30,6 +29,8 @@ class Command:
     as_text: Callable[[Any], str]
     #: The import path of a function that draws an instance and its result on Matplotlib axes.
     draw: str
+    #: The time to set aside for writing the result, for each vertex or city.
+    seconds_a_label: float = 1e-6
 
 
 def run(command: Command, source: str, options: Solving) -> int:
@@ -37,10 +38,9 @@ def run(command: Command, source: str, options: Solving) -> int:
     _check_outputs(source, options)
     if options.quiet:
         logging.getLogger("aspprice.jit").setLevel(logging.ERROR)
-    # A pipe may never end, so Ctrl-C must be able to abort reading one.
-    with catching_signals(clock) if os.path.isfile(source) else nullcontext():
-        instance = command.read(source)
     with catching_signals(clock):
+        instance = read_in_time(command.read, source, clock)
+        clock.reserve(command.seconds_a_label * instance.n * bool(options.json or options.output))
         shared = {name: getattr(options, name) for name in ("seed", "threads", "preset", "model")}
         with showing_progress(clock, command.noun, options.quiet) as progress:
             result = command.solve(instance, time_limit=clock, progress=progress, **shared)

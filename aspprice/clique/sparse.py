@@ -16,6 +16,8 @@ from aspprice.graph import Graph
 from aspprice.jit import inlined_view, kernel
 from aspprice.stable.exact import ExactSolver
 
+_BATCH = 50_000  # Vertices to peel between two looks at the clock.
+
 
 class _Forward(NamedTuple):
     """Each vertex's later neighbors."""
@@ -27,12 +29,23 @@ class _Forward(NamedTuple):
     marks: Ints
 
 
-def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clock: Clock, threads: int) -> int:
-    """Pass improving cliques to `offer`, which returns the best weight. Returns an upper bound."""
-    order, forward = _orient(graph, weights)
+class _Peeling(NamedTuple):
+    degrees: Ints
+    order: Ints
+    rank: Ints
+    #: Where the vertices of each degree begin in `order`.
+    starts: Ints
+
+
+def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clock: Clock, threads: int) -> int | None:
+    """Pass improving cliques to `offer`, which returns the best weight. Returns an upper bound, time allowing."""
+    order, rank = _by_degeneracy(graph, clock)
+    best = offer(_greedy(graph, order, rank))
+    if clock.expired():
+        return None
+    forward = _orient(graph, rank, weights)
     ceilings = weights + np.diff(np.concatenate([[0], np.cumsum(weights[forward.indices])])[forward.indptr])
     solver, pace = ExactSolver(threads, sub_mip=False), Pace()
-    best = offer(_greedy(graph, order))
     left = len(order)
     while left > 0 and not clock.expired():
         with pace.slice() as work:
@@ -49,9 +62,8 @@ def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clo
     return max(best, int(ceilings[order[:left]].max(initial=0)))
 
 
-def _greedy(graph: Graph, order: Ints) -> Ints:
+def _greedy(graph: Graph, order: Ints, rank: Ints) -> Ints:
     """A maximal clique from the innermost core."""
-    rank = np.argsort(order)
     clique, candidates = [], order[-1:]
     while len(candidates):
         clique.append(candidates[np.argmax(rank[candidates])])
@@ -60,21 +72,32 @@ def _greedy(graph: Graph, order: Ints) -> Ints:
     return np.array(clique, dtype=np.int64)
 
 
-def _orient(graph: Graph, weights: Ints) -> tuple[Ints, _Forward]:
-    degrees = graph.degrees
-    order = np.argsort(degrees, kind="stable")
-    rank = np.argsort(order)
-    starts = np.searchsorted(degrees[order], np.arange(degrees.max(initial=0) + 1))
-    _peel(graph.indptr, graph.indices, degrees, order, rank, starts)
-    later = rank[graph.indices] > rank[graph.tails()]
+def _by_degeneracy(graph: Graph, clock: Clock) -> tuple[Ints, Ints]:
+    """The vertices in order, and each one's rank. Cut short, the order is only worse."""
+    degrees, rank = graph.degrees.astype(np.int32), np.empty(graph.n, dtype=np.int32)
+    # NumPy sorts narrow integers in linear time.
+    order = np.argsort(degrees.astype(np.min_scalar_type(degrees.max())), kind="stable").astype(np.int32)
+    rank[order] = np.arange(graph.n)
+    counts = np.bincount(degrees)
+    peeling = _Peeling(degrees, order, rank, np.cumsum(counts) - counts)
+    for first in range(0, graph.n, _BATCH):
+        _peel(graph.indptr, graph.indices, peeling, first, min(graph.n, first + _BATCH))
+        if clock.expired():
+            break
+    return order, rank
+
+
+def _orient(graph: Graph, rank: Ints, weights: Ints) -> _Forward:
+    later = rank[graph.indices] > np.repeat(rank, graph.degrees)
     indptr = np.concatenate([[0], np.cumsum(later)])[graph.indptr]
-    return order, _Forward(indptr, graph.indices[later], weights, np.full(graph.n, -1))
+    return _Forward(indptr, graph.indices[later], weights, np.full(graph.n, -1))
 
 
 @kernel
-def _peel(indptr: Ints, indices: Ints, degrees: Ints, order: Ints, rank: Ints, starts: Ints) -> None:
+def _peel(indptr: Ints, indices: Ints, peeling: _Peeling, start: int, stop: int) -> None:
     """The core decomposition of Batagelj and Zaversnik. `order` stays sorted by remaining degree."""
-    for k in range(len(order)):
+    degrees, order, rank, starts = peeling
+    for k in range(start, stop):
         v = order[k]
         for u in indices[indptr[v] : indptr[v + 1]]:
             if degrees[u] > degrees[v]:

@@ -29,7 +29,7 @@ def candidate_lists(cities: Cities, size: int) -> Ints:
 
 def _nearest_arcs(cities: Cities, size: int) -> tuple[Ints, Ints, np.ndarray]:
     blocks = np.array_split(cities.metric.data, -(-cities.n // _ROWS_AT_ONCE))
-    near = np.vstack([np.argsort(rows, axis=1, kind="stable")[:, : size + 1] for rows in blocks])
+    near = np.vstack([np.argpartition(rows, size, axis=1)[:, : size + 1] for rows in blocks])
     return np.repeat(np.arange(cities.n), size + 1), near.ravel(), np.ones(near.size, dtype=bool)
 
 
@@ -46,10 +46,8 @@ def _geometric_arcs(cities: Cities, size: int) -> tuple[Ints, Ints, np.ndarray]:
         cells = (ConvexHull(points) if cities.metric.kind == GEO else Delaunay(points)).simplices.astype(np.int64)
     a, b = cells.ravel(), np.roll(cells, 1, axis=1).ravel()
     near = KDTree(points).query(points, size + 1)[1].reshape(n, -1)
-    tails, heads = (
-        np.concatenate([a, b, np.repeat(np.arange(n), size + 1)]),
-        np.concatenate([b, a, near.ravel()]),
-    )
+    tails = np.concatenate([a, b, np.repeat(np.arange(n), size + 1)])
+    heads = np.concatenate([b, a, near.ravel()])
     # The two nearest always stay, as a hub of the triangulation could crowd them out.
     later = np.concatenate([np.zeros(2 * len(a), dtype=bool), np.tile(np.arange(size + 1) > 2, n)])
     return tails, heads, later

@@ -61,17 +61,15 @@ class RoutingFormulation:
             others = [other for other in np.flatnonzero(inside).tolist() if other != city]
             if edge_values[within].sum() > visit_values[others].sum() + _VIOLATION:
                 cuts.append(self._sum(within) <= self._total(self.visits[other] for other in others))
-        overused = (edge_values[:, None] > visit_values[self._ends] + _VIOLATION) & (self._ends != depot).all(axis=1)[
-            :, None
-        ]
+        avoids_depot = (self._ends != depot).all(axis=1, keepdims=True)
+        overused = (edge_values[:, None] > visit_values[self._ends] + _VIOLATION) & avoids_depot
         return cuts + [self.edges[edge] <= self.visits[self._ends[edge, end]] for edge, end in np.argwhere(overused)]
 
     def _weakly_attached(self, edge_values: Floats, visit_values: Floats) -> Iterator[Bools]:
         """Sets without the depot: the support's other components, or else the sides of minimum cuts."""
         cities, used = self._setting.cities, edge_values > 1e-6
-        capacities = csr_array(
-            ((edge_values[used] * _UNITS).astype(np.int32), self._ends[used].T), (cities.n, cities.n)
-        )
+        units, ends = (edge_values[used] * _UNITS).astype(np.int32), self._ends[used].T.astype(np.int32)
+        capacities = csr_array((units, ends), (cities.n, cities.n))
         capacities = capacities + capacities.T
         capacities.eliminate_zeros()
         roots = connected_components(capacities, directed=False)[1]

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.arrays import Floats, Ints
-from aspprice.clock import Clock
+from aspprice.clock import Clock, run_until_expired
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
 from aspprice.rng import next_seed
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.candidates import candidate_lists
+from aspprice.routing.curve import along_curve
 from aspprice.routing.instance import Cities
 from aspprice.routing.problem import RoutingProblem
 from aspprice.routing.route_problem import RouteProblem
@@ -73,8 +74,17 @@ def guided_search(setting: Setting, adaptive: bool | None) -> Iterator[Step]:
 
     With `adaptive=None` there is no model, and the starts are drawn with a bias to short arcs.
     """
+    # Triangulating many cities takes seconds, and cannot be stopped.
+    lists: list[Ints] = []
+    run_until_expired(setting.clock, lambda: lists.append(candidate_lists(setting.cities, _CANDIDATES)))
+    if lists:
+        yield from _improve(setting, lists[0], adaptive)
+    else:
+        yield Step([along_curve(setting.cities, setting.is_tour)])
+
+
+def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Iterator[Step]:
     cities, generator, clock = setting.cities, setting.generator, setting.clock
-    candidates = candidate_lists(cities, _CANDIDATES)
     problem = setting.problem(Arcs(candidates, False))
     kind = TourSearch if setting.is_tour else RouteSearch
     searches = [kind(cities, candidates, next_seed(generator)) for _ in range(setting.threads)]

@@ -22,6 +22,7 @@ from aspprice.threads import resolve_threads
 
 _ITERATIONS = {"default": 12, "paper": 30}  # When neither a time limit nor a number is given.
 _REPORTED_ARCS = 5
+_SECONDS_A_CITY = 1e-5  # To end the last iteration, and label its prediction.
 _BASELINES = {
     "acs": "aspprice.baselines.ant_system:ant_colony_system",
     "ortools": "aspprice.baselines.or_tools:guided_local_search",
@@ -48,16 +49,9 @@ def tsp(
     The search ends after `iterations` or at the time limit. `on_prediction` gets each iteration's
     prediction, one row a city: for every other city in the paper's preset, or else for its candidates.
     """
-    tracker = Tracker(time_limit, progress)
+    tracker, cities = Tracker(time_limit, progress), Cities.of(coordinates)
     predictor = resolve_model(model, "tsp", tour_problem.FEATURES)
-    setting = Setting(
-        Cities.of(coordinates),
-        True,
-        predictor,
-        np.random.default_rng(seed),
-        tracker.clock,
-        resolve_threads(threads),
-    )
+    setting = Setting(cities, True, predictor, np.random.default_rng(seed), tracker.clock, resolve_threads(threads))
     return TourResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
 
 
@@ -82,10 +76,8 @@ def orienteering(
     The depot is row 0 unless given. `Cities` read from a file bring their own prizes, budget and depot.
     The other arguments are as for `tsp`.
     """
-    tracker, cities = (
-        Tracker(time_limit, progress, maximize=True),
-        Cities.of(coordinates).with_prizes(prizes, budget, depot),
-    )
+    tracker = Tracker(time_limit, progress, maximize=True)
+    cities = Cities.of(coordinates).with_prizes(prizes, budget, depot)
     if cities.prizes is None or cities.budget is None:
         raise ValueError("orienteering needs prizes and a budget")
     predictor = resolve_model(model, "op", route_problem.FEATURES)
@@ -141,6 +133,7 @@ def _solve(
     best = np.arange(cities.n) if setting.is_tour else np.array([cities.depot])
     objective = cities.length(best) if setting.is_tour else cities.prize(best)
     step, done, bound = Step([]), 0, None
+    setting.clock.reserve(_SECONDS_A_CITY * cities.n)
     with catching_signals(setting.clock):
         for step in _steps(setting, method, preset):
             for order in step.orders:
@@ -156,19 +149,12 @@ def _solve(
                 break
     settings = {"method": method, "preset": preset, "threads": setting.threads}
     settings |= {} if setting.is_tour else {"budget": cities.budget}
+    stats = {"iterations": done, "samples": step.samples, "settings": settings}
     return {
         "tour": tuple(cities.labels[city] for city in cities.from_depot(best).tolist()),
         "length": cities.length(best),
         "prediction": _likeliest_arcs(cities, *step.prediction) if step.prediction else {},
-        **tracker.finish(
-            objective,
-            bound,
-            bound == objective,
-            seed,
-            iterations=done,
-            samples=step.samples,
-            settings=settings,
-        ),
+        **tracker.finish(objective, bound, bound == objective, seed, **stats),
     }
 
 

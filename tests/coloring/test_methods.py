@@ -34,8 +34,8 @@ def conflicts(graph, colors):
 def test_dsatur_is_proper_and_exact_on_bipartite_graphs():
     for seed in range(30):
         graph, tree = random_graph(seed, (1, 60)), nx.random_labeled_tree(40, seed=seed)
-        assert conflicts(graph, dsatur(Graph.of(graph))) == 0
-        assert dsatur(Graph.of(tree)).max() == 1
+        assert conflicts(graph, dsatur(Graph.of(graph), Clock())) == 0
+        assert dsatur(Graph.of(tree), Clock()).max() == 1
 
 
 def test_tabucol_counts_its_conflicts():
@@ -93,7 +93,7 @@ def test_presolve_keeps_the_chromatic_number_and_leaves_nothing_to_remove():
         assert max(k, chromatic_number(core)) == chromatic_number(graph)
         assert all(degree >= k for _, degree in core.degree)
         assert not any(core[u] and u != v and set(core[u]) <= set(core[v]) for u in core for v in core)
-        colors = dsatur(reduced.core)
+        colors = dsatur(reduced.core, Clock())
         lifted = reduced.lift(colors)
         assert conflicts(graph, lifted) == 0 and lifted.max() < max(k, colors.max(initial=0) + 1)
 
