@@ -80,10 +80,7 @@ class Tracker:
     """Follows one solve: its clock, and the best objective and bound so far."""
 
     def __init__(
-        self,
-        time_limit: float | Clock | None,
-        progress: Callable[[Progress], object] | None,
-        maximize: bool = False,
+        self, time_limit: float | Clock | None, progress: Callable[[Progress], object] | None, maximize: bool = False
     ) -> None:
         self._outer = Clock.of(time_limit)
         self.clock = self._outer.within(None)
@@ -94,10 +91,7 @@ class Tracker:
     def update(self, objective: float | None = None, bound: float | None = None) -> None:
         with self._lock:
             last = self._history[-1] if self._history else Progress(0, None, None)
-            best = (
-                self._best(last.objective, objective, self._sign),
-                self._best(last.bound, bound, -self._sign),
-            )
+            best = (self._best(last.objective, objective, self._sign), self._best(last.bound, bound, -self._sign))
             if best != last[1:]:
                 self._history.append(Progress(round(self._outer.elapsed, 4), *best))
                 if self._progress:

@@ -4,14 +4,16 @@ import numpy as np
 
 from aspprice.arrays import Array, Floats
 from aspprice.jit import inlined
+from aspprice.threads import scratch
 
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
 
 
 def new_stream(seed: int = 0) -> Array:
-    """The state of one stream, padded so that two threads' streams never share a cache line."""
-    return np.full(16, seed, dtype=np.uint64)
+    stream = scratch(1, np.uint64)
+    stream[0] = seed
+    return stream
 
 
 def next_seed(generator: np.random.Generator) -> int:

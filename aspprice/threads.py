@@ -4,13 +4,18 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
+
+from aspprice.arrays import Array
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _MIN_PARALLEL_WORK = 300_000  # Word operations. Waking a thread costs about as much as these.
 _DEFAULT_MAX_THREADS = 8
+_CACHE_LINE = 8  # In 64-bit words.
 
 
 def count_cores() -> int:
@@ -23,6 +28,11 @@ def resolve_threads(threads: int | None) -> int:
     if threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     return threads
+
+
+def scratch(size: int, dtype: Any = np.int64) -> Array:
+    """Zeros for one thread to write, padded so that they share no cache line with another's."""
+    return np.zeros(size + 2 * _CACHE_LINE, dtype)[_CACHE_LINE:-_CACHE_LINE]
 
 
 @cache

@@ -28,11 +28,7 @@ def module_command(module: str) -> dict[str, Any]:
 class Worker:
     def __init__(self, module: str, clock: Clock) -> None:
         self._clock = clock
-        pipes: dict[str, Any] = {
-            "stdin": subprocess.PIPE,
-            "stdout": subprocess.PIPE,
-            "stderr": subprocess.DEVNULL,
-        }
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         command = module_command(module)
         command["env"]["OPENBLAS_NUM_THREADS"] = "1"
         self._process = subprocess.Popen(**command, **pipes)

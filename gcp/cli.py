@@ -41,20 +41,12 @@ def color(
         start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
         return gcp.color(graph, method=method, pricer=pricer, colors=colors, initial=start, precolored=fixed, **shared)
 
-    return run(
-        Command("colors", partial(_read, reading), solve, format_coloring, "gcp.plot:draw_coloring"),
-        graph,
-        options,
-    )
+    command = Command("colors", partial(_read, reading), solve, format_coloring, "gcp.plot:draw_coloring")
+    return run(command, graph, options)
 
 
 def lp(
-    graph: Input,
-    /,
-    *,
-    pricer: str = "asp",
-    reading: GraphReading = DEFAULT_READING,
-    options: Solving = DEFAULT_SOLVING,
+    graph: Input, /, *, pricer: str = "asp", reading: GraphReading = DEFAULT_READING, options: Solving = DEFAULT_SOLVING
 ) -> int:
     """Compute the fractional chromatic number by column generation.
 
@@ -66,11 +58,7 @@ def lp(
     from gcp.files import format_columns
 
     solve = partial(gcp.fractional_color, pricer=pricer)
-    return run(
-        Command("value", partial(_read, reading), solve, format_columns, "gcp.plot:draw_duals"),
-        graph,
-        options,
-    )
+    return run(Command("value", partial(_read, reading), solve, format_columns, "gcp.plot:draw_duals"), graph, options)
 
 
 def _read(reading: GraphReading, source: str) -> "Graph":

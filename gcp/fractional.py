@@ -12,6 +12,7 @@ from aspprice.arrays import Floats, Ints
 from aspprice.clock import catching_signals, run_until_expired
 from aspprice.core.model import ModelSource
 from aspprice.limits import MAX_DENSE_VERTICES
+from aspprice.pricing.problem import Stages
 from aspprice.result import Tracker
 from aspprice.stable.partition import seconds_to_aim
 from aspprice.threads import parallel_map, resolve_threads
@@ -23,7 +24,7 @@ from gcp.lower_bounds import find_clique
 from gcp.master import covering_master
 from gcp.presolve import presolve as run_presolve
 from gcp.result import FractionalColoring, WeightedSet
-from gcp.settings import Pricing, Stages
+from gcp.settings import Pricing
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.

@@ -15,14 +15,7 @@ def find_clique(graph: Graph, clock: Clock, seed: int, threads: int, exact: bool
     numbered = Graph(graph.indptr, graph.indices, range(graph.n))
     limit = clock if exact else clock.within(_CLIQUE_SECONDS + _SECONDS_AN_EDGE * graph.num_edges)
     result = aspprice.max_weight_clique(
-        numbered,
-        None,
-        exact=exact,
-        method="local",
-        iterations=2,
-        time_limit=limit,
-        seed=seed,
-        threads=threads,
+        numbered, None, exact=exact, method="local", iterations=2, time_limit=limit, seed=seed, threads=threads
     )
     return np.array(result.clique, dtype=np.int64)
 

@@ -6,6 +6,7 @@ between the bounds, and how the root LP compares with them.
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,8 @@ class Portfolio:
 
     def __post_init__(self) -> None:
         self._generator = np.random.default_rng(self.pricing.seed)
+        #: The methods that are running.
+        self._turns: Mapping[str, Turn] = {}
 
     def open(self, bounds: Bounds, clock: Clock) -> None:
         """The cheap methods."""
@@ -64,7 +67,7 @@ class Portfolio:
 
         def on_root(columns: list[frozenset[Hashable]], value: float) -> None:
             root_columns.extend(columns)
-            turns = self._scheduler.turns
+            turns = self._turns
             if "diving" in turns:
                 turns["diving"].share = 1.0 if dense else 0.3
             if "sat" in turns and value < bounds.target - 1 and not dense:
@@ -72,15 +75,11 @@ class Portfolio:
 
         if graph.n <= (_MAX_LP_VERTICES if searching else MAX_DENSE_VERTICES):
             share = 1.0 if graph.n > 1000 or (graph.n > 500 and wide) else 4.0 if dense or not self.use_sat else 2.0
-            methods["branch_and_price"] = (
-                share,
-                lambda turn: branch_and_price(bounds, pricing, turn, self.stats, on_root),
-            )
+            search = partial(branch_and_price, bounds, pricing, stats=self.stats, on_root=on_root)
+            methods["branch_and_price"] = share, search
         if self.use_sat and sat.fits(bounds):
-            methods["sat"] = (
-                (0.3 if dense and wide else 1.0 if dense else 3.0),
-                lambda turn: sat.decide_by_sat(bounds, turn),
-            )
+            share = 0.3 if dense and wide else 1.0 if dense else 3.0
+            methods["sat"] = share, partial(sat.decide_by_sat, bounds)
         if searching:
             methods["weighting"] = (0.3 if wide else 1.5), self._descent(weighting, bounds)
             if self._head_fits(bounds):
@@ -96,7 +95,8 @@ class Portfolio:
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)
-        self._scheduler = scheduler = Scheduler(clock, self.pricing.threads)
+        scheduler = Scheduler(clock, self.pricing.threads)
+        self._turns = scheduler.turns
         bounds.listeners.append(lambda _: clock.stop() if bounds.closed else None)
         try:
             run_until_expired(clock, *(scheduler.task(name, *method) for name, method in methods.items()))

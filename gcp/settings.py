@@ -1,16 +1,14 @@
 """The options of one solve, which all its methods share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import aspprice
-from aspprice import Model, Stage
+from aspprice import Model
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
 from aspprice.names import PRESETS
-
-Stages: TypeAlias = str | Sequence[str | Stage]
+from aspprice.pricing.problem import Stages
 
 
 @dataclass(frozen=True)

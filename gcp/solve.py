@@ -11,6 +11,7 @@ from aspprice.arrays import Ints
 from aspprice.clock import catching_signals
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
+from aspprice.pricing.problem import Stages
 from aspprice.result import Tracker
 from aspprice.threads import resolve_threads
 from gcp.bounds import Bounds
@@ -19,7 +20,7 @@ from gcp.greedy import first_fit, is_proper
 from gcp.portfolio import Portfolio
 from gcp.precoloring import Precoloring, position_of
 from gcp.result import Coloring
-from gcp.settings import Pricing, Stages
+from gcp.settings import Pricing
 
 _SECONDS_A_VERTEX = 5e-7  # To lift, check and label the last coloring.
 
@@ -79,10 +80,7 @@ def color(
 
 
 def _first_coloring(
-    original: Graph,
-    precoloring: Precoloring,
-    initial: Mapping[Any, Hashable] | Coloring | None,
-    heuristics: bool,
+    original: Graph, precoloring: Precoloring, initial: Mapping[Any, Hashable] | Coloring | None, heuristics: bool
 ) -> Ints:
     graph = precoloring.graph
     if initial is None:

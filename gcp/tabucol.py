@@ -38,16 +38,7 @@ class TabuCol:
         colors, best, troubled, place = np.empty((4, graph.n), dtype=np.int32)
         counters = np.zeros(4, dtype=np.int64)
         self._state = _State(
-            graph.indptr,
-            graph.indices,
-            colors,
-            best,
-            table,
-            tabu,
-            troubled,
-            place,
-            counters,
-            rng.new_stream(seed),
+            graph.indptr, graph.indices, colors, best, table, tabu, troubled, place, counters, rng.new_stream(seed)
         )
 
     def improve(self, colors: Ints, moves: int, clock: Clock) -> tuple[Ints, int]:

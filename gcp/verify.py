@@ -22,10 +22,7 @@ def _by_vertex(graph: Graph, values: Any, what: str) -> list[Any]:
 
 def check_coloring(graph: Graph, result: dict[str, Any]) -> None:
     listed = _by_vertex(graph, result["solution"], "color")
-    require(
-        all(type(color) is int and 0 <= color < 2**63 for color in listed),
-        "colors must be whole numbers from 0",
-    )
+    require(all(type(color) is int and 0 <= color < 2**63 for color in listed), "colors must be whole numbers from 0")
     colors, edges = np.array(listed, dtype=np.int64), graph.edges()
     for u, v in edges[colors[edges[:, 0]] == colors[edges[:, 1]]][:1]:
         require(False, f"neighbors {graph.labels[u]!r} and {graph.labels[v]!r} both have color {colors[u]}")
@@ -41,10 +38,7 @@ def check_fractional(graph: Graph, result: dict[str, Any]) -> None:
     require(isinstance(columns, list) and all(isinstance(c, dict) for c in columns), "expected a list of columns")
     for k, column in enumerate(columns):
         members = np.array(sorted(positions(column.get("vertices"), numbers)), dtype=np.int64)
-        require(
-            is_number(column.get("weight")) and column["weight"] >= 0,
-            f"column {k} has no weight of 0 or more",
-        )
+        require(is_number(column.get("weight")) and column["weight"] >= 0, f"column {k} has no weight of 0 or more")
         require(graph.subgraph(members).num_edges == 0, f"column {k} is not a stable set")
         cover[members] += column["weight"]
     for v in np.flatnonzero(cover < 1 - _TOLERANCE)[:1]:

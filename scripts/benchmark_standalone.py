@@ -75,11 +75,8 @@ def main(
         is_optimum = command == "tsp" or published.get("proven_optimal") == "yes"
         if (is_optimum and gaps[name] < 0) or (row["bound"] is not None and sign * row["bound"] > sign * known):
             problems.append(f"{row}, and the published value is {known}")
-        if (
-            peer
-            and (other := saved.get((name, time_limit, peer), measure_peer, peer, path, time_limit, scheme))["seconds"]
-            > 1
-        ):
+        other = peer and saved.get((name, time_limit, peer), measure_peer, peer, path, time_limit, scheme)
+        if other and other["seconds"] > 1:
             ratios.append(other["seconds"] / (row["seconds"] if row["status"] == "optimal" else time_limit))
     worst = max(gaps, key=gaps.__getitem__)
     print(f"{sum(gap <= 0 for gap in gaps.values())} of {len(gaps)} at or beyond the published value")

@@ -27,18 +27,15 @@ def check(seed: int) -> str:
     options |= {"presolve": pick(True, False), "heuristics": pick(True, False), "threads": pick(1, 2), "seed": seed}
     result: Any
     if (method := pick("auto", "bp", "lp")) == "lp":
-        result, truth = (
-            gcp.fractional_color(graph, centering=pick(None, True), **options),
-            "fractional_chromatic_number",
-        )
+        result = gcp.fractional_color(graph, centering=pick(None, True), **options)
         ORACLES["assert_fractional"](graph, result)
+        value = ORACLES["fractional_chromatic_number"](graph)
     else:
-        result, truth = gcp.color(graph, method=method, **options), "chromatic_number"
+        result = gcp.color(graph, method=method, **options)
         ORACLES["assert_coloring"](graph, result)
-    value = ORACLES[truth](graph)
-    if not result.bound - 1e-10 <= value <= result.objective + 1e-8 or (
-        result.status == "optimal" and result.objective > value + 1e-5
-    ):
+        value = ORACLES["chromatic_number"](graph)
+    overclaimed = result.status == "optimal" and result.objective > value + 1e-5
+    if overclaimed or not result.bound - 1e-10 <= value <= result.objective + 1e-8:
         raise SystemExit(f"{method} with {options} gave {result}, and the true value is {value}")
     return f"{method} {result.status}"
 

@@ -34,19 +34,31 @@ class _Colony(NamedTuple):
     stream: Array
 
 
+def _new_colony(setting: Setting, prizes: Floats) -> _Colony:
+    cities, n = setting.cities, setting.cities.n
+    lengths = full_matrix(cities.metric)
+    appeal = ((prizes + 1e-9) / (lengths / (lengths.max() or 1) + 1e-9)) ** 2
+    np.fill_diagonal(appeal, 0)
+    return _Colony(
+        lengths,
+        appeal,
+        pheromone=np.ones((n, n)),
+        favorites=np.argsort(-appeal, axis=1)[:, :_LIST_SIZE].copy(),
+        everyone=np.arange(n),
+        depot=-1 if setting.is_tour else cities.depot,
+        budget=np.inf if setting.is_tour else float(cities.budget or 0),
+        is_open=np.empty(n, dtype=bool),
+        cumulative=np.empty(n),
+        stream=rng.new_stream(rng.next_seed(setting.generator)),
+    )
+
+
 def ant_colony_system(setting: Setting) -> Iterator[Step]:
     cities, n = setting.cities, setting.cities.n
     if n > MAX_PAPER_CITIES:
         raise ValueError(f"the ant colony needs n-by-n arrays, and is limited to {MAX_PAPER_CITIES} cities")
-    lengths = full_matrix(cities.metric)
     prizes = np.ones(n) if setting.is_tour or cities.prizes is None else cities.prizes / (cities.prizes.max() or 1)
-    appeal = ((prizes + 1e-9) / (lengths / (lengths.max() or 1) + 1e-9)) ** 2
-    np.fill_diagonal(appeal, 0)
-    colony = _Colony(
-        *(lengths, appeal, np.ones((n, n)), np.argsort(-appeal, axis=1)[:, :_LIST_SIZE].copy(), np.arange(n)),
-        *((-1, np.inf) if setting.is_tour else (cities.depot, float(cities.budget or 0))),
-        *(np.empty(n, dtype=bool), np.empty(n), rng.new_stream(rng.next_seed(setting.generator))),
-    )
+    colony = _new_colony(setting, prizes)
     orders, totals = np.empty((_ANTS, n), dtype=np.int64), np.empty(_ANTS)
     best, record, first = np.array([cities.depot]), 0.0, 0.0
     while True:

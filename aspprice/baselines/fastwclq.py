@@ -54,14 +54,7 @@ def _construct_all(graph: _Graph, starts: Ints, choices: int, seed: int, threads
 
 @kernel
 def _construct(
-    graph: _Graph,
-    starts: Ints,
-    sets: Bits,
-    choices: int,
-    seed: int,
-    candidates: Bits,
-    listed: Ints,
-    stream: Array,
+    graph: _Graph, starts: Ints, sets: Bits, choices: int, seed: int, candidates: Bits, listed: Ints, stream: Array
 ) -> None:
     for k in range(len(starts)):
         v = starts[k]
@@ -102,6 +95,5 @@ def _ceiling(graph: _Graph, v: int, partners: Bits, listed: Ints) -> float:
         if u != v and (heaviest == v or graph.weights[u] > graph.weights[heaviest]):
             heaviest = u
     return max(
-        total - graph.weights[heaviest],
-        bitset.weigh_difference(partners, graph.conflicts[heaviest], graph.weights),
+        total - graph.weights[heaviest], bitset.weigh_difference(partners, graph.conflicts[heaviest], graph.weights)
     )

@@ -14,7 +14,7 @@ from aspprice import bitset, rng
 from aspprice.arrays import Array, Bits, Floats, Ints
 from aspprice.jit import inlined, kernel
 from aspprice.pricing.problem import PricingProblem
-from aspprice.threads import parallel_map
+from aspprice.threads import parallel_map, scratch
 
 _RESTART_DEPTH = 4000
 _MOVES, _NUM_PEAKS = range(2)
@@ -36,23 +36,27 @@ class _State(NamedTuple):
 
 
 def configuration_checking(problem: PricingProblem) -> Iterator[Bits]:
-    n, moves = problem.n, -(-problem.n // problem.threads)
-    states = [
-        _State(
-            *(problem.conflicts, problem.weights, bitset.members(problem.useful)),
-            *(
-                bitset.empty_sets(1, n)[0],
-                bitset.full_set(n),
-                np.zeros(bitset.WORD * len(problem.useful), np.int64),
-            ),
-            *(np.zeros(n, np.int64), np.zeros(16, np.int64), bitset.empty_sets(moves + 1, n)),
-            rng.new_stream(rng.next_seed(problem.generator)),
-        )
-        for _ in range(problem.threads)
-    ]
+    moves = -(-problem.n // problem.threads)
+    states = [_new_state(problem, moves) for _ in range(problem.threads)]
     while True:
         parallel_map(lambda state: _search(state, moves), states)
         yield np.concatenate([state.peaks[: state.counters[_NUM_PEAKS]] for state in states])
+
+
+def _new_state(problem: PricingProblem, moves: int) -> _State:
+    words = len(problem.useful)
+    return _State(
+        problem.conflicts,
+        problem.weights,
+        vertices=bitset.members(problem.useful),
+        members=scratch(words),
+        allowed=bitset.full_set(problem.n),
+        tally=scratch(bitset.WORD * words),
+        last_moved=scratch(problem.n),
+        counters=scratch(2),
+        peaks=bitset.empty_sets(moves + 1, problem.n),
+        stream=rng.new_stream(rng.next_seed(problem.generator)),
+    )
 
 
 @kernel

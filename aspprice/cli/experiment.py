@@ -4,10 +4,15 @@ from collections import Counter
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cyclopts import App
 
 from aspprice.cli.options import Count, Output
+from aspprice.errors import plural
+
+if TYPE_CHECKING:
+    from aspprice.experiment.runner import Experiment
 
 app = App(name="experiment", help="Run a study, and report on it.")
 
@@ -43,18 +48,9 @@ def run(
     from aspprice.threads import count_cores
 
     study, output = read_spec(spec, folder), output or Path("results") / spec.stem
-    experiment, workers = (
-        Experiment(study, Store(output), retry_failed),
-        workers or max(1, count_cores() // study.threads),
-    )
-    references, missing = experiment.missing()
-    limits = [run.time_limit for run in references + missing]
-    longest = timedelta(seconds=round(sum(limits) / workers + max(limits, default=0) * (1 - 1 / workers)))
-    extra = f", after {len(references)} reference runs" * bool(references)
-    print(
-        f"{len(experiment.runs)} runs, {len(missing)} to do{extra}: at most {longest} of solving, {workers} at a time",
-        flush=True,
-    )
+    experiment = Experiment(study, Store(output), retry_failed)
+    workers = workers or max(1, count_cores() // study.threads)
+    print(_outlook(experiment, workers), flush=True)
     if dry_run:
         return
     backend = partial(run_on_dask, address=scheduler) if scheduler else partial(run_locally, workers=workers)
@@ -65,10 +61,17 @@ def run(
             cause = record["message"].splitlines()[0]
             which = f"{record['instance']!r}, {record['method']!r}, seed {record['identity']['seed']}"
             say(f"{which}: {record['status']}: {cause}")
-    print(
-        ", ".join(f"{count} {status}" for status, count in statuses.items()) or "nothing to do",
-        f"- records are in {output}",
-    )
+    done = ", ".join(f"{count} {status}" for status, count in statuses.items()) or "nothing to do"
+    print(f"{done} - records are in {output}")
+
+
+def _outlook(experiment: "Experiment", workers: int) -> str:
+    references, missing = experiment.missing()
+    limits = [run.time_limit for run in references + missing]
+    longest = timedelta(seconds=round(sum(limits) / workers + max(limits, default=0) * (1 - 1 / workers)))
+    first = f", after {plural(len(references), 'reference run')}" * bool(references)
+    counts = f"{plural(len(experiment.runs), 'run')}, {len(missing)} to do{first}"
+    return f"{counts}: at most {longest} of solving, {workers} at a time"
 
 
 @app.command

@@ -16,12 +16,7 @@ _GraphWeights = Literal["unit", "mod200"]
 
 @app.command
 def er(
-    vertices: Count,
-    density: float = 0.18,
-    *,
-    weights: _GraphWeights = "unit",
-    seed: Seed = 0,
-    output: Output = None,
+    vertices: Count, density: float = 0.18, *, weights: _GraphWeights = "unit", seed: Seed = 0, output: Output = None
 ) -> None:
     """An Erdős-Rényi graph in DIMACS format."""
     _write(output, "er", vertices, seed, density=density, weights=weights)
@@ -29,12 +24,7 @@ def er(
 
 @app.command
 def ba(
-    vertices: Count,
-    density: float = 0.18,
-    *,
-    weights: _GraphWeights = "unit",
-    seed: Seed = 0,
-    output: Output = None,
+    vertices: Count, density: float = 0.18, *, weights: _GraphWeights = "unit", seed: Seed = 0, output: Output = None
 ) -> None:
     """A Barabási-Albert graph in DIMACS format."""
     _write(output, "ba", vertices, seed, density=density, weights=weights)

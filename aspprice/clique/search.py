@@ -40,11 +40,7 @@ def pure_sampling(
 
 
 def guided_tabu(
-    problem: StableSetProblem,
-    model: Predictor | None,
-    adaptive: bool,
-    generator: np.random.Generator,
-    clock: Clock,
+    problem: StableSetProblem, model: Predictor | None, adaptive: bool, generator: np.random.Generator, clock: Clock
 ) -> Iterator[Step]:
     """Tabu search from the best new samples. Its results join the pool, and so shape the prediction.
 

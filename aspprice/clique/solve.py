@@ -89,13 +89,7 @@ def max_weight_clique(
             steps = _steps(problem, method, preset, predictor, np.random.default_rng(seed), tracker.clock)
             proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
             solver.run_dense(problem.conflicts, steps, math.inf if iterations is None else iterations, proving, exact)
-    settings = {
-        "method": method,
-        "preset": preset,
-        "exact": exact,
-        "complement": complement,
-        "threads": threads,
-    }
+    settings = {"method": method, "preset": preset, "exact": exact, "complement": complement, "threads": threads}
     return solver.result(seed, settings)
 
 
@@ -111,12 +105,7 @@ def _weighted(source: Any, weight: str | Array | None) -> Graph:
 
 
 def _steps(
-    problem: StableSetProblem,
-    method: str,
-    preset: str,
-    model: Any,
-    generator: np.random.Generator,
-    clock: Clock,
+    problem: StableSetProblem, method: str, preset: str, model: Any, generator: np.random.Generator, clock: Clock
 ) -> Iterator[Step]:
     if method in SEARCHES:
         return baseline(method, problem, generator, clock)

@@ -72,8 +72,4 @@ def _add_leaves(forest: _Forest, features: Floats, margins: Floats) -> None:
             margins[i] += forest.value[node]
 
 
-SCORERS: dict[str, Callable[[Mapping[str, Any]], Scorer]] = {
-    "svm": _svm,
-    "trees": _trees,
-    "network": _network,
-}
+SCORERS: dict[str, Callable[[Mapping[str, Any]], Scorer]] = {"svm": _svm, "trees": _trees, "network": _network}

@@ -45,11 +45,7 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
     except MemoryError:
         return {"status": "memory", "message": "out of memory"}
     except Exception as error:
-        return {
-            "status": "error",
-            "message": f"{type(error).__name__}: {error}",
-            "traceback": traceback.format_exc(),
-        }
+        return {"status": "error", "message": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
     return answer if answer["status"] != "interrupted" else {"status": "crashed", "message": "ended by a signal"}
 
 

@@ -16,10 +16,7 @@ SOLVERS = {
     "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.verify:check_fractional"),
     "color": Solver("aspprice:read_graph", "gcp:color", "gcp.verify:check_coloring"),
     "clique": Solver(
-        "aspprice:read_graph",
-        "aspprice.clique.weights:solve_with_scheme",
-        "aspprice.clique.verify:check_clique",
-        True,
+        "aspprice:read_graph", "aspprice.clique.weights:solve_with_scheme", "aspprice.clique.verify:check_clique", True
     ),
     "tsp": Solver("aspprice:read_tsp", "aspprice:tsp", "aspprice.routing.verify:check_tour"),
     "op": Solver("aspprice:read_op", "aspprice:orienteering", "aspprice.routing.verify:check_route", True),

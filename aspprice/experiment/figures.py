@@ -32,11 +32,7 @@ def charts(study: Study) -> Iterator[Chart]:
         factors = np.geomspace(1, max(2, ratios[study.solved].max()) * 1.1, 200)
         shares = (ratios[..., None] <= factors).mean(axis=runs)
         yield Chart(
-            "Performance profile",
-            "times the fastest method's seconds",
-            "share of runs solved",
-            factors,
-            shares,
+            "Performance profile", "times the fastest method's seconds", "share of runs solved", factors, shares
         )
     for column, title in enumerate(("Objective against time", "Bound against time")):
         gaps = np.abs(study.gaps(study.curves[..., column]))
@@ -47,12 +43,7 @@ def charts(study: Study) -> Iterator[Chart]:
     gaps, precision = study.gaps(study.iterations[..., 0]), study.iterations[..., 1]
     yield Chart("Gap per iteration", "iteration", "mean gap, %", steps, mean(gaps, runs), False)
     yield Chart(
-        "Average precision per iteration",
-        "iteration",
-        "mean average precision",
-        steps,
-        mean(precision, runs),
-        False,
+        "Average precision per iteration", "iteration", "mean average precision", steps, mean(precision, runs), False
     )
 
 
@@ -61,10 +52,7 @@ def to_svg(chart: Chart, methods: list[str]) -> bytes:
     axes = figure.subplots()
     lines = [axes.plot(chart.x, y, ("-", "--", "-.")[k % 3], drawstyle="steps-post")[0] for k, y in enumerate(chart.y)]
     axes.set(
-        title=chart.title,
-        xlabel=chart.x_label,
-        ylabel=chart.y_label,
-        xscale="log" if chart.logarithmic else "linear",
+        title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label, xscale="log" if chart.logarithmic else "linear"
     )
     axes.spines[["top", "right"]].set_visible(False)
     # Matplotlib hides labels that begin with an underscore, and reads dollar signs as mathematics.

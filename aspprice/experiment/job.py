@@ -51,15 +51,7 @@ def execute(job: Job) -> Record:
             outcome = supervise(process, identity["time_limit"] + job.grace, identity["memory_limit"] or math.inf)
         if outcome.overrun or not (folder / ANSWER).exists():
             tail = (folder / "log").read_bytes()[-_LOG_TAIL:].decode(errors="replace")
-            answer = {
-                "status": outcome.overrun or "crashed",
-                "message": f"exit status {process.returncode}\n{tail}",
-            }
+            answer = {"status": outcome.overrun or "crashed", "message": f"exit status {process.returncode}\n{tail}"}
         else:
             answer = json.loads((folder / ANSWER).read_bytes())
-    return {
-        "identity": identity,
-        **answer,
-        "process_seconds": outcome.seconds,
-        "megabytes": outcome.megabytes,
-    }
+    return {"identity": identity, **answer, "process_seconds": outcome.seconds, "megabytes": outcome.megabytes}

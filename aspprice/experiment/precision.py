@@ -8,7 +8,7 @@ from aspprice.arrays import Array, Bools
 from aspprice.lazy import load
 from aspprice.result import Progress
 
-_MAX_ITERATIONS = 60
+MAX_ITERATIONS = 60  # That a record traces.
 
 
 def solve_reference(
@@ -50,7 +50,7 @@ class Trace:
         self._objective = progress.objective
 
     def on_prediction(self, prediction: Array) -> None:
-        if len(self._rows) < _MAX_ITERATIONS:
+        if len(self._rows) < MAX_ITERATIONS:
             # A prediction on candidate lists does not rank all arcs.
             whole = prediction.shape == self._truth.shape and self._truth.any()
             self._rows.append((self._objective, average_precision(self._truth, prediction) if whole else None))

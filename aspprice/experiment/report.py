@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aspprice.errors import UnavailableError
+from aspprice.errors import UnavailableError, plural
 from aspprice.experiment.figures import charts, to_svg
 from aspprice.experiment.store import Store
 from aspprice.experiment.study import Study
@@ -38,8 +38,9 @@ def write_report(folder: Path) -> Path:
         for suffix, text in (("csv", table.to_csv()), ("tex", table.to_latex())):
             write_atomically(folder / "tables" / f"{table.name}.{suffix}", text)
     about = (
-        f"aspprice {plan['command']} on {len(study.instances)} instances with {len(study.seeds)} seeds, for up to "
-        f"{study.time_limit:g} s a run with threads = {plan['threads']}. {', '.join(sorted(study.versions))}"
+        f"aspprice {plan['command']} on {plural(len(study.instances), 'instance')} with "
+        f"{plural(len(study.seeds), 'seed')}, for up to {study.time_limit:g} s a run on "
+        f"{plural(plan['threads'], 'thread')}. {', '.join(sorted(study.versions))}"
     )
     methods = [
         [name, ", ".join(f"{k} = {v}" for k, v in settings.items())] for name, settings in plan["methods"].items()

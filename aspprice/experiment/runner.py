@@ -59,11 +59,7 @@ class Run:
         reference = store.record(self.reference.key) if self.reference else None
         name = f"instance {self.instance.file_name}"
         return Job(
-            self.identity,
-            name,
-            self.method.files | {name: content},
-            self.spec.grace,
-            (reference or {}).get("solution"),
+            self.identity, name, self.method.files | {name: content}, self.spec.grace, (reference or {}).get("solution")
         )
 
 
@@ -95,11 +91,7 @@ class Experiment:
                 by_key = {run.key: run for run in runs}
                 jobs = ((run.key, run.job(self._store)) for run in runs)
                 for key, record in counted(backend(jobs), title, len(runs)) if runs else ():
-                    record = {
-                        "instance": by_key[key].instance.name,
-                        "method": by_key[key].method.name,
-                        **record,
-                    }
+                    record = {"instance": by_key[key].instance.name, "method": by_key[key].method.name, **record}
                     self._store.write(key, record)
                     yield record
 

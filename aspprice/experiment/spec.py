@@ -44,13 +44,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "lp": _COLORING | {"centering": bool},
     "color": _COLORING | {"method": ("auto", "bp"), "colors": int},
     "clique": _COMMON
-    | {
-        "method": names.CLIQUE_METHODS,
-        "iterations": int,
-        "exact": bool,
-        "complement": bool,
-        "weights": names.WEIGHTS,
-    },
+    | {"method": names.CLIQUE_METHODS, "iterations": int, "exact": bool, "complement": bool, "weights": names.WEIGHTS},
     "tsp": _ROUTING,
     "op": _ROUTING,
 }
@@ -181,11 +175,8 @@ def _build(table: dict[str, Any], home: Path, folder: Path | None) -> Spec:
 
 def _instances(entry: Any, folder: Path, command: str) -> Iterator[Instance]:
     if isinstance(entry, str):
-        matches = (
-            [folder / entry]
-            if (folder / entry).is_file()
-            else [folder / p for p in sorted(glob.glob(entry, root_dir=folder))]
-        )
+        names = [entry] if (folder / entry).is_file() else sorted(glob.glob(entry, root_dir=folder))
+        matches = [folder / name for name in names]
         if not (files := [path for path in matches if path.is_file()]):
             raise ValueError(f"no file matches {entry!r} in {folder}")
         yield from (Instance(instance_name(path.name), path) for path in files)
@@ -200,15 +191,15 @@ def _instances(entry: Any, folder: Path, command: str) -> Iterator[Instance]:
 
 
 def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Path) -> Method:
+    from aspprice.core.model import Model, shipped_model
+
     for table, where in ((shared, "settings"), (own, f"method {name!r}")):
         _check_table(table, _SETTINGS[command], where)
     settings, files = shared | own, {}
     problem = command if command in STANDALONE else "pricing"
     shipped = "pricing-paper" if problem == "pricing" and settings.get("preset") == "paper" else problem
     source = home / settings["model"] if "model" in settings else None
-    model = (
-        load("aspprice.core.model:Model").load(source) if source else load("aspprice.core.model:shipped_model")(shipped)
-    )
+    model = Model.load(source) if source else shipped_model(shipped)
     if model.problem != problem:
         raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
     if source:

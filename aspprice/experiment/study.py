@@ -7,9 +7,10 @@ import numpy as np
 
 from aspprice.arrays import Floats
 from aspprice.experiment.commands import SOLVERS
+from aspprice.experiment.precision import MAX_ITERATIONS
 from aspprice.experiment.store import FINISHED, Record, Store
 
-_GRID_POINTS, _MAX_ITERATIONS = 60, 60
+_GRID_POINTS = 60
 
 
 class Study:
@@ -27,7 +28,7 @@ class Study:
         #: The objective and the bound at each of `times`.
         self.curves = np.full((*shape, _GRID_POINTS, 2), np.nan)
         #: The objective and the average precision after each iteration.
-        self.iterations = np.full((*shape, _MAX_ITERATIONS, 2), np.nan)
+        self.iterations = np.full((*shape, MAX_ITERATIONS, 2), np.nan)
         self.failures: list[tuple[str, str, int, str, str]] = []
         self.unproved_references: set[str] = set()
         self.versions: set[str] = set()
@@ -55,7 +56,7 @@ class Study:
         history = np.array([[-np.inf, None, None], *record["history"]], dtype=np.float64)
         self.curves[cell] = history[np.searchsorted(history[:, 0], self.times, side="right") - 1, 1:]
         self.curves[cell][-1] = history[-1, 1:]
-        if rows := record["iterations"][:_MAX_ITERATIONS]:
+        if rows := record["iterations"][:MAX_ITERATIONS]:
             self.iterations[cell][: len(rows)] = np.array(rows, dtype=np.float64)
         self.versions |= {f"{name} {version}" for name, version in record["stats"]["versions"].items()}
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 from aspprice.arrays import Floats
+from aspprice.errors import plural
 from aspprice.experiment.store import FAILURES
 from aspprice.experiment.study import Study, mean
 from aspprice.experiment.table import Table
@@ -23,13 +24,8 @@ def tables(study: Study) -> Iterator[Table]:
     if len(study.methods) > 1:
         yield _significance(study)
     if study.failures:
-        yield Table(
-            "failures",
-            "Failed runs",
-            "",
-            ["instance", "method", "seed", "status", "message"],
-            list(map(list, study.failures)),
-        )
+        headings = ["instance", "method", "seed", "status", "message"]
+        yield Table("failures", "Failed runs", "", headings, list(map(list, study.failures)))
     for number, table in enumerate(study.plan["published"], 1):
         note = f"Published figures, not measured here. Source: {table['source']}"
         yield Table(f"published{number}", table["title"], note, list(map(str, table["rows"][0])), table["rows"][1:])
@@ -69,28 +65,10 @@ def _families(study: Study) -> Table:
         by_instance = mean(objective, axis=1)
         count = int((~np.isnan(by_instance)).sum())
         error = float(np.nanstd(by_instance, ddof=1) / np.sqrt(count)) if count > 1 else np.nan
-        rows.append(
-            [
-                family,
-                method,
-                count,
-                float(mean(seconds)),
-                float(mean(objective)),
-                error,
-                *(float(mean(v)) for v in rest),
-            ]
-        )
-    headings = [
-        "family",
-        "method",
-        "instances",
-        "seconds",
-        "objective",
-        "standard error",
-        "gap %",
-        "first precision",
-        "last precision",
-    ]
+        means = [float(mean(values)) for values in (seconds, objective, *rest)]
+        rows.append([family, method, count, *means[:2], error, *means[2:]])
+    headings = ["family", "method", "instances", "seconds", "objective", "standard error", "gap %"]
+    headings += ["first precision", "last precision"]
     note = f"Means. Precision is against reference solutions, of which {len(study.unproved_references)} are unproved."
     return Table("families", "By family of generated instances", note, headings, rows)
 
@@ -106,7 +84,8 @@ def _instances(study: Study) -> Table:
     names = [f"{name} †" if name in study.plan["training_instances"] else name for name in study.instances]
     cells = np.concatenate(list(columns.values())).T.tolist()
     headings = ["instance", *(f"{method} {name}" for name in columns for method in study.methods)]
-    note = f"Of {len(study.seeds)} runs each. Seconds are means over solved runs. † marks a training instance."
+    runs = plural(len(study.seeds), "run")
+    note = f"Of {runs} each. Seconds are means over solved runs. † marks a training instance."
     return Table("instances", "By instance", note, headings, [[name, *row] for name, row in zip(names, cells)])
 
 
@@ -127,10 +106,5 @@ def _significance(study: Study) -> Table:
     for row, adjusted in zip(rows, holm(np.array([row[-1] for row in rows])).tolist()):
         row.append(adjusted)
     note = "Two-sided Wilcoxon signed-rank tests on each instance's mean, without ties, with Holm's correction."
-    return Table(
-        "significance",
-        "Significance",
-        note,
-        ["measure", "first", "second", "first wins", "second wins", "p", "corrected p"],
-        rows,
-    )
+    headings = ["measure", "first", "second", "first wins", "second wins", "p", "corrected p"]
+    return Table("significance", "Significance", note, headings, rows)

@@ -17,6 +17,7 @@ _HEADINGS = {
     "z": r"z([ _]?coord\w*)?",
     "prize": r"prizes?|scores?|rewards?|profits?|values?",
 }
+_TOTALS = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 
 
@@ -35,6 +36,9 @@ def read_coordinates(text: Text, with_prizes: bool) -> Cities:
     for line, fields in rows:
         if not max(roles.values()) < len(fields) <= width or (not header and len(fields) != width):
             raise text.error(f"expected {width} fields, not {quoted(' '.join(fields))}", line)
+
+    if "id" in roles and _TOTALS.fullmatch(name := rows[-1][1][roles["id"]]):
+        raise text.error(f"{quoted(name)} looks like a row of totals: remove it, or rename the city", rows[-1][0])
 
     def column(role: str) -> list[float]:
         return [_number(text, fields[roles[role]], role, line) for line, fields in rows]

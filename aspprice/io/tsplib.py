@@ -40,19 +40,12 @@ def read_tsplib(text: Text) -> Cities:
 
 def format_tsplib(cities: Cities, name: str) -> str:
     """An instance at exact Euclidean distances, which TSPLIB lacks and which we call EXACT_2D."""
-    lines = [
-        f"NAME : {name}",
-        f"TYPE : {'TSP' if cities.prizes is None else 'OP'}",
-        f"DIMENSION : {cities.n}",
-    ]
+    lines = [f"NAME : {name}", f"TYPE : {'TSP' if cities.prizes is None else 'OP'}", f"DIMENSION : {cities.n}"]
     lines += [] if cities.budget is None else [f"COST_LIMIT : {cities.budget}"]
     lines += ["EDGE_WEIGHT_TYPE : EXACT_2D", "NODE_COORD_SECTION"]
     lines += [f"{k} {x} {y}" for k, (x, y, _) in enumerate(cities.metric.data.tolist(), 1)]
     if cities.prizes is not None:
-        lines += [
-            "NODE_SCORE_SECTION",
-            *(f"{k} {prize}" for k, prize in enumerate(cities.prizes.tolist(), 1)),
-        ]
+        lines += ["NODE_SCORE_SECTION", *(f"{k} {prize}" for k, prize in enumerate(cities.prizes.tolist(), 1))]
         lines += ["DEPOT_SECTION", str(cities.depot + 1), "-1"]
     return "\n".join([*lines, "EOF", ""])
 

@@ -1,20 +1,14 @@
 """Which stages each named pricer runs."""
 
-from collections.abc import Sequence
-from typing import TypeAlias
-
 from aspprice.baselines.stable import Baseline
 from aspprice.core.model import ModelSource, resolve_model
 from aspprice.errors import check_choice, import_extra
 from aspprice.lazy import load
 from aspprice.names import PRESETS, PRICERS, SUPPORTING_STAGES
 from aspprice.pricing.pool import Pool
-from aspprice.pricing.problem import Stage
+from aspprice.pricing.problem import Stage, Stages
 from aspprice.pricing.stages import Greedy, LocalSearch, PaperSampling, Sampling
 from aspprice.stable.problem import FEATURES
-
-#: A pricer's name or import path, or a list of stages and names of stages.
-Stages: TypeAlias = str | Sequence[str | Stage]
 
 
 def build_stages(stages: Stages, preset: str, model: ModelSource, branching: bool = False) -> list[Stage]:

@@ -1,9 +1,9 @@
 """One round's pricing problem, and the protocol of the stages that work on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -84,6 +84,10 @@ class Stage(Protocol):
 
     def __call__(self, problem: PricingProblem, /) -> Iterable[Iterable[int]]:
         """Stable sets, each as the numbers of its vertices. Those that do not improve are ignored."""
+
+
+#: A pricer's name or import path, or a list of stages and names of stages.
+Stages: TypeAlias = str | Sequence[str | Stage]
 
 
 class PackedStage:

@@ -13,8 +13,8 @@ from aspprice.core.model import ModelSource
 from aspprice.graph import Graph
 from aspprice.limits import check_dense_size
 from aspprice.pricing.engine import PricingEngine
-from aspprice.pricing.pipelines import Stages, build_stages
-from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.pipelines import build_stages
+from aspprice.pricing.problem import PricingProblem, Stages
 from aspprice.threads import resolve_threads
 
 
@@ -68,8 +68,14 @@ class StableSetPricer:
         if not math.isfinite(threshold) or (count is not None and count < 1):
             raise ValueError("the threshold must be finite, and count at least 1")
         problem = PricingProblem(
-            *(self._conflicts, self._as_array(weights), threshold, np.ones(graph.n, dtype=bool)),
-            *(count or max(1, graph.n), self._generator, Clock(time_limit), self._threads),
+            self._conflicts,
+            self._as_array(weights),
+            threshold,
+            active=np.ones(graph.n, dtype=bool),
+            wanted=count or max(1, graph.n),
+            generator=self._generator,
+            clock=Clock(time_limit),
+            threads=self._threads,
         )
         sets, finished = self._engine.propose(problem).sets, False
         if exact and not len(sets):

@@ -12,6 +12,7 @@ import numpy as np
 from aspprice.arrays import Bools, Floats, Ints, widen
 from aspprice.jit import inlined, kernel
 from aspprice.routing.metric import Metric, distance, distances
+from aspprice.threads import scratch
 
 _BREADTH = (5, 3, 1)  # Alternatives tried at the first steps. Later ones take the best alone.
 _MAX_DEPTH = 12
@@ -19,6 +20,8 @@ _MAX_DEPTH = 12
 _MAX_TRIAL_REVERSAL = 1000
 JOURNAL_SIZE = 4096
 SIZE, NUM_QUEUED, NUM_LOGGED = range(3)
+_T2, _T3, _T4, _TRIED = range(4)
+_GAIN, _MERIT = range(2)
 
 
 class Cycle(NamedTuple):
@@ -45,10 +48,18 @@ def new_cycle(metric: Metric, candidates: Ints, order: Ints) -> Cycle:
     n = len(candidates)
     lengths = distances(metric, np.arange(n)[:, None], candidates)
     cycle = Cycle(
-        *(metric, candidates, lengths, 1e-9 * float(lengths.max(initial=0)) + 1e-300),
-        *(np.empty(n, dtype=np.int64), np.empty(n, dtype=np.int64), np.zeros(16, dtype=np.int64)),
-        *(np.empty(n, dtype=np.int64), np.zeros(n, dtype=bool), np.empty((JOURNAL_SIZE, 2), dtype=np.int64)),
-        *(np.empty((_MAX_DEPTH + 1, 4), dtype=np.int64), np.empty((_MAX_DEPTH + 1, 2))),
+        metric,
+        candidates,
+        lengths,
+        epsilon=1e-9 * float(lengths.max(initial=0)) + 1e-300,
+        order=scratch(n),
+        position=scratch(n),
+        counters=scratch(3),
+        queue=scratch(n),
+        is_queued=np.zeros(n, dtype=bool),
+        journal=np.empty((JOURNAL_SIZE, 2), dtype=np.int64),
+        steps=np.empty((_MAX_DEPTH + 1, 4), dtype=np.int64),
+        gains=np.empty((_MAX_DEPTH + 1, 2)),
     )
     load(cycle, order)
     return cycle
@@ -60,7 +71,7 @@ def load(cycle: Cycle, order: Ints, queued: bool = True) -> None:
     cycle.position[:] = -1
     cycle.position[order] = np.arange(size)
     cycle.is_queued[:] = (cycle.position >= 0) & queued
-    cycle.counters[: NUM_LOGGED + 1] = size, size * queued, 0
+    cycle.counters[:] = size, size * queued, 0
 
 
 @inlined
@@ -103,13 +114,7 @@ def undo(cycle: Cycle, count: int) -> None:
     for _ in range(count):
         cycle.counters[NUM_LOGGED] -= 1
         entry = cycle.counters[NUM_LOGGED] % JOURNAL_SIZE
-        _mirror(
-            cycle.order,
-            cycle.position,
-            cycle.counters[SIZE],
-            cycle.journal[entry, 0],
-            cycle.journal[entry, 1],
-        )
+        _mirror(cycle.order, cycle.position, cycle.counters[SIZE], cycle.journal[entry, 0], cycle.journal[entry, 1])
 
 
 @kernel
@@ -134,15 +139,15 @@ def _chain(cycle: Cycle, t1: int, t2: int) -> float:
     best = cycle.epsilon
     _open_step(cycle, depth, t2, distance(cycle.metric, t1, t2))
     while depth >= 0:
-        if depth == _MAX_DEPTH or steps[depth, 3] == _BREADTH[min(depth, 2)] or not _choose(cycle, t1, depth):
+        if depth == _MAX_DEPTH or steps[depth, _TRIED] == _BREADTH[min(depth, 2)] or not _choose(cycle, t1, depth):
             if best_depth > 0:
                 break
             undo(cycle, min(depth, 1))
             depth -= 1
             continue
-        t4, gain = steps[depth, 2], gains[depth, 0] + gains[depth, 1]
+        t4, gain = steps[depth, _T4], gains[depth, _GAIN] + gains[depth, _MERIT]
         closed = gain - distance(cycle.metric, t4, t1)
-        start, count = _span(cycle, t1, steps[depth, 0], t4)
+        start, count = _span(cycle, t1, steps[depth, _T2], t4)
         if closed > best or (count <= _MAX_TRIAL_REVERSAL and gain > cycle.candidate_lengths[t4, 0] + best):
             reverse(cycle, start, count)
             depth += 1
@@ -154,21 +159,21 @@ def _chain(cycle: Cycle, t1: int, t2: int) -> float:
     undo(cycle, depth - best_depth)
     enqueue(cycle, t1)
     for step in range(best_depth):
-        for role in range(3):
+        for role in range(_T2, _T4 + 1):
             enqueue(cycle, steps[step, role])
     return best
 
 
 @inlined
 def _open_step(cycle: Cycle, depth: int, t2: int, gain: float) -> None:
-    cycle.steps[depth, 0], cycle.steps[depth, 3] = t2, 0
-    cycle.gains[depth, 0], cycle.gains[depth, 1] = gain, np.inf
+    cycle.steps[depth, _T2], cycle.steps[depth, _TRIED] = t2, 0
+    cycle.gains[depth, _GAIN], cycle.gains[depth, _MERIT] = gain, np.inf
 
 
 @inlined
 def _choose(cycle: Cycle, t1: int, depth: int) -> bool:
     """Set the step's t3 and t4 to the next best by merit: the edge removed less the edge added."""
-    t2, gain, last_merit = cycle.steps[depth, 0], cycle.gains[depth, 0], cycle.gains[depth, 1]
+    t2, gain, last_merit = cycle.steps[depth, _T2], cycle.gains[depth, _GAIN], cycle.gains[depth, _MERIT]
     backward = neighbor(cycle, t1, True) != t2
     best = -np.inf
     for slot in range(cycle.candidates.shape[1]):
@@ -180,16 +185,16 @@ def _choose(cycle: Cycle, t1: int, depth: int) -> bool:
         t4 = neighbor(cycle, t3, backward)
         merit = distance(cycle.metric, t3, t4) - added
         if t4 != t2 and best < merit < last_merit and not _was_added(cycle, depth, t3, t4):
-            best, cycle.steps[depth, 1], cycle.steps[depth, 2] = merit, t3, t4
-    cycle.gains[depth, 1] = best
-    cycle.steps[depth, 3] += 1
+            best, cycle.steps[depth, _T3], cycle.steps[depth, _T4] = merit, t3, t4
+    cycle.gains[depth, _MERIT] = best
+    cycle.steps[depth, _TRIED] += 1
     return best > -np.inf
 
 
 @inlined
 def _was_added(cycle: Cycle, depth: int, a: int, b: int) -> bool:
     for step in range(depth):
-        t2, t3 = cycle.steps[step, 0], cycle.steps[step, 1]
+        t2, t3 = cycle.steps[step, _T2], cycle.steps[step, _T3]
         if (t2 == a and t3 == b) or (t2 == b and t3 == a):
             return True
     return False

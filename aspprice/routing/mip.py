@@ -29,16 +29,8 @@ def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Ste
         model.addCons(constraint)
     guard = Guard(model, None)
     subtours = _Subtours(formulation, guard, setting)
-    model.includeConshdlr(
-        subtours,
-        "subtours",
-        "",
-        sepapriority=1,
-        enfopriority=-1,
-        chckpriority=-1,
-        sepafreq=1,
-        needscons=False,
-    )
+    priorities = {"sepapriority": 1, "enfopriority": -1, "chckpriority": -1}
+    model.includeConshdlr(subtours, "subtours", "", sepafreq=1, needscons=False, **priorities)
     if start is not None:
         solution = model.createSol()
         for variable, value in formulation.values_of(start):

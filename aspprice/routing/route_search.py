@@ -18,6 +18,7 @@ from aspprice.routing import lin_kernighan as lk
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import distance
 from aspprice.routing.tour_search import double_bridge
+from aspprice.threads import scratch
 
 _MAX_CHANGE = 12  # Cities that a move removes or forces in.
 _HOT, _COLD = 0.7, 0.03  # Temperatures, in mean prizes.
@@ -56,25 +57,27 @@ class RouteSearch:
     def __init__(self, cities: Cities, candidates: Ints, seed: int) -> None:
         assert cities.prizes is not None and cities.budget is not None
         self._cities, self._pace = cities, Pace(10)
-        cycle = lk.new_cycle(cities.fast_metric, candidates, np.array([cities.depot]))
         self._route = _Route(
-            *(cycle, cities.prizes.astype(np.float64), cities.depot, float(cities.budget), np.zeros(16)),
-            *(
-                np.ones(cities.n),
-                np.empty(cities.n),
-                np.empty(cities.n, dtype=np.int64),
-                rng.new_stream(seed),
-            ),
+            lk.new_cycle(cities.fast_metric, candidates, np.array([cities.depot])),
+            cities.prizes.astype(np.float64),
+            cities.depot,
+            float(cities.budget),
+            totals=scratch(2, np.float64),
+            bias=np.ones(cities.n),
+            detour=np.empty(cities.n),
+            anchor=scratch(cities.n),
+            stream=rng.new_stream(seed),
         )
 
+    def _saved(self, order: Ints) -> _Saved:
+        cities = self._cities
+        padded = np.pad(order.astype(np.int64), (0, cities.n + 1 - len(order)), constant_values=-1)
+        return _Saved(padded, np.array([cities.length(order), cities.prize(order)], dtype=np.float64))
+
     def improve(self, order: Ints, moves: int, clock: Clock) -> Ints:
-        route, n = self._route, self._cities.n
-        current, best = (
-            _Saved(np.pad(order.astype(np.int64), (0, n + 1 - len(order)), constant_values=-1), np.array(totals))
-            for totals in [(float(self._cities.length(order)), float(self._cities.prize(order)))] * 2
-        )
+        route, current, best = self._route, self._saved(order), self._saved(order)
         lk.load(route.cycle, order)
-        route.totals[:2] = current.totals
+        route.totals[:] = current.totals
         done, watch, seconds = 0, Clock(), clock.remaining
         while done < moves and not clock.expired():
             cooled = max(done / moves, watch.charged / max(seconds, 1e-9))
@@ -110,10 +113,8 @@ def _perturb(route: _Route) -> None:
     cycle, n = route.cycle, len(route.prizes)
     for city in range(n):
         route.bias[city] = 1 + _NOISE * rng.uniform(route.stream)
-    count, city = (
-        1 + rng.below(route.stream, 1 + rng.below(route.stream, _MAX_CHANGE)),
-        rng.below(route.stream, n),
-    )
+    count = 1 + rng.below(route.stream, 1 + rng.below(route.stream, _MAX_CHANGE))  # Mostly small.
+    city = rng.below(route.stream, n)
     if rng.below(route.stream, 10) == 0:
         route.totals[_LENGTH] += double_bridge(cycle, route.stream)
     elif cycle.position[city] >= 0:
@@ -251,4 +252,4 @@ def _restore(route: _Route, saved: _Saved) -> None:
         cycle.order[size], cycle.position[saved.order[size]] = saved.order[size], size
         size += 1
     cycle.counters[lk.SIZE] = size
-    assign(route.totals[:2], saved.totals)
+    assign(route.totals, saved.totals)

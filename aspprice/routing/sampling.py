@@ -97,9 +97,8 @@ def _close_unreachable(walks: Walks, walker: _Walker, city: int, budget: float, 
 def _draw(walks: Walks, walker: _Walker, city: int, left: int) -> int:
     if walks.uniform:
         return walker.remaining[rng.below(walker.stream, left)]
-    head = (
-        likeliest(walks.guide, city, walker.is_open) if walks.greedy else _draw_by_rejection(walks.guide, walker, city)
-    )
+    guide = walks.guide
+    head = likeliest(guide, city, walker.is_open) if walks.greedy else _draw_by_rejection(guide, walker, city)
     if head >= 0:
         return widen(head)
     if len(walks.by_city):

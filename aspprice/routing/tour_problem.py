@@ -28,11 +28,8 @@ class TourProblem(RoutingProblem):
         others = np.where(heads == tails, np.nan, lengths)
         least, mean, most = (reduce(others, axis=1) for reduce in (np.nanmin, np.nanmean, np.nanmax))
         if not self.arcs.complete:
-            mean = (
-                1.15
-                * np.median(others, axis=1)
-                * np.sqrt(max(1, min(self.cities.n, _REFERENCE_CITIES) / heads.shape[1]))
-            )
+            widening = np.sqrt(max(1, min(self.cities.n, _REFERENCE_CITIES) / heads.shape[1]))
+            mean = 1.15 * np.median(others, axis=1) * widening
             most = 2 * mean
         span = np.where(most > least, most - least, 1)
         # A city is not its own neighbor, and gets the features of the farthest.

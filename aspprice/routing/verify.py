@@ -22,8 +22,7 @@ def check_tour(cities: Cities, result: dict[str, Any]) -> None:
 def check_route(cities: Cities, result: dict[str, Any]) -> None:
     order = _order(cities, result)
     require(
-        len(order) and order[0] == cities.depot,
-        f"the route does not begin at the depot, {cities.labels[cities.depot]}",
+        len(order) and order[0] == cities.depot, f"the route does not begin at the depot, {cities.labels[cities.depot]}"
     )
     length = cities.length(order)
     require(length <= (cities.budget or 0), f"the route's length {length} is over the budget of {cities.budget}")

@@ -10,7 +10,7 @@ from aspprice.clock import Clock
 from aspprice.core.model import ModelSource
 from aspprice.graph import Graph
 from aspprice.limits import check_dense_size
-from aspprice.pricing.pipelines import Stages
+from aspprice.pricing.problem import Stages
 from aspprice.scip.formulation import Layout
 from aspprice.scip.options import Options
 from aspprice.scip.pricer import ASPPricer
@@ -72,17 +72,7 @@ def attach_pricer(
     check_dense_size(graph.n)
     layout = _layout(graph, rows, list(count_rows), column_cost, vertex_costs or {})
     options = Options(
-        integer,
-        theta,
-        stages,
-        preset,
-        predictor,
-        centering,
-        prove,
-        seed,
-        resolve_threads(threads),
-        on_round,
-        clock,
+        integer, theta, stages, preset, predictor, centering, prove, seed, resolve_threads(threads), on_round, clock
     )
     pricer = ASPPricer(graph, layout, options, columns)
     pricer._include(model)
@@ -91,11 +81,7 @@ def attach_pricer(
 
 
 def _layout(
-    graph: Graph,
-    rows: Mapping[Any, Any],
-    count_rows: list[Any],
-    column_cost: float,
-    vertex_costs: Mapping[Any, float],
+    graph: Graph, rows: Mapping[Any, Any], count_rows: list[Any], column_cost: float, vertex_costs: Mapping[Any, float]
 ) -> Layout:
     for name, mapping in (("rows", rows), ("vertex_costs", vertex_costs)):
         if not isinstance(mapping, Mapping):

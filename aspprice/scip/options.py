@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from aspprice.clock import Clock
 from aspprice.core.model import ModelSource
-from aspprice.pricing.pipelines import Stages
+from aspprice.pricing.problem import Stages
 from aspprice.scip.result import Round
 
 

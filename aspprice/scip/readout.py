@@ -96,8 +96,4 @@ def _solution(master: Master, model: pyscipopt.Model, columns: Sequence[Any], ow
     if columns and columns[0].vtype() != "CONTINUOUS":
         values = np.round(values)
     chosen = [Column(master.labelled(master.columns[k]), float(values[k])) for k in np.flatnonzero(values > 0)]
-    return {
-        "objective": model.getSolObjVal(best),
-        "columns": tuple(chosen),
-        "values": {x.name: best[x] for x in own},
-    }
+    return {"objective": model.getSolObjVal(best), "columns": tuple(chosen), "values": {x.name: best[x] for x in own}}

@@ -53,9 +53,9 @@ class SolveState:
 
     def problem(self, weights: Floats, threshold: float, wanted: int) -> PricingProblem:
         graph, options = self.tree.graph, self.options
+        wanted = options.theta or wanted
         return PricingProblem(
-            *(graph.conflicts, weights, threshold, graph.active, options.theta or wanted),
-            *(self.generator, self.clock, options.threads),
+            graph.conflicts, weights, threshold, graph.active, wanted, self.generator, self.clock, options.threads
         )
 
     def enough(self, value: float) -> float:

@@ -90,16 +90,10 @@ def run_centered(state: SolveState, certified: Floats) -> None:
     whole = state.clock
     state.clock = whole.within(None)
     goal = Goal(
-        lambda count: formulation.in_columns(state.enough(formulation.from_columns(count))),
-        state.options.prove,
+        lambda count: formulation.in_columns(state.enough(formulation.from_columns(count))), state.options.prove
     )
     loop = CenteredLoop(
-        state.engine,
-        lambda duals: state.problem(duals, 1.0, rows),
-        demands,
-        _cover(state, demands),
-        certified,
-        goal,
+        state.engine, lambda duals: state.problem(duals, 1.0, rows), demands, _cover(state, demands), certified, goal
     )
     loop.seed(state.master.columns[state.tree.node.allowed] & bitset.pack(graph.active))
     for added in loop:

@@ -14,7 +14,7 @@ from aspprice import bitset
 from aspprice.arrays import Bits, Ints
 from aspprice.clock import Pace
 from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_map
+from aspprice.threads import parallel_map, scratch
 
 _KEPT_INCUMBENTS = 32  # Every incumbent beats the threshold, so a pricer can use them all.
 _DEPTH, _INCUMBENT, _NUM_FOUND, _NODES = range(4)
@@ -57,10 +57,6 @@ class BranchAndBound:
     @property
     def finished(self) -> bool:
         return all(search.counters[_DEPTH] < 0 for search in self._searches)
-
-    @property
-    def nodes(self) -> int:
-        return sum(int(search.counters[_NODES]) for search in self._searches)
 
     @property
     def incumbent(self) -> int:
@@ -128,10 +124,6 @@ def _peel(conflicts: Bits, weights: Ints, potential: Ints, order: Ints) -> None:
 def _new_search(conflicts: Bits, weights: Ints, threshold: int, share: int, shares: int) -> _Search:
     n, words = conflicts.shape
     depths = n + 2  # Only the pages of the depths that are reached are ever touched.
-
-    def scratch(size: int) -> Bits:
-        return np.zeros(size + 16, dtype=np.int64)[8:-8]  # Padded off other threads' cache lines.
-
     search = _Search(
         conflicts,
         weights,

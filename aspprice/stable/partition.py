@@ -39,12 +39,13 @@ def partition(graph: Graph, k: int, start: Ints, generator: np.random.Generator)
     homes = np.where(start < 0, k, start).astype(np.int32)
     waiting = np.flatnonzero(start < 0)
     state = _State(
-        *(graph.indptr, graph.indices, homes, np.ones(graph.n, dtype=np.int64)),
-        *(
-            np.resize(waiting, graph.n),
-            np.empty(k + 1, dtype=np.int64),
-            rng.new_stream(rng.next_seed(generator)),
-        ),
+        graph.indptr,
+        graph.indices,
+        homes,
+        weights=np.ones(graph.n, dtype=np.int64),
+        unplaced=np.resize(waiting, graph.n),
+        costs=np.empty(k + 1, dtype=np.int64),
+        stream=rng.new_stream(rng.next_seed(generator)),
     )
     pace, left = Pace(), len(waiting)
     while left:

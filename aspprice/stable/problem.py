@@ -11,7 +11,7 @@ from aspprice.core.elite import STATISTICAL_FEATURES, over_maximum
 from aspprice.core.incidence import row_sums
 from aspprice.core.problem import Samples
 from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_rows
+from aspprice.threads import parallel_rows, scratch
 
 FEATURES = ("weight", "degree", "upper_bound", "density", *STATISTICAL_FEATURES)
 _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt. More measured slower.
@@ -50,8 +50,7 @@ class StableSetProblem:
 
         def fill(rows: slice) -> None:
             own_wheel = _Wheel(np.empty_like(wheel.vertices), np.empty_like(wheel.cumulative))
-            # Padding keeps two threads' candidates off one cache line.
-            candidates = np.empty(len(self._active) + 16, dtype=np.int64)[8:-8]
+            candidates = scratch(len(self._active))
             _sample(setting, first + rows.start, solutions[rows], candidates, own_wheel, rng.new_stream())
 
         parallel_rows(fill, count, self.threads, 5 * len(self._vertices))

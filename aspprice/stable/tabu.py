@@ -13,7 +13,7 @@ import numpy as np
 from aspprice import bitset, rng
 from aspprice.arrays import Array, Bits, Floats, Ints
 from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_rows
+from aspprice.threads import parallel_rows, scratch
 
 _VERTEX_BITS = 17
 _VERTEX_MASK = (1 << _VERTEX_BITS) - 1
@@ -61,9 +61,14 @@ def improve(
     best = starts & bitset.pack(useful > 0)
 
     def search(rows: slice) -> None:
-        members, calendar = (np.empty(size + 16, np.int64)[8:-8] for size in (best.shape[1], _CALENDAR))
-        later, scratch = np.empty((2, padded), dtype=np.int64)
-        walk = _Walk(members, keys.copy(), calendar, later, scratch, rng.new_stream())
+        walk = _Walk(
+            members=scratch(best.shape[1]),
+            keys=keys.copy(),
+            calendar=scratch(_CALENDAR),
+            later=scratch(padded),
+            scratch=scratch(padded),
+            stream=rng.new_stream(),
+        )
         _search(landscape, walk, first + rows.start, best[rows])
 
     parallel_rows(search, len(best), threads, (moves + 10) * (padded / 2 + 100))

@@ -34,10 +34,8 @@ class _Task(NamedTuple):
     iterations: int
 
 
-_STABLE, _GRAPHS = (
-    "aspprice.train.stable_examples",
-    ("aspprice.stable.problem:FEATURES", "aspprice:read_graph"),
-)
+_GRAPHS = "aspprice.stable.problem:FEATURES", "aspprice:read_graph"
+_STABLE = "aspprice.train.stable_examples"
 _ROUTING = "aspprice.train.routing_examples"
 _TASKS = {
     "clique": _Task(*_GRAPHS, f"{_STABLE}:clique_graph", f"{_STABLE}:clique_examples", 10),
