@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from aspprice.graph import Graph
     from aspprice.io.graphs import read_graph
     from aspprice.io.routing import read_op, read_tsp
-    from aspprice.pricing.problem import PricingProblem, Stage
+    from aspprice.pricing.problem import PricingProblem, Stage, Stages
     from aspprice.pricing.standalone import StableSetPricer
     from aspprice.result import Progress, Result
     from aspprice.routing.instance import Cities
@@ -41,6 +41,7 @@ __all__ = [
     "RouteResult",
     "StableSetPricer",
     "Stage",
+    "Stages",
     "TourResult",
     "attach_pricer",
     "max_weight_clique",
@@ -61,7 +62,7 @@ __getattr__ = lazy.exports(
         "graph": "Graph",
         "io.graphs": "read_graph",
         "io.routing": "read_op read_tsp",
-        "pricing.problem": "PricingProblem Stage",
+        "pricing.problem": "PricingProblem Stage Stages",
         "pricing.standalone": "StableSetPricer",
         "result": "Progress Result",
         "routing.instance": "Cities",

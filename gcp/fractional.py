@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress
+from aspprice import Clock, Graph, Progress, Stages
 from aspprice.arrays import Floats, Ints
 from aspprice.clock import catching_signals, run_until_expired
 from aspprice.core.model import ModelSource
 from aspprice.limits import MAX_DENSE_VERTICES
-from aspprice.pricing.problem import Stages
 from aspprice.result import Tracker
 from aspprice.stable.partition import seconds_to_aim
 from aspprice.threads import parallel_map, resolve_threads

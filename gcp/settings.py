@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import aspprice
-from aspprice import Model
+from aspprice import Model, Stages
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
 from aspprice.names import PRESETS
-from aspprice.pricing.problem import Stages
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress
+from aspprice import Clock, Graph, Progress, Stages
 from aspprice.arrays import Ints
 from aspprice.clock import catching_signals
 from aspprice.core.model import ModelSource
 from aspprice.errors import check_choice
-from aspprice.pricing.problem import Stages
 from aspprice.result import Tracker
 from aspprice.threads import resolve_threads
 from gcp.bounds import Bounds

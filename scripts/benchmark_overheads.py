@@ -8,6 +8,7 @@ import tempfile
 import timeit
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import cyclopts
 import numpy as np
@@ -82,6 +83,29 @@ def reading(folder: Path) -> None:
         print(f"refusing {name}:", timed([*ASPPRICE, "color", path], 60)[1:])
 
 
+def limits(folder: Path) -> None:
+    """How far past a time limit each command ends, on instances at or near the largest that it takes."""
+
+    def generated(family: str, size: int, **options: Any) -> Path:
+        path = folder / f"{family}{size}"
+        path.write_text(generate(family, size, 0, **options))
+        return path
+
+    dense, sparse = generated("er", 20_000, density=0.02), generated("er", 1_000_000, density=6e-6)
+    tours, routes = ({n: generated(family, n) for n in (500, 2000, 200_000)} for family in ("tsp", "op"))
+    cases = [(command, path, "") for command in ("color", "lp", "clique") for path in (dense, sparse)]
+    cases += [("lp", graph_path(name), "") for name in ("ash608GPIA", "wap07a", "DSJC1000.5")]
+    cases += [("color", graph_path(name), "") for name in ("C2000.9", "le450_25c")]
+    cases += [("clique", dense, own) for own in ("--exact", "--complement", "--preset paper", "--method fastwclq")]
+    for command, paths in (("tsp", tours), ("op", routes)):
+        cases += [(command, paths[500], "--method scip"), (command, paths[200_000], "")]
+        cases += [(command, paths[2000], own) for own in ("--preset paper", "--method acs", "--method ortools")]
+    for command, path, own in cases:
+        rows = {limit: solve(command, path, limit, *own.split())[0] for limit in (3, 7)}
+        ends = (f"{row['seconds'] - limit:+.2f} s at {limit} s, {row['status']}" for limit, row in rows.items())
+        print(command, path.name, own, "; ".join(ends), flush=True)
+
+
 def experiments(folder: Path) -> None:
     spec = f'command = "lp"\ninstances = ["{ROOT}/instances/er70.col"]\ntime_limit = 60\nseeds = 6\nmethods.A = {{}}'
     (folder / "spec.toml").write_text(spec)
@@ -97,7 +121,7 @@ def experiments(folder: Path) -> None:
 
 
 def main(*parts: str) -> None:
-    known = {part.__name__: part for part in (startup, sampler, embedding, reading, experiments)}
+    known = {part.__name__: part for part in (startup, sampler, embedding, reading, limits, experiments)}
     for name in parts or known:
         with tempfile.TemporaryDirectory() as folder:
             known[name](Path(folder))

@@ -28,6 +28,8 @@ _WARM_UP = 2  # Iterations before the exact search joins in.
 #: The heuristics' seconds for each second of exact search, without and with `exact`.
 _HEURISTIC_SHARE = {False: 1.5, True: 0.08}
 _SPARSE_FROM, _SPARSE_DENSITY = 3000, 0.01
+#: The exact search's set-up, for each pair of vertices, cannot be cut short. It may end this far past the limit.
+_SET_UP_SECONDS, _GRACE_SECONDS = 8e-9, 0.3
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -166,16 +168,23 @@ class _Solver:
             self._advance(steps)
         if not proving or clock.expired() or (self._iterations >= iterations and not exact):
             return
+        if clock.remaining + _GRACE_SECONDS > _SET_UP_SECONDS * self.core.n**2:
+            self._prove(conflicts, steps, math.inf if exact else iterations, _HEURISTIC_SHARE[exact], clock)
+            return
+        while self._iterations < iterations and self._goes_on(clock):
+            self._advance(steps)
+
+    def _prove(self, conflicts: Bits, steps: Iterator[Step], iterations: float, share: float, clock: Clock) -> None:
+        """The exact search, with the heuristics in between its time slices."""
         watch, heuristic_seconds = Clock(), 0.0
 
         def between() -> int:
             nonlocal heuristic_seconds
-            share = _HEURISTIC_SHARE[exact]
             while heuristic_seconds < share * (watch.charged - heuristic_seconds - 0.02) and self._goes_on(clock):
                 step_watch = Clock()
                 self._advance(steps)
                 heuristic_seconds += step_watch.charged
-                if self._iterations >= iterations and not exact:
+                if self._iterations >= iterations:
                     clock.stop()
             return self._best_weight
 

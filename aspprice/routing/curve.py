@@ -11,7 +11,7 @@ _LEVELS = 16
 
 def along_curve(cities: Cities, is_tour: bool) -> Ints:
     """A route follows the curve from the depot for as long as it can still get home."""
-    order = np.arange(cities.n) if cities.places is None else np.argsort(_hilbert_index(cities.places))
+    order: Ints = np.arange(cities.n) if cities.places is None else np.argsort(_hilbert_index(cities.places))
     if is_tour:
         return order
     order = cities.from_depot(order)

@@ -47,7 +47,7 @@ class RoutingFormulation:
     def constraints(self) -> Iterator[Any]:
         cities = self._setting.cities
         for city, visit in enumerate(self.visits):
-            yield self._sum((self._ends == city).any(axis=1)) == 2 * visit
+            yield self._sum((self._ends[:, 0] == city) | (self._ends[:, 1] == city)) == 2 * visit
         if not self._setting.is_tour:
             yield self._total(d * x for d, x in zip(self._lengths.tolist(), self.edges)) <= cities.budget
 

@@ -27,6 +27,7 @@ _CANDIDATES = 10
 _SAMPLE_SIZE, _MAX_SAMPLE_ENTRIES = 40, 40_000
 _RESTARTS_UP_TO = 2500  # A larger tour never converges, so all the time goes to the best one.
 _STEP_SECONDS = 2.0
+_SECONDS_AN_ARC = 2e-7  # To predict for all arcs, or rank them for the result. Neither can be cut short.
 
 
 class Step(NamedTuple):
@@ -61,10 +62,14 @@ def pure_sampling(setting: Setting, adaptive: bool) -> Iterator[Step]:
     if n > MAX_PAPER_CITIES:
         raise ValueError(f"the paper's method needs n-by-n arrays, and is limited to {MAX_PAPER_CITIES} cities")
     problem, (size, pinned) = setting.problem(Arcs.all_pairs(n)), paper_sizes(n, setting.is_tour)
-    asp = ASP(problem, setting.model, size, setting.generator, setting.clock, adaptive=adaptive, pinned=pinned)
+    clock = setting.clock
+    clock.reserve(_SECONDS_AN_ARC * n * n)
+    asp = ASP(problem, setting.model, size, setting.generator, clock, adaptive=adaptive, pinned=pinned)
+    if clock.expired():
+        yield Step([problem.best], samples=asp.num_samples)
     while True:
         asp.step()
-        if setting.is_tour and (adaptive or asp.iterations == 1) and not setting.clock.expired():
+        if setting.is_tour and (adaptive or asp.iterations == 1) and not clock.expired():
             problem.sample(asp.prediction, 0, n, 0, greedy=True)
         yield Step([problem.best], (problem.arcs, asp.prediction), asp.num_samples)
 
@@ -92,6 +97,8 @@ def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Itera
     asp = None if adaptive is None else ASP(problem, setting.model, size, generator, clock, adaptive=adaptive)
     by_rank = np.tile(0.2 ** np.arange(candidates.shape[1]), cities.n)
     best, best_score, restarts = problem.best, -np.inf, 0
+    # On a large instance, time may run out before a sample has been improved as far as this.
+    fallback = [along_curve(cities, setting.is_tour)] if cities.n > _RESTARTS_UP_TO else []
     while True:
         starts = [best] * setting.threads
         if not restarts or (cities.n <= _RESTARTS_UP_TO and restarts % 4 != 3):
@@ -106,5 +113,5 @@ def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Itera
                 asp.pool.offer(samples)
             if samples.scores[0] > best_score:
                 best, best_score = order, samples.scores[0]
-        restarts += 1
+        orders, restarts = orders + fallback, restarts + 1
         yield Step(orders, (problem.arcs, asp.prediction), asp.num_samples) if asp else Step(orders)

@@ -26,6 +26,9 @@ def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Ste
         setting, lambda lb, ub, cost: model.addVar("", "I", lb, ub, cost), pyscipopt.quicksum
     )
     for constraint in formulation.constraints():
+        if setting.clock.expired():
+            yield Step([])
+            return
         model.addCons(constraint)
     guard = Guard(model, None)
     subtours = _Subtours(formulation, guard, setting)
