@@ -4,6 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from aspprice.arrays import Bools, Ints
 from gcp.greedy import classes_of
 from gcp.master import colors_from
 from gcp.presolve import LOW_DEGREE, Presolved
@@ -25,27 +26,42 @@ def lift_columns(reduced: Presolved, columns: Columns, k: int) -> Columns:
     for members, weight in columns:
         coverage[members] += weight
     least = min(1.0, float(coverage.min()))
-    cover = _Cover([(reduced.kept[members].tolist(), weight / least) for members, weight in columns], k)
+    cover = _Cover([(reduced.kept[members], weight / least) for members, weight in columns], k, _touched(reduced))
     for v, dominator in zip(reduced.removed.tolist(), reduced.dominators.tolist()):
         if dominator == LOW_DEGREE:
             cover.insert(v, reduced.graph.neighbors(v).tolist())
         else:
             cover.copy(dominator, v)
-    return [(sorted(members), weight) for members, weight in zip(cover.members, cover.weights) if members]
+    return cover.columns()
+
+
+def _touched(reduced: Presolved) -> Bools:
+    """The vertices whose columns the lifting looks at."""
+    graph, dominators = reduced.graph, reduced.dominators
+    inserted, touched = np.zeros((2, graph.n), dtype=bool)
+    inserted[reduced.removed[dominators == LOW_DEGREE]] = True
+    touched[graph.indices[np.repeat(inserted, graph.degrees)]] = True
+    touched[dominators[dominators != LOW_DEGREE]] = True
+    return touched
 
 
 class _Cover:
     """Columns that can be split. A vertex covered to exactly 1 blocks a weight of 1 for its neighbors."""
 
-    def __init__(self, columns: Columns, least_total: int) -> None:
-        self.members: list[set[int]] = []
-        self.weights: list[float] = []
+    def __init__(self, columns: list[tuple[Ints, float]], least_total: int, touched: Bools) -> None:
+        self._members: list[set[int]] = []
+        self._untouched: list[list[int]] = []  # The rest of each column's members, which are most of them.
+        self._weights: list[float] = []
         self._columns_of: dict[int, set[int]] = {}
         self._trimmed: set[int] = set()
         for members, weight in columns:
-            self._append(set(members), weight)
-        if (shortfall := least_total - sum(self.weights)) > _NEGLIGIBLE:
-            self._append(set(), shortfall)
+            self._append(set(members[touched[members]].tolist()), members[~touched[members]].tolist(), weight)
+        if (shortfall := least_total - sum(self._weights)) > _NEGLIGIBLE:
+            self._append(set(), [], shortfall)
+
+    def columns(self) -> Columns:
+        whole = (sorted([*untouched, *members]) for untouched, members in zip(self._untouched, self._members))
+        return [(members, weight) for members, weight in zip(whole, self._weights) if members]
 
     def copy(self, original: int, v: int) -> None:
         self._place(v, set(self._columns_of[original]))
@@ -56,31 +72,32 @@ class _Cover:
         for u in set(present) - self._trimmed:
             self._place(u, self._one_unit(self._columns_of[u]))
         blocked = set().union(*(self._columns_of[u] for u in present))
-        self._place(v, self._one_unit(set(range(len(self.weights))) - blocked))
+        self._place(v, self._one_unit(set(range(len(self._weights))) - blocked))
         self._trimmed.update(present, [v])
 
     def _one_unit(self, columns: set[int]) -> set[int]:
         """Some of the columns that weigh 1 together. The last is split if it is too heavy."""
         chosen, needed = set(), 1.0
-        for column in sorted(columns, key=self.weights.__getitem__, reverse=True):
+        for column in sorted(columns, key=self._weights.__getitem__, reverse=True):
             if needed <= _NEGLIGIBLE:
                 break
-            if self.weights[column] > needed + _NEGLIGIBLE:
-                self._append(set(self.members[column]), self.weights[column] - needed)
-                self.weights[column] = needed
+            if self._weights[column] > needed + _NEGLIGIBLE:
+                self._append(set(self._members[column]), self._untouched[column], self._weights[column] - needed)
+                self._weights[column] = needed
             chosen.add(column)
-            needed -= self.weights[column]
+            needed -= self._weights[column]
         return chosen
 
-    def _append(self, members: set[int], weight: float) -> None:
+    def _append(self, members: set[int], untouched: list[int], weight: float) -> None:
         for v in members:
-            self._columns_of.setdefault(v, set()).add(len(self.weights))
-        self.members.append(members)
-        self.weights.append(weight)
+            self._columns_of.setdefault(v, set()).add(len(self._weights))
+        self._members.append(members)
+        self._untouched.append(untouched)
+        self._weights.append(weight)
 
     def _place(self, v: int, columns: set[int]) -> None:
         for column in self._columns_of.get(v, set()) - columns:
-            self.members[column].remove(v)
+            self._members[column].remove(v)
         for column in columns:
-            self.members[column].add(v)
+            self._members[column].add(v)
         self._columns_of[v] = columns

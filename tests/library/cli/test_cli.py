@@ -172,3 +172,8 @@ def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(spawn, tmp_path):
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == (b"", 0)
     assert json.loads((tmp_path / "result.json").read_text())["status"] == "optimal"
+
+
+def test_a_stalled_pipe_does_not_outlast_the_time_limit(spawn):
+    process = spawn("color", "-", "--time-limit", 0.1, stdin=subprocess.PIPE)
+    assert process.wait(100) == 2 and b"standard input: the time limit ran out" in process.stderr.read()

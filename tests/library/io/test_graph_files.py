@@ -165,6 +165,22 @@ def test_edge_lists_keep_their_labels(read, text, expected):
     assert edges_of(read(text)[0]) == set(map(frozenset, expected))
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_rows_of_numbers_read_the_same_with_and_without_weights(read, seed):
+    """The former go through Python, and the latter through a kernel."""
+    rng = np.random.default_rng(seed)
+    pairs, separator = rng.integers(0, [9, 10**6, 10**12][seed % 3], (30, 2)).tolist(), " \t,;"[seed % 4]
+    plain, weighted = (read("".join(f"{u}{separator}{v}{w}\n" for u, v in pairs))[0] for w in ("", f"{separator}1"))
+    assert list(plain.labels) == list(weighted.labels) == np.unique(pairs).tolist()
+    assert edges_of(plain) == edges_of(weighted) == {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+
+
+@pytest.mark.parametrize("edge", [(0, 3), (-1, 0), (0, 2**32)])
+def test_an_edge_to_no_vertex_is_refused(edge):
+    with pytest.raises(ValueError, match="between 0 and 2"):
+        Graph.from_edges("abc", np.array([edge]))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_writing_and_reading_back(read, seed):
     graph = random_graph(seed, (2, 70))

@@ -12,6 +12,7 @@ from aspprice.names import ROUTING_METHODS
 from aspprice.routing import lin_kernighan
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.candidates import candidate_lists
+from aspprice.routing.curve import along_curve
 from aspprice.routing.route_problem import RouteProblem
 from aspprice.routing.tour_problem import TourProblem
 
@@ -136,3 +137,17 @@ def test_bad_arguments_are_named(arguments, cause):
 @pytest.mark.parametrize(("name", "optimum"), [("ulysses16", 6859), ("gr17", 2085), ("bayg29", 1610), ("att48", 10628)])
 def test_published_optima(name, optimum):
     assert aspprice.tsp(aspprice.read_tsp(SHARED / "data" / "tsplib" / f"{name}.tsp")).length == optimum
+
+
+def test_the_curve_walks_a_grid_in_unit_steps():
+    points = np.random.default_rng(0).permutation(list(itertools.product(range(16), repeat=2)))
+    order = along_curve(Cities.of(points), is_tour=True)
+    assert sorted(order) == list(range(256)) and (abs(np.diff(points[order], axis=0)).sum(axis=1) == 1).all()
+
+
+@pytest.mark.parametrize("budget", [0, 0.7, 5, 1000])
+def test_a_large_route_with_no_time_keeps_its_budget(budget):
+    points = np.random.default_rng(0).random((3000, 2))
+    route = aspprice.orienteering(points, np.ones(3000), budget, time_limit=0)
+    assert route.tour[0] == 0 and len(set(route.tour)) == route.prize
+    assert length(cdist(points, points), route.tour) <= budget + 1e-9
