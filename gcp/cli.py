@@ -58,7 +58,9 @@ def lp(
     from gcp.files import format_columns
 
     solve = partial(gcp.fractional_color, pricer=pricer)
-    return run(Command("value", partial(_read, reading), solve, format_columns, "gcp.plot:draw_duals"), graph, options)
+    read = partial(_read, reading)
+    command = Command("value", read, solve, format_columns, "gcp.plot:draw_duals", seconds_a_label=2e-6)
+    return run(command, graph, options)
 
 
 def _read(reading: GraphReading, source: str) -> "Graph":

@@ -27,6 +27,8 @@ from gcp.settings import Pricing
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
+_SECONDS_AN_ENTRY = 3e-6  # The same, for each member of a column.
+_SECONDS_A_PAIR = 4e-6  # Each removed vertex looks through the columns, a few for each vertex of the core.
 
 
 @dataclass
@@ -66,6 +68,7 @@ def fractional_color(
         plain = not (presolve or heuristics)
         clique = np.arange(min(1, graph.n)) if plain else find_clique(graph, clock, seed, pricing.threads)
         reduced = run_presolve(graph, len(clique) * presolve, clock if presolve else Clock(0))
+        clock.reserve(min(_SECONDS_A_PAIR * len(reduced.removed) * reduced.core.n, 0.2 * clock.remaining))
         colors = dsatur(reduced.core, clock)
         if heuristics:
             colors = _aim_at(reduced.core, len(clique), colors, pricing, clock)
@@ -83,7 +86,7 @@ def fractional_color(
     settings = pricing.describe() | {"presolve": presolve, "heuristics": heuristics}
     stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **best.stats, "settings": settings}
     return FractionalColoring(
-        columns=tuple(WeightedSet(tuple(graph.labels[v] for v in members), weight) for members, weight in columns),
+        columns=tuple(WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns),
         duals=dict(zip(graph.labels, duals.tolist())),
         **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats),
     )
@@ -112,12 +115,16 @@ def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) 
 
 def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker) -> None:
     clock = tracker.clock.within(None)
-    published = Clock()
+    published, reserved = Clock(), 0.0
 
     def publish() -> None:
+        nonlocal reserved
         result = pricer.result()
         if result.objective is not None and result.objective < sum(weight for _, weight in best.columns):
             best.columns = [(sorted(vertices), value) for vertices, value in result.columns]
+            needed = max(reserved, _SECONDS_AN_ENTRY * sum(len(members) for members, _ in best.columns))
+            tracker.clock.reserve(needed - reserved)
+            reserved = needed
         if result.certified:
             best.duals = np.array(list(result.duals.values()))
         best.stats = {"rounds": len(result.history), "stages": result.stages}

@@ -1,5 +1,6 @@
 """`max_weight_clique`: the heuristics and the exact search, side by side."""
 
+import logging
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -83,13 +84,15 @@ def max_weight_clique(
     if iterations is None and tracker.clock.unlimited:
         iterations = _ITERATIONS
     solver = _Solver(graph, complement, tracker, threads, on_prediction)
+    proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
     with catching_signals(tracker.clock):
-        if solver.is_sparse:
+        if solver.is_sparse and (proving or solver.core.n > MAX_DENSE_VERTICES):
+            if not proving:
+                logging.getLogger("aspprice").warning("too many vertices for this method; searching exactly instead")
             solver.run_sparse()
         elif solver.core.n:
             problem = StableSetProblem(solver.conflicts(), solver.weights.astype(np.float64), threads=threads)
             steps = _steps(problem, method, preset, predictor, np.random.default_rng(seed), tracker.clock)
-            proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
             solver.run_dense(problem.conflicts, steps, math.inf if iterations is None else iterations, proving, exact)
     settings = {"method": method, "preset": preset, "exact": exact, "complement": complement, "threads": threads}
     return solver.result(seed, settings)
@@ -168,8 +171,9 @@ class _Solver:
             self._advance(steps)
         if not proving or clock.expired() or (self._iterations >= iterations and not exact):
             return
-        if clock.remaining + _GRACE_SECONDS > _SET_UP_SECONDS * self.core.n**2:
-            self._prove(conflicts, steps, math.inf if exact else iterations, _HEURISTIC_SHARE[exact], clock)
+        share = _HEURISTIC_SHARE[exact]
+        if clock.remaining + _GRACE_SECONDS > (1 + share) * _SET_UP_SECONDS * self.core.n**2:
+            self._prove(conflicts, steps, math.inf if exact else iterations, share, clock)
             return
         while self._iterations < iterations and self._goes_on(clock):
             self._advance(steps)

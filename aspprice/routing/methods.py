@@ -28,6 +28,7 @@ _SAMPLE_SIZE, _MAX_SAMPLE_ENTRIES = 40, 40_000
 _RESTARTS_UP_TO = 2500  # A larger tour never converges, so all the time goes to the best one.
 _STEP_SECONDS = 2.0
 _SECONDS_AN_ARC = 2e-7  # To predict for all arcs, or rank them for the result. Neither can be cut short.
+_SECONDS_AN_ENTRY = 8e-9  # To move an iteration's samples into the pool.
 
 
 class Step(NamedTuple):
@@ -63,7 +64,7 @@ def pure_sampling(setting: Setting, adaptive: bool) -> Iterator[Step]:
         raise ValueError(f"the paper's method needs n-by-n arrays, and is limited to {MAX_PAPER_CITIES} cities")
     problem, (size, pinned) = setting.problem(Arcs.all_pairs(n)), paper_sizes(n, setting.is_tour)
     clock = setting.clock
-    clock.reserve(_SECONDS_AN_ARC * n * n)
+    clock.reserve(_SECONDS_AN_ARC * n * n + _SECONDS_AN_ENTRY * size * n)
     asp = ASP(problem, setting.model, size, setting.generator, clock, adaptive=adaptive, pinned=pinned)
     if clock.expired():
         yield Step([problem.best], samples=asp.num_samples)

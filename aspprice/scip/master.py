@@ -31,7 +31,7 @@ class Master:
         return self._index_of_variable.get(variable.ptr())
 
     def labelled(self, column: Bits) -> frozenset[Hashable]:
-        return frozenset(self._layout.labels[v] for v in bitset.members(column).tolist())
+        return frozenset(map(self._layout.labels.__getitem__, bitset.members(column).tolist()))
 
     def unknown(self, sets: Bits) -> Bits:
         return sets[[bits.tobytes() not in self._index_of_set for bits in sets]] if len(sets) else sets

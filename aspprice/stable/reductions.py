@@ -15,6 +15,8 @@ from aspprice import bitset
 from aspprice.arrays import Bits, Ints
 from aspprice.jit import inlined, kernel
 
+_MAX_VISITS = 40_000_000  # Of conflicts: under half a second, as the kernel cannot look at the clock.
+
 
 class Reduction(NamedTuple):
     """The optimum is `offset` plus the optimum over `remaining` with the new `weights`."""
@@ -53,16 +55,17 @@ def components(conflicts: Bits, vertices: Bits) -> list[Ints]:
 
 @kernel
 def _reduce(state: _State) -> tuple[int, int]:
-    offset = num_banked = 0
+    offset = num_banked = visits = 0
     previous = -1
     while previous != bitset.count(state.alive):
         previous = bitset.count(state.alive)
         for v in range(len(state.weights)):
-            if not bitset.contains(state.alive, v):
+            if visits > _MAX_VISITS or not bitset.contains(state.alive, v):
                 continue
             bitset.assign(state.scratch, state.conflicts[v])
             bitset.intersect(state.scratch, state.alive)
             degree = bitset.list_into(state.scratch, state.neighbors)
+            visits += degree
             if _bank(state, v, state.neighbors[:degree]):
                 offset += state.weights[v]
                 state.banked[num_banked] = v

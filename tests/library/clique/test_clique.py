@@ -73,3 +73,11 @@ def test_generators_are_seeded_and_meet_their_density(family):
     assert graph.density == pytest.approx(0.18, abs=0.008)
     assert np.array_equal(graph.indices, family(300, 0.18, 1).indices)
     assert not np.array_equal(graph.indices, family(300, 0.18, 2).indices)
+
+
+def test_a_baseline_runs_on_a_sparse_graph_or_says_why_not(caplog):
+    fits, too_large = (generators.erdos_renyi(n, 2e-4, 0) for n in (4000, 21_000))
+    assert aspprice.max_weight_clique(fits, method="lscc", iterations=1).stats["iterations"] == 1
+    assert "too many vertices" not in caplog.text
+    assert aspprice.max_weight_clique(too_large, method="lscc").status == "optimal"
+    assert "too many vertices" in caplog.text
