@@ -86,7 +86,9 @@ def fractional_color(
     settings = pricing.describe() | {"presolve": presolve, "heuristics": heuristics}
     stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **best.stats, "settings": settings}
     return FractionalColoring(
-        columns=tuple(WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns),
+        columns=tuple(
+            WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns
+        ),
         duals=dict(zip(graph.labels, duals.tolist())),
         **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats),
     )

@@ -112,7 +112,7 @@ def read_spec(path: Path, folder: Path | None = None) -> Spec:
         return _build(tomllib.loads(text.data.decode()), path.parent, folder)
     except InputError:
         raise
-    except (ValueError, RecursionError) as error:
+    except (ValueError, OSError, RecursionError) as error:
         raise text.error(str(error)) from None
 
 

@@ -94,6 +94,8 @@ class Text:
         except UnicodeDecodeError:
             if wide:
                 raise self.error(f"the text is not valid {wide.upper()}") from None
+            if not raw.decode("utf-8-sig", errors="ignore").isascii():
+                self.warn("the text is UTF-8 only in part; it is read as Latin-1, which garbles names")
             text = raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
         # One name must be one vertex, however its accents were typed.
         return unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\xa0", " ").encode()

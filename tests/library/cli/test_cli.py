@@ -177,3 +177,14 @@ def test_a_closed_pipe_is_quiet_and_the_file_is_still_written(spawn, tmp_path):
 def test_a_stalled_pipe_does_not_outlast_the_time_limit(spawn):
     process = spawn("color", "-", "--time-limit", 0.1, stdin=subprocess.PIPE)
     assert process.wait(100) == 2 and b"standard input: the time limit ran out" in process.stderr.read()
+
+
+def test_damage_that_a_fuzzer_found_is_one_message(cli, verify, tmp_path):
+    (spec := tmp_path / "spec.toml").write_text(
+        f'command="lp"\ninstances=["{"x" * 300}"]\ntime_limit=1\nmethods.A={{}}'
+    )
+    result = cli("clique", INSTANCES / "er12.col", "--json").json
+    result["stats"]["settings"]["weights"] = "fil\x9ce"
+    runs = {"spec.toml": cli("experiment", "run", spec), r"'fil\x9ce'": verify(INSTANCES / "er12.col", result)}
+    for cause, run in runs.items():
+        assert (run.status, run.err.count("\n")) == (2, 1) and cause in run.err

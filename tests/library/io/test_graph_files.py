@@ -68,6 +68,11 @@ def test_every_reader_takes_every_way_of_saving(read, form):
     assert read(SAVED_AS[form]("x, y\n1, 2\n3, 4\n"), read_tsp)[0].places.tolist() == [[1, 2], [3, 4]]
 
 
+def test_a_stray_byte_in_utf_8_gets_a_warning(read):
+    graph, warnings = read("café x\n".encode() + b"\xff x\n")
+    assert graph.num_edges == 2 and "UTF-8 only in part" in warnings
+
+
 def test_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(CLEAN.encode()))))
     assert edges_of(read_graph("-")) == EDGES
