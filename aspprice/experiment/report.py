@@ -23,7 +23,7 @@ img { width: 590px; max-width: 100% }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2em .7em; border-bottom: 1px solid #ddd; text-align: right }
 th { vertical-align: bottom; border-color: #888 }
-td.text, th:first-child { text-align: left; white-space: pre }
+.l { text-align: left; white-space: pre }
 """
 
 

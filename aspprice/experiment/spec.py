@@ -168,7 +168,8 @@ def _build(table: dict[str, Any], home: Path, folder: Path | None) -> Spec:
             raise ValueError(f"the {what} {top[0]!r} is listed twice")
     for published in table.get("published", []):
         _check_table(published, {"title": str, "source": str, "rows": list}, "published", ("title", "source", "rows"))
-        if len({len(row) if isinstance(row, list) else 0 for row in published["rows"]} - {0}) != 1:
+        widths = {len(row) if isinstance(row, list) else 0 for row in published["rows"]}
+        if len(widths) != 1 or 0 in widths:
             raise ValueError("a published table needs rows of one length, the first with the headings")
     return Spec(instances=instances, methods=methods, seeds=seeds, **table)
 

@@ -30,14 +30,13 @@ class Table:
     headings: list[str]
     rows: list[list[Any]]
 
+    def _alignments(self) -> list[str]:
+        return ["l" if isinstance(cell, str) else "r" for cell in (self.rows[0] if self.rows else self.headings)]
+
     def to_html(self) -> str:
         def row(cells: list[Any], tag: str) -> str:
-            opening = {True: f"<{tag} class=text>", False: f"<{tag}>"}
-            return (
-                "<tr>"
-                + "".join(opening[isinstance(c, str)] + html.escape(_show(c)) + f"</{tag}>" for c in cells)
-                + "</tr>"
-            )
+            aligned = zip(self._alignments(), map(html.escape, map(_show, cells)))
+            return "<tr>" + "".join(f"<{tag} class={side}>{text}</{tag}>" for side, text in aligned) + "</tr>"
 
         body = "\n".join([row(self.headings, "th"), *(row(cells, "td") for cells in self.rows)])
         caption = f"<h2>{html.escape(self.title)}</h2><p>{html.escape(self.note)}</p>"
@@ -52,7 +51,7 @@ class Table:
         def line(cells: list[Any]) -> str:
             return " & ".join("".join(_LATEX.get(c, c) for c in _show(cell)) for cell in cells) + r" \\"
 
-        alignment = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.headings][0])
+        alignment = "".join(self._alignments())
         lines = [line(self.headings), r"\hline", *map(line, self.rows)]
         return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *lines, r"\end{tabular}", ""])
 

@@ -150,6 +150,7 @@ def test_predictions_are_measured_against_a_reference(cli, tmp_path):
         ({"top": "seeds = [1, 1]"}, "listed twice"),
         ({"top": "threads = 1.5"}, "type int"),
         ({"top": "= 3"}, "line 4"),
+        ({"top": 'published = [{title = "t", source = "s", rows = [["a"], 5]}]'}, "rows of one length"),
         ({"limit": -1}, "positive"),
         ({"methods": ""}, "no method"),
         ({"methods": 'A = {pricer = "magic"}'}, "unknown pricer"),
