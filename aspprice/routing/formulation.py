@@ -57,7 +57,7 @@ class RoutingFormulation:
         for inside in self._weakly_attached(edge_values, visit_values):
             if self._setting.is_tour and 2 * inside.sum() > len(inside):
                 inside = ~inside  # The same cut, with fewer terms.
-            city, within = int(np.argmax((visit_values + 1) * inside)), inside[self._ends].all(axis=1)
+            city, within = int(np.argmax((visit_values + 1) * inside)), np.logical_and(*inside[self._ends.T])
             others = [other for other in np.flatnonzero(inside).tolist() if other != city]
             if edge_values[within].sum() > visit_values[others].sum() + _VIOLATION:
                 cuts.append(self._sum(within) <= self._total(self.visits[other] for other in others))
@@ -104,7 +104,7 @@ class RoutingFormulation:
         if abs(dual_bound) >= 1e19 or math.isnan(dual_bound):
             return Step(orders)
         loosened = dual_bound - 1e-6 * max(1, abs(dual_bound))
-        return Step(orders, bound=loosened if setting.is_tour else float(self._depot_prize - loosened))
+        return Step(orders, bound=max(0.0, loosened) if setting.is_tour else float(self._depot_prize - loosened))
 
     def _sum(self, chosen: Any) -> Any:
         return self._total(self.edges[edge] for edge in np.flatnonzero(chosen).tolist())

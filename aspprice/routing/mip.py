@@ -8,20 +8,18 @@ import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from aspprice.arrays import Floats, Ints
+from aspprice.clock import Clock
 from aspprice.guard import Guard
 from aspprice.routing.formulation import RoutingFormulation
 from aspprice.routing.methods import Setting, Step
 
+# Freeing a model, and the LP's steps between two looks at the clock, grow as building it does.
+_BUILDS_TO_STOP = 1.5
+
 
 def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Step]:
     """One step, with the proof or the bound. A good `start` takes the place of SCIP's heuristics."""
-    model = pyscipopt.Model()
-    model.hideOutput()
-    # These assume that every constraint is known.
-    model.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
-    model.setParams({"misc/catchctrlc": False, "separating/aggregation/freq": -1, "presolving/maxrestarts": 0})
-    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST if start is None else pyscipopt.SCIP_PARAMSETTING.OFF)
+    building, model = Clock(), _new_model(heuristics=start is None)
     formulation = RoutingFormulation(
         setting, lambda lb, ub, cost: model.addVar("", "I", lb, ub, cost), pyscipopt.quicksum
     )
@@ -39,6 +37,7 @@ def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Ste
         for variable, value in formulation.values_of(start):
             solution[variable] = value
         model.addSol(solution)
+    setting.clock.reserve(_BUILDS_TO_STOP * building.charged)
     model.setParam("limits/time", min(1e20, setting.clock.remaining))
     model.optimize()
     if guard.error:
@@ -47,6 +46,17 @@ def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Ste
     step = formulation.step(values, model.getDualbound(), model.getStatus() == "optimal")
     model.free()
     yield step
+
+
+def _new_model(heuristics: bool) -> pyscipopt.Model:
+    model = pyscipopt.Model()
+    model.hideOutput()
+    # These assume that every constraint is known.
+    model.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
+    model.setParams({"misc/catchctrlc": False, "separating/aggregation/freq": -1, "presolving/maxrestarts": 0})
+    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST if heuristics else pyscipopt.SCIP_PARAMSETTING.OFF)
+    return model
 
 
 class _Subtours(pyscipopt.Conshdlr):
