@@ -2,27 +2,30 @@
 
 from typing import TYPE_CHECKING
 
-from aspprice import lazy
+from aspprice.base import lazy
 
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from aspprice.base.clock import Clock
+    from aspprice.base.errors import InputError
+    from aspprice.base.graph import Graph
+    from aspprice.base.result import Progress, Result
     from aspprice.clique.solve import CliqueResult, max_weight_clique
-    from aspprice.clock import Clock
+    from aspprice.columns.problem import PricingProblem
     from aspprice.core.model import Model, Predictor
-    from aspprice.errors import InputError
-    from aspprice.graph import Graph
+    from aspprice.generation.rounds import Round
+    from aspprice.generation.settings import Settings
+    from aspprice.generation.standalone import StableSetPricer
     from aspprice.io.graphs import read_graph
     from aspprice.io.routing import read_op, read_tsp
-    from aspprice.pricing.problem import PricingProblem, Stage, Stages
-    from aspprice.pricing.standalone import StableSetPricer
-    from aspprice.result import Progress, Result
+    from aspprice.pricing.stage import Stage, Stages
     from aspprice.routing.instance import Cities
     from aspprice.routing.result import RouteResult, TourResult
     from aspprice.routing.solve import orienteering, tsp
     from aspprice.scip.attach import attach_pricer
     from aspprice.scip.pricer import ASPPricer
-    from aspprice.scip.result import MasterResult, Round
+    from aspprice.scip.result import MasterResult
 
 __all__ = [
     "ASPPricer",
@@ -39,6 +42,7 @@ __all__ = [
     "Result",
     "Round",
     "RouteResult",
+    "Settings",
     "StableSetPricer",
     "Stage",
     "Stages",
@@ -52,24 +56,4 @@ __all__ = [
     "tsp",
 ]
 
-__getattr__ = lazy.exports(
-    __name__,
-    {
-        "clique.solve": "CliqueResult max_weight_clique",
-        "clock": "Clock",
-        "core.model": "Model Predictor",
-        "errors": "InputError",
-        "graph": "Graph",
-        "io.graphs": "read_graph",
-        "io.routing": "read_op read_tsp",
-        "pricing.problem": "PricingProblem Stage Stages",
-        "pricing.standalone": "StableSetPricer",
-        "result": "Progress Result",
-        "routing.instance": "Cities",
-        "routing.result": "RouteResult TourResult",
-        "routing.solve": "orienteering tsp",
-        "scip.attach": "attach_pricer",
-        "scip.pricer": "ASPPricer",
-        "scip.result": "MasterResult Round",
-    },
-)
+__getattr__ = lazy.exports(__name__)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from aspprice import lazy
+from aspprice.extension import exports
 
 if TYPE_CHECKING:
     from gcp.fractional import fractional_color
@@ -11,6 +11,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Coloring", "FractionalColoring", "color", "fractional_color"]
 
-__getattr__ = lazy.exports(
-    __name__, {"fractional": "fractional_color", "result": "Coloring FractionalColoring", "solve": "color"}
-)
+__getattr__ = exports(__name__)

@@ -1,29 +1,35 @@
 """`fractional_color`: the fractional chromatic number, by column generation."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress, Stages
-from aspprice.arrays import Floats, Ints
-from aspprice.clock import catching_signals, run_until_expired
-from aspprice.core.model import ModelSource
-from aspprice.limits import MAX_DENSE_VERTICES
-from aspprice.result import Tracker
-from aspprice.stable.partition import seconds_to_aim
-from aspprice.threads import parallel_map, resolve_threads
-from gcp.descent import weighting
-from gcp.fractional_lift import Columns, lift_columns
-from gcp.greedy import classes_of, count_colors, dsatur
-from gcp.head import head
-from gcp.lower_bounds import find_clique
-from gcp.master import covering_master
-from gcp.presolve import presolve as run_presolve
+from aspprice import Clock, Graph, Progress, Round, Stages
+from aspprice.extension import (
+    MAX_DENSE_VERTICES,
+    Floats,
+    Ints,
+    ModelSource,
+    Tracker,
+    catching_signals,
+    parallel_map,
+    run_until_expired,
+    seconds_to_aim,
+)
+from gcp.base.greedy import classes_of, count_colors, dsatur
+from gcp.base.master import covering_master
+from gcp.base.settings import Pricing, resolve_pricing
+from gcp.base.watch import Target, Watch
+from gcp.exact.lower_bounds import find_clique
+from gcp.heuristics.descent import weighting
+from gcp.heuristics.head import head
+from gcp.presolve.fractional_lift import Columns, lift_columns
+from gcp.presolve.reductions import Presolved
+from gcp.presolve.reductions import presolve as run_presolve
 from gcp.result import FractionalColoring, WeightedSet
-from gcp.settings import Pricing
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
@@ -37,7 +43,6 @@ class _Solution:
 
     columns: Columns
     duals: Floats
-    stats: dict[str, Any] = field(default_factory=dict)
 
 
 def fractional_color(
@@ -53,16 +58,43 @@ def fractional_color(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    stages: Stages | None = None,
+    theta: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_round: Callable[[Round], object] | None = None,
+    log: Target = None,
+    export_master: Target = None,
+    export_pricing: Target = None,
 ) -> FractionalColoring:
     """The least total weight of stable sets that cover each vertex of a graph to 1.
 
-    `heuristics` first looks for a coloring as small as a clique, which settles the LP. The paper's
-    preset uses neither that nor `presolve`. `centering` is as in `aspprice.attach_pricer`.
+    Args:
+        graph: A NetworkX graph or an adjacency matrix.
+        presolve: Remove the vertices that cannot change the value. The paper's preset does not.
+        heuristics: First look for a coloring as small as a clique, which settles the LP. Nor that.
+        centering: Whether to price on centered duals first. By default the graph's size decides.
+        pricer: A pricer's name, which runs between the pool and local search, or a list of stages.
+        preset: "paper" runs the method as published.
+        model: A model file, or an object with `predict(features)`, in place of the shipped model.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        stages: Exactly these heuristic stages, and then exact pricing.
+        theta: The most columns that a round adds.
+        settings: Fields of `aspprice.Settings` to change, by name.
+        on_round: Called with a `Round` after each round of column generation.
+        log: A CSV file to write a row to after each round.
+        export_master: An .lp or .mps file for the last restricted master.
+        export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
     """
     tracker = Tracker(time_limit, progress)
     clock, graph = tracker.clock, Graph.of(graph)
-    pricing = Pricing(pricer, preset, model, seed, resolve_threads(threads), centering)
-    presolve, heuristics = presolve and not pricing.paper, heuristics and not pricing.paper
+    changes = {"stages": stages, "theta": theta, "centering": centering, **(settings or {})}
+    pricing, described = resolve_pricing(preset, pricer, False, changes, model, seed, threads)
+    watch = Watch(tracker, graph.labels, on_round, log, export_master, export_pricing)
+    if preset == "paper":
+        presolve = heuristics = False
     clock.reserve(_SECONDS_A_VERTEX * graph.n)
     with catching_signals(clock):
         plain = not (presolve or heuristics)
@@ -75,7 +107,7 @@ def fractional_color(
         best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
         tracker.update(max(len(best.columns), len(clique)), len(clique))
         if len(best.columns) > len(clique) and reduced.core.n <= MAX_DENSE_VERTICES and not clock.expired():
-            run_until_expired(clock, lambda: _generate(reduced.core, best, len(clique), pricing, tracker))
+            run_until_expired(clock, lambda: _generate(reduced, best, len(clique), pricing, tracker, watch))
         columns, duals = lift_columns(reduced, best.columns, len(clique)), np.zeros(graph.n)
     if best.duals.sum() > len(clique):
         duals[reduced.kept] = best.duals
@@ -83,8 +115,9 @@ def fractional_color(
         duals[clique] = 1
     objective, bound = math.fsum(weight for _, weight in columns), math.fsum(duals)
     objective = max(objective, bound) if objective > bound - 1e-9 else objective
-    settings = pricing.describe() | {"presolve": presolve, "heuristics": heuristics}
-    stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **best.stats, "settings": settings}
+    watch.export_master(lambda: (members for members, _ in columns), integer=False)
+    described |= {"presolve": presolve, "heuristics": heuristics}
+    stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **watch.stats(), "settings": described}
     return FractionalColoring(
         columns=tuple(
             WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns
@@ -115,7 +148,10 @@ def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) 
     return next((found for found in results if found is not None), colors)
 
 
-def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker) -> None:
+def _generate(
+    reduced: Presolved, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker, watch: Watch
+) -> None:
+    watch.activity.method = "column_generation"
     clock = tracker.clock.within(None)
     published, reserved = Clock(), 0.0
 
@@ -129,10 +165,10 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
             reserved = needed
         if result.certified:
             best.duals = np.array(list(result.duals.values()))
-        best.stats = {"rounds": len(result.history), "stages": result.stages}
 
     def on_round(round: Any) -> None:
         nonlocal published
+        watch.on_round(round)
         tracker.update(max(round.value, clique_size), round.bound)
         if round.incumbent <= clique_size * (1 + _GAP / 2):
             clock.stop()  # The clique is the proof, even where presolve removed some of it.
@@ -145,8 +181,10 @@ def _generate(graph: Graph, best: _Solution, clique_size: int, pricing: Pricing,
             publish()
             published = Clock()
 
-    start = [] if pricing.paper else [members for members, _ in best.columns]
-    model, pricer = covering_master(graph, pricing, clock, columns=start, on_round=on_round)
-    model.optimizeNogil()
+    start = [members for members, _ in best.columns] if pricing.settings.start == "cover" else []
+    hooks = {"on_round": on_round, "on_pricing": watch.on_pricing(reduced.kept)}
+    model, pricer = covering_master(reduced.core, pricing, clock, columns=start, **hooks)
+    with watch.following(pricer, reduced.kept):
+        model.optimizeNogil()
     publish()
     model.free()

@@ -1,25 +1,20 @@
 """`color`: the chromatic number, with a proof."""
 
-import copy
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress, Stages
-from aspprice.arrays import Ints
-from aspprice.clock import catching_signals
-from aspprice.core.model import ModelSource
-from aspprice.errors import check_choice
-from aspprice.result import Tracker
-from aspprice.threads import resolve_threads
-from gcp.bounds import Bounds
-from gcp.decompose import Decomposer
-from gcp.greedy import first_fit, is_proper
-from gcp.portfolio import Portfolio
-from gcp.precoloring import Precoloring, position_of
+from aspprice import Clock, Graph, Progress, Round, Stages
+from aspprice.extension import Ints, ModelSource, Tracker, catching_signals, check_choice
+from gcp.base.bounds import Bounds
+from gcp.base.greedy import classes_of, first_fit, is_proper
+from gcp.base.settings import resolve_pricing
+from gcp.base.watch import Target, Watch
+from gcp.portfolio.decompose import Decomposer
+from gcp.portfolio.methods import Plan, Portfolio
+from gcp.presolve.precoloring import Precoloring, position_of
 from gcp.result import Coloring
-from gcp.settings import Pricing
 
 _SECONDS_A_VERTEX = 5e-7  # To lift, check and label the last coloring.
 
@@ -40,41 +35,74 @@ def color(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    stages: Stages | None = None,
+    theta: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_round: Callable[[Round], object] | None = None,
+    log: Target = None,
+    export_master: Target = None,
+    export_pricing: Target = None,
 ) -> Coloring:
     """Color a NetworkX graph or an adjacency matrix with the fewest colors.
 
     Args:
+        graph: The graph. Its labels are the coloring's keys.
         method: "auto" runs local search, branch-and-price and SAT side by side. "bp" leaves out SAT.
         colors: Only decide whether this many colors are enough. The answer is `colorable`.
         initial: A coloring, or an earlier result, to go on from.
         precolored: Vertices whose colors are fixed. The bounds then hold for colorings that keep them.
         presolve: Remove vertices, and split components and joins.
         heuristics: Search for colorings and cliques besides the exact methods.
+        pricer: A pricer's name, which runs between the pool and local search, or a list of stages.
+        preset: "paper" runs the method as published.
+        model: A model file, or an object with `predict(features)`, in place of the shipped model.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        stages: Exactly these heuristic stages, and then exact pricing.
+        theta: The most columns that a round adds.
+        settings: Fields of `aspprice.Settings` to change, by name.
+        on_round: Called with a `Round` after each round of column generation.
+        log: A CSV file to write a row to after each round.
+        export_master: An .lp or .mps file for the last restricted master.
+        export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
     """
     check_choice("method", method, ("auto", "bp"))
     if colors is not None and colors < 0:
         raise ValueError(f"colors must be 0 or more, not {colors}")
     tracker, original = Tracker(time_limit, progress), Graph.of(graph)
-    pricing = Pricing(pricer, preset, model, seed, resolve_threads(threads))
-    portfolio = Portfolio(pricing, use_sat=method == "auto" and not pricing.paper, heuristics=heuristics)
+    changes = {"stages": stages, "theta": theta, **(settings or {})}
+    pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
     precoloring = Precoloring(original, precolored or {})
+    watch = Watch(tracker, original.labels, on_round, log, export_master, export_pricing)
+    portfolio = Portfolio(pricing, Plan.of(preset, method, heuristics), watch)
     tracker.clock.reserve(_SECONDS_A_VERTEX * original.n)
     with catching_signals(tracker.clock):
         start = _first_coloring(original, precoloring, initial, heuristics)
-        bounds = Bounds(precoloring.graph, start, lambda b: tracker.update(b.upper, b.lower), colors or 0, colors)
+        bounds = Bounds(
+            precoloring.graph,
+            start,
+            lambda b: tracker.update(b.upper, b.lower),
+            colors or 0,
+            colors,
+            precoloring.origin,
+        )
         tracker.update(bounds.upper, bounds.lower)
         Decomposer(portfolio, presolve).solve(bounds, tracker.clock)
     lower, proof, found = bounds.lower, bounds.proof, precoloring.lift(bounds.colors)
     if not is_proper(original, np.unique(found, return_inverse=True)[1]):
         raise AssertionError("the lifted coloring is not proper")
     upper = len(set(found))
-    settings = pricing.describe() | {"method": method, "colors": colors, "presolve": presolve, "heuristics": heuristics}
-    settings["precolored"] = {str(label): int(color) for label, color in (precolored or {}).items()}
+    watch.export_master(lambda: classes_of(np.array(found)), integer=True)
+    stats = {"seconds": dict(portfolio.seconds), "nodes": watch.activity.nodes, **watch.stats()}
+    described |= {"method": method, "colors": colors, "presolve": presolve, "heuristics": heuristics}
+    described["precolored"] = {str(label): int(color) for label, color in (precolored or {}).items()}
     return Coloring(
         coloring=dict(zip(original.labels, found)),
         proof=proof,
         colorable=None if colors is None or lower <= colors < upper else upper <= colors,
-        **tracker.finish(upper, lower, upper == lower, seed, **copy.deepcopy(portfolio.stats), settings=settings),
+        **tracker.finish(upper, lower, upper == lower, seed, **stats, settings=described),
     )
 
 

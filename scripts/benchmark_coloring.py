@@ -14,9 +14,9 @@ import numpy as np
 from harness import Log, Row, fail_on, graph_path, reference, report_speedup, run_peer, solve
 
 import aspprice
-from aspprice.checks import Rejected
+from aspprice.base.checks import Rejected
 from aspprice.io.dimacs import format_dimacs
-from gcp.verify import check_coloring, check_fractional
+from gcp.proof.verify import check_coloring, check_fractional
 
 ROUNDING = 6e-4  # The paper gives three decimals.
 

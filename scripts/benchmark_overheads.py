@@ -18,9 +18,9 @@ from harness import ASPPRICE, ROOT, graph_path, solve, timed
 import aspprice
 import gcp
 from aspprice.experiment.store import Store
-from aspprice.generate import generate
-from aspprice.generators import erdos_renyi
 from aspprice.stable.problem import StableSetProblem
+from aspprice.synthetic.files import generate
+from aspprice.synthetic.graphs import erdos_renyi
 
 
 def median_seconds(function: Callable[[], object], repeat: int = 5) -> float:

@@ -14,7 +14,7 @@ import cyclopts
 from harness import SHARED, Log, Row, fail_on, reference, report_speedup, run_peer, solve
 
 import aspprice
-from aspprice.checks import Rejected
+from aspprice.base.checks import Rejected
 from aspprice.clique.verify import check_clique
 from aspprice.clique.weights import scheme_weights
 from aspprice.io.dimacs import format_dimacs

@@ -20,21 +20,27 @@ import gcp
 from aspprice.scip.settings import SETTINGS
 
 STORED = ROOT / "tests" / "stored"
-#: A package may import those before it. The top-level modules come first, except those named here.
-LAYERS = [
-    "core",
-    "stable",
-    "routing",
-    "io",
-    "baselines pricing",
-    "clique",
-    "scip",
-    "generate plot",
-    "train",
-    "experiment",
-    "cli __main__",
-]
-RANK = {name: rank for rank, names in enumerate(LAYERS, 1) for name in names.split()}
+#: A room may import those before it, and those on its own line.
+LAYERS = {
+    "aspprice": [
+        "base",
+        "core",
+        "stable",
+        "routing",
+        "io",
+        "columns",
+        "baselines pricing",
+        "clique",
+        "generation",
+        "scip",
+        "synthetic plot",
+        "train",
+        "experiment",
+        "cli __main__",
+        "extension __init__",
+    ],
+    "gcp": ["base result", "presolve", "heuristics", "exact", "portfolio", "solve fractional proof", "cli __init__"],
+}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -46,17 +52,25 @@ def imports_of(path):
             yield from (alias.name for alias in node.names)
 
 
-def test_imports_run_one_way():
-    for path in set((ROOT / "aspprice").rglob("*.py")) - {ROOT / "aspprice" / "__init__.py"}:
-        own = RANK.get(path.relative_to(ROOT / "aspprice").parts[0].removesuffix(".py"), 0)
-        for package, *rest in (name.split(".") for name in imports_of(path)):
-            assert package != "gcp", path
-            assert package != "aspprice" or not rest or RANK.get(rest[0], 0) <= own, (path, rest)
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_run_one_way(package):
+    rank = {room: k for k, rooms in enumerate(LAYERS[package]) for room in rooms.split()}
+    for path in (ROOT / package).rglob("*.py"):
+        own = rank[path.relative_to(ROOT / package).parts[0].removesuffix(".py")]
+        for top, *rest in (name.split(".") for name in imports_of(path)):
+            assert top != "gcp" or package == "gcp", path
+            assert top != package or not rest or rank.get(rest[0], 0) <= own, (path, rest)
 
 
-def test_coloring_reaches_the_pricer_only_through_the_public_names():
-    names = {name for path in (ROOT / "gcp").glob("*.py") for name in imports_of(path)}
-    assert not [name for name in names if name.startswith(("aspprice.scip", "aspprice.pricing")) or "._" in name]
+def test_coloring_uses_only_public_names():
+    for name in {name for path in (ROOT / "gcp").rglob("*.py") for name in imports_of(path)}:
+        top, *rest = name.split(".")
+        assert top != "aspprice" or not rest or rest[0] in [*aspprice.__all__, "extension"], name
+
+
+def test_the_loop_does_not_know_scip():
+    names = {name for path in (ROOT / "aspprice" / "generation").glob("*.py") for name in imports_of(path)}
+    assert not [name for name in names if name.startswith(("aspprice.scip", "pyscipopt"))]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +137,7 @@ def test_a_released_model_and_experiment_still_open(cli, tmp_path):
 
 def test_kernels_are_cached_even_if_the_install_cannot_be_written(tmp_path):
     shutil.copytree(ROOT / "aspprice", tmp_path / "aspprice", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "aspprice" / "__pycache__").touch()  # A file in the folder's place stops even root.
+    (tmp_path / "aspprice" / "base" / "__pycache__").touch()  # A file in the folder's place stops even root.
     script = "import aspprice; aspprice.Graph.of([[0, 1], [1, 0]]).bit_rows()"
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import cyclopts
 
+from aspprice.base.errors import check_choice
 from aspprice.cli.progress import counted
-from aspprice.errors import check_choice
 from aspprice.train.pipeline import describe, train
 from aspprice.train.recipe import Recipe
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits
-from aspprice.pricing.problem import PricingProblem
-from aspprice.rng import next_seed
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits
+from aspprice.base.rng import next_seed
+from aspprice.columns.problem import PricingProblem
 from aspprice.stable.problem import StableSetProblem
 
 _PERSISTENCE = 0.95

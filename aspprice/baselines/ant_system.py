@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import rng
-from aspprice.arrays import Array, Bools, Floats, Ints
-from aspprice.jit import inlined, kernel
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Bools, Floats, Ints
+from aspprice.base.jit import inlined, kernel
 from aspprice.routing.methods import MAX_PAPER_CITIES, Setting, Step
 from aspprice.routing.metric import full_matrix
 

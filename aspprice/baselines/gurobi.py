@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits
-from aspprice.clock import Clock
-from aspprice.errors import UnavailableError, import_extra
-from aspprice.pricing.problem import PricingProblem
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits
+from aspprice.base.clock import Clock
+from aspprice.base.errors import UnavailableError, import_extra
+from aspprice.columns.problem import PricingProblem
 from aspprice.stable.greedy import edge_clique_cover, repaired
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset, rng
-from aspprice.arrays import Array, Bits, Floats, Ints
-from aspprice.jit import inlined, kernel
-from aspprice.pricing.problem import PricingProblem
-from aspprice.threads import parallel_map, scratch
+from aspprice.base import bitset, rng
+from aspprice.base.arrays import Array, Bits, Floats, Ints
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import parallel_map, scratch
+from aspprice.columns.problem import PricingProblem
 
 _RESTART_DEPTH = 4000
 _MOVES, _NUM_PEAKS = range(2)

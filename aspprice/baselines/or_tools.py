@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspprice.errors import UnavailableError, missing_extra
+from aspprice.base.errors import UnavailableError, missing_extra
+from aspprice.base.worker import WORKER_ERRORS, Worker
 from aspprice.routing.methods import MAX_PAPER_CITIES, Setting, Step
 from aspprice.routing.metric import full_matrix
-from aspprice.worker import WORKER_ERRORS, Worker
 
 _DEFAULT_SECONDS = 10.0
 _MARGIN_SECONDS = 0.15  # For the answer to arrive before the clock runs out.

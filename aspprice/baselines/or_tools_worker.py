@@ -5,7 +5,7 @@ from typing import Any
 
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from aspprice.worker import serve
+from aspprice.base.worker import serve
 
 
 def _answers(requests: Iterator[Any]) -> Iterator[list[int] | None]:

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aspprice.arrays import Bits
-from aspprice.lazy import load
-from aspprice.pricing.problem import PAPER_SECONDS, PackedStage, PricingProblem
+from aspprice.base.arrays import Bits
+from aspprice.base.errors import import_extra
+from aspprice.base.lazy import load
+from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.stage import PAPER_SECONDS, PackedStage, StageOptions
 
 SEARCHES = {
     "aco": "aspprice.baselines.aco:ant_colony",
@@ -23,6 +25,12 @@ SEARCHES = {
 
 def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
     return load(SEARCHES[name])(problem)
+
+
+def build(options: StageOptions) -> PackedStage:
+    if options.name == "gurobi":
+        import_extra("gurobipy", "gurobi")
+    return Baseline(options.name, options.iterations)
 
 
 @dataclass

@@ -10,15 +10,15 @@ from contextlib import suppress
 from typing import NoReturn
 
 from aspprice import __version__
-from aspprice.errors import UnavailableError
+from aspprice.base.errors import UnavailableError
 
 #: Time limits count from here.
 STARTED = time.monotonic()
 REJECTED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _COMMANDS = {
-    "color": ("gcp.cli:color", "Color a graph with the fewest colors, and prove it."),
-    "lp": ("gcp.cli:lp", "Compute the fractional chromatic number by column generation."),
+    "color": ("gcp.cli.commands:color", "Color a graph with the fewest colors, and prove it."),
+    "lp": ("gcp.cli.commands:lp", "Compute the fractional chromatic number by column generation."),
     "clique": ("aspprice.cli.solvers:clique", "Find a maximum-weight clique."),
     "tsp": ("aspprice.cli.solvers:tsp", "Find a short traveling salesman tour."),
     "op": ("aspprice.cli.solvers:op", "Find an orienteering route."),

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from cyclopts import App
 
+from aspprice.base.errors import plural
 from aspprice.cli.options import Count, Output
-from aspprice.errors import plural
 
 if TYPE_CHECKING:
     from aspprice.experiment.runner import Experiment
@@ -40,12 +40,12 @@ def run(
         retry_failed: Also repeat the runs that failed.
         dry_run: Only check the spec, count the runs, and say the longest they can take.
     """
+    from aspprice.base.threads import count_cores
     from aspprice.cli.progress import counted, say
     from aspprice.experiment.backends import run_locally, run_on_dask
     from aspprice.experiment.runner import Experiment
     from aspprice.experiment.spec import read_spec
     from aspprice.experiment.store import FINISHED, Store
-    from aspprice.threads import count_cores
 
     study, output = read_spec(spec, folder), output or Path("results") / spec.stem
     experiment = Experiment(study, Store(output), retry_failed)

@@ -5,9 +5,9 @@ from typing import Literal
 
 from cyclopts import App
 
+from aspprice.base.lazy import load
+from aspprice.base.names import PrizeScheme
 from aspprice.cli.options import Count, Output, Seed
-from aspprice.lazy import load
-from aspprice.names import PrizeScheme
 
 app = App(name="generate", help="Write a random instance.")
 
@@ -43,7 +43,7 @@ def op(cities: Count, *, prizes: PrizeScheme = "uniform", seed: Seed = 0, output
 
 
 def _write(output: Path | None, family: str, size: int, seed: int, **options: object) -> None:
-    text = load("aspprice.generate:generate")(family, size, seed, **options)
+    text = load("aspprice.synthetic.files:generate")(family, size, seed, **options)
     if output is None:
         print(text, end="", flush=True)
     else:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter, validators
 
-from aspprice.names import GraphFormat, Preset
+from aspprice.base.names import GraphFormat, Preset
 
 if TYPE_CHECKING:
-    from aspprice.graph import Graph
+    from aspprice.base.graph import Graph
 
 #: A file name, or `-` for standard input.
 Input = Annotated[str, Parameter(allow_leading_hyphen=True)]

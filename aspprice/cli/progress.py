@@ -1,21 +1,31 @@
 """Progress on standard error: one live line in a terminal, and plain lines anywhere else."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from aspprice.clock import Clock
-from aspprice.result import Progress, format_number
+from aspprice.base.clock import Clock
+from aspprice.base.errors import plural
+from aspprice.base.result import Progress, format_number
 
 T = TypeVar("T")
 
 _PLAIN_INTERVAL = 1.0  # Seconds between two plain lines.
+_QUIET_INTERVAL = 10.0
 
 
 def _describe(seconds: float, progress: Progress, noun: str) -> str:
-    line = f"{seconds:7.1f} s   {noun} {format_number(progress.objective)}"
-    return line if progress.bound is None else f"{line}   bound {format_number(progress.bound)}"
+    parts, activity = [f"{seconds:7.1f} s", f"{noun} {format_number(progress.objective)}"], progress.activity
+    if progress.bound is not None:
+        parts.append(f"bound {format_number(progress.bound)}")
+    if activity:
+        counts = [
+            plural(count, name) for name, count in (("node", activity.nodes), ("round", activity.rounds)) if count
+        ]
+        parts += filter(None, [*counts, activity.method.replace("_", " ")])
+    return "   ".join(parts)
 
 
 def say(line: str) -> None:
@@ -41,15 +51,22 @@ def showing_progress(clock: Clock, noun: str, quiet: bool) -> Iterator[Callable[
         with Live(get_renderable=render, console=Console(stderr=True), transient=True, redirect_stdout=False):
             yield latest.append
     else:
-        last = 0.0
+        points: list[Progress] = []
+        done = threading.Event()
+        threading.Thread(target=_print_lines, args=(points, done, clock, noun), daemon=True).start()
+        try:
+            yield points.append
+        finally:
+            done.set()
 
-        def print_line(progress: Progress) -> None:
-            nonlocal last
-            if progress.seconds - last >= _PLAIN_INTERVAL:
-                last = progress.seconds
-                say(_describe(progress.seconds, progress, noun))
 
-        yield print_line
+def _print_lines(points: list[Progress], done: threading.Event, clock: Clock, noun: str) -> None:
+    """A line soon after an improvement, and now and then without one."""
+    shown, quiet = 0, Clock()
+    while not done.wait(_PLAIN_INTERVAL):
+        if len(points) > shown or (points and quiet.elapsed > _QUIET_INTERVAL):
+            shown, quiet = len(points), Clock()
+            say(_describe(clock.elapsed, points[-1], noun))
 
 
 def counted(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from aspprice.clock import Clock
-from aspprice.errors import InputError
+from aspprice.base.clock import Clock
+from aspprice.base.errors import InputError
 
 T = TypeVar("T")
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 import aspprice
+from aspprice.base.names import CliqueMethod, RoutingFormat, RoutingMethod, Weights
 from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
-from aspprice.names import CliqueMethod, RoutingFormat, RoutingMethod, Weights
 
 
 def clique(
@@ -40,7 +40,7 @@ def clique(
 
     settings: dict[str, Any] = {"weights": weights, "exact": exact, "complement": complement, "method": method}
     solve = partial(solve_with_scheme, iterations=iterations, **settings)
-    return run(Command("weight", reading.read, solve, as_text, "aspprice.plot:draw_clique"), graph, options)
+    return run(Command("weight", reading.read, solve, as_text, "aspprice.plot.figure:draw_clique"), graph, options)
 
 
 def tsp(
@@ -97,5 +97,7 @@ def _route(noun: str, read: Callable[[str], Any], solve: Callable[..., Any], fil
     from aspprice.cli.solving import Command, run
     from aspprice.io.tsplib import format_tour
 
-    command = Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot:draw_trip", 1e-5)
+    command = Command(
+        noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot.figure:draw_trip", 1e-5
+    )
     return run(command, file, options)

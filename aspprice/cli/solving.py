@@ -3,20 +3,20 @@
 import importlib.util
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from aspprice import cli
+from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.errors import missing_extra
+from aspprice.base.lazy import load
+from aspprice.base.result import Result
 from aspprice.cli.options import Solving
 from aspprice.cli.progress import showing_progress
 from aspprice.cli.reading import read_in_time
-from aspprice.clock import Clock, catching_signals
-from aspprice.errors import missing_extra
 from aspprice.io.files import check_writable, write_atomically
-from aspprice.lazy import load
-from aspprice.result import Result
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,17 @@ class Command:
     seconds_a_label: float = 1e-6
 
 
-def run(command: Command, source: str, options: Solving) -> int:
+def run(
+    command: Command,
+    source: str,
+    options: Solving,
+    outputs: Iterable[Path | None] = (),
+    inputs: Iterable[Path | None] = (),
+) -> int:
+    """`outputs` and `inputs` are the command's own further files."""
     clock = Clock(options.time_limit, started=cli.STARTED)
-    _check_outputs(source, options)
+    _check_files([Path(source), options.model, *inputs], [options.output, options.plot, *outputs])
+    _check_plot(options)
     if options.quiet:
         logging.getLogger("aspprice.jit").setLevel(logging.ERROR)
     with catching_signals(clock):
@@ -46,15 +54,20 @@ def run(command: Command, source: str, options: Solving) -> int:
             result = command.solve(instance, time_limit=clock, progress=progress, **shared)
         _deliver(command, result, options)
     if options.plot:
-        load("aspprice.plot:save_picture")(options.plot, load(command.draw), instance, result)
+        load("aspprice.plot.figure:save_picture")(options.plot, load(command.draw), instance, result)
     return cli.INTERRUPTED if result.status == "interrupted" else 0
 
 
-def _check_outputs(source: str, options: Solving) -> None:
-    for path in filter(None, (options.output, options.plot)):
+def _check_files(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
         check_writable(path)
-        if path.resolve() == Path(source).resolve() or options.output == options.plot:
+        if path.resolve() in taken:
             raise ValueError(f"{path} is named twice, and would be overwritten")
+        taken.add(path.resolve())
+
+
+def _check_plot(options: Solving) -> None:
     if options.plot and options.plot.suffix.lower() not in (".png", ".svg"):
         raise ValueError(f"--plot writes .png or .svg files, not {options.plot.name}")
     if options.plot and not importlib.util.find_spec("matplotlib"):

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from aspprice.base.names import ModelKind, Preset, Trainable
 from aspprice.cli.options import Count, Seed
-from aspprice.names import ModelKind, Preset, Trainable
 
 
 def train(

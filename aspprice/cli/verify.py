@@ -4,18 +4,18 @@ from typing import Any
 
 import aspprice
 from aspprice import cli
+from aspprice.base.errors import check_choice
+from aspprice.base.lazy import load
 from aspprice.cli.options import Input
-from aspprice.errors import check_choice
-from aspprice.lazy import load
 
 _CHECKS = {
-    "coloring": "gcp.verify:check_coloring",
-    "fractional_coloring": "gcp.verify:check_fractional",
+    "coloring": "gcp.proof.verify:check_coloring",
+    "fractional_coloring": "gcp.proof.verify:check_fractional",
     "clique": "aspprice.clique.verify:check_clique",
     "tsp": "aspprice.routing.verify:check_tour",
     "op": "aspprice.routing.verify:check_route",
 }
-_BOUND_CHECKS = {"fractional_coloring": "gcp.verify:check_duals"}
+_BOUND_CHECKS = {"fractional_coloring": "gcp.proof.verify:check_duals"}
 
 
 def verify(
@@ -38,7 +38,7 @@ def verify(
         format: The instance's format; by default its content decides.
         ignore_edge_count: Read a DIMACS file that has fewer edges than its header says.
     """
-    from aspprice.checks import Rejected, is_number, settings_of
+    from aspprice.base.checks import Rejected, is_finite, settings_of
     from aspprice.io.files import read_result
 
     stored = read_result(result)
@@ -49,7 +49,7 @@ def verify(
     subject = _read(problem, instance, format, ignore_edge_count)
     if problem == "op":
         claimed = settings_of(stored).get("budget")
-        fallback = claimed if subject.budget is None and is_number(claimed) else None
+        fallback = claimed if subject.budget is None and is_finite(claimed) else None
         subject = subject.with_prizes(budget=fallback if budget is None else budget)
     try:
         for check in [_CHECKS[problem], *([_BOUND_CHECKS[problem]] if bound else [])]:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Floats
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
+from aspprice.base.clock import Clock
+from aspprice.base.rng import next_seed
 from aspprice.baselines.stable import batches
-from aspprice.clock import Clock
+from aspprice.columns.problem import PricingProblem
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
-from aspprice.pricing.problem import PricingProblem
-from aspprice.rng import next_seed
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
 

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Array, Bits, Ints
+from aspprice.base import bitset
+from aspprice.base.arrays import Array, Bits, Ints
+from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.errors import check_choice
+from aspprice.base.graph import Graph, as_weights
+from aspprice.base.limits import MAX_DENSE_VERTICES
+from aspprice.base.names import CLIQUE_METHODS, PRESETS
+from aspprice.base.result import Progress, Result, Tracker
+from aspprice.base.threads import resolve_threads
 from aspprice.baselines.stable import SEARCHES
 from aspprice.clique.search import Step, baseline, guided_tabu, pure_sampling
 from aspprice.clique.sparse import search_sparse
-from aspprice.clock import Clock, catching_signals
 from aspprice.core.model import ModelSource, resolve_model
-from aspprice.errors import check_choice
-from aspprice.graph import Graph, as_weights
-from aspprice.limits import MAX_DENSE_VERTICES
-from aspprice.names import CLIQUE_METHODS, PRESETS
-from aspprice.result import Progress, Result, Tracker
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.problem import FEATURES, StableSetProblem
-from aspprice.threads import resolve_threads
 
 _ITERATIONS = 40  # When neither a time limit nor a number of iterations is given.
 _WARM_UP = 2  # Iterations before the exact search joins in.

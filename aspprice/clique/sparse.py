@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Ints
-from aspprice.clock import Clock, Pace
-from aspprice.graph import Graph
-from aspprice.jit import inlined_view, kernel
+from aspprice.base import bitset
+from aspprice.base.arrays import Ints
+from aspprice.base.clock import Clock, Pace
+from aspprice.base.graph import Graph
+from aspprice.base.jit import inlined_view, kernel
 from aspprice.stable.exact import ExactSolver
 
 _BATCH = 50_000  # Vertices to peel between two looks at the clock.

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.checks import check_claims, numbering, positions, require, settings_of
+from aspprice.base.checks import check_claims, numbering, positions, require, settings_of
+from aspprice.base.graph import Graph
 from aspprice.clique.weights import scheme_weights
-from aspprice.graph import Graph
 
 
 def check_clique(graph: Graph, result: dict[str, Any]) -> None:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Array
+from aspprice.base.arrays import Array
+from aspprice.base.errors import check_choice
+from aspprice.base.graph import Graph
+from aspprice.base.names import WEIGHTS
 from aspprice.clique.solve import CliqueResult, max_weight_clique
-from aspprice.errors import check_choice
-from aspprice.graph import Graph
-from aspprice.names import WEIGHTS
 
 
 def scheme_weights(graph: Graph, scheme: str) -> Array:

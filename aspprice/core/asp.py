@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aspprice.arrays import Floats
-from aspprice.clock import Clock, Pace
+from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock, Pace
+from aspprice.base.rng import next_seed
 from aspprice.core.elite import STATISTICAL_FEATURES, ElitePool, correlation, ranking
 from aspprice.core.model import Predictor
 from aspprice.core.problem import Problem, Samples
-from aspprice.rng import next_seed
 
 _LEAST_PROBABILITY = 1e-30  # Keeps every variable drawable when a logistic function underflows.
 _FIRST_BATCH_WORK = 10_000_000  # Samples times variables: a few milliseconds.

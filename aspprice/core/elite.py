@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspprice.arrays import Floats
+from aspprice.base.arrays import Floats
 from aspprice.core.incidence import fingerprints, tally
 from aspprice.core.problem import Samples
 

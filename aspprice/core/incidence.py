@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aspprice.arrays import Array, Floats, Ints
-from aspprice.jit import kernel
-from aspprice.rng import mix
+from aspprice.base.arrays import Array, Floats, Ints
+from aspprice.base.jit import kernel
+from aspprice.base.rng import mix
 
 
 def row_sums(rows: Ints, values: Floats) -> Floats:

@@ -10,9 +10,9 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from aspprice.arrays import Floats
+from aspprice.base.arrays import Floats
+from aspprice.base.errors import InputError, check_choice
 from aspprice.core.scorers import SCORERS, Scorer
-from aspprice.errors import InputError, check_choice
 
 FORMAT = 1
 _SHIPPED = Path(__file__).parent.parent / "models"

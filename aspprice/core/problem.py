@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
+from aspprice.base.arrays import Floats, Ints
 
 
 class Samples(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
-from aspprice.jit import kernel
+from aspprice.base.arrays import Floats, Ints
+from aspprice.base.jit import kernel
 
 Scorer: TypeAlias = Callable[[Floats], Floats]
 

@@ -6,7 +6,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from aspprice.errors import UnavailableError, import_extra
+from aspprice.base.cluster import asking_cluster, connected
+from aspprice.base.errors import import_extra
 from aspprice.experiment.job import Job, execute
 from aspprice.experiment.store import Record
 
@@ -39,24 +40,23 @@ def run_locally(jobs: Iterator[tuple[str, Job]], workers: int) -> Iterator[tuple
 def run_on_dask(jobs: Iterator[tuple[str, Job]], address: str) -> Iterator[tuple[str, Record]]:
     """The scheduler gives a lost worker's jobs to another. Only this process writes records."""
     distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=20)
-    except OSError as error:
-        raise UnavailableError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
+    with connected(address, "finished runs are kept") as client:
         pending: dict[Any, tuple[str, dict[str, Any]]] = {}
         while True:
-            room = 2 * sum(client.nthreads().values()) + _SPARE_JOBS - len(pending)
+            with asking_cluster():
+                room = 2 * sum(client.nthreads().values()) + _SPARE_JOBS - len(pending)
             for key, job in itertools.islice(jobs, max(0, room)):
-                pending[client.submit(execute, job, pure=False)] = key, job.identity
+                with asking_cluster():
+                    pending[client.submit(execute, job, pure=False)] = key, job.identity
             if not pending:
                 return
-            for future in distributed.wait(list(pending), return_when="FIRST_COMPLETED").done:
+            with asking_cluster():
+                done = distributed.wait(list(pending), return_when="FIRST_COMPLETED").done
+            for future in done:
                 key, identity = pending.pop(future)
-                try:
-                    record = future.result()
-                except distributed.KilledWorker as error:
-                    record = {"identity": identity, "status": "crashed", "message": str(error)}
-                except Exception as error:
-                    raise UnavailableError(f"the cluster failed, and finished runs are kept: {error!r}") from None
+                with asking_cluster():
+                    try:
+                        record = future.result()
+                    except distributed.KilledWorker as error:
+                        record = {"identity": identity, "status": "crashed", "message": str(error)}
                 yield key, record

@@ -6,14 +6,16 @@ import signal
 import sys
 import threading
 import traceback
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from aspprice.checks import Rejected
-from aspprice.errors import UnavailableError
-from aspprice.experiment.commands import SOLVERS
+import aspprice
+from aspprice.base.checks import Rejected
+from aspprice.base.errors import UnavailableError
+from aspprice.base.lazy import load
+from aspprice.experiment.commands import SOLVERS, STANDALONE
 from aspprice.experiment.job import ANSWER, REQUEST
-from aspprice.lazy import load
 
 _BULKY = ("format", "solution", "duals", "prediction")
 
@@ -25,6 +27,10 @@ def _solve(request: dict[str, Any]) -> dict[str, Any]:
     if request["is_reference"]:
         return load("aspprice.experiment.precision:solve_reference")(request["command"], instance, settings, **limits)
     trace = None
+    if request["command"] not in STANDALONE:
+        own = {spec.name for spec in fields(aspprice.Settings)}
+        changes = {name: value for name, value in settings.items() if name in own}
+        settings = {name: value for name, value in settings.items() if name not in own} | {"settings": changes}
     if request["reference"] is not None:
         trace = load("aspprice.experiment.precision:Trace")(request["command"], instance, request["reference"])
         settings = settings | {"progress": trace.on_progress, "on_prediction": trace.on_prediction}

@@ -13,8 +13,8 @@ class Solver(NamedTuple):
 
 
 SOLVERS = {
-    "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.verify:check_fractional"),
-    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.verify:check_coloring"),
+    "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.proof.verify:check_fractional"),
+    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.proof.verify:check_coloring"),
     "clique": Solver(
         "aspprice:read_graph", "aspprice.clique.weights:solve_with_scheme", "aspprice.clique.verify:check_clique", True
     ),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Floats
-from aspprice.errors import import_extra
+from aspprice.base.arrays import Floats
+from aspprice.base.errors import import_extra
 from aspprice.experiment.study import Study, mean
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from aspprice.base.worker import module_command
 from aspprice.experiment.store import Record
 from aspprice.experiment.supervise import supervise
-from aspprice.worker import module_command
 
 REQUEST, ANSWER = "request.json", "answer.json"
 _LOG_TAIL = 2000

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Array, Bools
-from aspprice.lazy import load
-from aspprice.result import Progress
+from aspprice.base.arrays import Array, Bools
+from aspprice.base.lazy import load
+from aspprice.base.result import Progress
 
 MAX_ITERATIONS = 60  # That a record traces.
 

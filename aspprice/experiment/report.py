@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aspprice.errors import UnavailableError, plural
+from aspprice.base.errors import UnavailableError, plural
 from aspprice.experiment.figures import charts, to_svg
 from aspprice.experiment.store import Store
 from aspprice.experiment.study import Study
@@ -31,7 +31,7 @@ def write_report(folder: Path) -> Path:
     study = Study(Store(folder))
     plan, (summary, *details) = study.plan, tables(study)
     (folder / "tables").mkdir(exist_ok=True)
-    for stale in ("failures", "significance", "families"):
+    for stale in ("failures", "significance", "families", "stages"):
         for suffix in ("csv", "tex"):
             (folder / "tables" / f"{stale}.{suffix}").unlink(missing_ok=True)
     for table in (summary, *details):

@@ -7,16 +7,17 @@ import sys
 import tomllib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from aspprice import names
-from aspprice.errors import InputError, check_choice
+from aspprice.base import names
+from aspprice.base.errors import InputError, UnavailableError, check_choice
+from aspprice.base.lazy import load
 from aspprice.experiment.commands import SOLVERS, STANDALONE
+from aspprice.generation.settings import Settings
 from aspprice.io.text import Text
-from aspprice.lazy import load
 
 FORMAT = 1
 _NUMBER = (int, float)
@@ -38,11 +39,13 @@ _KEYS: dict[str, Any] = {
 }
 _COMMON = {"preset": names.PRESETS, "model": str}
 _COLORING = _COMMON | {"pricer": (str, list), "presolve": bool, "heuristics": bool}
+#: The fields of `Settings`, which checks their values itself.
+_GENERATION = dict.fromkeys(spec.name for spec in fields(Settings))
 _ROUTING = _COMMON | {"method": names.ROUTING_METHODS, "iterations": int}
 #: Each setting's type or types, or its choices.
 _SETTINGS: dict[str, dict[str, Any]] = {
-    "lp": _COLORING | {"centering": bool},
-    "color": _COLORING | {"method": ("auto", "bp"), "colors": int},
+    "lp": _COLORING | _GENERATION,
+    "color": _COLORING | _GENERATION | {"method": ("auto", "bp"), "colors": int},
     "clique": _COMMON
     | {"method": names.CLIQUE_METHODS, "iterations": int, "exact": bool, "complement": bool, "weights": names.WEIGHTS},
     "tsp": _ROUTING,
@@ -71,7 +74,7 @@ class Instance:
     def content(self) -> bytes:
         if isinstance(self.source, Path):
             return self.source.read_bytes()
-        return load("aspprice.generate:generate")(**self.source).encode()
+        return load("aspprice.synthetic.files:generate")(**self.source).encode()
 
     @cached_property
     def digest(self) -> str:
@@ -130,6 +133,8 @@ def _check_table(table: Any, allowed: dict[str, Any], where: str, required: tupl
             raise ValueError(f"{where} needs {key!r}")
     for key, value in table.items():
         check_choice(f"key of {where}", key, allowed)
+        if allowed[key] is None:
+            continue
         kinds = allowed[key] if isinstance(allowed[key], tuple) else (allowed[key],)
         if isinstance(kinds[0], str):
             check_choice(f"{key} in {where}", value, kinds)
@@ -196,30 +201,36 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
 
     for table, where in ((shared, "settings"), (own, f"method {name!r}")):
         _check_table(table, _SETTINGS[command], where)
-    settings, files = shared | own, {}
+    settings, files = shared | own, dict[str, bytes]()
     problem = command if command in STANDALONE else "pricing"
-    shipped = "pricing-paper" if problem == "pricing" and settings.get("preset") == "paper" else problem
+    shipped = problem
+    if problem == "pricing":
+        shipped, files = _check_generation(settings, command == "color", home)
     source = home / settings["model"] if "model" in settings else None
     model = Model.load(source) if source else shipped_model(shipped)
     if model.problem != problem:
         raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
     if source:
         settings["model"], files["model.json"] = "model.json", source.read_bytes()
-    stages = settings.get("pricer", [])
-    for stage in [stages] if isinstance(stages, str) else stages:
-        files |= _check_stage(str(stage), isinstance(stages, str), home)
     return Method(name, settings, files, tuple(map(instance_name, model.training.get("files", ()))))
 
 
-def _check_stage(stage: str, is_pricer: bool, home: Path) -> dict[str, bytes]:
-    """Check that the stage exists. A module that lies beside the spec travels with each run."""
-    if ":" not in stage:
-        check_choice("pricer", stage, names.PRICERS + names.SUPPORTING_STAGES * (not is_pricer))
-        return {}
+def _check_generation(settings: dict[str, Any], integer: bool, home: Path) -> tuple[str, dict[str, bytes]]:
+    """Returns the shipped model's name, and the modules of stages that travel with each run.
+
+    Those are the ones that lie beside the spec, or else in the current folder.
+    """
+    changes = {name: value for name, value in settings.items() if name in _GENERATION}
+    if "stages" in changes and ("pricer" in settings or not isinstance(changes["stages"], str | list)):
+        raise ValueError("stages is a list of names, and takes the place of pricer")
+    resolved = Settings.of(settings.get("preset", "default"), settings.get("pricer", "asp"), integer, **changes)
     sys.path.insert(0, str(home))
     try:
-        load("aspprice.pricing.pipelines:build_stages")([stage], "default", None)
+        resolved.built_stages(None)
+    except UnavailableError:
+        pass  # The machines that do the runs may have it.
     finally:
         sys.path.remove(str(home))
-    source = home / f"{stage.partition(':')[0]}.py"
-    return {source.name: source.read_bytes()} if source.is_file() else {}
+    modules = [f"{str(stage).partition(':')[0]}.py" for stage in resolved.stages if ":" in str(stage)]
+    sources = [folder / module for module in modules for folder in (Path(), home)]
+    return resolved.shipped_model, {source.name: source.read_bytes() for source in sources if source.is_file()}

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from aspprice.errors import InputError
+from aspprice.base.errors import InputError
 from aspprice.io.files import write_atomically
 
 FORMAT = 1

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Floats
+from aspprice.base.arrays import Floats
 from aspprice.experiment.commands import SOLVERS
 from aspprice.experiment.precision import MAX_ITERATIONS
 from aspprice.experiment.store import FINISHED, Record, Store
+from aspprice.pricing.ledger import Ledger
 
 _GRID_POINTS = 60
 
@@ -32,6 +33,8 @@ class Study:
         self.failures: list[tuple[str, str, int, str, str]] = []
         self.unproved_references: set[str] = set()
         self.versions: set[str] = set()
+        #: For each method, the totals of its stages of column generation over all finished runs.
+        self.stages = [Ledger() for _ in self.methods]
         self._load(store)
 
     def _load(self, store: Store) -> None:
@@ -58,6 +61,7 @@ class Study:
         self.curves[cell][-1] = history[-1, 1:]
         if rows := record["iterations"][:MAX_ITERATIONS]:
             self.iterations[cell][: len(rows)] = np.array(rows, dtype=np.float64)
+        self.stages[cell[0]].add(record["stats"].get("stages", {}))
         self.versions |= {f"{name} {version}" for name, version in record["stats"]["versions"].items()}
 
     @property

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.stats import wilcoxon
 
-from aspprice.arrays import Floats
-from aspprice.errors import plural
-from aspprice.experiment.store import FAILURES
+from aspprice.base.arrays import Floats
+from aspprice.base.errors import plural
+from aspprice.experiment.store import FAILURES, FINISHED
 from aspprice.experiment.study import Study, mean
 from aspprice.experiment.table import Table
 
@@ -18,6 +18,8 @@ SHIFT = 1.0  # Seconds. It keeps very short runs from dominating a geometric mea
 
 def tables(study: Study) -> Iterator[Table]:
     yield _summary(study)
+    if any(ledger.entries() for ledger in study.stages):
+        yield _stages(study)
     if any("#" in name for name in study.instances):
         yield _families(study)
     yield _instances(study)
@@ -52,6 +54,22 @@ def _summary(study: Study) -> Table:
         "runs at the limit. The gap is the mean over finished runs, from the best value that any run found."
     )
     return Table("summary", "Summary", note, ["method", *groups, "seconds", "gap %"], rows)
+
+
+def _stages(study: Study) -> Table:
+    rows = []
+    for method, ledger, statuses in zip(study.methods, study.stages, study.status):
+        runs, entries = max(1, int(np.isin(statuses, FINISHED).sum())), ledger.entries()
+        total = sum(entry["seconds"] for name, entry in entries.items() if name != "add_columns") or 1
+        for name, entry in entries.items():
+            means = [entry[key] / runs for key in ("calls", "columns", "seconds")]
+            rows += [[method, name, *means, 100 * entry["seconds"] / total]] * (name != "add_columns")
+    note = (
+        "The stages that really ran, as means over finished runs. A pricer's name also brings the pool and local "
+        "search; `stages` runs exactly what it lists. A master's calls are its rounds, and its columns those added. "
+        "A stage's columns are the improving sets that it found."
+    )
+    return Table("stages", "By stage", note, ["method", "stage", "calls", "columns", "seconds", "% of the time"], rows)
 
 
 def _families(study: Study) -> Table:

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from aspprice.io.tables import spreadsheet_text
+
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -70,6 +72,5 @@ def _show(cell: Any) -> str:
 
 def _csv_field(cell: Any) -> Any:
     if isinstance(cell, str):
-        # A spreadsheet would run these as formulas.
-        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+        return spreadsheet_text(cell)
     return "" if isinstance(cell, float) and math.isnan(cell) else cell

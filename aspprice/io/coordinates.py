@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aspprice import limits
+from aspprice.base import limits
 from aspprice.io.text import Text, is_number, quoted
 from aspprice.routing.instance import Cities
 

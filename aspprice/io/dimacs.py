@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import limits
-from aspprice.arrays import Array, Ints
-from aspprice.errors import plural
-from aspprice.graph import Graph, as_weights
+from aspprice.base import limits
+from aspprice.base.arrays import Array, Ints
+from aspprice.base.errors import plural
+from aspprice.base.graph import Graph, as_weights
+from aspprice.base.jit import inlined, kernel
 from aspprice.io.scanning import line_end, skip_blanks, take_number
 from aspprice.io.text import Text, quoted
-from aspprice.jit import inlined, kernel
 
 _PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t].*", re.MULTILINE | re.IGNORECASE)
 _PREAMBLE_LENGTH = re.compile(rb"\s{0,8}([0-9]{1,9})[ \r]{0,8}\n(?=[cCpP]\s)")

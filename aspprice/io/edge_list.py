@@ -9,13 +9,13 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from aspprice import limits
-from aspprice.arrays import Array, Ints
-from aspprice.errors import plural
-from aspprice.graph import Graph
+from aspprice.base import limits
+from aspprice.base.arrays import Array, Ints
+from aspprice.base.errors import plural
+from aspprice.base.graph import Graph
+from aspprice.base.jit import inlined, kernel
 from aspprice.io.scanning import line_end, skip_blanks, take_number
 from aspprice.io.text import Text, is_number, quoted
-from aspprice.jit import inlined, kernel
 
 _HASH, _PERCENT, _COMMA, _SEMICOLON = b"#%,;"
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")

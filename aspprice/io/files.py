@@ -1,14 +1,16 @@
 """Writing files so that a crash never leaves half of one, and reading JSON."""
 
 import json
+import logging
 import os
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from aspprice.errors import InputError
+from aspprice.base.errors import InputError
+from aspprice.base.result import FORMAT
 from aspprice.io.text import Source, Text
-from aspprice.result import FORMAT
 
 
 def _is_stream(path: Path) -> bool:
@@ -54,6 +56,21 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         raise InputError(str(path), f"cannot be written: {error.strerror}") from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+class SideOutput:
+    """Writes something beside a solve. A full disk ends that with a warning, and the solve goes on."""
+
+    def __init__(self) -> None:
+        self._failed = False
+
+    def __call__(self, write: Callable[[], object]) -> None:
+        try:
+            if not self._failed:
+                write()
+        except (OSError, InputError) as error:
+            self._failed = True
+            logging.getLogger("aspprice").warning("%s; the solve goes on without it", error)
 
 
 def parse_json(text: Text) -> Any:

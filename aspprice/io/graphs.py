@@ -3,13 +3,13 @@
 import io
 import re
 
-from aspprice import limits
-from aspprice.errors import InputError, check_choice, plural
-from aspprice.graph import Graph
+from aspprice.base import limits
+from aspprice.base.errors import InputError, check_choice, plural
+from aspprice.base.graph import Graph
+from aspprice.base.names import GRAPH_FORMATS
 from aspprice.io.dimacs import is_binary, read_dimacs
 from aspprice.io.edge_list import read_edge_list
 from aspprice.io.text import Source, Text
-from aspprice.names import GRAPH_FORMATS
 
 _SIGNATURES = {
     "dimacs": rb"^[ \t]*(p[ \t]+[a-z]+[ \t]+[-0-9]+[ \t]|e[ \t]+[0-9]+[ \t]+[0-9])",

@@ -2,11 +2,11 @@
 
 import re
 
-from aspprice.errors import InputError, check_choice
+from aspprice.base.errors import InputError, check_choice
+from aspprice.base.names import ROUTING_FORMATS
 from aspprice.io.coordinates import read_coordinates
 from aspprice.io.text import Source, Text
 from aspprice.io.tsplib import read_tsplib
-from aspprice.names import ROUTING_FORMATS
 from aspprice.routing.instance import Cities
 
 _TSPLIB = re.compile(

@@ -1,7 +1,7 @@
 """What the kernels that read lines of whole numbers share. They work on a file's bytes."""
 
-from aspprice.arrays import Array, widen
-from aspprice.jit import inlined
+from aspprice.base.arrays import Array, widen
+from aspprice.base.jit import inlined
 
 _NEWLINE, _SPACE, _TAB, _ZERO, _NINE = b"\n \t09"
 _MAX_DIGITS = 9  # So a number fits in 32 bits.

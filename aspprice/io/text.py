@@ -20,8 +20,8 @@ from os import PathLike
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
-from aspprice import limits
-from aspprice.errors import InputError
+from aspprice.base import limits
+from aspprice.base.errors import InputError
 
 Source: TypeAlias = str | PathLike[str]
 

@@ -1,1 +1,1 @@
-"""Pricing without SCIP: the stages, safe bounds, and column generation on centered duals."""
+"""The heuristic pricing stages, their registry, and the engine that runs them."""

@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits
-from aspprice.pricing.problem import PackedStage, PricingProblem
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits
+from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.stage import PackedStage, StageOptions
 from aspprice.stable.greedy import repaired
 
 _CAPACITY = 10  # Sets a vertex.
 _MAX_BYTES = 1 << 26
+
+
+def build(options: StageOptions) -> PackedStage:
+    return Pool()
 
 
 class Pool(PackedStage):

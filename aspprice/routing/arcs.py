@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Bools, Floats, Ints
-from aspprice.jit import inlined, kernel
+from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.base.jit import inlined, kernel
 
 
 class Arcs(NamedTuple):

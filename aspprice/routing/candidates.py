@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from aspprice.arrays import Ints
+from aspprice.base.arrays import Ints
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import GEO, MATRIX, distances, embedding
 

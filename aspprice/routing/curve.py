@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
+from aspprice.base.arrays import Floats, Ints
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import distances
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
-from aspprice.arrays import Bools, Floats, Ints
-from aspprice.graph import Graph
+from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.base.graph import Graph
 from aspprice.routing.methods import Setting, Step
 from aspprice.routing.metric import distances
 

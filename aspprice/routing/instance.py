@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Array, Floats, Ints
-from aspprice.graph import as_weights
+from aspprice.base.arrays import Array, Floats, Ints
+from aspprice.base.graph import as_weights
 from aspprice.routing.metric import EXACT, MATRIX, Metric, distances, from_coordinates, full_matrix
 
 MAX_MAGNITUDE = 1e10  # Of a coordinate or a distance, so that floats hold integer tour lengths exactly.

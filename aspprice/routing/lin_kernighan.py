@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Bools, Floats, Ints, widen
-from aspprice.jit import inlined, kernel
+from aspprice.base.arrays import Bools, Floats, Ints, widen
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import scratch
 from aspprice.routing.metric import Metric, distance, distances
-from aspprice.threads import scratch
 
 _BREADTH = (5, 3, 1)  # Alternatives tried at the first steps. Later ones take the best alone.
 _MAX_DEPTH = 12

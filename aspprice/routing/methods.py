@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
-from aspprice.clock import Clock, run_until_expired
+from aspprice.base.arrays import Floats, Ints
+from aspprice.base.clock import Clock, run_until_expired
+from aspprice.base.rng import next_seed
+from aspprice.base.threads import parallel_map
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
-from aspprice.rng import next_seed
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.candidates import candidate_lists
 from aspprice.routing.curve import along_curve
@@ -20,7 +21,6 @@ from aspprice.routing.route_problem import RouteProblem
 from aspprice.routing.route_search import RouteSearch
 from aspprice.routing.tour_problem import TourProblem
 from aspprice.routing.tour_search import TourSearch
-from aspprice.threads import parallel_map
 
 MAX_PAPER_CITIES = 2000  # Its samples alone then take 3 GB.
 _CANDIDATES = 10

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
-from aspprice.jit import inlined, kernel
+from aspprice.base.arrays import Floats, Ints
+from aspprice.base.jit import inlined, kernel
 
 MATRIX, EXACT, EUCLIDEAN, CEILING, ATT, GEO, MANHATTAN, MAXIMUM = range(8)
 #: Each TSPLIB distance type's formula and number of coordinates.

@@ -7,11 +7,11 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from aspprice.arrays import Floats, Ints
-from aspprice.clock import Clock
-from aspprice.guard import Guard
+from aspprice.base.arrays import Floats, Ints
+from aspprice.base.clock import Clock
 from aspprice.routing.formulation import RoutingFormulation
 from aspprice.routing.methods import Setting, Step
+from aspprice.scip.guard import Guard
 
 # Freeing a model, and the LP's steps between two looks at the clock, grow as building it does.
 _BUILDS_TO_STOP = 1.5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
+from aspprice.base.arrays import Floats, Ints
 from aspprice.core.problem import Samples
 from aspprice.routing.arcs import Arcs, Guide
 from aspprice.routing.instance import Cities

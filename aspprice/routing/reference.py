@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from aspprice.arrays import Ints
-from aspprice.clock import Clock, catching_signals
+from aspprice.base.arrays import Ints
+from aspprice.base.clock import Clock, catching_signals
 from aspprice.core.model import Untrained
 from aspprice.routing.instance import Cities
 from aspprice.routing.methods import Setting

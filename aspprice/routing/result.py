@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from aspprice.result import Result, format_number
+from aspprice.base.result import Result, format_number
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

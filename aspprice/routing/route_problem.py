@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aspprice.arrays import Floats, Ints
+from aspprice.base.arrays import Floats, Ints
 from aspprice.core.elite import STATISTICAL_FEATURES
 from aspprice.core.incidence import row_sums
 from aspprice.routing.metric import distances

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import rng
-from aspprice.arrays import Array, Floats, Ints, widen
-from aspprice.bitset import assign
-from aspprice.clock import Clock, Pace
-from aspprice.jit import inlined, kernel
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Floats, Ints, widen
+from aspprice.base.bitset import assign
+from aspprice.base.clock import Clock, Pace
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import scratch
 from aspprice.routing import lin_kernighan as lk
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import distance
 from aspprice.routing.tour_search import double_bridge
-from aspprice.threads import scratch
 
 _MAX_CHANGE = 12  # Cities that a move removes or forces in.
 _HOT, _COLD = 0.7, 0.03  # Temperatures, in mean prizes.

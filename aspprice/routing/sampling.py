@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import rng
-from aspprice.arrays import Array, Bools, Floats, Ints, widen
-from aspprice.jit import inlined, kernel
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import parallel_rows
 from aspprice.routing.arcs import Guide, likeliest
 from aspprice.routing.metric import Metric, distance
-from aspprice.threads import parallel_rows
 
 _ATTEMPTS = 4  # Draws that may hit a closed city before the open ones are weighed one by one.
 _FALLBACK_CITIES = 3000  # A walk that its lists strand goes to the nearest of this many open cities.

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Array, Floats, Ints
-from aspprice.clock import Clock, catching_signals
+from aspprice.base.arrays import Array, Floats, Ints
+from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.errors import check_choice
+from aspprice.base.lazy import load
+from aspprice.base.names import PRESETS, ROUTING_METHODS
+from aspprice.base.result import Progress, Tracker
+from aspprice.base.threads import resolve_threads
 from aspprice.core.model import ModelSource, resolve_model
-from aspprice.errors import check_choice
-from aspprice.lazy import load
-from aspprice.names import PRESETS, ROUTING_METHODS
-from aspprice.result import Progress, Tracker
 from aspprice.routing import route_problem, tour_problem
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.instance import Cities
 from aspprice.routing.methods import Setting, Step, guided_search, pure_sampling
 from aspprice.routing.result import RouteResult, TourResult
-from aspprice.threads import resolve_threads
 
 _ITERATIONS = {"default": 12, "paper": 30}  # When neither a time limit nor a number is given.
 _REPORTED_ARCS = 5

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from aspprice import rng
-from aspprice.arrays import Array, Ints
-from aspprice.clock import Clock, Pace
-from aspprice.jit import inlined, kernel
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Ints
+from aspprice.base.clock import Clock, Pace
+from aspprice.base.jit import inlined, kernel
 from aspprice.routing import lin_kernighan as lk
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import distance

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Ints
-from aspprice.checks import check_claims, numbering, positions, require
+from aspprice.base.arrays import Ints
+from aspprice.base.checks import check_claims, numbering, positions, require
 from aspprice.routing.instance import Cities
 
 

@@ -1,1 +1,1 @@
-"""The SCIP plugins: the pricer, its master, and branching."""
+"""The pricer as SCIP plugins, with a file for each role."""

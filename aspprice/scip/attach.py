@@ -1,22 +1,29 @@
 """The one call that adds the pricer to a model."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
-from aspprice.clock import Clock
+from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
+from aspprice.base.threads import resolve_threads
+from aspprice.columns.problem import PricingProblem
+from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
-from aspprice.graph import Graph
-from aspprice.limits import check_dense_size
-from aspprice.pricing.problem import Stages
-from aspprice.scip.formulation import Layout
-from aspprice.scip.options import Options
+from aspprice.generation.driver import Options
+from aspprice.generation.export import PricingExport
+from aspprice.generation.rounds import Round, RoundLog
+from aspprice.generation.settings import Settings
+from aspprice.pricing.stage import Stages
+from aspprice.scip.branch_rule import BranchRule
+from aspprice.scip.layout import Layout, read_formulation
+from aspprice.scip.node_watch import NodeWatch
 from aspprice.scip.pricer import ASPPricer
-from aspprice.scip.result import Round
-from aspprice.scip.settings import configure
-from aspprice.threads import resolve_threads
+from aspprice.scip.settings import BRANCHING_PRIORITY, configure
+from aspprice.scip.solve import Slot
 
 
 def attach_pricer(
@@ -39,6 +46,10 @@ def attach_pricer(
     threads: int | None = None,
     on_round: Callable[[Round], object] | None = None,
     clock: Clock | None = None,
+    settings: Mapping[str, Any] | None = None,
+    log: str | PathLike[str] | None = None,
+    export_pricing: str | PathLike[str] | None = None,
+    on_pricing: Callable[[PricingProblem], object] | None = None,
 ) -> ASPPricer:
     """Let `model` choose among all nonempty stable sets of `conflict_graph`, generated as needed.
 
@@ -63,21 +74,49 @@ def attach_pricer(
         threads: Threads for the kernels; by default one a core.
         on_round: Called after each round of pricing.
         clock: A time limit that other threads can stop. It takes the place of SCIP's `limits/time`.
+        settings: Fields of `Settings` to change, by name.
+        log: A CSV file to write a row to after each round.
+        export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
+        on_pricing: Called with each pricing problem, before the stages.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
     if "pricers/aspprice/priority" in model.getParams():
         raise ValueError("the model already has an ASP pricer")
     graph = Graph.of(conflict_graph)
-    check_dense_size(graph.n)
     layout = _layout(graph, rows, list(count_rows), column_cost, vertex_costs or {})
-    options = Options(
-        integer, theta, stages, preset, predictor, centering, prove, seed, resolve_threads(threads), on_round, clock
-    )
-    pricer = ASPPricer(graph, layout, options, columns)
-    pricer._include(model)
+    given = {"theta": theta, "centering": centering, "prove": None if prove else False}
+    changes = {name: value for name, value in given.items() if value is not None}
+    resolved = Settings.of(preset, stages, integer, **changes | dict(settings or {}))
+    if integer and not resolved.prove:
+        raise ValueError("prove=False needs continuous columns: branch-and-price prunes by proofs")
+    # Everything is checked before the model is changed.
+    first_columns, threads = layout.columns.encode(columns), resolve_threads(threads)
+    read_formulation(model, layout, integer)
+    resolved.built_stages(predictor)
+    options = Options(resolved, integer, predictor, seed, threads, _watcher(graph, export_pricing, on_pricing))
+    listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
+    pricer = ASPPricer(slot := Slot(), layout, options, first_columns, listeners, clock)
+    model.includePricer(pricer, "aspprice", "stable sets by Adaptive Solution Prediction")
+    model.includeEventhdlr(NodeWatch(slot), "aspprice", "follows the focus node")
+    model.includeBranchrule(BranchRule(slot, integer), "aspprice", "SAME/DIFFER", BRANCHING_PRIORITY, -1, 1.0)
     configure(model)
     return pricer
+
+
+def _watcher(
+    graph: Graph, folder: str | PathLike[str] | None, on_pricing: Callable[[PricingProblem], object] | None
+) -> Callable[[PricingProblem], object] | None:
+    if folder is None:
+        return on_pricing
+    export = PricingExport(folder)
+
+    def watch(problem: PricingProblem) -> None:
+        export.write(problem, graph.labels)
+        if on_pricing:
+            on_pricing(problem)
+
+    return watch
 
 
 def _layout(
@@ -95,4 +134,4 @@ def _layout(
     costs = np.array([vertex_costs.get(label, 0) for label in graph.labels], dtype=np.float64)
     if not (np.isfinite(costs).all() and np.isfinite(column_cost)):
         raise ValueError("column_cost and vertex_costs must be finite numbers")
-    return Layout(graph.labels, [rows[label] for label in graph.labels], count_rows, float(column_cost), costs)
+    return Layout(StableSets(graph, float(column_cost), costs), [*(rows[label] for label in graph.labels), *count_rows])

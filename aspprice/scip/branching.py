@@ -13,30 +13,33 @@ from collections import defaultdict
 import numpy as np
 from pyscipopt import SCIP_RESULT
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Floats
-from aspprice.scip.master import Master
-from aspprice.scip.tree import Decision, Kind, Tree
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
+from aspprice.columns.decisions import Decision, NodeGraph, Rule
+from aspprice.scip.master import ScipMaster
+from aspprice.scip.tree import Tree
 
 _MAX_VERTICES = 400  # Pairs are sought among this many of the most constrained vertices.
 
 
 class Brancher:
-    def __init__(self, master: Master, tree: Tree) -> None:
-        self._master, self._tree, self._model = master, tree, master.model
-        #: For each kind of decision and vertex: the total gain in the master's value, and the count.
-        self._gains: defaultdict[Kind, Floats] = defaultdict(lambda: np.zeros((2, master.n)))
+    def __init__(self, master: ScipMaster, tree: Tree, graph: NodeGraph) -> None:
+        self._master, self._tree, self._graph, self._model = master, tree, graph, master.model
+        #: For each rule and vertex: the total gain in the master's value, and the count.
+        self._gains: defaultdict[Rule, Floats] = defaultdict(lambda: np.zeros((2, master.n)))
 
     def branch_on_lp(self) -> int:
         variables = self._model.getLPBranchCands()[0]
-        indices = [self._master.index_of(variable) for variable in variables]
-        if None in indices:
-            self._model.branchVar(variables[indices.index(None)])
+        if own := self._master.own_among(variables):
+            self._model.branchVar(own[0])
             return SCIP_RESULT.BRANCHED
+        variables = [x for x in variables if self._master.index_of(x) is not None]
+        if not variables:  # Only another pricer's columns are fractional, and it has its own way to branch.
+            return SCIP_RESULT.DIDNOTFIND
         support, values = self._master.lp_support()
         value = self._model.getLPObjVal()
         self._learn(value)
-        column = self._master.columns[indices[0]]
+        column = self._master.columns[self._master.index_of(variables[0])]
         pair = self._best_pair(self._master.columns[support], values) or self._pair_around(column)
         if pair:
             self._split(*pair, value)
@@ -46,19 +49,19 @@ class Brancher:
 
     def _learn(self, value: float) -> None:
         """Pseudo-costs: credit the last decision's vertices with the rise in the master's value."""
-        node = self._tree.node
+        node = self._master.node
         if node.parent_value is not None:
-            kind, u, v = node.decisions[-1]
-            self._gains[kind][:, [u, v]] += np.array([[max(0.0, value - node.parent_value)], [1]])
+            rule, u, v = node.decisions[-1]
+            self._gains[rule][:, [u, v]] += np.array([[max(0.0, value - node.parent_value)], [1]])
 
-    def _expected_gain(self, kind: Kind) -> Floats:
+    def _expected_gain(self, rule: Rule) -> Floats:
         """Each vertex's mean gain, relative to that of all. One imagined average gain steadies it."""
-        totals, counts = self._gains[kind]
+        totals, counts = self._gains[rule]
         mean = totals.sum() / counts.sum() if totals.any() else 1.0
         return (totals / mean + 1) / (counts + 1)
 
     def _best_pair(self, columns: Bits, values: Floats) -> tuple[int, int] | None:
-        graph = self._tree.graph
+        graph = self._graph
         holds = bitset.unpack(columns, self._master.n) & graph.active
         degrees = bitset.sizes(graph.conflicts & bitset.pack(graph.active)) + 1.0
         fractional = holds[np.abs(values - np.round(values)) > 1e-6].any(axis=0)
@@ -71,14 +74,14 @@ class Brancher:
         together = weighted[:, split].T @ incidence
         cover = weighted.sum(axis=0)
         apart = (cover[split, None] + cover) / 2 - together
-        strength = degrees * np.sqrt(self._expected_gain(Kind.SAME) * self._expected_gain(Kind.DIFFER))
+        strength = degrees * np.sqrt(self._expected_gain(Rule.SAME) * self._expected_gain(Rule.DIFFER))
         score = np.where(np.minimum(together, apart) > 1e-5, together * apart, 0) * (strength[split, None] * strength)
         row, v = np.unravel_index(np.argmax(score), score.shape)
         return (int(split[row]), int(v)) if score[row, v] > 0 else None
 
     def _pair_around(self, column: Bits) -> tuple[int, int] | None:
         """A vertex of the column and one that may yet share a column with it, inside it if possible."""
-        graph = self._tree.graph
+        graph = self._graph
         inside = bitset.unpack(column, self._master.n) & graph.active
         if not inside.any():
             return None
@@ -88,16 +91,16 @@ class Brancher:
         return (u, int(np.argmax(free * (1 + inside)))) if free.any() else None
 
     def _split(self, u: int, v: int, value: float) -> None:
-        for priority, kind in ((1, Kind.SAME), (0, Kind.DIFFER)):
+        for priority, rule in ((1, Rule.SAME), (0, Rule.DIFFER)):
             child = self._model.createChild(priority, self._model.getLocalEstimate())
-            self._tree.add_child(child, Decision(kind, u, v), value)
+            self._tree.add_child(child, Decision(rule, u, v), value)
 
     def _branch_on_column(self, variable: object, column: Bits, value: float) -> None:
-        u = int(self._tree.graph.representative[bitset.members(column)[0]])
+        u = int(self._graph.representative[bitset.members(column)[0]])
         level = self._model.getSolVal(None, variable)
         up, down = (self._model.createChild(priority, self._model.getLocalEstimate()) for priority in (1, 0))
         self._model.chgVarLbNode(up, variable, math.ceil(level))
         self._model.chgVarUbNode(down, variable, math.floor(level))
-        if self._tree.graph.active[u]:
+        if self._graph.active[u]:
             for child in (up, down):
-                self._tree.add_child(child, Decision(Kind.CLOSED, u, u), value)
+                self._tree.add_child(child, Decision(Rule.CLOSED, u, u), value)

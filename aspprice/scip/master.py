@@ -1,24 +1,45 @@
-"""The restricted master during one solve: its columns, duals and solutions."""
+"""The restricted master in SCIP during one solve: its columns, duals and solutions."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Floats, Ints
-from aspprice.scip.formulation import Formulation
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Bools, Floats, Ints
+from aspprice.columns.decisions import Decision, Rule, obeying
+from aspprice.generation.formulation import Formulation
+from aspprice.generation.master import LP, Status
+from aspprice.scip.lagrangian import Lagrangian
+from aspprice.scip.layout import Layout
 
 
-class Master:
-    def __init__(self, model: pyscipopt.Model, formulation: Formulation, integer: bool) -> None:
-        self.model, self.formulation, self.integer = model, formulation, integer
-        self._layout = layout = formulation.layout
-        self.n = len(layout.rows)
+@dataclass
+class Node:
+    decisions: tuple[Decision, ...] = ()
+    #: The columns that SCIP has not yet been told to fix here. Later ones are still to be checked.
+    allowed: Bools = field(default_factory=lambda: np.ones(0, dtype=bool))
+    #: How many of the decisions `allowed` accounts for.
+    enforced: int = 0
+    #: The parent's proved bound, and the value of its LP when it branched.
+    bound: float = -math.inf
+    parent_value: float | None = None
+
+
+class ScipMaster:
+    def __init__(self, model: pyscipopt.Model, layout: Layout, formulation: Formulation, integer: bool) -> None:
+        self.model, self.layout, self.formulation, self.integer = model, layout, formulation, integer
+        self.n, self.node = layout.columns.n, Node()
         self._rows = [model.getTransformedCons(row) for row in layout.rows]
-        self._count_rows = [model.getTransformedCons(row) for row in layout.count_rows]
+        self.own_variables = model.getVars()
+        self._own = [model.getTransformedVar(x) for x in self.own_variables]
+        self._own_pointers = {x.ptr() for x in self._own}
+        self._others = model.getNVars()
         self.variables: list[Any] = []
+        self._trial: Any = None
         self._storage = bitset.empty_sets(64, self.n)
         self._index_of_set: dict[bytes, int] = {}
         self._index_of_variable: dict[int, int] = {}
@@ -27,42 +48,68 @@ class Master:
     def columns(self) -> Bits:
         return self._storage[: len(self.variables)]
 
+    @property
+    def cutoff(self) -> float:
+        return self._finite_or_infinite(self.model.getCutoffbound())
+
+    def status(self) -> Status:
+        model, offset = self.model, self.formulation.offset
+        claimed = self._finite_or_infinite(model.getDualbound()) - offset
+        incumbent = model.getSolObjVal(model.getBestSol()) - offset if model.getNSols() else math.inf
+        return Status(model.getSolvingTime(), model.getCurrentNode().getNumber(), claimed, incumbent)
+
     def index_of(self, variable: Any) -> int | None:
         return self._index_of_variable.get(variable.ptr())
 
-    def labelled(self, column: Bits) -> frozenset[Hashable]:
-        return frozenset(map(self._layout.labels.__getitem__, bitset.members(column).tolist()))
+    def own_among(self, variables: Iterable[Any]) -> list[Any]:
+        return [x for x in variables if x.ptr() in self._own_pointers]
+
+    def usable(self) -> Bits:
+        return self.columns[self.node.allowed]
 
     def unknown(self, sets: Bits) -> Bits:
         return sets[[bits.tobytes() not in self._index_of_set for bits in sets]] if len(sets) else sets
 
-    def add(self, sets: Bits) -> Ints:
-        """Make sure that the sets are columns, and return their positions."""
-        costs = self._layout.costs_of(sets)
-        for bits, vertices, cost in zip(sets, bitset.to_indices(sets), costs):
+    def add(self, sets: Bits, values: Floats | None = None) -> None:
+        for bits, vertices, cost in zip(sets, bitset.to_indices(sets), self.layout.columns.costs(sets)):
             if bits.tobytes() not in self._index_of_set:
                 self._add_column(bits, vertices[vertices >= 0].tolist(), cost)
-        return np.array([self._index_of_set[bits.tobytes()] for bits in sets], dtype=np.int64)
+        self._fix_columns()
+        if values is not None:
+            self._try_solution(np.array([self._index_of_set[bits.tobytes()] for bits in sets], dtype=np.int64), values)
 
-    def _add_column(self, bits: Bits, vertices: list[int], cost: float) -> None:
-        index = len(self.variables)
-        # No upper bound, even for integers: its dual would be missing from the reduced cost.
-        variable = self.model.addVar(f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True)
-        add_coefficient = self.model.addCoefLinear
-        for v in vertices:
-            add_coefficient(self._rows[v], variable, 1.0)
-        for row in self._count_rows:
-            add_coefficient(row, variable, 1.0)
-        if index == len(self._storage):
-            self._storage = np.concatenate([self._storage, np.zeros_like(self._storage)])
-        self._storage[index] = bits
-        self._index_of_set[bits.tobytes()] = self._index_of_variable[variable.ptr()] = index
-        self.variables.append(variable)
+    def focus(self, node: Node) -> None:
+        self.node = node
+        self._fix_columns()
 
-    def duals(self, farkas: bool) -> tuple[Floats, Floats]:
-        """The duals, or the Farkas multipliers, of the vertex rows and of the count rows."""
-        dual = self.model.getDualfarkasLinear if farkas else self.model.getDualsolLinear
-        return np.array([dual(row) for row in self._rows]), np.array([dual(row) for row in self._count_rows])
+    def raise_bound(self, bound: float) -> None:
+        self.model.updateNodeLowerbound(self.model.getCurrentNode(), bound)
+
+    def lp(self, farkas: bool) -> LP:
+        model, formulation = self.model, self.formulation
+        self.check_strangers()
+        duals = np.array(list(map(model.getDualfarkasLinear if farkas else model.getDualsolLinear, self._rows)))
+        # A sign that the row's sides do not allow is rounding noise.
+        duals[np.isinf(np.where(duals > 0, formulation.lower, formulation.upper))] = 0
+        if farkas:
+            return LP(math.inf, duals, False)
+        # SCIP would keep an LP solution only once pricing ends, which a limit may prevent.
+        model.trySol(model.createSol(initlp=True), printreason=False)
+        return LP(model.getLPObjVal(), duals, self.integer and model.getNLPBranchCands() > 0)
+
+    def lagrangian(self, lp: LP) -> float:
+        if self.formulation.shared:  # Another pricer's columns are known only to SCIP.
+            return lp.value
+        lagrangian = Lagrangian(self.model, self.formulation, lp, self._own)
+        ours = {self.model.getRowLinear(row) for row in self._rows}
+        for row in self.model.getLPRowsData():
+            # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
+            if row not in ours and all(self.index_of(column.getVar()) is None for column in row.getCols()):
+                lagrangian.add_row(row)
+        for u in (u for rule, u, _ in self.node.decisions if rule is Rule.CLOSED):
+            for index in np.flatnonzero(bitset.having(self.columns, u) & self.node.allowed).tolist():
+                lagrangian.add_column(self.variables[index], bitset.members(self.columns[index]))
+        return lagrangian.bound()
 
     def lp_support(self) -> tuple[Ints, Floats]:
         """The columns that are positive in the LP's solution, and their values."""
@@ -71,18 +118,90 @@ class Master:
         indices, values = np.array(pairs).reshape(-1, 2).T
         return indices.astype(np.int64), values
 
-    def try_solution(self, indices: Ints, values: Floats) -> None:
+    def begin(self) -> None:
+        """At the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
+        self._trial = self.model.createSol()
+        self._add_guard_variable()
+        if self.formulation.step(self.integer):
+            self.model.setObjIntegral()
+
+    def end(self) -> None:
+        if self._trial is not None:
+            self.model.freeSol(self._trial)
+            self._trial = None
+
+    def accepts(self, columns: Floats, own: Floats) -> bool:
+        """Whether these values pass the user's model, with all its plugins."""
+        if self._trial is None:
+            return False
+        for variable, value in zip([*self.variables, *self._own], [*columns.tolist(), *own.tolist()]):
+            self.model.setSolVal(self._trial, variable, value)
+        # The values are within the user's bounds. SCIP's may be tighter by now, for the sake of optimality.
+        return bool(self.model.checkSol(self._trial, printreason=False, checkbounds=False))
+
+    def _add_guard_variable(self) -> None:
+        """It stays 0, and exists only in the transformed problem, where the user cannot undo it.
+
+        SCIP fails if pricing stops on an infeasible LP with no integer variable left to branch on. It also
+        bounds each node by its known variables at their best bounds, which a new column of negative cost
+        undercuts. A cost of -1 and no upper bound make that bound infinite.
+        """
+        undercut = self.layout.columns.least_cost < 0
+        variable = self.model.addVar("aspprice_guard", "I", obj=-1.0 * undercut)
+        if undercut:
+            self.model.addCons(variable <= 0, "aspprice_guard")
+
+    def touch_lp(self) -> None:
+        """Add an empty row. SCIP never takes up an LP that a time limit stopped, unless it changes."""
+        self.model.addCons(pyscipopt.Expr() >= -1, modifiable=True)
+
+    def check_strangers(self) -> None:
+        """Refuse variables that others have put in our rows during the solve, if bounds or branching forbid them."""
+        others, shared = self.model.getNVars() - len(self.variables), self.formulation.shared
+        if others == self._others or (shared and not self.integer):
+            return
+        self._others = others
+        for row in self._rows:
+            for x, coefficient in zip(self.model.getConsVars(row) or (), self.model.getConsVals(row) or ()):
+                if x.ptr() in self._own_pointers or self.index_of(x) is not None or (shared and coefficient >= 0):
+                    continue
+                raise RuntimeError(
+                    f"the variable {x.name!r} entered the row {row.name!r} during the solve. Only a pricer may add "
+                    "variables to the pricer's rows, and under integer=True only with coefficients of 0 or more"
+                )
+
+    def _finite_or_infinite(self, value: float) -> float:
+        return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value
+
+    def _add_column(self, bits: Bits, vertices: list[int], cost: float) -> None:
+        index = len(self.variables)
+        # No upper bound, even for integers: its dual would be missing from the reduced cost.
+        variable = self.model.addVar(f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True)
+        add_coefficient = self.model.addCoefLinear
+        for v in vertices:
+            add_coefficient(self._rows[v], variable, 1.0)
+        for row in self._rows[self.n :]:
+            add_coefficient(row, variable, 1.0)
+        if index == len(self._storage):
+            self._storage = np.concatenate([self._storage, np.zeros_like(self._storage)])
+        self._storage[index] = bits
+        self._index_of_set[bits.tobytes()] = self._index_of_variable[variable.ptr()] = index
+        self.variables.append(variable)
+
+    def _fix_columns(self) -> None:
+        """Fix to zero the columns that break a decision, those priced in other subtrees included."""
+        node, columns = self.node, self.columns
+        known = len(node.allowed)
+        old = node.allowed & obeying(columns[:known], node.decisions[node.enforced :])
+        new = obeying(columns[known:], node.decisions)
+        for index in np.flatnonzero(np.concatenate([node.allowed & ~old, ~new])).tolist():
+            self.model.chgVarUb(self.variables[index], 0.0)
+        node.allowed, node.enforced = np.concatenate([old, new]), len(node.decisions)
+
+    def _try_solution(self, indices: Ints, values: Floats) -> None:
         """Offer SCIP these columns, with the user's variables at zero. SCIP checks feasibility."""
         solution = self.model.createSol()
         for index, value in enumerate(np.bincount(indices, values).tolist()):
             if value:
                 self.model.setSolVal(solution, self.variables[index], value)
         self.model.trySol(solution, printreason=False)
-
-    def try_lp_solution(self) -> None:
-        """SCIP would keep an LP solution only once pricing ends, which a limit may prevent."""
-        self.model.trySol(self.model.createSol(initlp=True), printreason=False)
-
-    def touch_lp(self) -> None:
-        """Add an empty row. SCIP never takes up an LP that a time limit stopped, unless it changes."""
-        self.model.addCons(pyscipopt.Expr() >= -1, modifiable=True)

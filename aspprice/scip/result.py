@@ -4,22 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-
-class Round(NamedTuple):
-    """One round of pricing."""
-
-    seconds: float
-    #: SCIP's number of the node; the root is 1.
-    node: int
-    #: The restricted master's value, or infinity while it is infeasible.
-    value: float
-    #: The proved lower bound on the whole problem.
-    bound: float
-    #: The value of the best solution, or infinity.
-    incumbent: float
-    columns: int
-    #: The stage that found the best set.
-    stage: str
+from aspprice.generation.rounds import Round
 
 
 class Column(NamedTuple):

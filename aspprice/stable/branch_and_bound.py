@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Ints
-from aspprice.clock import Pace
-from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_map, scratch
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Ints
+from aspprice.base.clock import Pace
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import parallel_map, scratch
 
 _KEPT_INCUMBENTS = 32  # Every incumbent beats the threshold, so a pricer can use them all.
 _DEPTH, _INCUMBENT, _NUM_FOUND, _NODES = range(4)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Ints
-from aspprice.clock import Clock
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Ints
+from aspprice.base.clock import Clock
 from aspprice.stable.branch_and_bound import BranchAndBound
 from aspprice.stable.greedy import completed
 from aspprice.stable.mip import SubMIP, safety_margin
@@ -30,14 +30,10 @@ class Outcome(NamedTuple):
 
 
 class ExactSolver:
-    """Solves a series of similar problems, and remembers which search did better on them.
+    """Solves a series of similar problems, and remembers which search did better on them."""
 
-    A finished search's bound exceeds the optimum, or the threshold, by at most `slack`. Some slack lets
-    the sub-MIP take part when the weights are too large for it to be exact to the unit.
-    """
-
-    def __init__(self, threads: int = 1, *, sub_mip: bool = True, slack: int = 0) -> None:
-        self._threads, self._sub_mip, self._slack = threads, sub_mip, slack
+    def __init__(self, threads: int = 1, *, sub_mip: bool = True) -> None:
+        self._threads, self._sub_mip = threads, sub_mip
         self._leader = ""
         self.wins: Counter[str] = Counter()
 
@@ -49,10 +45,13 @@ class ExactSolver:
         clock: Clock,
         *,
         first: bool = False,
+        slack: int = 0,
         between: Callable[[], int] = lambda: 0,
     ) -> Outcome:
         """Find the heaviest stable set above `threshold`; with `first`, any will do.
 
+        A finished search's bound exceeds the optimum, or the threshold, by at most `slack`. Some slack lets
+        the sub-MIP take part when the weights are too large for it to be exact to the unit.
         `between` is called between time slices, and may return a higher threshold.
         """
         reduction = reduce(conflicts, weights)
@@ -67,7 +66,7 @@ class ExactSolver:
                 return max(0, max(threshold, between()) - others) * last
 
             outcome = self._race(
-                bitset.induced(conflicts, part), reduction.weights[part], needed, clock, first and last
+                bitset.induced(conflicts, part), reduction.weights[part], needed, clock, first and last, slack
             )
             bound += outcome.bound
             finished &= outcome.finished
@@ -77,11 +76,13 @@ class ExactSolver:
         sets = completed(conflicts, bitset.pack(chosen), reduction.lifting_order)
         return Outcome(_heaviest_first(sets, weights, threshold), max(bound, threshold), finished)
 
-    def _race(self, conflicts: Bits, weights: Ints, needed: Callable[[], int], clock: Clock, first: bool) -> Outcome:
+    def _race(
+        self, conflicts: Bits, weights: Ints, needed: Callable[[], int], clock: Clock, first: bool, slack: int
+    ) -> Outcome:
         threshold = needed()
         search = BranchAndBound(conflicts, weights, threshold, self._threads)
         mip: SubMIP | None = None
-        mip_possible = self._sub_mip and _suits_mip(conflicts, weights, self._slack)
+        mip_possible = self._sub_mip and _suits_mip(conflicts, weights, slack)
         bitset_seconds = mip_seconds = 0.0
         while True:
             watch = Clock()

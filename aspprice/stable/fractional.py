@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Floats
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
 
 _NEGLIGIBLE = 1e-12
 

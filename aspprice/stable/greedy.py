@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Bools, Ints
-from aspprice.jit import kernel
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Bools, Ints
+from aspprice.base.jit import kernel
 
 
 def repaired(conflicts: Bits, sets: Bits) -> Bits:

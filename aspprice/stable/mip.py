@@ -9,8 +9,8 @@ import math
 import numpy as np
 import pyscipopt
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Ints
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Ints
 from aspprice.stable.greedy import are_stable, edge_clique_cover
 
 _MARGIN = 1e-8  # Of the total weight.

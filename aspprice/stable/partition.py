@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import rng
-from aspprice.arrays import Array, Ints
-from aspprice.clock import Pace
-from aspprice.graph import Graph
-from aspprice.jit import inlined, kernel
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Ints
+from aspprice.base.clock import Pace
+from aspprice.base.graph import Graph
+from aspprice.base.jit import inlined, kernel
 
 _WITHIN_REACH = 2.4  # A greedy partition's size over k, above which the search hardly ever succeeds.
 

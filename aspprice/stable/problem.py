@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset, rng
-from aspprice.arrays import Array, Bits, Floats, Ints
+from aspprice.base import bitset, rng
+from aspprice.base.arrays import Array, Bits, Floats, Ints
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import parallel_rows, scratch
 from aspprice.core.elite import STATISTICAL_FEATURES, over_maximum
 from aspprice.core.incidence import row_sums
 from aspprice.core.problem import Samples
-from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_rows, scratch
 
 FEATURES = ("weight", "degree", "upper_bound", "density", *STATISTICAL_FEATURES)
 _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt. More measured slower.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset
-from aspprice.arrays import Bits, Ints
-from aspprice.jit import inlined, kernel
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Ints
+from aspprice.base.jit import inlined, kernel
 
 _MAX_VISITS = 40_000_000  # Of conflicts: under half a second, as the kernel cannot look at the clock.
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice import bitset, rng
-from aspprice.arrays import Array, Bits, Floats, Ints
-from aspprice.jit import inlined, kernel
-from aspprice.threads import parallel_rows, scratch
+from aspprice.base import bitset, rng
+from aspprice.base.arrays import Array, Bits, Floats, Ints
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.threads import parallel_rows, scratch
 
 _VERTEX_BITS = 17
 _VERTEX_MASK = (1 << _VERTEX_BITS) - 1

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aspprice.arrays import Bools
-from aspprice.clock import Clock
+from aspprice.base.arrays import Bools
+from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
 from aspprice.core.problem import Problem
-from aspprice.graph import Graph
 from aspprice.io.files import write_atomically
 
 _FORMAT = 1

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.arrays import Bools, Floats
-from aspprice.errors import import_extra
+from aspprice.base.arrays import Bools, Floats
+from aspprice.base.errors import import_extra
 
 _MAX_NEGATIVES = 300_000  # More change no coefficient noticeably.
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from aspprice import __version__
+from aspprice.base.errors import import_extra
+from aspprice.base.lazy import load
 from aspprice.core.model import Model, Untrained
-from aspprice.errors import import_extra
-from aspprice.lazy import load
 from aspprice.train.example import Example, LabelCache
 from aspprice.train.fitting import fit
 from aspprice.train.recipe import Recipe

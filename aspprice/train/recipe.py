@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from aspprice.errors import check_choice
-from aspprice.names import MODEL_KINDS, PRESETS, TRAINABLE
+from aspprice.base.errors import check_choice
+from aspprice.base.names import MODEL_KINDS, PRESETS, TRAINABLE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspprice.routing import generators
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.instance import Cities
 from aspprice.routing.methods import paper_sizes
@@ -12,16 +11,17 @@ from aspprice.routing.problem import RoutingProblem
 from aspprice.routing.reference import best_trip
 from aspprice.routing.route_problem import RouteProblem
 from aspprice.routing.tour_problem import TourProblem
+from aspprice.synthetic.cities import orienteering_instance, uniform_cities
 from aspprice.train.example import Example, Label, LabelCache
 from aspprice.train.recipe import Recipe
 
 
 def tsp_instance(recipe: Recipe, seed: int) -> Cities:
-    return generators.uniform_cities(recipe.size or 100, seed)
+    return uniform_cities(recipe.size or 100, seed)
 
 
 def op_instance(recipe: Recipe, seed: int) -> Cities:
-    return generators.orienteering_instance(recipe.size or 50, "uniform", seed)
+    return orienteering_instance(recipe.size or 50, "uniform", seed)
 
 
 def tsp_examples(name: str, cities: Cities, recipe: Recipe, cache: LabelCache) -> Iterator[Example]:

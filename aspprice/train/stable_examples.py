@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice import bitset, generators
-from aspprice.arrays import Bits, Floats
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
+from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
+from aspprice.base.limits import check_dense_size
 from aspprice.clique.weights import scheme_weights
-from aspprice.clock import Clock
+from aspprice.columns.certificate import UNIT, to_integers
+from aspprice.columns.problem import PricingProblem
 from aspprice.core.model import Predictor, Untrained
-from aspprice.graph import Graph
-from aspprice.limits import check_dense_size
-from aspprice.pricing.certificate import UNIT, to_integers
-from aspprice.pricing.pipelines import build_stages
-from aspprice.pricing.problem import PricingProblem
 from aspprice.scip.attach import attach_pricer
 from aspprice.scip.result import MasterResult
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
+from aspprice.synthetic import graphs
 from aspprice.train.example import Example, Label, LabelCache
 from aspprice.train.recipe import Recipe
 
@@ -29,7 +29,7 @@ _PROBLEMS_A_GRAPH = 10
 
 
 def clique_graph(recipe: Recipe, seed: int) -> Graph:
-    family = (generators.erdos_renyi, generators.barabasi_albert)[seed % 2]
+    family = (graphs.erdos_renyi, graphs.barabasi_albert)[seed % 2]
     graph = family(recipe.size or 1000, 0.18, seed)
     return replace(graph, weights=scheme_weights(graph, "mod200"))
 
@@ -38,7 +38,7 @@ def pricing_graph(recipe: Recipe, seed: int) -> Graph:
     """Graphs of mixed families and densities, whose pricing problems can still be solved exactly."""
     generator = np.random.default_rng(seed)
     density = generator.choice([0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
-    family = generators.geometric if generator.random() < 0.25 else generators.erdos_renyi
+    family = graphs.geometric if generator.random() < 0.25 else graphs.erdos_renyi
     return family(recipe.size or int(90 + 350 * density), density, seed)
 
 
@@ -79,12 +79,11 @@ def _generate_columns(graph: Graph, recipe: Recipe, **options: Any) -> MasterRes
 def _record_duals(graph: Graph, recipe: Recipe) -> list[list[float]]:
     recorded: list[Floats] = []
 
-    def record(problem: PricingProblem) -> tuple[()]:
+    def record(problem: PricingProblem) -> None:
         if problem.threshold > 0 and problem.useful.any():
             recorded.append(np.maximum(problem.weights, 0))
-        return ()
 
-    _generate_columns(graph, recipe, stages=[record, *build_stages("asp", recipe.preset, Untrained())])
+    _generate_columns(graph, recipe, predictor=Untrained(), on_pricing=record)
     picks = np.linspace(0, len(recorded) - 1, min(len(recorded), _PROBLEMS_A_GRAPH)).astype(int)
     return [recorded[k].tolist() for k in picks]
 
@@ -100,7 +99,7 @@ def _label(conflicts: Bits, weights: Floats, recipe: Recipe) -> Label:
     integers = to_integers(weights, weights.max())
     sets = improve(conflicts, weights, bitset.empty_sets(8, len(weights)), 2000, recipe.seed)
     known = int(bitset.weigh(sets, integers).max())
-    outcome = ExactSolver(slack=UNIT >> 22).solve(conflicts, integers, known, Clock(recipe.label_seconds))
+    outcome = ExactSolver().solve(conflicts, integers, known, Clock(recipe.label_seconds), slack=UNIT >> 22)
     sets = np.concatenate([outcome.sets, sets])
     best = bitset.members(sets[np.argmax(bitset.weigh(sets, integers))])
     return Label(best.tolist(), float(weights[best].sum()), outcome.finished)

@@ -8,19 +8,19 @@ import numpy as np
 import pytest
 from oracles import chromatic_number, queen_graph, random_graph
 
-from aspprice import Clock, Graph
-from aspprice.clock import run_until_expired
-from gcp.bounds import Bounds
-from gcp.descent import descend, weighting
-from gcp.diving import Diver
-from gcp.greedy import dsatur
-from gcp.head import head
-from gcp.lower_bounds import find_clique, mycielski_bound
-from gcp.presolve import presolve
-from gcp.sat import decide_by_sat
-from gcp.scheduler import Scheduler
-from gcp.settings import Pricing
-from gcp.tabucol import TabuCol
+from aspprice import Clock, Graph, Settings
+from aspprice.base.clock import run_until_expired
+from gcp.base.bounds import Bounds
+from gcp.base.greedy import dsatur
+from gcp.base.settings import Pricing
+from gcp.exact.lower_bounds import find_clique, mycielski_bound
+from gcp.exact.sat import decide_by_sat
+from gcp.heuristics.descent import descend, weighting
+from gcp.heuristics.diving import Diver
+from gcp.heuristics.head import head
+from gcp.heuristics.tabucol import TabuCol
+from gcp.portfolio.scheduler import Scheduler
+from gcp.presolve.reductions import presolve
 
 
 def trivial_bounds(graph, **limits):
@@ -51,7 +51,7 @@ def test_each_heuristic_reaches_the_chromatic_number(method):
         graph = random_graph(seed, (8, 20))
         bounds = trivial_bounds(graph, enough=chromatic_number(graph))
         if method == "diving":
-            Diver(bounds, Pricing("asp", "default", None, seed, 1), Clock(60)).run([])
+            Diver(bounds, Pricing(Settings(), seed=seed), Clock(60)).run([])
         else:
             descend({"head": head, "weighting": weighting}[method], bounds, np.random.default_rng(seed), Clock(60))
         assert (bounds.upper, conflicts(graph, bounds.colors)) == (bounds.enough, 0)

@@ -4,9 +4,9 @@ import pytest
 from oracles import heaviest_stable_weight, is_stable, random_graph
 
 import aspprice
-from aspprice import generators
+from aspprice.base.names import CLIQUE_METHODS
 from aspprice.clique import solve
-from aspprice.names import CLIQUE_METHODS
+from aspprice.synthetic import graphs
 
 
 def weighted(seed, sizes=(0, 24)):
@@ -55,7 +55,7 @@ def test_the_complement_and_other_weights():
 
 
 def test_a_planted_clique_in_a_large_sparse_graph():
-    background = generators.erdos_renyi(100_000, 2e-4, 0)
+    background = graphs.erdos_renyi(100_000, 2e-4, 0)
     planted = np.arange(12) * 8000
     edges = np.concatenate([background.edges(), planted[np.column_stack(np.triu_indices(12, 1))]])
     result = aspprice.max_weight_clique(aspprice.Graph.from_edges(range(100_000), edges), exact=True)
@@ -63,11 +63,11 @@ def test_a_planted_clique_in_a_large_sparse_graph():
 
 
 def test_an_unfinished_exact_search_gives_a_bound():
-    result = aspprice.max_weight_clique(generators.erdos_renyi(400, 0.9, 0), exact=True, time_limit=1)
+    result = aspprice.max_weight_clique(graphs.erdos_renyi(400, 0.9, 0), exact=True, time_limit=1)
     assert result.status == "feasible" and result.bound > result.weight and len(result.prediction) == 400
 
 
-@pytest.mark.parametrize("family", [generators.erdos_renyi, generators.barabasi_albert, generators.geometric])
+@pytest.mark.parametrize("family", [graphs.erdos_renyi, graphs.barabasi_albert, graphs.geometric])
 def test_generators_are_seeded_and_meet_their_density(family):
     graph = family(300, 0.18, 1)
     assert graph.density == pytest.approx(0.18, abs=0.008)
@@ -76,7 +76,7 @@ def test_generators_are_seeded_and_meet_their_density(family):
 
 
 def test_a_baseline_runs_on_a_sparse_graph_or_says_why_not(caplog):
-    fits, too_large = (generators.erdos_renyi(n, 2e-4, 0) for n in (4000, 21_000))
+    fits, too_large = (graphs.erdos_renyi(n, 2e-4, 0) for n in (4000, 21_000))
     assert aspprice.max_weight_clique(fits, method="lscc", iterations=1).stats["iterations"] == 1
     assert "too many vertices" not in caplog.text
     assert aspprice.max_weight_clique(too_large, method="lscc").status == "optimal"

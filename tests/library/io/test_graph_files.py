@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from oracles import INSTANCES, SHARED, needs_shared, random_graph
 
-from aspprice import Graph, InputError, limits, read_graph, read_op, read_tsp
+from aspprice import Graph, InputError, read_graph, read_op, read_tsp
+from aspprice.base import limits
 from aspprice.io.dimacs import format_dimacs
 
 CLEAN = (INSTANCES / "er12.col").read_text()

@@ -4,10 +4,11 @@ import pytest
 from oracles import fractional_chromatic_number, heaviest_stable_weight, is_stable, random_graph, stable_sets
 from scipy.optimize import linprog
 
-from aspprice import Clock, StableSetPricer, bitset
-from aspprice.names import PRICERS
-from aspprice.pricing.interior_point import CenteredMaster
-from aspprice.pricing.normal_equations import NormalEquations
+from aspprice import Clock, StableSetPricer
+from aspprice.base import bitset
+from aspprice.generation.interior_point import CenteredMaster
+from aspprice.generation.normal_equations import NormalEquations
+from aspprice.pricing.registry import PRICERS
 
 
 @pytest.mark.parametrize(("n", "density"), [(30, 0.05), (30, 0.6), (600, 0.01), (600, 0.3)])

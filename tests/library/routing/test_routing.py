@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import aspprice
 from aspprice import Cities
-from aspprice.names import ROUTING_METHODS
+from aspprice.base.names import ROUTING_METHODS
 from aspprice.routing import lin_kernighan
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.candidates import candidate_lists

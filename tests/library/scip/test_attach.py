@@ -12,7 +12,8 @@ import scipy.sparse
 from oracles import heaviest_stable_weight
 
 import aspprice
-from aspprice.pricing import interior_point, pool, stages
+from aspprice.generation import interior_point
+from aspprice.pricing import local_search, pool, sampling
 from aspprice.scip import branching
 from aspprice.stable import exact
 
@@ -166,8 +167,8 @@ def test_a_users_exception_comes_out_with_its_traceback(where, integer):
     ("owner", "method"),
     [
         (pool.Pool, "search"),
-        (stages.Sampling, "search"),
-        (stages.LocalSearch, "search"),
+        (sampling.Sampling, "search"),
+        (local_search.LocalSearch, "search"),
         (exact.ExactSolver, "solve"),
         (interior_point.CenteredMaster, "solve"),
         (branching.Brancher, "branch_on_lp"),

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from oracles import heaviest_stable_weight, is_stable, random_graph
 
-from aspprice import Clock, Graph, bitset
+from aspprice import Clock, Graph
+from aspprice.base import bitset
 from aspprice.stable.branch_and_bound import BranchAndBound
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.mip import SubMIP

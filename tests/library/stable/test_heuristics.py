@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from oracles import heaviest_stable_weight, is_stable, random_graph
 
-from aspprice import Graph, bitset
+from aspprice import Graph
+from aspprice.base import bitset
 from aspprice.stable.fractional import exact_cover
 from aspprice.stable.greedy import completed, edge_clique_cover, greedy_cover, repaired
 from aspprice.stable.problem import StableSetProblem

@@ -1,0 +1,24 @@
+"""The names that options take. This module imports nothing heavy, so `--help` can use it."""
+
+from typing import Literal, get_args
+
+Preset = Literal["default", "paper"]
+GraphFormat = Literal["auto", "dimacs", "edges", "graphml", "gml", "graph6"]
+CliqueMethod = Literal["asp", "sssp", "local", "aco", "fastwclq", "lscc", "gurobi"]
+Weights = Literal["file", "unit", "mod200"]
+Trainable = Literal["clique", "pricing", "tsp", "op"]
+ModelKind = Literal["svm", "trees", "network"]
+RoutingFormat = Literal["auto", "tsplib", "csv"]
+RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi"]
+PrizeScheme = Literal["constant", "uniform", "distance"]
+Status = Literal["optimal", "feasible", "interrupted"]
+
+PRESETS = get_args(Preset)
+GRAPH_FORMATS = get_args(GraphFormat)
+CLIQUE_METHODS = get_args(CliqueMethod)
+WEIGHTS = get_args(Weights)
+TRAINABLE = get_args(Trainable)
+MODEL_KINDS = get_args(ModelKind)
+ROUTING_FORMATS = get_args(RoutingFormat)
+ROUTING_METHODS = get_args(RoutingMethod)
+PRIZE_SCHEMES = get_args(PrizeScheme)

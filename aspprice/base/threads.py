@@ -1,0 +1,57 @@
+"""Runs kernels side by side. They release the GIL, so plain threads are enough."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from aspprice.base.arrays import Array
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MIN_PARALLEL_WORK = 300_000  # Word operations. Waking a thread costs about as much as these.
+_DEFAULT_MAX_THREADS = 8
+_CACHE_LINE = 8  # In 64-bit words.
+
+
+def count_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def resolve_threads(threads: int | None) -> int:
+    if threads is None:
+        return min(count_cores(), _DEFAULT_MAX_THREADS)
+    if threads < 1:
+        raise ValueError(f"threads must be at least 1, not {threads}")
+    return threads
+
+
+def scratch(size: int, dtype: Any = np.int64) -> Array:
+    """Zeros for one thread to write, padded so that they share no cache line with another's."""
+    return np.zeros(size + 2 * _CACHE_LINE, dtype)[_CACHE_LINE:-_CACHE_LINE]
+
+
+@cache
+def _executor(process: int) -> ThreadPoolExecutor:
+    """One pool a process: a forked child inherits the pool, but not its threads."""
+    return ThreadPoolExecutor(256, thread_name_prefix="aspprice-kernel")
+
+
+def parallel_map(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Apply `function` to every item at once, the first on the calling thread."""
+    futures = [_executor(os.getpid()).submit(function, item) for item in items[1:]]
+    try:
+        first = [function(item) for item in items[:1]]
+    finally:
+        wait(futures)
+    return first + [future.result() for future in futures]
+
+
+def parallel_rows(function: Callable[[slice], object], rows: int, threads: int, work_per_row: float) -> None:
+    """Call `function` on slices that partition `range(rows)`, on as many threads as the work repays."""
+    parts = max(1, min(threads, rows, int(rows * work_per_row / _MIN_PARALLEL_WORK)))
+    parallel_map(function, [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)])

@@ -1,0 +1,1 @@
+"""What a column is: its feasibility, cost, completion, exact pricing and safe bound."""

@@ -1,0 +1,53 @@
+"""Exact pricing: from weights in floating point to a search in integers, and back to what it proves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
+from aspprice.columns.certificate import UNIT, feasible_duals, to_integers, without_dust
+from aspprice.columns.problem import PricingProblem
+from aspprice.stable.exact import ExactSolver
+
+_COARSE = 1e-7  # If an error of this share is affordable, the least weights may be dropped.
+_SUB_MIP_SLACK = 2e-7  # A sub-MIP may loosen a bound by this share.
+_FINEST_TOTAL = 1 << 60
+
+
+class Proof(NamedTuple):
+    #: Improving sets, heaviest first.
+    sets: Bits
+    #: The weights, scaled so that no stable set provably weighs more than 1.
+    duals: Floats
+    #: No stable set weighs more, under the weights as they were given.
+    heaviest: float
+    finished: bool
+
+
+def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first: bool) -> Proof:
+    """Search for an improving set that also beats `threshold`: the heaviest, or with `first` any."""
+    threshold, scale, positive = max(threshold, problem.cutoff), problem.scale, np.maximum(problem.weights, 0)
+    affordable = problem.precision / scale
+    unit = UNIT if affordable >= _COARSE else int(_FINEST_TOTAL / max(1.0, float(positive.sum()) / scale))
+    rounded = to_integers(positive, scale, unit)
+    weights = without_dust(rounded) if unit == UNIT else rounded
+    if not weights.any():
+        return _without_weights(problem, threshold)
+    limit = math.floor(min(max(0.0, threshold / scale), problem.n) * unit)
+    slack = int(min(_SUB_MIP_SLACK, 0.4 * affordable) * unit)
+    limit = min(limit, int(weights.sum()))
+    outcome = solver.solve(problem.conflicts, weights, limit, problem.clock, first=first, slack=slack)
+    lost = int((rounded - weights).sum()) + int(np.count_nonzero(positive))
+    heaviest = (outcome.bound + lost) / unit * scale
+    return Proof(outcome.sets, feasible_duals(weights, outcome.bound), heaviest, outcome.finished)
+
+
+def _without_weights(problem: PricingProblem, threshold: float) -> Proof:
+    """With no positive weight to speak of, the best column is one vertex, as columns are never empty."""
+    weights = np.where(problem.active, problem.weights, -np.inf)
+    best = np.argsort(-weights, kind="stable")[:1]
+    heaviest = float(weights[weights > 0].sum()) or float(weights.max(initial=-np.inf))
+    sets = bitset.from_indices(best[weights[best] > threshold, None], problem.n)
+    return Proof(sets, np.zeros(problem.n), heaviest, True)

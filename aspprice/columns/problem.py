@@ -1,0 +1,75 @@
+"""One round's pricing problem."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Bools, Floats
+from aspprice.base.clock import Clock
+
+#: A set improves if it beats the threshold by this share. It is well above the LP's dual tolerance.
+TOLERANCE = 2e-8
+_ABSOLUTE_TOLERANCE = 2e-9
+
+
+@dataclass(eq=False)
+class PricingProblem:
+    """Find up to `wanted` stable sets of `active` vertices that weigh more than `threshold`.
+
+    Vertices are numbered from 0 in the order of the conflict graph. Below the root, `conflicts`
+    includes the branching decisions, and one active vertex stands for all that were merged with it.
+    """
+
+    conflicts: Bits
+    weights: Floats
+    threshold: float
+    active: Bools
+    wanted: int
+    generator: np.random.Generator
+    clock: Clock
+    threads: int = 1
+    #: What each earlier stage of this round returned, improving or not.
+    candidates: list[Bits] = field(default_factory=list)
+    #: How much improvement may go unnoticed before the master's bound suffers.
+    precision: float = math.inf
+
+    def __post_init__(self) -> None:
+        self.weights = np.where(self.active, self.weights, 0.0)
+
+    @property
+    def n(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def adjacency(self) -> Bools:
+        """The conflicts as a Boolean matrix."""
+        return bitset.unpack(self.conflicts, self.n)
+
+    @cached_property
+    def scale(self) -> float:
+        return max(abs(self.threshold), float(self.weights.max(initial=0))) or 1.0
+
+    @cached_property
+    def cutoff(self) -> float:
+        """The weight that a set must exceed to count as improving."""
+        usual = max(TOLERANCE * self.scale, _ABSOLUTE_TOLERANCE)
+        return self.threshold + min(usual, max(self.precision / 5, math.ulp(self.scale)))
+
+    @cached_property
+    def useful(self) -> Bits:
+        """The vertices of positive weight."""
+        return bitset.pack(self.weights > 0)
+
+    def weigh(self, sets: Bits) -> Floats:
+        return bitset.weigh(sets, self.weights)
+
+    def heaviest(self, sets: Bits, count: int) -> Bits:
+        """The `count` heaviest distinct sets, in order."""
+        sets = sets[bitset.distinct(sets)]
+        return sets[np.argsort(-self.weigh(sets), kind="stable")[:count]]
+
+    def no_sets(self) -> Bits:
+        return bitset.empty_sets(0, self.n)

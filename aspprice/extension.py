@@ -1,0 +1,35 @@
+"""What a package that builds on `aspprice` needs besides its public names. `gcp` uses nothing else.
+
+docs/architecture.md describes the groups. Each name is imported on first use.
+"""
+
+from typing import TYPE_CHECKING
+
+from aspprice.base.lazy import exports
+
+if TYPE_CHECKING:
+    from aspprice.base import rng
+    from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
+    from aspprice.base.checks import check_claims, is_finite, numbering, positions, require, settings_of
+    from aspprice.base.clock import Pace, catching_signals, run_until_expired
+    from aspprice.base.errors import check_choice
+    from aspprice.base.jit import inlined, inlined_view, kernel
+    from aspprice.base.limits import MAX_DENSE_VERTICES
+    from aspprice.base.names import PRESETS
+    from aspprice.base.result import Tracker
+    from aspprice.base.rng import next_seed
+    from aspprice.base.threads import parallel_map, resolve_threads
+    from aspprice.base.worker import WORKER_ERRORS, Worker, serve
+    from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
+    from aspprice.cli.solving import Command, run
+    from aspprice.core.model import ModelSource
+    from aspprice.generation.export import PricingExport
+    from aspprice.generation.rounds import RoundLog, RoundStream
+    from aspprice.io.files import SideOutput, check_writable, parse_json
+    from aspprice.io.tables import format_rows
+    from aspprice.io.text import Source, Text, is_number, quoted
+    from aspprice.plot.figure import draw_graph
+    from aspprice.scip.restricted import check_model_name, write_model
+    from aspprice.stable.partition import partition, seconds_to_aim
+
+__getattr__ = exports(__name__)

@@ -1,0 +1,152 @@
+"""What the user's master says: its rows, its costs, its own variables, and the bounds that they allow."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.columns.stable_sets import StableSets
+
+
+class OwnVariables(NamedTuple):
+    costs: Floats
+    least: Floats
+    most: Floats
+    whole: Bools
+    #: Their entries in the rows that columns enter.
+    rows: Ints
+    variables: Ints
+    coefficients: Floats
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The rows are the vertices', and then the count rows. Objective values leave out the offset."""
+
+    columns: StableSets
+    lower: Floats
+    upper: Floats
+    own: OwnVariables
+    offset: float
+    #: Whether another pricer adds columns too. Duals that suit ours then prove nothing.
+    shared: bool
+
+    @cached_property
+    def demands(self) -> Floats:
+        return np.maximum(self.lower[: self.columns.n], 0)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the master is nothing but its vertex rows."""
+        return not len(self.own.costs) and len(self.lower) == self.columns.n and not self.shared
+
+    @cached_property
+    def covering(self) -> bool:
+        """Whether a column can only gain from more vertices."""
+        return bool(np.isinf(self.upper[: self.columns.n]).all() and not self.columns.vertex_costs.any())
+
+    @cached_property
+    def separable(self) -> bool:
+        """Whether the vertex rows alone amount to covering the demands with the fewest columns."""
+        worth_overcovering = (self.columns.vertex_costs < 0) & (self.upper > self.lower)[: self.columns.n]
+        return self.columns.cost > 0 and bool(self.demands.any()) and not worth_overcovering.any()
+
+    @cached_property
+    def least_price(self) -> float:
+        """The least cost that is not zero. It is the scale of an objective that is near zero."""
+        return float(np.abs(self._costs).min()) if len(self._costs) else 1.0
+
+    def step(self, integer_columns: bool) -> int:
+        """A whole number that divides every objective value, or 0 if there is none."""
+        whole = integer_columns and not self.shared and (self.own.whole | (self.own.costs == 0)).all()
+        if not whole or (self._costs != np.round(self._costs)).any():
+            return 0
+        return math.gcd(*map(int, self._costs.tolist())) or 1
+
+    @cached_property
+    def _costs(self) -> Floats:
+        costs = np.concatenate([[self.columns.cost], self.columns.vertex_costs, self.own.costs])
+        return costs[costs != 0]
+
+    def row_duals(self, unit_duals: Floats) -> Floats:
+        """The rows' duals under which no column has a negative reduced cost.
+
+        `unit_duals` must weigh no stable set above 1.
+        """
+        duals = self.columns.cost * unit_duals + self.columns.vertex_costs
+        return np.concatenate([duals, np.zeros(len(self.lower) - len(duals))])
+
+    def safe_bound(self, unit_duals: Floats) -> float:
+        """The Lagrangian bound of those duals, with all other rows relaxed."""
+        if not self.separable or self.shared:
+            return -math.inf
+        duals, own = self.row_duals(unit_duals), self.own
+        reduced_costs = own.costs - self._charges(duals)
+        return safe_sum(
+            least_products(duals, self.lower, self.upper), least_products(reduced_costs, own.least, own.most)
+        )
+
+    def _charges(self, duals: Floats) -> Floats:
+        """What the duals take off the cost of each of the user's variables."""
+        terms = self.own.coefficients * duals[self.own.rows]
+        return np.bincount(self.own.variables, terms, len(self.own.costs)).astype(float)
+
+    def in_columns(self, objective: float) -> float:
+        """The number of columns that an exact cover of the demands with that objective has."""
+        return (objective - float(self.columns.vertex_costs @ self.demands)) / self.columns.cost
+
+    def from_columns(self, count: float) -> float:
+        return count * self.columns.cost + float(self.columns.vertex_costs @ self.demands)
+
+    def most_columns(self, value: float) -> float:
+        """A total that the columns keep within in some LP optimum worth at most `value`.
+
+        For an infinite value, in some feasible solution. It says how much a small reduced cost can matter.
+        """
+        columns, n, own = self.columns, self.columns.n, self.own
+        room, need = np.maximum(self.upper - self._own_least, 0), np.maximum(self.lower - self._own_least, 0)
+        totals = [float(room[n:].min(initial=np.inf)), float(room[:n].sum())]
+        # A column that costs nothing or more can be lowered until one of its rows is at its lower side.
+        if math.isinf(value) or columns.least_cost >= 0:
+            totals.append(float(need.sum()))
+        elif columns.cost + np.minimum(columns.vertex_costs, 0)[np.isinf(room[:n])].sum() >= 0:
+            totals.append(float(np.where(np.isinf(room), need, room).sum()))
+        if columns.least_cost > 0:
+            totals.append((value - float(least_products(own.costs, own.least, own.most).sum())) / columns.least_cost)
+        return max(min(totals), 1e-30)
+
+    @cached_property
+    def _own_least(self) -> Floats:
+        """The least that the user's variables add to each row, though finite, to keep differences defined."""
+        own = self.own
+        terms = least_products(own.coefficients, own.least[own.variables], own.most[own.variables])
+        return np.maximum(np.bincount(own.rows, terms, len(self.lower)), -1e300)
+
+    def branching_obstacle(self) -> str | None:
+        """Why SAME/DIFFER could cut off every optimum. It cannot if one covers no vertex twice."""
+        columns, n = self.columns, self.columns.n
+        at_most_once = (self.upper - self._own_least < 2 - 1e-6)[:n]
+        for v in np.flatnonzero(~at_most_once & (self.lower > self._own_least + 1 + 1e-9)[:n])[:1]:
+            return f"vertex {columns.graph.labels[v]!r} may need more than one column"
+        # Elsewhere a vertex that is covered twice must be free to leave one of its columns.
+        if (~at_most_once & ((columns.vertex_costs < 0) | np.isfinite(self.upper[:n]))).any():
+            return "a negative vertex cost or a two-sided row may call for covering a vertex twice"
+        if not at_most_once.all() and (columns.cost < 0 or np.isfinite(self.lower[n:]).any()):
+            return "a negative column cost or a least number of columns may call for covering a vertex twice"
+        return None
+
+
+def least_products(factors: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The minimum of factor * t for t between the bounds, with 0 * inf = 0."""
+    return factors * np.where(factors > 0, lower, np.where(factors < 0, upper, 0))
+
+
+def safe_sum(*parts: Floats) -> float:
+    """No more than the true sum of products that were each rounded once. Whole products are exact."""
+    terms = np.concatenate(parts)
+    if np.isinf(terms).any():
+        return -math.inf
+    return math.fsum(terms) - 2**-53 * float(np.abs(terms[terms != np.round(terms)]).sum())

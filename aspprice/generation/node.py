@@ -1,0 +1,42 @@
+"""What the driver shows its sources of the present node."""
+
+from typing import Protocol
+
+from aspprice.base.arrays import Bits, Floats
+from aspprice.base.clock import Clock
+from aspprice.columns.decisions import NodeGraph
+from aspprice.columns.problem import PricingProblem
+from aspprice.generation.bounds import Accuracy
+from aspprice.generation.formulation import Formulation
+from aspprice.generation.master import LP
+from aspprice.generation.settings import Settings
+from aspprice.generation.source import Query
+
+
+class NodeView(Protocol):
+    formulation: Formulation
+    settings: Settings
+    accuracy: Accuracy
+    graph: NodeGraph
+
+    @property
+    def at_root(self) -> bool: ...
+
+    @property
+    def demands(self) -> Floats:
+        """Of the vertices of the node's graph."""
+
+    @property
+    def bound(self) -> float: ...
+
+    @property
+    def cutoff(self) -> float: ...
+
+    def enough(self, value: float) -> float: ...
+
+    def problem(self, query: Query, clock: Clock) -> PricingProblem: ...
+
+    def add(self, sets: Bits) -> int:
+        """Add sets of the node's graph to the solver's master. Returns how many were new."""
+
+    def lagrangian(self, lp: LP) -> float: ...

@@ -1,0 +1,120 @@
+"""Every choice of the loop, by name. A preset is only a set of values for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from aspprice.base.errors import check_choice
+from aspprice.base.names import PRESETS
+from aspprice.columns.stable_sets import StableSets
+from aspprice.core.model import ModelSource
+from aspprice.pricing.engine import PricingEngine, Selection
+from aspprice.pricing.registry import PRICERS, build_stages, stage_name
+from aspprice.pricing.stage import Stage, StageOptions, Stages
+
+
+def _choice(*choices: str) -> Any:
+    return field(default=choices[0], metadata={"choices": choices})
+
+
+def _number(default: float | None, least: float, most: float = 1e9, whole: bool = False) -> Any:
+    return field(default=default, metadata={"range": (least, most), "whole": whole})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How column generation searches. None of it can make a bound wrong."""
+
+    #: The heuristic stages, in order. Exact pricing follows them.
+    stages: tuple[str | Stage, ...] = ("pool", "asp", "local_search", "deep_search")
+    #: The most columns that a round adds. If None, the next two decide, or else the master's size.
+    theta: int | None = _number(None, 1, whole=True)
+    #: Columns a round for each vertex, at the root and below it.
+    root_theta_share: float | None = _number(None, 0)
+    tree_theta_share: float | None = _number(None, 0)
+    #: The first columns: a greedy cover beside a clique's bound, ten random sets a vertex, or none.
+    start: str = _choice("cover", "random", "none")
+    #: Whether to price on the duals of an interior point first. If None, the master's size decides.
+    centering: bool | None = None
+    #: The share of past duals in the simplex duals that are priced first.
+    smoothing: float = _number(0.6, 0, 0.99)
+    #: Whether ASP starts from the last round's best sets and stops early, or afresh with n samples an iteration.
+    sampler: str = _choice("carried", "fresh")
+    #: Of the sampler, or of a baseline, in one round.
+    iterations: int = _number(2, 1, whole=True)
+    #: The model to use when the user names none.
+    shipped_model: str = _choice("pricing", "pricing-paper")
+    #: Whether to prefer columns that differ, or take them strictly by reduced cost.
+    diverse: bool = True
+    #: Whether exact pricing returns as soon as it has improving columns, or only with the best.
+    first_improving: bool = True
+    #: With a whole objective, whether to prove only as much as it takes to prune a node.
+    lazy_proofs: bool = True
+    #: If false, stop once the heuristics find nothing.
+    prove: bool = True
+
+    def __post_init__(self) -> None:
+        for spec in fields(self)[1:]:
+            if (value := getattr(self, spec.name)) is not None or spec.default is not None:
+                _check(spec.name, value, spec.metadata)
+
+    @staticmethod
+    def of(preset: str = "default", pricer: Stages = "asp", integer: bool = False, **changes: Any) -> "Settings":
+        """The preset's settings around a pricer, for an LP or for branch-and-price, with some fields changed."""
+        check_choice("preset", preset, PRESETS)
+        for name in changes:
+            check_choice("setting", name, [spec.name for spec in fields(Settings)])
+        values = _as_published(integer) if preset == "paper" else {}
+        if isinstance(pricer, str):
+            if ":" not in pricer:
+                check_choice("pricer", pricer, PRICERS)
+            alone = preset == "paper" or pricer == "exact"
+            pricer = [pricer] if alone else ["pool", pricer, "local_search", "deep_search"]
+        if changes.get("centering") is False:
+            values["smoothing"] = 0
+        stages = changes.pop("stages", pricer)
+        stages = [name.strip() for name in stages.split(",")] if isinstance(stages, str) else stages
+        return Settings(stages=tuple(stages), **values | changes)
+
+    def built_stages(self, model: ModelSource) -> list[Stage]:
+        return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
+
+    def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:
+        selection = Selection(maximal, self.diverse, self.first_improving)
+        return PricingEngine(columns, self.built_stages(model), selection, threads)
+
+    def wanted(self, rows: int, at_root: bool) -> int:
+        """The most columns that a round on simplex duals adds."""
+        share = self.root_theta_share if at_root else self.tree_theta_share
+        return self.theta or (min(200, max(10, rows // 8)) if share is None else max(1, int(share * rows)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"stages": list(map(stage_name, self.stages))}
+
+
+def _as_published(integer: bool) -> dict[str, Any]:
+    return {
+        "root_theta_share": 1.0,
+        "tree_theta_share": 0.1,
+        "start": "none" if integer else "random",
+        "centering": False,
+        "smoothing": 0,
+        "sampler": "fresh",
+        "iterations": 10 if integer else 50,
+        "shipped_model": "pricing-paper",
+        "diverse": False,
+        "first_improving": False,
+        "lazy_proofs": False,
+    }
+
+
+def _check(name: str, value: Any, rule: Mapping[str, Any]) -> None:
+    if "choices" in rule:
+        check_choice(name, value, rule["choices"])
+    elif "range" in rule:
+        (least, most), kinds = rule["range"], (int,) if rule["whole"] else (int, float)
+        if not isinstance(value, kinds) or not least <= value <= most:
+            kind = "a whole number" if rule["whole"] else "a number"
+            raise ValueError(f"{name} must be {kind} from {least:g} to {most:g}, not {value!r}")
+    elif value not in (True, False):
+        raise ValueError(f"{name} must be true or false, not {value!r}")

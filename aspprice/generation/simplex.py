@@ -1,0 +1,157 @@
+"""The duals of the solver's own LP, and the verdict on that LP.
+
+A node ends in one of two ways. Either its LP is proved optimal, by exact pricing or by a bound that
+meets its value. Or pricing stops early, and the solver is told so: it then ignores the LP's value and
+has only the safe bound that it was given.
+"""
+
+import enum
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspprice.base.arrays import Bits, Floats
+from aspprice.base.clock import Clock
+from aspprice.columns.exact import Proof
+from aspprice.columns.problem import PricingProblem
+from aspprice.generation.bounds import GAP
+from aspprice.generation.master import LP
+from aspprice.generation.node import NodeView
+from aspprice.generation.source import Query
+from aspprice.pricing.engine import Proposal
+
+_LP_ERROR = 1e-5  # No column of a solved LP improves it by this share of the duals' size.
+_ROUNDING_ERROR = 1e-12
+
+
+class Verdict(enum.Enum):
+    ADDED = enum.auto()
+    #: No column can improve the LP or make it feasible, or the safe bound cuts the node off.
+    SOLVED = enum.auto()
+    #: Pricing on would not raise the node's bound. The LP's value is not a bound.
+    STOPPED = enum.auto()
+    GAVE_UP = enum.auto()
+
+
+class SimplexDuals:
+    """The source for one solution of the LP. `center` is the running average of earlier duals."""
+
+    name = "simplex"
+
+    def __init__(self, node: NodeView, lp: LP, center: Floats | None) -> None:
+        self._node, self._lp, self.center = node, lp, center
+        self.value, self.verdict = lp.value, Verdict.ADDED
+        #: The bound of these duals, once exact pricing has finished on them.
+        self.lagrangian = -math.inf
+        columns, self._feasible = node.formulation.columns, math.isfinite(lp.value)
+        weights = node.graph.merged_weights(lp.duals[: columns.n] - columns.vertex_costs * self._feasible)
+        threshold = columns.cost * self._feasible - math.fsum(lp.duals[columns.n :])
+        self._most_columns = node.formulation.most_columns(lp.value)
+        precision = node.accuracy.affordable(lp.value) / self._most_columns if self._feasible else math.inf
+        self._real = Query(weights, threshold, node.settings.wanted(columns.n, node.at_root), precision=precision)
+        self._proof: Proof | None = None
+        self._smoothing = False
+
+    def queries(self, clock: Clock) -> Iterator[Query]:
+        for query in self._escalation(clock):
+            if verdict := self._settled():
+                self.verdict = verdict
+                return
+            yield query
+        self.verdict = self._settled() or self.verdict
+
+    def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
+        self._proof, real = proof, self._real
+        if proof and self._settled():
+            return 0
+        if self._smoothing:
+            # Sets that were found on other duals must also improve on the real ones.
+            problem = self._node.problem(real, problem.clock)
+            sets = sets[problem.weigh(sets) > problem.cutoff]
+        return self._node.add(sets)
+
+    def _escalation(self, clock: Clock) -> Iterator[Query]:
+        node, settings = self._node, self._node.settings
+        if settings.smoothing and self._feasible and self._real.threshold > 0:
+            self._smoothing = True
+            yield self._smoothed()
+            self._smoothing = False
+        yield self._real
+        if not settings.prove or clock.expired():
+            self.verdict = Verdict.GAVE_UP
+            return
+        if node.accuracy.step and self._feasible and settings.lazy_proofs:
+            if self.value < node.cutoff and not node.at_root and self._lp.fractional:
+                self.verdict = Verdict.STOPPED  # No proof could prune this node.
+                return
+            if math.isfinite(threshold := self._farley_threshold(self._real.weights)):
+                yield self._exact(threshold)
+        yield from self._final_queries(node.problem(self._real, clock))
+
+    def _final_queries(self, problem: PricingProblem) -> Iterator[Query]:
+        """Exact pricing to the end, past columns that only seem to improve, within the LP solver's tolerance."""
+        yield self._exact(-math.inf)
+        while self._proof and len(self._proof.sets):
+            heaviest = float(problem.weigh(self._proof.sets).max())
+            if heaviest > problem.threshold + _LP_ERROR * max(1, problem.scale):
+                raise RuntimeError(
+                    "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
+                    "a row of its own. Your branching rules, separators and handlers may only use your own variables"
+                )
+            yield self._exact(heaviest + problem.cutoff - problem.threshold)
+        if self._proof and self._proof.finished:
+            self.verdict, self.lagrangian = Verdict.SOLVED, self._bound(problem, self._proof.heaviest)
+        else:
+            self.verdict = Verdict.GAVE_UP
+
+    def _bound(self, problem: PricingProblem, heaviest: float) -> float:
+        """Each unit of a column can take the most negative reduced cost off the duals' bound."""
+        node, violation = self._node, max(0.0, heaviest - problem.threshold)
+        if self._most_columns > 1e200:
+            size = node.formulation.least_price if self._feasible else problem.scale
+            loss = 0.0 if violation <= _ROUNDING_ERROR * size else math.inf
+        else:
+            loss = violation * self._most_columns
+        if self._feasible:
+            return node.lagrangian(self._lp) - loss
+        return math.inf if node.lagrangian(self._lp) > loss else -math.inf
+
+    def _settled(self) -> Verdict | None:
+        """The verdict, if the node's bound makes more pricing pointless."""
+        node, value = self._node, self.value
+        if node.accuracy.rounded(node.bound) >= node.cutoff:
+            return Verdict.SOLVED
+        if not self._feasible:
+            return None
+        if node.accuracy.step and self._lp.fractional and node.bound >= node.enough(value):
+            return Verdict.STOPPED
+        meets = value - node.bound <= GAP * abs(value)
+        if meets and (not node.accuracy.step or node.accuracy.rounded(node.bound) >= node.accuracy.taken(value)):
+            return Verdict.SOLVED
+        return None
+
+    def _exact(self, threshold: float) -> Query:
+        return self._real._replace(heuristics=False, aim=lambda problem, proposal: threshold)
+
+    def _smoothed(self) -> Query:
+        weights, share = self._real.weights / self._real.threshold, self._node.settings.smoothing
+        if self.center is not None:
+            weights = share * self._node.graph.merged_weights(self.center) + (1 - share) * weights
+        self.center = weights
+        return Query(weights, 1.0, self._real.wanted, aim=self._aim_to_prune, unit=self._real.threshold)
+
+    def _aim_to_prune(self, problem: PricingProblem, proposal: Proposal) -> float | None:
+        """Search exactly if Farley's bound would cut the node off, should the heuristics have missed nothing."""
+        node = self._node
+        if not node.accuracy.step or self.value < node.cutoff or proposal.best_weight <= 0:
+            return None
+        hoped = node.formulation.safe_bound(np.maximum(problem.weights, 0) / proposal.best_weight)
+        return self._farley_threshold(problem.weights) if hoped > node.enough(self.value) else None
+
+    def _farley_threshold(self, weights: Floats) -> float:
+        """To show enough, exact pricing need only rule out the sets that are too heavy for Farley's bound."""
+        formulation = self._node.formulation
+        if not formulation.separable or (count := formulation.in_columns(self._node.enough(self.value))) <= 0:
+            return -math.inf
+        return float(self._node.demands @ np.maximum(weights, 0)) / count * (1 - GAP)

@@ -1,0 +1,91 @@
+"""Pricing for a master that is not in SCIP: weights in, stable sets out."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Array, Floats
+from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
+from aspprice.base.threads import resolve_threads
+from aspprice.columns.problem import PricingProblem
+from aspprice.columns.stable_sets import StableSets
+from aspprice.core.model import ModelSource
+from aspprice.generation.settings import Settings
+from aspprice.pricing.stage import Stages
+
+
+class Priced(NamedTuple):
+    #: Stable sets that weigh more than the threshold, heaviest first.
+    sets: list[frozenset[Hashable]]
+    weights: list[float]
+    #: True if there are none, and exact search has proved it.
+    exhausted: bool
+
+
+class StableSetPricer:
+    """Keeps its pool and elite from call to call, so make one for a whole column generation.
+
+    With `maximal`, sets are filled up with vertices of weight zero, which suits covering rows.
+    """
+
+    def __init__(
+        self,
+        conflict_graph: Any,
+        *,
+        stages: Stages = "asp",
+        preset: str = "default",
+        predictor: ModelSource = None,
+        maximal: bool = True,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._graph = Graph.of(conflict_graph)
+        self._columns, self._threads = StableSets(self._graph), resolve_threads(threads)
+        self._engine = Settings.of(preset, stages).engine(self._columns, predictor, maximal, self._threads)
+        self._generator = np.random.default_rng(seed)
+
+    def price(
+        self,
+        weights: Mapping[Any, float] | Array,
+        threshold: float = 1.0,
+        *,
+        count: int | None = None,
+        exact: bool = True,
+        time_limit: float | None = None,
+    ) -> Priced:
+        """Up to `count` stable sets that weigh more than `threshold`; by default, up to one a vertex.
+
+        `weights` is a dict, or an array in the graph's order. With `exact`, a search that is complete
+        follows when the heuristics find nothing.
+        """
+        graph = self._graph
+        if not math.isfinite(threshold) or (count is not None and count < 1):
+            raise ValueError("the threshold must be finite, and count at least 1")
+        problem = PricingProblem(
+            self._columns.conflicts,
+            self._as_array(weights),
+            threshold,
+            active=np.ones(graph.n, dtype=bool),
+            wanted=count or max(1, graph.n),
+            generator=self._generator,
+            clock=Clock(time_limit),
+            threads=self._threads,
+        )
+        sets, finished = self._engine.propose(problem).sets, False
+        if exact and not len(sets):
+            sets, _, _, finished = self._engine.prove(problem)
+        labelled = list(map(self._columns.labelled, sets))
+        return Priced(labelled, problem.weigh(sets).tolist(), finished and not labelled)
+
+    def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
+        try:
+            listed = [weights[label] for label in self._graph.labels] if isinstance(weights, Mapping) else weights
+        except KeyError as error:
+            raise ValueError(f"vertex {error} has no weight") from None
+        array = np.array(listed, dtype=np.float64)
+        if array.shape != (self._graph.n,) or not np.isfinite(array).all():
+            raise ValueError(f"expected {self._graph.n} finite weights")
+        return array

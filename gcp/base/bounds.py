@@ -1,0 +1,81 @@
+"""The best coloring and lower bound of one graph, which all methods read and improve."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from aspprice import Graph
+from aspprice.extension import Ints
+from gcp.base.greedy import compact, is_proper
+
+
+class Bounds:
+    """`enough` colors need not be undercut, and a lower bound above `ceiling` need not be raised."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        colors: Ints,
+        on_change: Callable[["Bounds"], object],
+        enough: int = 0,
+        ceiling: int | None = None,
+        origin: Ints | None = None,
+    ) -> None:
+        #: Each vertex's position in the user's graph.
+        self.origin = np.arange(graph.n) if origin is None else origin
+        self.graph, self.enough, self.ceiling = graph, enough, ceiling
+        self.colors = compact(colors)
+        self.lower, self.proof = min(1, graph.n), "clique"
+        self.clique: Ints = np.arange(self.lower)
+        self.listeners = [on_change]
+        self._lock = threading.RLock()
+
+    @property
+    def upper(self) -> int:
+        return int(self.colors.max(initial=-1)) + 1
+
+    @property
+    def floor(self) -> int:
+        """Colorings with this many colors are as good as any."""
+        return max(self.lower, self.enough)
+
+    @property
+    def target(self) -> int:
+        """The number of colors to decide next."""
+        return self.upper - 1 if self.ceiling is None else min(self.upper - 1, self.ceiling)
+
+    @property
+    def closed(self) -> bool:
+        return self.target < self.floor
+
+    def part(self, graph: Graph, vertices: Ints, on_change: Callable[["Bounds"], object], alone: bool) -> "Bounds":
+        """The bounds of a subgraph. If it decides the whole graph's `alone`, it has the same goal."""
+        goal = (self.floor, self.ceiling) if alone else (0, None)
+        return Bounds(graph, self.colors[vertices], on_change, *goal, self.origin[vertices])
+
+    def offer(self, colors: Ints) -> None:
+        if not is_proper(self.graph, colors):
+            raise AssertionError("a method returned a coloring that is not proper")
+        colors = compact(colors)
+        with self._lock:
+            if colors.max(initial=-1) + 1 < self.upper:
+                self.colors = colors
+                self._changed()
+
+    def raise_lower(self, lower: int, proof: str) -> None:
+        with self._lock:
+            if lower > self.lower:
+                self.lower, self.proof = lower, proof
+                self._changed()
+
+    def offer_clique(self, clique: Ints) -> None:
+        if len(clique) > len(self.clique):
+            self.clique = clique
+        self.raise_lower(len(clique), "clique")
+
+    def _changed(self) -> None:
+        if self.lower > self.upper:
+            raise AssertionError(f"the {self.proof} bound of {self.lower} exceeds a coloring with {self.upper}")
+        for listener in self.listeners:
+            listener(self)

@@ -1,0 +1,1 @@
+"""The coloring commands, their files and their pictures."""

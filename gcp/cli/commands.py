@@ -1,0 +1,99 @@
+"""The `color` and `lp` commands."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from cyclopts import Parameter
+
+import gcp
+from aspprice.extension import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
+
+if TYPE_CHECKING:
+    from aspprice import Graph
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Generation:
+    pricer: str = "asp"
+    """asp, sssp, greedy, exact, aco, fastwclq, lscc, gurobi, or your own as `module:name`. It runs after the pool of
+    earlier columns, and local search improves what it finds."""
+    stages: str | None = None
+    "Exactly these stages, such as `asp,local_search`, and then exact pricing."
+    theta: Count | None = None
+    "The most columns that a round adds."
+    log: Path | None = None
+    "Write a row to this CSV file after each round of column generation."
+    export_master: Path | None = None
+    "Write the last restricted master to this .lp or .mps file."
+    export_pricing: Path | None = None
+    "Write each pricing problem to this folder, as a weighted DIMACS file for `clique --complement`."
+
+
+_DEFAULT_GENERATION = Generation()
+
+
+def color(
+    graph: Input,
+    /,
+    *,
+    method: Literal["auto", "bp"] = "auto",
+    colors: int | None = None,
+    initial: Path | None = None,
+    precolored: Path | None = None,
+    generation: Generation = _DEFAULT_GENERATION,
+    reading: GraphReading = DEFAULT_READING,
+    options: Solving = DEFAULT_SOLVING,
+) -> int:
+    """Color a graph with the fewest colors, and prove it.
+
+    Args:
+        graph: A graph file, or `-` for standard input.
+        method: `auto` runs local search, branch-and-price and SAT side by side; `bp` leaves out SAT.
+        colors: Only decide whether this many colors are enough.
+        initial: Go on from an earlier result, or from rows of a vertex and its color.
+        precolored: Rows of a vertex and the color that it must have.
+    """
+    from aspprice.extension import Command, run
+    from gcp.cli.files import format_coloring, read_colors
+
+    def solve(graph: "Graph", **shared: Any) -> "gcp.Coloring":
+        start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
+        return gcp.color(
+            graph, method=method, colors=colors, initial=start, precolored=fixed, **vars(generation), **shared
+        )
+
+    command = Command("colors", partial(_read, reading), solve, format_coloring, "gcp.cli.plot:draw_coloring")
+    return run(command, graph, options, [generation.log, generation.export_master], [precolored])
+
+
+def lp(
+    graph: Input,
+    /,
+    *,
+    generation: Generation = _DEFAULT_GENERATION,
+    reading: GraphReading = DEFAULT_READING,
+    options: Solving = DEFAULT_SOLVING,
+) -> int:
+    """Compute the fractional chromatic number by column generation.
+
+    Args:
+        graph: A graph file, or `-` for standard input.
+    """
+    from aspprice.extension import Command, run
+    from gcp.cli.files import format_columns
+
+    solve = partial(gcp.fractional_color, **vars(generation))
+    read = partial(_read, reading)
+    command = Command("value", read, solve, format_columns, "gcp.cli.plot:draw_duals", seconds_a_label=2e-6)
+    return run(command, graph, options, [generation.log, generation.export_master])
+
+
+def _read(reading: GraphReading, source: str) -> "Graph":
+    graph = reading.read(source)
+    if graph.weights is not None:
+        logging.getLogger("aspprice").warning("%s: coloring ignores the vertex weights", source)
+    return graph

@@ -1,0 +1,64 @@
+"""Branch-and-price on the covering master, trading colorings and bounds with the other methods."""
+
+import math
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from aspprice import Clock
+from gcp.base.bounds import Bounds
+from gcp.base.greedy import classes_of
+from gcp.base.master import colors_from, covering_master
+from gcp.base.settings import Pricing
+from gcp.base.watch import Watch
+
+_PROOF = "branch_and_price"
+_TOLERANCE = 1e-4  # The value of a whole solution can be this far above its integer.
+
+
+def branch_and_price(
+    bounds: Bounds,
+    pricing: Pricing,
+    clock: Clock,
+    watch: Watch,
+    on_root: Callable[[list[frozenset[Hashable]], float], object],
+) -> None:
+    """Runs until the bounds meet. `on_root` gets the root's columns and value when branching begins."""
+    known_to_scip, root_value, branched = math.inf, math.inf, False
+    earlier_nodes = watch.activity.nodes
+    # SCIP prunes what cannot beat this, so its bounds hold only up to it.
+    limit = math.inf if bounds.ceiling is None else bounds.ceiling + 1
+
+    def exchange(incumbent: float, bound: float) -> None:
+        nonlocal known_to_scip
+        if incumbent < min(bounds.upper, limit) - 0.5:
+            bounds.offer(colors_from(bounds.graph.n, (column.vertices for column in pricer.result().columns)))
+        elif bounds.upper < min(incumbent - 0.5, known_to_scip):
+            known_to_scip = bounds.upper
+            pricer.suggest(classes_of(bounds.colors))
+        if math.isfinite(bound := min(bound, limit)):
+            bounds.raise_lower(math.ceil(bound - _TOLERANCE), _PROOF)
+
+    def on_round(round: Any) -> None:
+        nonlocal root_value, branched
+        exchange(round.incumbent, round.bound)
+        watch.activity.nodes = earlier_nodes + model.getNNodes()
+        watch.on_round(round)
+        if round.node == 1:
+            root_value = round.value
+        elif not branched:
+            branched = True
+            on_root(pricer.generated(), root_value)
+
+    model, pricer = covering_master(
+        bounds.graph, pricing, clock, integer=True, on_round=on_round, on_pricing=watch.on_pricing(bounds.origin)
+    )
+    if math.isfinite(limit):
+        model.setObjlimit(limit)
+    exchange(math.inf, -math.inf)
+    with watch.following(pricer, bounds.origin):
+        model.optimizeNogil()
+    result = pricer.result()
+    watch.activity.nodes = earlier_nodes + result.nodes
+    bound = limit if result.status == "infeasible" else -math.inf if result.bound is None else result.bound
+    exchange(math.inf if result.objective is None else result.objective, bound)
+    model.free()

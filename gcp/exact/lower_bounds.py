@@ -1,0 +1,79 @@
+"""Combinatorial lower bounds: cliques, and Mycielski subgraphs built on them."""
+
+import numpy as np
+
+import aspprice
+from aspprice import Clock, Graph
+from aspprice.extension import Bools, Ints
+
+_MYCIELSKI_MAX_VERTICES = 1500
+_CLIQUE_SECONDS, _SECONDS_AN_EDGE = 1.0, 3e-7  # Only large sparse graphs reach this limit.
+
+
+def find_clique(graph: Graph, clock: Clock, seed: int, threads: int, exact: bool = False) -> Ints:
+    """A large clique, as positions. Unless `exact`, the search takes a few milliseconds."""
+    numbered = Graph(graph.indptr, graph.indices, range(graph.n))
+    limit = clock if exact else clock.within(_CLIQUE_SECONDS + _SECONDS_AN_EDGE * graph.num_edges)
+    result = aspprice.max_weight_clique(
+        numbered, None, exact=exact, method="local", iterations=2, time_limit=limit, seed=seed, threads=threads
+    )
+    return np.array(result.clique, dtype=np.int64)
+
+
+def mycielski_bound(graph: Graph, clique: Ints, clock: Clock) -> int:
+    """A lower bound from Mycielski's construction, found within the graph in two ways.
+
+    Let w be a vertex and H a subgraph. If each vertex of H has a shadow, a neighbor of w that is
+    adjacent to all its neighbors in H, then the graph needs a color more than H: in any coloring,
+    the vertices of H that share w's color can take their shadows' instead.
+    """
+    if not 0 < graph.n <= _MYCIELSKI_MAX_VERTICES:
+        return len(clique)
+    adjacency = np.zeros((graph.n, graph.n), dtype=bool)
+    adjacency[graph.tails(), graph.indices] = True
+    return max(_grow(adjacency, clique, clock), _peel(adjacency, clock))
+
+
+def _shadows(adjacency: Bools, subgraph: Bools, vertices: Ints, candidates: Ints) -> Bools:
+    """Whether each candidate is a shadow of each of `vertices`, whose edges are `subgraph`."""
+    missing = subgraph.astype(np.float32) @ (~adjacency[np.ix_(vertices, candidates)]).astype(np.float32)
+    return missing == 0
+
+
+def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> int:
+    """From a clique upwards (Hebrard and Katsirelos, 2018). It finds small Mycielskians in large graphs."""
+    everyone, edges = np.arange(len(adjacency)), np.zeros_like(adjacency)
+    edges[np.ix_(clique, clique)] = adjacency[np.ix_(clique, clique)]
+    vertices, bound = clique, len(clique)
+    while len(vertices) and not clock.expired():
+        inner = edges[np.ix_(vertices, vertices)]
+        shadows = _shadows(adjacency, inner, vertices, everyone)
+        apexes = np.flatnonzero((shadows.astype(np.float32) @ adjacency.astype(np.float32)).all(axis=0))
+        if not len(apexes):
+            break
+        apex = apexes[np.argmax(adjacency[apexes].sum(axis=1))]
+        chosen = np.argmax(shadows & adjacency[apex], axis=1)
+        for shadow, neighbors in zip(chosen, inner):
+            edges[shadow, vertices[neighbors]] = edges[shadow, apex] = True
+        edges |= edges.T
+        vertices, bound = np.flatnonzero(edges.any(axis=0)), bound + 1
+    return bound
+
+
+def _peel(adjacency: Bools, clock: Clock) -> int:
+    """From the whole graph downwards, each time to the H with the most edges. It finds deep nestings."""
+    bound = 0
+    while len(adjacency):
+        best, most = adjacency[:0, :0], -1
+        for apex in np.argsort(-adjacency.sum(axis=1), kind="stable"):
+            if clock.expired():
+                return bound
+            near = np.flatnonzero(adjacency[apex])
+            far = np.setdiff1d(np.flatnonzero(~adjacency[apex]), apex)
+            shadowed = far[_shadows(adjacency, adjacency[np.ix_(far, far)], far, near).any(axis=1)]
+            for vertices in (shadowed, near):
+                subgraph = adjacency[np.ix_(vertices, vertices)]
+                if len(vertices) and subgraph.sum() > most:
+                    best, most = subgraph, subgraph.sum()
+        adjacency, bound = best, bound + 1
+    return bound

@@ -1,0 +1,58 @@
+"""Checks stored colorings."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import aspprice
+from aspprice import Graph
+from aspprice.extension import check_claims, is_finite, numbering, positions, require, settings_of
+
+_TOLERANCE = 1e-6
+
+
+def _by_vertex(graph: Graph, values: Any, what: str) -> list[Any]:
+    require(isinstance(values, dict), f"expected a {what} for each vertex")
+    positions(list(values), numbering(graph.labels))
+    for label in graph.labels:
+        require(str(label) in values, f"vertex {label!r} has no {what}")
+    return [values[str(label)] for label in graph.labels]
+
+
+def check_coloring(graph: Graph, result: dict[str, Any]) -> None:
+    listed = _by_vertex(graph, result["solution"], "color")
+    require(all(type(color) is int and 0 <= color < 2**63 for color in listed), "colors must be whole numbers from 0")
+    colors, edges = np.array(listed, dtype=np.int64), graph.edges()
+    for u, v in edges[colors[edges[:, 0]] == colors[edges[:, 1]]][:1]:
+        require(False, f"neighbors {graph.labels[u]!r} and {graph.labels[v]!r} both have color {colors[u]}")
+    precolored = settings_of(result).get("precolored") or {}
+    require(isinstance(precolored, dict), "the precolored vertices are not listed by label")
+    for label, color in precolored.items():
+        require(result["solution"].get(label) == color, f"vertex {label!r} was precolored {color}")
+    check_claims(result, len(set(listed)))
+
+
+def check_fractional(graph: Graph, result: dict[str, Any]) -> None:
+    columns, numbers, cover = result["solution"], numbering(graph.labels), np.zeros(graph.n)
+    require(isinstance(columns, list) and all(isinstance(c, dict) for c in columns), "expected a list of columns")
+    for k, column in enumerate(columns):
+        members = np.array(sorted(positions(column.get("vertices"), numbers)), dtype=np.int64)
+        require(is_finite(column.get("weight")) and column["weight"] >= 0, f"column {k} has no weight of 0 or more")
+        require(graph.subgraph(members).num_edges == 0, f"column {k} is not a stable set")
+        cover[members] += column["weight"]
+    for v in np.flatnonzero(cover < 1 - _TOLERANCE)[:1]:
+        require(False, f"vertex {graph.labels[v]!r} is covered only to {cover[v]:.7f}")
+    check_claims(result, math.fsum(column["weight"] for column in columns), gap=_TOLERANCE)
+
+
+def check_duals(graph: Graph, result: dict[str, Any]) -> None:
+    """The duals prove their sum as a bound if no stable set outweighs 1, which exact search decides."""
+    listed = _by_vertex(graph, result.get("duals"), "dual")
+    require(all(is_finite(dual) and dual >= 0 for dual in listed), "duals must be numbers of 0 or more")
+    total, bound = math.fsum(listed), result["bound"]
+    require(bound is not None and bound <= total * (1 + 1e-12), f"the duals prove a bound of {total}, not {bound}")
+    duals = np.array(listed, dtype=np.float64)
+    support = np.flatnonzero(duals)
+    priced = aspprice.StableSetPricer(graph.subgraph(support), stages="exact").price(duals[support], 1.0)
+    require(priced.exhausted, f"a stable set weighs {max(priced.weights, default=0):.9f} under the duals")
