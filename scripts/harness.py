@@ -94,7 +94,7 @@ def graph_path(name: str) -> Path:
 
 def report_speedup(against: str, ratios: list[float]) -> None:
     if ratios:
-        print(f"{statistics.geometric_mean(ratios):.1f} times faster than {against}, over {len(ratios)} instances")
+        print(f"{statistics.geometric_mean(ratios):.2f} times faster than {against}, over {len(ratios)} instances")
 
 
 def fail_on(problems: list[str]) -> None:

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -38,3 +39,31 @@ def spawn(tmp_path):
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler and two workers, on loopback."""
+    pytest.importorskip("distributed")
+    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    announcement, nodes = tmp_path / "scheduler.json", []
+
+    def dask(*arguments):
+        home = tmp_path / f"node{len(nodes)}"
+        home.mkdir()
+        command = [sys.executable, "-m", "dask", *map(str, arguments), *loopback]
+        nodes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+
+    try:
+        dask("scheduler", "--port", 0, "--scheduler-file", announcement)
+        while not (announcement.exists() and announcement.read_text().endswith("}")):
+            assert nodes[0].poll() is None
+            time.sleep(0.05)
+        address = json.loads(announcement.read_text())["address"]
+        for _ in range(2):
+            dask("worker", address, "--nthreads", 1, "--no-nanny")
+        yield SimpleNamespace(address=address, nodes=nodes)
+    finally:
+        for node in nodes:
+            node.kill()
+            node.wait()

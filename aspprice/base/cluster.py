@@ -1,7 +1,6 @@
 """A connection to a Dask cluster whose every failure is one line."""
 
 import asyncio
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -18,24 +17,19 @@ class _Lost(Exception):
 @contextmanager
 def connected(address: str, consolation: str) -> Iterator[Any]:
     """A client. `consolation` says what is not lost if the cluster is."""
-    distributed, logger = import_extra("distributed", "cluster"), logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)  # It would print the same failure again, with tracebacks.
+    distributed = import_extra("distributed", "cluster")
     try:
-        try:
-            client = distributed.Client(address, timeout=_TIMEOUT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise UnavailableError(f"no Dask scheduler answers at {address}: {error}") from None
-        try:
-            with client.as_current():
-                yield client
-        except _Lost as error:
-            raise UnavailableError(f"the cluster at {address} failed ({error}); {consolation}") from None
-        finally:
-            with suppress(Exception):
-                client.close(timeout=2)
+        client = distributed.Client(address, timeout=_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UnavailableError(f"no Dask scheduler answers at {address}: {error}") from None
+    try:
+        with client.as_current():
+            yield client
+    except _Lost as error:
+        raise UnavailableError(f"the cluster at {address} failed ({error}); {consolation}") from None
     finally:
-        logger.setLevel(level)
+        with suppress(Exception):
+            client.close(timeout=2)
 
 
 @contextmanager

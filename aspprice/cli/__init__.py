@@ -59,6 +59,10 @@ def script() -> NoReturn:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
     # Importing Numba makes so many objects that the default collector spends a tenth of start-up on them.
     gc.set_threshold(200_000)
+    # Dask logs a lost connection with tracebacks, and then we report it in one line.
+    for name in ("distributed", "tornado", "asyncio"):
+        logging.getLogger(name).propagate = False
+        logging.getLogger(name).addHandler(logging.NullHandler())
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError):

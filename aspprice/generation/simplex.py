@@ -54,12 +54,10 @@ class SimplexDuals:
         self._smoothing = False
 
     def queries(self, clock: Clock) -> Iterator[Query]:
-        for query in self._escalation(clock):
-            if verdict := self._settled():
-                self.verdict = verdict
-                return
+        escalation = self._escalation(clock)
+        while not (verdict := self._settled()) and (query := next(escalation, None)):
             yield query
-        self.verdict = self._settled() or self.verdict
+        self.verdict = verdict or self.verdict
 
     def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
         self._proof, real = proof, self._real

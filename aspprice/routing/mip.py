@@ -9,9 +9,9 @@ from pyscipopt import SCIP_RESULT
 
 from aspprice.base.arrays import Floats, Ints
 from aspprice.base.clock import Clock
+from aspprice.base.guard import Guard
 from aspprice.routing.formulation import RoutingFormulation
 from aspprice.routing.methods import Setting, Step
-from aspprice.scip.guard import Guard
 
 # Freeing a model, and the LP's steps between two looks at the clock, grow as building it does.
 _BUILDS_TO_STOP = 1.5

@@ -148,8 +148,8 @@ class ScipMaster:
         """
         undercut = self.layout.columns.least_cost < 0
         variable = self.model.addVar("aspprice_guard", "I", obj=-1.0 * undercut)
-        if undercut:
-            self.model.addCons(variable <= 0, "aspprice_guard")
+        if undercut:  # SCIP would turn the row into a bound, were it not modifiable.
+            self.model.addCons(variable <= 0, "aspprice_guard", modifiable=True)
 
     def touch_lp(self) -> None:
         """Add an empty row. SCIP never takes up an LP that a time limit stopped, unless it changes."""

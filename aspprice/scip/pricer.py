@@ -12,11 +12,11 @@ from pyscipopt import SCIP_RESULT
 
 from aspprice.base.arrays import Bits
 from aspprice.base.clock import Clock
+from aspprice.base.guard import Guard
 from aspprice.generation.driver import Options
 from aspprice.generation.rounds import Round
 from aspprice.generation.simplex import Verdict
 from aspprice.scip import restricted
-from aspprice.scip.guard import Guard
 from aspprice.scip.layout import Layout
 from aspprice.scip.readout import read_result
 from aspprice.scip.result import MasterResult

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import pyscipopt
 
+from aspprice.base.guard import Guard
 from aspprice.generation.driver import Driver, Options
 from aspprice.generation.rounds import Round, RoundStream
 from aspprice.scip.branching import Brancher
-from aspprice.scip.guard import Guard
 from aspprice.scip.layout import Layout, read_formulation
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Tree

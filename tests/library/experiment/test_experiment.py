@@ -2,8 +2,6 @@ import csv
 import json
 import os
 import signal
-import subprocess
-import sys
 import time
 from collections import Counter
 from pathlib import Path
@@ -97,37 +95,25 @@ def test_after_sigkill_every_run_is_recorded_exactly_once(cli, spawn, tmp_path):
     assert not any(child.is_running() and child.status() != "zombie" for child in children)
 
 
-def test_a_dask_cluster_survives_a_lost_worker(spawn, tmp_path):
-    pytest.importorskip("distributed")
-    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    announcement, cluster = tmp_path / "scheduler.json", []
-
-    def dask(*arguments):
-        home = tmp_path / f"node{len(cluster)}"
-        home.mkdir()
-        command = [sys.executable, "-m", "dask", *map(str, arguments), *loopback]
-        cluster.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
-
-    try:
-        dask("scheduler", "--port", 0, "--scheduler-file", announcement)
-        wait_for(lambda: announcement.exists() and announcement.read_text().endswith("}"))
-        address = json.loads(announcement.read_text())["address"]
-        for _ in range(2):
-            dask("worker", address, "--nthreads", 1, "--no-nanny")
-        run = write_spec(tmp_path, 'A = {pricer = "my_pricers:pairs"}', "seeds = 8")
-        runner = spawn(*run, "--scheduler", address)
-        wait_for(lambda: records(tmp_path) and psutil.Process(cluster[1].pid).children())
-        sockets = [c for node in cluster for c in psutil.Process(node.pid).net_connections() if c.status == "LISTEN"]
-        assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
-        cluster[1].kill()
-        assert runner.wait(200) == 0
-    finally:
-        for node in cluster:
-            node.kill()
-            node.wait()
+def test_a_dask_cluster_survives_a_lost_worker(spawn, cluster, tmp_path):
+    run = write_spec(tmp_path, 'A = {pricer = "my_pricers:pairs"}', "seeds = 8")
+    runner = spawn(*run, "--scheduler", cluster.address)
+    wait_for(lambda: records(tmp_path) and psutil.Process(cluster.nodes[1].pid).children())
+    sockets = [c for node in cluster.nodes for c in psutil.Process(node.pid).net_connections() if c.status == "LISTEN"]
+    assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+    cluster.nodes[1].kill()
+    assert runner.wait(200) == 0
     assert sorted((r["identity"]["seed"], r["status"]) for r in records(tmp_path).values()) == [
         (s, "optimal") for s in range(1, 9)
     ]
+
+
+def test_a_lost_scheduler_is_one_line_and_keeps_the_finished_runs(spawn, cluster, tmp_path):
+    runner = spawn(*write_spec(tmp_path, "A = {}", "seeds = 50"), "--scheduler", cluster.address)
+    wait_for(lambda: records(tmp_path))
+    cluster.nodes[0].kill()
+    error = runner.communicate(timeout=200)[1].decode()
+    assert runner.returncode == 2 and "finished runs are kept" in error and "Traceback" not in error
 
 
 def test_predictions_are_measured_against_a_reference(cli, tmp_path):
