@@ -26,9 +26,11 @@ if TYPE_CHECKING:
     from aspprice.generation.export import PricingExport
     from aspprice.generation.rounds import RoundLog, RoundStream
     from aspprice.io.files import SideOutput, check_writable, parse_json
-    from aspprice.io.tables import format_rows
+    from aspprice.io.graphs import ENROLLMENT_FORMATS
+    from aspprice.io.tables import format_rows, plain_text
     from aspprice.io.text import Source, Text, is_number, quoted
-    from aspprice.plot.figure import draw_graph
+    from aspprice.plot.figure import Panel
+    from aspprice.plot.graphs import PALETTE, draw_matrix, draw_network, is_network
     from aspprice.scip.restricted import check_model_name, write_model
     from aspprice.stable.partition import partition, seconds_to_aim
 

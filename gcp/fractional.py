@@ -69,9 +69,10 @@ def fractional_color(
     """The least total weight of stable sets that cover each vertex of a graph to 1.
 
     Args:
-        graph: A NetworkX graph or an adjacency matrix.
+        graph: A NetworkX graph, or any other form that `aspprice.Graph.of` takes.
         presolve: Remove the vertices that cannot change the value. The paper's preset does not.
-        heuristics: First look for a coloring as small as a clique, which settles the LP. Nor that.
+        heuristics: First look for a coloring as small as a clique, which settles the LP. The paper's
+            preset does not.
         centering: Whether to price on centered duals first. By default the graph's size decides.
         pricer: A pricer's name, which runs between the pool and local search, or a list of stages.
         preset: "paper" runs the method as published.
@@ -123,7 +124,7 @@ def fractional_color(
             WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns
         ),
         duals=dict(zip(graph.labels, duals.tolist())),
-        **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats),
+        **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats, input=graph.describe()),
     )
 
 

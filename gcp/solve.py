@@ -43,10 +43,10 @@ def color(
     export_master: Target = None,
     export_pricing: Target = None,
 ) -> Coloring:
-    """Color a NetworkX graph or an adjacency matrix with the fewest colors.
+    """Color a graph with the fewest colors.
 
     Args:
-        graph: The graph. Its labels are the coloring's keys.
+        graph: A NetworkX graph, or any other form that `aspprice.Graph.of` takes.
         method: "auto" runs local search, branch-and-price and SAT side by side. "bp" leaves out SAT.
         colors: Only decide whether this many colors are enough. The answer is `colorable`.
         initial: A coloring, or an earlier result, to go on from.
@@ -102,7 +102,7 @@ def color(
         coloring=dict(zip(original.labels, found)),
         proof=proof,
         colorable=None if colors is None or lower <= colors < upper else upper <= colors,
-        **tracker.finish(upper, lower, upper == lower, seed, **stats, settings=described),
+        **tracker.finish(upper, lower, upper == lower, seed, **stats, settings=described, input=original.describe()),
     )
 
 

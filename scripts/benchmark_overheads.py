@@ -1,4 +1,4 @@
-"""Start-up, threads, embedding, reading, limits and the experiment runner. Name the parts to run."""
+"""Start-up, threads, embedding, reading, formats, limits and the experiment runner. Name the parts to run."""
 
 import gzip
 import json
@@ -14,6 +14,7 @@ import cyclopts
 import numpy as np
 import pyscipopt
 from harness import ASPPRICE, ROOT, graph_path, solve, timed
+from sample_files import WRITERS
 
 import aspprice
 import gcp
@@ -83,6 +84,17 @@ def reading(folder: Path) -> None:
         print(f"refusing {name}:", timed([*ASPPRICE, "color", path], 60)[1:])
 
 
+def formats(folder: Path) -> None:
+    """Each reader on an input, and on one ten times as large."""
+    for name, write in WRITERS.items():
+        seconds = []
+        for entries in (100_000, 1_000_000):
+            (path := folder / "input").write_text(write(entries))
+            read = aspprice.read_tsp if name.endswith("cities") else aspprice.read_graph
+            seconds.append(median_seconds(lambda: read(path), 3))  # noqa: B023
+        print(f"{name}: {seconds[0]:.3f} s and {seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f} times", flush=True)
+
+
 def limits(folder: Path) -> None:
     """How far past a time limit each command ends, on instances at or near the largest that it takes."""
 
@@ -121,7 +133,7 @@ def experiments(folder: Path) -> None:
 
 
 def main(*parts: str) -> None:
-    known = {part.__name__: part for part in (startup, sampler, embedding, reading, limits, experiments)}
+    known = {part.__name__: part for part in (startup, sampler, embedding, reading, formats, limits, experiments)}
     for name in parts or known:
         with tempfile.TemporaryDirectory() as folder:
             known[name](Path(folder))

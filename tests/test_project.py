@@ -17,6 +17,7 @@ from oracles import INSTANCES, ROOT
 
 import aspprice
 import gcp
+from aspprice.base.lazy import load
 from aspprice.scip.settings import SETTINGS
 
 STORED = ROOT / "tests" / "stored"
@@ -40,6 +41,18 @@ LAYERS = {
         "extension __init__",
     ],
     "gcp": ["base result", "presolve", "heuristics", "exact", "portfolio", "solve fractional proof", "cli __init__"],
+}
+DOCUMENTED_METHODS = ("of", "from_matrix", "load", "predict", "price", "restricted_result", "suggest", "export_master")
+#: Kernels that are loaded only as part of others.
+CALLED_BY_KERNELS = {
+    "_by_formula",
+    "_mirror",
+    "_perturb",
+    "_drop_to_budget",
+    "_fill",
+    "_price_insertion",
+    "_insert",
+    "_remove",
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -144,3 +157,42 @@ def test_kernels_are_cached_even_if_the_install_cannot_be_written(tmp_path):
     options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True, "check": True}
     first, second = (subprocess.run([sys.executable, "-c", script], **options).stderr for _ in range(2))
     assert "compiling" in first and second == ""
+
+
+def test_public_docstrings_cover_their_arguments():
+    for package in (aspprice, gcp):
+        for value in (getattr(package, name) for name in package.__all__):
+            methods = [getattr(value, name) for name in DOCUMENTED_METHODS if name in getattr(value, "__dict__", ())]
+            for function in [value] * (
+                inspect.isfunction(value) or value in (aspprice.StableSetPricer, aspprice.Clock)
+            ) + methods:
+                names = set(inspect.signature(function).parameters) - {"self"}
+                assert names <= set(re.findall(r"\w+", function.__doc__ or "")), function
+
+
+def test_every_option_of_every_command_has_help():
+    import cyclopts
+
+    from aspprice.cli import _COMMANDS
+
+    for path, _ in _COMMANDS.values():
+        app = target if isinstance(target := load(path), cyclopts.App) else cyclopts.App(default_command=target)
+        for command in [app[name] for name in app if not name.startswith("-")] or [app]:
+            arguments = command.assemble_argument_collection(parse_docstring=True)
+            assert [a.name for a in arguments if a.show and not a.children and not a.parameter.help] == [], path
+
+
+def test_compile_reaches_every_kernel():
+    script = """
+import importlib, pkgutil, aspprice, gcp
+from aspprice.cli import main
+main(["compile"])
+for package in (aspprice, gcp):
+    for _, name, _ in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        if not name.endswith(("__main__", "_worker")):
+            for key, value in vars(importlib.import_module(name)).items():
+                if hasattr(value, "py_func") and value.stats.cache_path and not value.signatures:
+                    print("missed", key)
+"""
+    output = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert "in the cache" in output and set(re.findall(r"missed (\w+)", output)) <= CALLED_BY_KERNELS

@@ -34,7 +34,8 @@ class Clock:
     """A wall-clock limit that can also be stopped from another thread.
 
     The one-off compilation of kernels is not charged to the limit, so a first run searches as long
-    as any other. A clock with a parent expires when its parent does.
+    as any other. `limit` is in seconds, from now or from `started`, a value of `time.monotonic()`. A clock
+    with a `parent` expires when that does.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Clock:
 
     @staticmethod
     def of(limit: "float | Clock | None") -> "Clock":
+        """The clock of a `limit` that is given in seconds, or is one already."""
         return limit if isinstance(limit, Clock) else Clock(limit)
 
     @property
@@ -95,6 +97,7 @@ class Clock:
         self.shorten(max(0.0, self.remaining - seconds))
 
     def stop(self) -> None:
+        """Expire now. Any thread may call this."""
         self._stopped = True
 
     def interrupt(self) -> None:

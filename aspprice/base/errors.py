@@ -1,7 +1,7 @@
 """Faults of the user's input or installation, which the command line reports in one line."""
 
 import importlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 
@@ -10,6 +10,15 @@ class InputError(ValueError):
 
     def __init__(self, source: str, cause: str, line: int | None = None) -> None:
         super().__init__(f"{source}{'' if line is None else f', line {line}'}: {cause}")
+
+
+class AmbiguousError(InputError):
+    """A file that reads as different instances in several formats."""
+
+    def __init__(self, source: str, readings: Mapping[str, str]) -> None:
+        choices = ", or ".join(f"--format {name} for {meaning}" for name, meaning in readings.items())
+        super().__init__(source, f"it can be read in {len(readings)} ways: pass {choices}")
+        self.formats = tuple(readings)
 
 
 class UnavailableError(RuntimeError):
@@ -34,4 +43,5 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> None:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    several = {"vertex": "vertices", "city": "cities"}.get(noun, f"{noun}s")
+    return f"{count} {noun if count == 1 else several}"

@@ -26,6 +26,8 @@ class Graph:
     indices: Ints
     labels: Sequence[Hashable]
     weights: Array | None = None
+    #: Of the file that it was read from.
+    format: str | None = None
 
     @staticmethod
     def from_edges(labels: Sequence[Hashable], edges: Array, weights: Array | None = None) -> "Graph":
@@ -45,10 +47,15 @@ class Graph:
 
     @staticmethod
     def of(source: Any, weight: str | None = None) -> "Graph":
-        """Convert a NetworkX graph or a dense or sparse adjacency matrix."""
-        if isinstance(source, Graph):
-            return source
-        return _from_networkx(source, weight) if hasattr(source, "is_directed") else _from_matrix(source)
+        """Convert `source`: a NetworkX, igraph or rustworkx graph, an adjacency matrix, pairs, a dict of lists, or a
+        data frame of edges, enrollments or adjacencies. `weight` names an attribute of its vertices.
+        """
+        from aspprice.base.adapters import as_graph
+
+        return source if isinstance(source, Graph) else as_graph(source, weight)
+
+    def describe(self) -> dict[str, Any]:
+        return {"format": self.format, "vertices": self.n, "edges": self.num_edges}
 
     def __repr__(self) -> str:
         return f"Graph({self.n} vertices, {self.num_edges} edges)"
@@ -124,34 +131,6 @@ def as_weights(values: Iterable[Any]) -> Array:
     if sum(map(abs, whole)) >= MAX_TOTAL_WEIGHT:
         raise ValueError(f"the weights add up to more than the limit of {MAX_TOTAL_WEIGHT:.1e}")
     return np.array(whole, dtype=np.int64) if whole == numbers else np.array(numbers, dtype=np.float64)
-
-
-def _from_networkx(graph: Any, weight: str | None) -> Graph:
-    if graph.is_directed():
-        raise ValueError("the graph is directed: pass graph.to_undirected()")
-    position = {label: v for v, label in enumerate(graph)}
-    edges = np.array([(position[u], position[v]) for u, v in graph.edges()], dtype=np.int64).reshape(-1, 2)
-    labels = list(position)
-    for v in edges[edges[:, 0] == edges[:, 1], 0][:1]:
-        raise ValueError(
-            f"vertex {labels[v]!r} has a self-loop: "
-            "remove loops with graph.remove_edges_from(list(networkx.selfloop_edges(graph)))"
-        )
-    weights = None if weight is None else as_weights([w for _, w in graph.nodes(data=weight, default=1)])
-    return Graph.from_edges(labels, edges, weights)
-
-
-def _from_matrix(source: Any) -> Graph:
-    matrix = source if hasattr(source, "tocoo") else np.asarray(source)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-        raise ValueError("expected a NetworkX graph or a square adjacency matrix of numbers")
-    arcs = np.column_stack(matrix.nonzero())
-    if (arcs[:, 0] == arcs[:, 1]).any():
-        raise ValueError("the adjacency matrix has a self-loop: set its diagonal to zero")
-    graph = Graph.from_edges(range(matrix.shape[0]), arcs)
-    if len(graph.indices) > len(arcs):
-        raise ValueError("the adjacency matrix is directed (not symmetric): pass matrix + matrix.T")
-    return graph
 
 
 @kernel

@@ -8,8 +8,8 @@ without Numba's compiler being set up.
 import hashlib
 import inspect
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -25,6 +25,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 #: The modules whose helpers are inlined into the kernels of other files.
 _SHARED_SOURCES = ("jit.py", "bitset.py", "rng.py")
+#: Called when the cache first lacks a kernel.
+on_first_compilation: list[Callable[[], object]] = []
 
 
 def kernel(function: F, **options: Any) -> F:
@@ -35,7 +37,7 @@ def kernel(function: F, **options: Any) -> F:
             dispatcher._cache = _kernel_cache()(function)
         else:
             dispatcher.enable_caching()
-    dispatcher.compile = _watched(dispatcher.compile)
+    dispatcher.compile = _watched(dispatcher.compile, dispatcher.stats.cache_path, function.__name__)
     return cast(F, dispatcher)
 
 
@@ -46,7 +48,7 @@ def summing_kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined_view(function: F) -> F:
@@ -95,14 +97,31 @@ def _kernel_cache() -> type:
     return KernelCache
 
 
-def _watched(compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _watched(compile: Callable[[Any], Any], folder: str | None, name: str) -> Callable[[Any], Any]:
     """Numba's events are the whole process's, so we listen only while one of our kernels holds its lock."""
 
     def watched(signature: Any) -> Any:
-        with global_compiler_lock, event.install_listener("numba:compile", _CompileWatch()):
+        with global_compiler_lock, _exclusive(folder, name), event.install_listener("numba:compile", _CompileWatch()):
             return compile(signature)
 
     return watched
+
+
+@contextmanager
+def _exclusive(folder: str | None, name: str) -> Iterator[None]:
+    """Wait for any other process that is compiling this kernel, and so find it in the cache."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError, TypeError):  # Windows has no such locks, and there may be no cache.
+            import fcntl
+
+            file = stack.enter_context(open(Path(folder) / f"{name}.lock", "a"))  # type: ignore[arg-type]
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                (watch := _CompileWatch()).on_start(None)
+                fcntl.flock(file, fcntl.LOCK_EX)
+                watch.on_end(None)
+        yield
 
 
 class _CompileWatch(event.Listener):
@@ -113,6 +132,8 @@ class _CompileWatch(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not compiling.seconds:
             logging.getLogger("aspprice.jit").warning("compiling kernels; later runs load them from the cache")
+            for listener in on_first_compilation:
+                listener()
         if _CompileWatch._depth == 0:
             compiling.start()
         _CompileWatch._depth += 1

@@ -6,6 +6,7 @@ MAX_VERTICES = 5_000_000
 MAX_EDGES = 10_000_000
 MAX_CITIES = 200_000
 MAX_MATRIX_CITIES = 4_000
+MAX_MATRIX_VERTICES = 6_000
 #: A bit matrix of this size takes 50 MB, and a search keeps a few.
 MAX_DENSE_VERTICES = 20_000
 

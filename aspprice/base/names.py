@@ -3,18 +3,18 @@
 from typing import Literal, get_args
 
 Preset = Literal["default", "paper"]
-GraphFormat = Literal["auto", "dimacs", "edges", "graphml", "gml", "graph6"]
+Metric = Literal["plane", "sphere"]
 CliqueMethod = Literal["asp", "sssp", "local", "aco", "fastwclq", "lscc", "gurobi"]
 Weights = Literal["file", "unit", "mod200"]
 Trainable = Literal["clique", "pricing", "tsp", "op"]
 ModelKind = Literal["svm", "trees", "network"]
-RoutingFormat = Literal["auto", "tsplib", "csv"]
+RoutingFormat = Literal["auto", "tsplib", "csv", "matrix"]
 RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi"]
 PrizeScheme = Literal["constant", "uniform", "distance"]
 Status = Literal["optimal", "feasible", "interrupted"]
 
 PRESETS = get_args(Preset)
-GRAPH_FORMATS = get_args(GraphFormat)
+METRICS = get_args(Metric)
 CLIQUE_METHODS = get_args(CliqueMethod)
 WEIGHTS = get_args(Weights)
 TRAINABLE = get_args(Trainable)

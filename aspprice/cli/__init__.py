@@ -26,6 +26,7 @@ _COMMANDS = {
     "generate": ("aspprice.cli.generate:app", "Write a random instance."),
     "experiment": ("aspprice.cli.experiment:app", "Run a study, and report on it."),
     "train": ("aspprice.cli.train:train", "Train a model."),
+    "compile": ("aspprice.cli.compile:compile", "Compile every kernel now, for an image or a cluster."),
 }
 
 

@@ -42,6 +42,7 @@ def run(
     """
     from aspprice.base.threads import count_cores
     from aspprice.cli.progress import counted, say
+    from aspprice.cli.reading import announce_facts
     from aspprice.experiment.backends import run_locally, run_on_dask
     from aspprice.experiment.runner import Experiment
     from aspprice.experiment.spec import read_spec
@@ -54,9 +55,12 @@ def run(
     if dry_run:
         return
     backend = partial(run_on_dask, address=scheduler) if scheduler else partial(run_locally, workers=workers)
-    statuses: Counter[str] = Counter()
+    statuses, announced = Counter[str](), set[str]()
     for record in experiment.run(backend, counted):
         statuses[record["status"]] += 1
+        if (facts := record.get("stats", {}).get("input")) and record["instance"] not in announced:
+            announced.add(record["instance"])
+            announce_facts(repr(record["instance"]), facts)
         if record["status"] not in FINISHED:
             cause = record["message"].splitlines()[0]
             which = f"{record['instance']!r}, {record['method']!r}, seed {record['identity']['seed']}"
@@ -76,7 +80,11 @@ def _outlook(experiment: "Experiment", workers: int) -> str:
 
 @app.command
 def report(folder: Path, /) -> None:
-    """Write report.html and the tables into an experiment's folder."""
+    """Write report.html and the tables into an experiment's folder.
+
+    Args:
+        folder: The folder that `experiment run` wrote its records to.
+    """
     from aspprice.experiment.report import write_report
 
     print(write_report(folder))

@@ -18,7 +18,15 @@ _GraphWeights = Literal["unit", "mod200"]
 def er(
     vertices: Count, density: float = 0.18, *, weights: _GraphWeights = "unit", seed: Seed = 0, output: Output = None
 ) -> None:
-    """An Erdős-Rényi graph in DIMACS format."""
+    """An Erdős-Rényi graph in DIMACS format.
+
+    Args:
+        vertices: How many.
+        density: The share of all pairs that are edges.
+        weights: `mod200` gives vertex i the weight i mod 200 + 1.
+        seed: Seed of all random choices.
+        output: The file to write; by default standard output.
+    """
     _write(output, "er", vertices, seed, density=density, weights=weights)
 
 
@@ -26,19 +34,40 @@ def er(
 def ba(
     vertices: Count, density: float = 0.18, *, weights: _GraphWeights = "unit", seed: Seed = 0, output: Output = None
 ) -> None:
-    """A Barabási-Albert graph in DIMACS format."""
+    """A Barabási-Albert graph in DIMACS format.
+
+    Args:
+        vertices: How many.
+        density: The share of all pairs that are edges.
+        weights: `mod200` gives vertex i the weight i mod 200 + 1.
+        seed: Seed of all random choices.
+        output: The file to write; by default standard output.
+    """
     _write(output, "ba", vertices, seed, density=density, weights=weights)
 
 
 @app.command
 def tsp(cities: Count, *, seed: Seed = 0, output: Output = None) -> None:
-    """Uniform points in the unit square, in TSPLIB format with unrounded distances."""
+    """Uniform points in the unit square, in TSPLIB format with unrounded distances.
+
+    Args:
+        cities: How many.
+        seed: Seed of all random choices.
+        output: The file to write; by default standard output.
+    """
     _write(output, "tsp", cities, seed)
 
 
 @app.command
 def op(cities: Count, *, prizes: PrizeScheme = "uniform", seed: Seed = 0, output: Output = None) -> None:
-    """Uniform points with prizes and a budget, in OPLib format with unrounded distances."""
+    """Uniform points with prizes and a budget, in OPLib format with unrounded distances.
+
+    Args:
+        cities: How many.
+        prizes: All 1, random, or growing with the distance from the depot.
+        seed: Seed of all random choices.
+        output: The file to write; by default standard output.
+    """
     _write(output, "op", cities, seed, prizes=prizes)
 
 

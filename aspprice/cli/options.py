@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter, validators
 
-from aspprice.base.names import GraphFormat, Preset
+from aspprice.base.names import Preset
 
 if TYPE_CHECKING:
     from aspprice.base.graph import Graph
@@ -34,25 +34,28 @@ class Solving:
     json: bool = False
     "Print the result as one JSON object."
     output: Output = None
-    "Write the result here: as JSON if the name ends in .json, or else the solution as text."
+    "Write the result here: as JSON to a .json file, as a table to a .csv file, or else the solution as text."
     plot: Path | None = None
     "Draw the solution and its bounds over time, to a .png or .svg file."
     quiet: Annotated[bool, Parameter(alias="-q")] = False
-    "Show no progress."
+    "Show no progress, nor what was read."
 
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class GraphReading:
-    format: GraphFormat = "auto"
-    "The graph file's format; by default its content decides."
+    format: str = "auto"
+    """By default the content decides. One of dimacs, edges, counted, matrix, adjlist, enrollments, groups,
+    named-groups, mtx, metis, pace, pajek, dot, json, graphml, gml, graph6, sparse6."""
+    weights_file: Path | None = None
+    "A file with a weight for each vertex."
     ignore_edge_count: bool = False
-    "Read a DIMACS file that has fewer edges than its header says."
+    "Read a file that has fewer edges than its header says."
 
     def read(self, source: str) -> "Graph":
         from aspprice.io.graphs import read_graph
 
-        return read_graph(source, self.format, ignore_edge_count=self.ignore_edge_count)
+        return read_graph(source, self.format, ignore_edge_count=self.ignore_edge_count, weights_file=self.weights_file)
 
 
 DEFAULT_SOLVING, DEFAULT_READING = Solving(), GraphReading()

@@ -3,15 +3,28 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from aspprice.base.clock import Clock
-from aspprice.base.errors import InputError
+from aspprice.base.errors import InputError, plural
+from aspprice.cli.progress import say
 
 T = TypeVar("T")
 
 _GRACE_SECONDS = 0.7
 _LEAST_SECONDS = 2.0  # However short the limit, an ordinary file is read and gets a result.
+
+
+def announce(source: object, instance: Any) -> None:
+    """Say what was read, so that a file that was taken for something else shows at once."""
+    announce_facts(source, instance.describe())
+
+
+def announce_facts(source: object, facts: dict[str, Any]) -> None:
+    nouns = {"vertices": "vertex", "edges": "edge", "cities": "city"}
+    sizes = ", ".join(plural(facts[key], noun) for key, noun in nouns.items() if key in facts)
+    name = "standard input" if source == "-" else source
+    say(f"aspprice: read {name} as {facts['format']}: {sizes}{' on the sphere' * ('metric' in facts)}")
 
 
 def read_in_time(read: Callable[[str], T], source: str, clock: Clock) -> T:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import aspprice
-from aspprice.base.names import CliqueMethod, RoutingFormat, RoutingMethod, Weights
+from aspprice.base.names import CliqueMethod, Metric, RoutingFormat, RoutingMethod, Weights
 from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
 
 
@@ -40,7 +40,16 @@ def clique(
 
     settings: dict[str, Any] = {"weights": weights, "exact": exact, "complement": complement, "method": method}
     solve = partial(solve_with_scheme, iterations=iterations, **settings)
-    return run(Command("weight", reading.read, solve, as_text, "aspprice.plot.figure:draw_clique"), graph, options)
+    command = Command(
+        "weight",
+        reading.read,
+        solve,
+        as_text,
+        lambda result: (["vertex"], zip(result.clique)),
+        "aspprice.plot.graphs:clique_panels",
+        late_kernels=["aspprice.cli.exercises:exact_search"],
+    )
+    return run(command, graph, options, inputs=[reading.weights_file])
 
 
 def tsp(
@@ -50,18 +59,20 @@ def tsp(
     method: RoutingMethod = "asp",
     iterations: Count | None = None,
     format: RoutingFormat = "auto",
+    metric: Metric | None = None,
     options: Solving = DEFAULT_SOLVING,
 ) -> int:
     """Find a short traveling salesman tour.
 
     Args:
-        file: A TSPLIB file or a table of coordinates, or `-` for standard input.
+        file: A TSPLIB file, a table of coordinates or a matrix of distances, or `-` for standard input.
         method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
         iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
         format: The file's format; by default its content decides.
+        metric: `sphere` takes coordinates for latitudes and longitudes, and measures in kilometers.
     """
     solve = partial(aspprice.tsp, method=method, iterations=iterations)
-    return _route("length", partial(aspprice.read_tsp, format=format), solve, file, options)
+    return _route("length", partial(aspprice.read_tsp, format=format, metric=metric), solve, file, options)
 
 
 def op(
@@ -72,6 +83,7 @@ def op(
     method: RoutingMethod = "asp",
     iterations: Count | None = None,
     format: RoutingFormat = "auto",
+    metric: Metric | None = None,
     options: Solving = DEFAULT_SOLVING,
 ) -> int:
     """Find a round trip from the depot that collects a high prize within a budget.
@@ -82,10 +94,11 @@ def op(
         method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
         iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
         format: The file's format; by default its content decides.
+        metric: `sphere` takes coordinates for latitudes and longitudes, and measures in kilometers.
     """
 
     def read(source: str) -> "aspprice.Cities":
-        cities = aspprice.read_op(source, format).with_prizes(budget=budget)
+        cities = aspprice.read_op(source, format, metric=metric).with_prizes(budget=budget)
         if cities.budget is None:
             raise aspprice.InputError(source, "it gives no budget: pass --budget")
         return cities
@@ -97,7 +110,8 @@ def _route(noun: str, read: Callable[[str], Any], solve: Callable[..., Any], fil
     from aspprice.cli.solving import Command, run
     from aspprice.io.tsplib import format_tour
 
-    command = Command(
-        noun, read, solve, lambda r: format_tour(r.tour, r.length), "aspprice.plot.figure:draw_trip", 1e-5
-    )
-    return run(command, file, options)
+    def as_table(result: "aspprice.TourResult") -> tuple[list[str], Any]:
+        return ["stop", "city"], enumerate(result.tour, 1)
+
+    draw = "aspprice.plot.trips:trip_panels"
+    return run(Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), as_table, draw, 1e-5), file, options)

@@ -3,7 +3,7 @@
 import importlib.util
 import json
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,12 @@ from aspprice.base.clock import Clock, catching_signals
 from aspprice.base.errors import missing_extra
 from aspprice.base.lazy import load
 from aspprice.base.result import Result
+from aspprice.cli.compile import compiling_ahead
 from aspprice.cli.options import Solving
 from aspprice.cli.progress import showing_progress
-from aspprice.cli.reading import read_in_time
+from aspprice.cli.reading import announce, read_in_time
 from aspprice.io.files import check_writable, write_atomically
+from aspprice.io.tables import format_csv
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,14 @@ class Command:
     #: Takes the instance, and the shared options as keywords.
     solve: Callable[..., Any]
     as_text: Callable[[Any], str]
-    #: The import path of a function that draws an instance and its result on Matplotlib axes.
+    #: Gives the header and the rows of a CSV file.
+    as_table: Callable[[Any], tuple[list[str], Iterable[Iterable[object]]]]
+    #: The import path of a function that gives the panels of a picture, from an instance and its result.
     draw: str
     #: The time to set aside for writing the result, for each vertex or city.
     seconds_a_label: float = 1e-6
+    #: Import paths of the exercises that compile the kernels which it needs last.
+    late_kernels: Sequence[str] = ()
 
 
 def run(
@@ -46,15 +52,17 @@ def run(
     _check_plot(options)
     if options.quiet:
         logging.getLogger("aspprice.jit").setLevel(logging.ERROR)
-    with catching_signals(clock):
+    with catching_signals(clock), compiling_ahead(command.late_kernels if options.threads != 1 else ()):
         instance = read_in_time(command.read, source, clock)
+        if not options.quiet:
+            announce(source, instance)
         clock.reserve(command.seconds_a_label * instance.n * bool(options.json or options.output))
         shared = {name: getattr(options, name) for name in ("seed", "threads", "preset", "model")}
         with showing_progress(clock, command.noun, options.quiet) as progress:
             result = command.solve(instance, time_limit=clock, progress=progress, **shared)
         _deliver(command, result, options)
     if options.plot:
-        load("aspprice.plot.figure:save_picture")(options.plot, load(command.draw), instance, result)
+        load("aspprice.plot.figure:save_picture")(options.plot, load(command.draw)(instance, result), result)
     return cli.INTERRUPTED if result.status == "interrupted" else 0
 
 
@@ -79,7 +87,9 @@ def _deliver(command: Command, result: Result, options: Solving) -> None:
     wants_json = options.output is not None and options.output.suffix.lower() == ".json"
     as_json = json.dumps(result.to_dict(), allow_nan=False) + "\n" if options.json or wants_json else ""
     try:
-        if options.output:
+        if options.output and options.output.suffix.lower() == ".csv":
+            write_atomically(options.output, format_csv(*command.as_table(result)))
+        elif options.output:
             write_atomically(options.output, as_json if wants_json else command.as_text(result))
     finally:
         table = "".join(f"{key.replace('_', ' '):<12} {value}\n" for key, value in result.summary().items())

@@ -42,6 +42,7 @@ def train(
         seed: Seed of all random choices.
     """
     from aspprice.cli.progress import counted
+    from aspprice.cli.reading import announce
     from aspprice.io.files import check_writable, write_atomically
     from aspprice.train import pipeline
     from aspprice.train.recipe import Recipe
@@ -61,6 +62,6 @@ def train(
     files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith(".")) if folder else []
     if folder and not files:
         raise ValueError(f"{folder} holds no instances")
-    model = pipeline.train(recipe, cache or output.with_suffix(".labels"), files, counted=counted)
+    model = pipeline.train(recipe, cache or output.with_suffix(".labels"), files, counted=counted, on_read=announce)
     write_atomically(output, model.to_json())
     print(pipeline.describe(model))

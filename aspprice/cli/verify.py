@@ -1,12 +1,14 @@
 """The `verify` command."""
 
+from dataclasses import replace
 from typing import Any
 
 import aspprice
 from aspprice import cli
-from aspprice.base.errors import check_choice
+from aspprice.base.errors import AmbiguousError, check_choice
 from aspprice.base.lazy import load
-from aspprice.cli.options import Input
+from aspprice.base.names import Metric
+from aspprice.cli.options import DEFAULT_READING, GraphReading, Input
 
 _CHECKS = {
     "coloring": "gcp.proof.verify:check_coloring",
@@ -25,8 +27,8 @@ def verify(
     *,
     bound: bool = False,
     budget: float | None = None,
-    format: str = "auto",
-    ignore_edge_count: bool = False,
+    metric: Metric | None = None,
+    reading: GraphReading = DEFAULT_READING,
 ) -> int:
     """Check a result against its instance: the solution, its value, and that bound and status fit it.
 
@@ -35,10 +37,10 @@ def verify(
         result: The JSON that `-o` or `--json` wrote.
         bound: Also prove the bound of an `lp` result again, from its duals.
         budget: The orienteering budget; by default the file's, or if it has none the result's.
-        format: The instance's format; by default its content decides.
-        ignore_edge_count: Read a DIMACS file that has fewer edges than its header says.
+        metric: For a table of coordinates; by default the result's.
     """
     from aspprice.base.checks import Rejected, is_finite, settings_of
+    from aspprice.cli.reading import announce
     from aspprice.io.files import read_result
 
     stored = read_result(result)
@@ -46,7 +48,10 @@ def verify(
     check_choice("problem", problem, _CHECKS)
     if bound and problem not in _BOUND_CHECKS:
         raise ValueError(f"--bound needs the duals of an lp result, and this is a {problem} result")
-    subject = _read(problem, instance, format, ignore_edge_count)
+    stats = stored.get("stats")
+    solved = stats["input"] if isinstance(stats, dict) and isinstance(stats.get("input"), dict) else {}
+    subject = _read(problem, instance, reading, metric or solved.get("metric"), solved.get("format"))
+    announce(instance, subject)
     if problem == "op":
         claimed = settings_of(stored).get("budget")
         fallback = claimed if subject.budget is None and is_finite(claimed) else None
@@ -55,14 +60,22 @@ def verify(
         for check in [_CHECKS[problem], *([_BOUND_CHECKS[problem]] if bound else [])]:
             load(check)(subject, stored)
     except Rejected as reason:
-        print(f"rejected: {reason}")
+        other = solved.get("format") not in (None, subject.format)
+        print(f"rejected: {reason}" + f". It was solved with --format {solved.get('format')!r}" * other)
         return cli.REJECTED
     unchecked = "; the bound was not proved again" if stored.get("bound") is not None else ""
     print(f"valid: objective {stored['objective']}" + (f", bound {stored['bound']}" if bound else unchecked))
     return 0
 
 
-def _read(problem: str, source: str, format: str, ignore_edge_count: bool) -> Any:
-    if problem in ("tsp", "op"):
-        return (aspprice.read_tsp if problem == "tsp" else aspprice.read_op)(source, format)
-    return aspprice.read_graph(source, format, ignore_edge_count=ignore_edge_count)
+def _read(problem: str, source: str, reading: GraphReading, metric: Any, solved_as: Any) -> Any:
+    """The result may settle which of two formats was meant, but cannot pick one that the file does not fit."""
+    try:
+        if problem in ("tsp", "op"):
+            read = aspprice.read_tsp if problem == "tsp" else aspprice.read_op
+            return read(source, reading.format, metric=metric)
+        return reading.read(source)
+    except AmbiguousError as error:
+        if solved_as not in error.formats or source == "-":
+            raise
+    return _read(problem, source, replace(reading, format=solved_as), metric, None)

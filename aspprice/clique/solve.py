@@ -69,11 +69,22 @@ def max_weight_clique(
     progress: Callable[[Progress], object] | None = None,
     on_prediction: Callable[[Array], object] | None = None,
 ) -> CliqueResult:
-    """A heavy clique of a NetworkX graph or an adjacency matrix, or with `complement` a stable set.
+    """A heavy clique. The search ends after `iterations`, at the time limit, or at a proof.
 
-    `weight` names a node attribute (1 where it is missing), is an array in node order, or is None for
-    unit weights. The search ends after `iterations`, at the time limit, or at a proof. With `exact`,
-    only a proof or the time limit ends it. `on_prediction` gets each iteration's prediction.
+    Args:
+        graph: A NetworkX graph, or any other form that `Graph.of` takes.
+        weight: A node attribute (1 where it is missing), an array in node order, or None for unit weights.
+        exact: Go on until a proof or the time limit.
+        complement: Find a stable set instead.
+        method: "asp", "sssp", "local", or a baseline: "aco", "fastwclq", "lscc", "gurobi".
+        preset: "paper" runs the method as published.
+        model: A model file, or an object with `predict(features)`, in place of the shipped model.
+        iterations: Stop after this many. With no time limit either, a few.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        on_prediction: Called with each iteration's prediction, one number a vertex.
     """
     check_choice("method", method, CLIQUE_METHODS)
     check_choice("preset", preset, PRESETS)
@@ -234,7 +245,12 @@ class _Solver:
         bound = self._objective() if proved else self._bound
         if self._exponent and self._bound is not None and not proved:
             bound = math.ldexp(self._bound, -self._exponent)
-        stats = {"iterations": self._iterations, "samples": self._samples, "settings": settings}
+        stats = {
+            "iterations": self._iterations,
+            "samples": self._samples,
+            "settings": settings,
+            "input": graph.describe(),
+        }
         return CliqueResult(
             clique=tuple(graph.labels[v] for v in clique.tolist()),
             prediction=dict(zip(graph.labels, self._prediction.tolist())),

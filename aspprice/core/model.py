@@ -49,14 +49,17 @@ class Model:
         return SCORERS[self.kind](self.parameters)
 
     def predict(self, features: Floats) -> Floats:
+        """For each row of `features`, the probability that its variable is 1 in an optimal solution."""
         slope, offset = self.calibration
         return 1 / (1 + np.exp(np.minimum(-slope * self.score(features).astype(np.float64) - offset, 700)))
 
     def to_json(self) -> str:
+        """The text of a model file."""
         return json.dumps({"format": FORMAT, **asdict(self)}, indent=1) + "\n"
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Model":
+        """Read the model file at `path`."""
         try:
             stored = json.loads(Path(path).read_bytes())
             if (version := stored.pop("format")) != FORMAT:

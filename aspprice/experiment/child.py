@@ -22,7 +22,8 @@ _BULKY = ("format", "solution", "duals", "prediction")
 
 def _solve(request: dict[str, Any]) -> dict[str, Any]:
     solver, settings = SOLVERS[request["command"]], request["settings"]
-    instance = load(solver.read)(request["instance"])
+    reading = {name: settings.pop(name) for name in ("format", "metric") if name in settings}
+    instance = load(solver.read)(request["instance"], **reading)
     limits = {name: request[name] for name in ("time_limit", "threads")}
     if request["is_reference"]:
         return load("aspprice.experiment.precision:solve_reference")(request["command"], instance, settings, **limits)

@@ -29,7 +29,8 @@ class Run:
         """The run that finds the best solution, which all methods on the instance share."""
         if self.is_reference or self.spec.reference_seconds is None:
             return None
-        defining = {name: value for name, value in self.method.settings.items() if name in ("weights", "complement")}
+        names = ("weights", "complement", "format", "metric")
+        defining = {name: value for name, value in self.method.settings.items() if name in names}
         return Run(self.spec, self.instance, Method("reference", defining), 0, True)
 
     @cached_property

@@ -37,11 +37,11 @@ _KEYS: dict[str, Any] = {
     "methods": dict,
     "published": list,
 }
-_COMMON = {"preset": names.PRESETS, "model": str}
+_COMMON = {"preset": names.PRESETS, "model": str, "format": str}
 _COLORING = _COMMON | {"pricer": (str, list), "presolve": bool, "heuristics": bool}
 #: The fields of `Settings`, which checks their values itself.
 _GENERATION = dict.fromkeys(spec.name for spec in fields(Settings))
-_ROUTING = _COMMON | {"method": names.ROUTING_METHODS, "iterations": int}
+_ROUTING = _COMMON | {"metric": names.METRICS, "method": names.ROUTING_METHODS, "iterations": int}
 #: Each setting's type or types, or its choices.
 _SETTINGS: dict[str, dict[str, Any]] = {
     "lp": _COLORING | _GENERATION,

@@ -60,7 +60,7 @@ class Settings:
 
     @staticmethod
     def of(preset: str = "default", pricer: Stages = "asp", integer: bool = False, **changes: Any) -> "Settings":
-        """The preset's settings around a pricer, for an LP or for branch-and-price, with some fields changed."""
+        """The settings of a `preset` around a `pricer`, for an LP or an `integer` master, with `changes` to fields."""
         check_choice("preset", preset, PRESETS)
         for name in changes:
             check_choice("setting", name, [spec.name for spec in fields(Settings)])

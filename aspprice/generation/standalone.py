@@ -28,7 +28,14 @@ class Priced(NamedTuple):
 class StableSetPricer:
     """Keeps its pool and elite from call to call, so make one for a whole column generation.
 
-    With `maximal`, sets are filled up with vertices of weight zero, which suits covering rows.
+    Args:
+        conflict_graph: A NetworkX graph, or any other form that `Graph.of` takes.
+        stages: A pricer's name, or the heuristic stages to run before exact pricing.
+        preset: "paper" runs the method as published.
+        predictor: A model file, or an object with `predict(features)`, in place of the shipped model.
+        maximal: Fill the sets up with vertices of weight zero, which suits covering rows.
+        seed: Seeds all random choices.
+        threads: Threads for the kernels; by default one a core.
     """
 
     def __init__(
@@ -59,7 +66,7 @@ class StableSetPricer:
         """Up to `count` stable sets that weigh more than `threshold`; by default, up to one a vertex.
 
         `weights` is a dict, or an array in the graph's order. With `exact`, a search that is complete
-        follows when the heuristics find nothing.
+        follows when the heuristics find nothing. `time_limit` is in seconds.
         """
         graph = self._graph
         if not math.isfinite(threshold) or (count is not None and count < 1):

@@ -6,33 +6,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from aspprice.base import limits
-from aspprice.io.text import Text, is_number, quoted
-from aspprice.routing.instance import Cities
+from aspprice.base import headings, limits
+from aspprice.io.fit import as_labels
+from aspprice.io.text import Row, Text, is_number, quoted
+from aspprice.routing.instance import PLANAR_DEGREES, Cities, axes_of
 
-_HEADINGS = {
-    "id": r"|id|name|node|city|label|index|no\.?|number|location",
-    "x": r"x([ _]?coord\w*)?|lon|lng|long|longitude|east(ing)?",
-    "y": r"y([ _]?coord\w*)?|lat|latitude|north(ing)?",
-    "z": r"z([ _]?coord\w*)?",
-    "prize": r"prizes?|scores?|rewards?|profits?|values?",
-}
 _TOTALS = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 
 
-def read_coordinates(text: Text, with_prizes: bool) -> Cities:
-    rows: list[tuple[int, list[str]]] = []
+def read_coordinates(text: Text, with_prizes: bool, metric: str | None) -> Cities:
+    rows: list[Row] = []
     for line, fields in text.rows():
         rows.append((line, fields))
         text.check_limit(len(rows) - 1, limits.MAX_CITIES, "cities", line)
-    if len(rows) > 1 and len(rows[0][1]) == 1 and not is_number(rows[0][1][0]):
-        del rows[0]  # A title.
+    rows = _without_preamble(text, rows, with_prizes)
     header = rows.pop(0) if rows and _is_header(rows[0][1]) else None
     if not rows:
         raise text.error("there are no cities")
     width = len((header or rows[0])[1])
-    roles = (header and _named_roles(text, *header, with_prizes)) or _guessed_roles(text, rows, width, with_prizes)
+    named = header and _named_roles(text, *header, with_prizes)
+    roles = named or _guessed_roles(text, rows, width, with_prizes)
+    if "latitude" in roles and metric is None:
+        text.warn(PLANAR_DEGREES)
+    if metric == "sphere" and not named:
+        text.warn("taking the first coordinate for the latitude. If it is not, add the header longitude,latitude")
+        roles["x"], roles["y"] = roles["y"], roles["x"]
     for line, fields in rows:
         if not max(roles.values()) < len(fields) <= width or (not header and len(fields) != width):
             raise text.error(f"expected {width} fields, not {quoted(' '.join(fields))}", line)
@@ -43,7 +42,7 @@ def read_coordinates(text: Text, with_prizes: bool) -> Cities:
     def column(role: str) -> list[float]:
         return [_number(text, fields[roles[role]], role, line) for line, fields in rows]
 
-    cities = Cities.of(np.column_stack([np.array(column(axis), dtype=np.float64) for axis in "xyz" if axis in roles]))
+    cities = Cities.of(np.array([column(axis) for axis in axes_of(roles, metric)], dtype=np.float64).T, metric)
     cities = replace(cities, labels=_labels(text, rows, roles["id"]) if "id" in roles else range(1, len(rows) + 1))
     return cities.with_prizes(column("prize")) if with_prizes else cities
 
@@ -60,22 +59,38 @@ def _number(text: Text, field: str, role: str, line: int) -> float:
     return text.number(field, f"the {role}", line)
 
 
-def _named_roles(text: Text, line: int, headings: list[str], with_prizes: bool) -> dict[str, int] | None:
-    roles: dict[str, int] = {}
-    for column, heading in enumerate(headings):
-        for role, pattern in _HEADINGS.items():
-            if re.fullmatch(pattern, heading, re.IGNORECASE):
-                roles.setdefault(role, column)
-    if not {"x", "y"} <= set(roles):
-        return None
-    if with_prizes and "prize" not in roles:
+def _named_roles(text: Text, line: int, names: list[str], with_prizes: bool) -> dict[str, int] | None:
+    roles = headings.coordinate_columns(names)
+    if roles and with_prizes and "prize" not in roles:
         raise text.error("no column is headed 'prize' or 'score'", line)
-    if headings[roles["y"]].lower().startswith("lat"):
-        text.warn("treating latitude and longitude as coordinates in a plane", line)
-    return roles
+    return roles and {role: column for role, column in roles.items() if with_prizes or role != "prize"}
 
 
-def _guessed_roles(text: Text, rows: list[tuple[int, list[str]]], width: int, with_prizes: bool) -> dict[str, int]:
+def _without_preamble(text: Text, rows: list[Row], with_prizes: bool) -> list[Row]:
+    """The rows below a title, or below a line that counts them."""
+    if with_prizes:
+        _refuse_other_problems(text, rows)
+    if len(rows) < 2 or len(rows[0][1]) > 1:
+        return rows
+    (line, (first,)), rest = rows[0], rows[1:]
+    count = len(rest) - _is_header(rest[0][1])
+    if is_number(first) and text.integer(first, "the number of cities", line) != count:
+        raise text.error(f"the first line says {first} cities, and there are {count}", line)
+    return rest
+
+
+def _refuse_other_problems(text: Text, rows: list[Row]) -> None:
+    """The files of Chao and Tsiligirides begin with the budget and the vehicles, and then a first and a last point."""
+    keys = {fields[0].lower(): fields[-1] for _, fields in rows[:3] if len(fields) == 2}
+    counts = len(rows) > 2 and [len(fields) for _, fields in rows[:2]] == [2, 3] and all(map(is_number, rows[0][1]))
+    if counts or {"m", "tmax"} <= set(keys):
+        if (vehicles := keys.get("m") or rows[0][1][1]) != "1":
+            raise text.error(f"it has {quoted(vehicles)} vehicles, and only one route is solved for", rows[0][0])
+        cause = "in this layout the route ends at another point than its start, and only round trips are solved"
+        raise text.error(f"{cause}. For one from the first point, keep only the rows of x, y and prize", rows[0][0])
+
+
+def _guessed_roles(text: Text, rows: list[Row], width: int, with_prizes: bool) -> dict[str, int]:
     """Without headings, one more column than needed must be names or a numbering."""
     roles, firsts = ["x", "y", "prize"][: 2 + with_prizes], [fields[0] for _, fields in rows]
     numbered = any(firsts == [str(k) for k in range(start, start + len(rows))] for start in (0, 1))
@@ -87,9 +102,9 @@ def _guessed_roles(text: Text, rows: list[tuple[int, list[str]]], width: int, wi
     return {role: column for column, role in enumerate(roles)}
 
 
-def _labels(text: Text, rows: list[tuple[int, list[str]]], column: int) -> list[Hashable]:
+def _labels(text: Text, rows: list[Row], column: int) -> list[Hashable]:
     names: dict[str, int] = {}
     for line, fields in rows:
         if names.setdefault(fields[column], line) != line:
             raise text.error(f"{quoted(fields[column])} is already on line {names[fields[column]]}", line)
-    return list(map(int, names)) if all(re.fullmatch(r"0|[1-9][0-9]{0,17}", name) for name in names) else list(names)
+    return as_labels(list(names))

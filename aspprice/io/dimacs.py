@@ -14,6 +14,7 @@ from aspprice.base.arrays import Array, Ints
 from aspprice.base.errors import plural
 from aspprice.base.graph import Graph, as_weights
 from aspprice.base.jit import inlined, kernel
+from aspprice.io.fit import Fit, check_counts, shows
 from aspprice.io.scanning import line_end, skip_blanks, take_number
 from aspprice.io.text import Text, quoted
 
@@ -31,7 +32,14 @@ class _Header(NamedTuple):
 
 
 def is_binary(text: Text) -> bool:
-    return _PREAMBLE_LENGTH.match(text.raw) is not None
+    match = _PREAMBLE_LENGTH.match(text.raw)
+    return bool(match and _PROBLEM_LINE.search(text.raw[match.end() : match.end() + int(match[1])]))
+
+
+def fit(text: Text) -> Fit:
+    lines = rb"^[ \t]*(p[ \t]+[a-z]+[ \t]+[-0-9]+[ \t]|e[ \t]+[0-9]+[ \t]+[0-9])"
+    long_preamble = re.match(rb"(c[^\n]*\n+)++p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]", text.data)
+    return Fit.SURE if long_preamble or shows(text, lines) else Fit.NO
 
 
 def read_dimacs(text: Text, ignore_edge_count: bool = False) -> Graph:
@@ -50,7 +58,7 @@ def read_dimacs(text: Text, ignore_edge_count: bool = False) -> Graph:
     graph = Graph.from_edges(range(1, n + 1), edges, parser.weight_array(n))
     loops = np.unique(edges[edges[:, 0] == edges[:, 1], 0]) + 1
     if parser.header:
-        _check_edge_count(text, parser.header, len(edges), graph.num_edges, len(loops), ignore_edge_count)
+        check_edge_count(text, *parser.header[1:], (len(edges), graph.num_edges, len(loops)), ignore_edge_count)
     if len(loops):
         text.warn(f"dropped {plural(len(loops), 'self-loop')}, the first at vertex {loops[0]}")
     return graph
@@ -64,15 +72,16 @@ def format_dimacs(graph: Graph, comment: str = "") -> str:
     return "\n".join(lines + [f"e {u} {v}" for u, v in (graph.edges() + 1).tolist()]) + "\n"
 
 
-def _check_edge_count(text: Text, header: _Header, lines: int, distinct: int, loops: int, ignore: bool) -> None:
+def check_edge_count(text: Text, claimed: int, line: int, found: tuple[int, int, int], ignore: bool) -> None:
+    lines, distinct, loops = found
     # Published files count lines or distinct edges, and some count each from both ends.
-    if header.edges in {times * count for times in (1, 2) for count in (lines, distinct, distinct + loops)}:
+    if claimed in {times * count for times in (1, 2) for count in (lines, distinct, distinct + loops)}:
         return
-    cause = f"the header says {header.edges} edges, and the file has {distinct}"
+    cause = f"the header says {claimed} edges, and the file has {distinct}"
     cause += f" distinct ones in {lines} lines" if lines != distinct else ""
-    if header.edges > distinct and not ignore:
-        raise text.error(f"{cause}. It may be cut short; --ignore-edge-count reads it anyway", header.line)
-    text.warn(cause, header.line)
+    if claimed > distinct and not ignore:
+        raise text.error(f"{cause}. It may be cut short; --ignore-edge-count reads it anyway", line)
+    text.warn(cause, line)
 
 
 class _Parser:
@@ -109,8 +118,7 @@ class _Parser:
         header = _Header(text.integer(fields[2], "a count", line), text.integer(fields[3], "a count", line), line)
         if min(header) < 0:
             raise text.error("a count cannot be negative", line)
-        text.check_limit(header.vertices, limits.MAX_VERTICES, "vertices", line)
-        text.check_limit(header.edges, limits.MAX_EDGES, "edges", line)
+        check_counts(text, *header)
         return header
 
     def _other_lines(self) -> Iterator[tuple[int, str]]:

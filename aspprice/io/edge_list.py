@@ -3,48 +3,122 @@
 A kernel reads the files that hold nothing but pairs of whole numbers, as large ones do. Python reads the rest.
 """
 
-import re
-from array import array
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from aspprice.base import limits
+from aspprice.base import headings, limits
 from aspprice.base.arrays import Array, Ints
-from aspprice.base.errors import plural
 from aspprice.base.graph import Graph
 from aspprice.base.jit import inlined, kernel
+from aspprice.io.fit import Fit, Names, has_title, simple_graph, whole_numbers
 from aspprice.io.scanning import line_end, skip_blanks, take_number
-from aspprice.io.text import Text, is_number, quoted
+from aspprice.io.text import Row, Text, is_number, quoted
 
 _HASH, _PERCENT, _COMMA, _SEMICOLON = b"#%,;"
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_HEADING = re.compile(
-    r"(source|src|from|start|tail|target|tgt|dst|dest|destination|to|end|head)([ _]?(id|node|vertex|node_?id))?"
-    r"|(node|vertex|id)[ _]?[12abuv]",
-    re.IGNORECASE,
-)
+_NO_SHARED_LABEL = "the two columns share no label. If they are students and their exams, pass --format enrollments"
 
 
-def read_edge_list(text: Text) -> Graph:
-    rows = text.rows()
-    first_line, first = next(rows, (0, []))
+def first_row(text: Text) -> Row:
+    """The first row of the table, below its title if it has one."""
+    sample = text.sample
+    titled = has_title(sample) or (len(sample) > 1 and {"source", "target"} <= set(headings.roles(sample[1][1])))
+    return sample[titled] if sample else (0, [])
+
+
+def fit(text: Text) -> Fit:
+    if _named_ends(text):
+        return Fit.SURE
+    line, _ = first_row(text)
+    rows = [fields for number, fields in text.sample if number >= line]
+    widths = {2 if fields[2:] and fields[2].startswith("{") else len(fields) for fields in rows}
+    return Fit.POSSIBLE if len(widths) < 2 or widths <= {2, 3} or _has_header(text) else Fit.NO
+
+
+def is_bipartite_table(text: Text) -> bool:
+    """Whether unknown headings stand over two columns that share no label, as students and exams would."""
+    line, first = first_row(text)
+    if len(first) < 2 or not _has_header(text) or _named_ends(text):
+        return False
+    tails, heads, count = set(), set(), 0
+    for count, fields in enumerate((fields for number, fields in text.rows() if number > line), 1):  # noqa: B007
+        tails.add(fields[0])
+        heads.update(fields[1:2])
+        if fields[0] in heads or not tails.isdisjoint(fields[1:2]):
+            return False
+    return min(len(tails), len(heads)) < count
+
+
+def read(text: Text) -> Graph:
+    line, first = first_row(text)
     if not first:
         raise text.error("the file has no edges and no header")
-    _check_row(text, first, len(first), first_line)
-    labels, edges = _read_numbers(text, first, first_line) or _read_names(text, first, first_line, rows)
-    text.check_limit(len(labels), limits.MAX_VERTICES, "vertices")
-    if loops := int((edges[:, 0] == edges[:, 1]).sum()):
-        text.warn(f"dropped {plural(loops, 'self-loop')}")
-    return Graph.from_edges(labels, edges)
+    ends, headed = _named_ends(text) or (0, 1), _has_header(text)
+    _check_row(text, first, ends, len(first), line)
+    if not headed and not all(is_number(field) or field.startswith("{") for field in first[2:3]):
+        raise text.error(f"expected two vertices and perhaps a weight, not {quoted(' '.join(first))}", line)
+    labels, edges = (len(first) == 2 and _read_numbers(text, line - 1 + headed)) or _read_names(text, ends, headed)
+    if len(first) - (not first[0]) > 2 and first[2] != "{}":
+        columns = "the first two columns" if ends == (0, 1) else f"columns {ends[0] + 1} and {ends[1] + 1}"
+        text.warn(f"ignoring all but {columns}", line)
+    graph = simple_graph(text, labels, edges)
+    _warn_of_doubts(text, graph, edges, headed)
+    return graph
 
 
-def _read_numbers(text: Text, first: list[str], first_line: int) -> tuple[Sequence[Hashable], Ints] | None:
-    """The labels and the edges between their positions, or None if any row is not two plain numbers."""
-    if len(first) != 2:
+def _named_ends(text: Text) -> tuple[int, int] | None:
+    """The columns that a header calls the ends. Names such as n1 and n2 are no header if they are vertices."""
+    line, first = first_row(text)
+    if not (ends := headings.edge_columns(first)):
         return None
+    if {"source", "target"} <= set(headings.roles(first)):
+        later = {field for number, fields in text.sample if number > line for field in fields}
+        return None if first[ends[0]] in later and first[ends[1]] in later else ends
+    stem, later = first[ends[0]][:-1], {field for number, fields in text.sample if number > line for field in fields}
+    alike = [
+        field
+        for field in later
+        if field.startswith(stem) and (len(field) == len(stem) + 1 or field[len(stem) :].isdigit())
+    ]
+    return None if alike or (not later and len(stem) < 2) else ends
+
+
+def _has_header(text: Text) -> bool:
+    """A first row is a header if it has known headings, or words over numbers."""
+    line, first = first_row(text)
+    later = [fields for number, fields in text.sample if number > line]
+    if _named_ends(text):
+        return True
+    if any(map(is_number, first[:2])) or any(field in first[:2] for fields in later for field in fields[:2]):
+        return False
+    over_numbers = bool(later) and any(all(is_number("".join(fields[k : k + 1])) for fields in later) for k in (0, 1))
+    return over_numbers or bool({"student", "exam"} & set(headings.roles(first[:2])))
+
+
+def _warn_of_doubts(text: Text, graph: Graph, edges: Ints, headed: bool) -> None:
+    line, first = first_row(text)
+    is_tail = np.zeros(graph.n, dtype=bool)
+    is_tail[edges[:, 0]] = True
+    degrees, counts = graph.degrees, whole_numbers(first)
+    if line > text.sample[0][0] and not headed:
+        text.warn("taking the first row for a title", text.sample[0][0])
+    if not len(edges):
+        text.warn("there are no rows under the header", line)
+    elif not is_tail[edges[:, 1]].any() and min(degrees[is_tail].max(), degrees[~is_tail].max()) > 1:
+        text.warn(_NO_SHARED_LABEL)
+    elif headed and not _named_ends(text) and {"student", "exam"} & set(headings.roles(first[:2])):
+        text.warn("reading each row as an edge. If it is a student and an exam, pass --format enrollments", line)
+    if headed or len(edges) < 3:
+        return
+    if not any(map(is_number, first[:2])) and degrees[edges[0]].max() == 1 < degrees.max():
+        text.warn(f"reading {quoted(','.join(first[:2]))} as an edge. If it is a header, write source,target", line)
+    elif counts and list(graph.labels[-2:]) == counts and counts[1] > counts[0] + 1 and degrees[-1] == 1:
+        text.warn("reading the first row as an edge. If it has the counts, pass --format counted", line)
+
+
+def _read_numbers(text: Text, skipped: int) -> tuple[Sequence[Hashable], Ints] | None:
+    """The labels and the edges between their positions, or None if any row is not two plain numbers."""
     pairs = np.empty((min(limits.MAX_EDGES + 1, len(text.data) // 4 + 1), 2), dtype=np.int32)
-    skipped = first_line - any(map(is_number, first))  # Words over numbers are a header.
     if (count := _scan_pairs(np.frombuffer(text.data, dtype=np.uint8), skipped, pairs)) <= 0:
         return None
     text.check_limit(count, limits.MAX_EDGES, "edges")
@@ -57,44 +131,22 @@ def _read_numbers(text: Text, first: list[str], first_line: int) -> tuple[Sequen
     return np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - 1)[pairs]
 
 
-def _read_names(
-    text: Text, first: list[str], first_line: int, rows: Iterator[tuple[int, list[str]]]
-) -> tuple[Sequence[Hashable], Ints]:
-    position: dict[str, int] = {}
-    ends = array("q")
-    for line, fields in rows:
-        if len(fields) != 2 or len(first) != 2 or not fields[0]:
-            _check_row(text, fields, len(first), line)
-        ends.extend((position.setdefault(fields[0], len(position)), position.setdefault(fields[1], len(position))))
-        text.check_limit(len(ends) // 2, limits.MAX_EDGES, "edges", line)
-        text.check_limit(len(position), limits.MAX_VERTICES, "vertices", line)
-    if not _is_header(first, position):
-        if not all(is_number(field) or field.startswith("{") for field in first[2:3]):
-            raise text.error(f"expected two vertices and perhaps a weight, not {quoted(' '.join(first))}", first_line)
-        ends.extend(position.setdefault(field, len(position)) for field in first[:2])
-    if len(first) > 2 and first[2] != "{}":
-        text.warn("ignoring all but the first two columns", first_line)
-    return _in_order(list(position), np.array(ends, dtype=np.int64).reshape(-1, 2))
+def _read_names(text: Text, ends: tuple[int, int], headed: bool) -> tuple[Sequence[Hashable], Ints]:
+    (first_line, first), names, (tail, head) = first_row(text), Names(text), ends
+    for line, fields in text.rows():
+        if line >= first_line + headed:
+            if len(fields) != 2 or len(first) != 2 or not fields[0]:
+                _check_row(text, fields, ends, len(first), line)
+            names.add((fields[tail], fields[head]), line)
+            text.check_limit(len(names) // 2, limits.MAX_EDGES, "edges", line)
+    labels, listed = names.sorted()
+    return labels, listed.reshape(-1, 2)
 
 
-def _check_row(text: Text, fields: list[str], width: int, line: int) -> None:
+def _check_row(text: Text, fields: list[str], ends: tuple[int, int], width: int, line: int) -> None:
     has_attributes = len(fields) > 2 and fields[2].startswith("{")  # As NetworkX writes them.
-    if len(fields) < 2 or not all(fields[:2]) or (len(fields) > width and not has_attributes):
+    if len(fields) <= max(ends) or not all(fields[end] for end in ends) or (len(fields) > width and not has_attributes):
         raise text.error(f"expected an edge of two vertices, not {quoted(' '.join(fields))}", line)
-
-
-def _is_header(first: list[str], later: dict[str, int]) -> bool:
-    """A first row is a header if its words name no vertex, and are headings or stand over numbers."""
-    if any(field in later or is_number(field) for field in first[:2]):
-        return False
-    return all(map(_HEADING.fullmatch, first[:2])) or (bool(later) and all(map(is_number, later)))
-
-
-def _in_order(names: list[str], edges: Ints) -> tuple[Sequence[Hashable], Ints]:
-    """Sorting makes the graph independent of the order of the rows."""
-    keys: list = list(map(int, names)) if all(map(_PLAIN_INTEGER.fullmatch, names)) else names
-    order = sorted(range(len(keys)), key=keys.__getitem__)
-    return [keys[v] for v in order], np.argsort(order)[edges] if order else edges
 
 
 @kernel

@@ -1,40 +1,89 @@
 """Reads a routing instance in whichever format its content shows."""
 
 import re
+from dataclasses import replace
 
-from aspprice.base.errors import InputError, check_choice
-from aspprice.base.names import ROUTING_FORMATS
+import numpy as np
+
+from aspprice.base import headings, limits
+from aspprice.base.errors import AmbiguousError, check_choice
+from aspprice.base.names import METRICS, ROUTING_FORMATS
 from aspprice.io.coordinates import read_coordinates
-from aspprice.io.text import Source, Text
+from aspprice.io.square import read_square, shape_of
+from aspprice.io.text import Source, Text, is_number
 from aspprice.io.tsplib import read_tsplib
 from aspprice.routing.instance import Cities
+from aspprice.routing.metric import MATRIX, Metric
 
 _TSPLIB = re.compile(
     rb"^[ \t]*+(DIMENSION[ \t:]+[-0-9]|TYPE[ \t]*:|EDGE_WEIGHT_|NODE_COORD_)", re.MULTILINE | re.IGNORECASE
 )
 
 
-def read_tsp(source: Source, format: str = "auto") -> Cities:
-    """Read a TSPLIB file or a table of coordinates, compressed or not; `-` is standard input."""
-    return _read(Text.read(source), format, with_prizes=False)
+def read_tsp(source: Source, format: str = "auto", *, metric: str | None = None) -> Cities:
+    """Read a TSPLIB file, a table of coordinates or a matrix of distances, compressed or not.
+
+    Args:
+        source: Its path, or `-` for standard input.
+        format: `tsplib`, `csv` or `matrix`. By default the content decides.
+        metric: For a table of coordinates: `plane`, or `sphere` for latitudes and longitudes, in kilometers.
+    """
+    return _read(Text.read(source), format, metric, with_prizes=False)
 
 
-def read_op(source: Source, format: str = "auto") -> Cities:
-    """Read an OPLib file, or a table of coordinates and prizes, which has no budget and the depot first."""
+def read_op(source: Source, format: str = "auto", *, metric: str | None = None) -> Cities:
+    """Read an OPLib file, or a table of coordinates and prizes, which has no budget and the depot first.
+
+    `source`, `format` and `metric` are as for `read_tsp`.
+    """
     text = Text.read(source)
-    cities = _read(text, format, with_prizes=True)
+    cities = _read(text, format, metric, with_prizes=True)
     if cities.prizes is None:
-        raise text.error("NODE_SCORE_SECTION is missing, so this is not an orienteering instance")
+        missing = "a matrix has no prizes" if cities.format == "matrix" else "NODE_SCORE_SECTION is missing"
+        raise text.error(f"{missing}, so this is not an orienteering instance")
     return cities
 
 
-def _read(text: Text, format: str, with_prizes: bool) -> Cities:
+def _read(text: Text, format: str, metric: str | None, with_prizes: bool) -> Cities:
     check_choice("format", format, ROUTING_FORMATS)
-    try:
-        if format == "tsplib" or (format == "auto" and _TSPLIB.search(text.data[: 1 << 20])):
-            return read_tsplib(text)
-        return read_coordinates(text, with_prizes)
-    except InputError:
-        raise
-    except ValueError as error:  # What the instance itself refuses.
-        raise text.error(str(error)) from None
+    check_choice("metric", metric or "plane", METRICS)
+    with text.naming_errors():
+        format = _detected(text, with_prizes) if format == "auto" else format
+        if format == "csv":
+            return replace(read_coordinates(text, with_prizes, metric), format=format)
+        if metric:
+            raise text.error("--metric is for tables of coordinates, and this file defines its own distances")
+        return replace(read_tsplib(text) if format == "tsplib" else _read_distances(text), format=format)
+
+
+def _detected(text: Text, with_prizes: bool) -> str:
+    if _TSPLIB.search(text.data[: 1 << 20]):
+        return "tsplib"
+    shape = shape_of(text)
+    if shape is None or (shape.header and headings.coordinate_columns(shape.header)):
+        return "csv"
+    if shape.header and shape.row_labels:
+        return "matrix"
+    rows = [fields[shape.row_labels :] for _, fields in text.sample[shape.skipped :]]
+    zeros = all(is_number(entry := "".join(row[k : k + 1])) and float(entry) == 0 for k, row in enumerate(rows))
+    if not zeros or shape.n < 3 or (shape.n == 3 and (with_prizes or not _is_symmetric(rows))):
+        return "csv"
+    if shape.n == 3 and [row[0] for row in rows] == ["0", "1", "2"]:
+        raise AmbiguousError(text.name, {"matrix": "a matrix of distances", "csv": "numbered coordinates"})
+    return "matrix"
+
+
+def _is_symmetric(rows: list[list[str]]) -> bool:
+    return rows == list(map(list, zip(*rows)))
+
+
+def _read_distances(text: Text) -> Cities:
+    """One triangle may be empty, or all zeros."""
+    labels, matrix = read_square(text, limits.MAX_MATRIX_CITIES, "cities")
+    known = np.nan_to_num(matrix) != 0
+    if not np.triu(known, 1).any() or not np.tril(known, -1).any():
+        matrix = np.fmax(matrix, matrix.T)
+    np.fill_diagonal(matrix, 0)
+    for i, j in np.argwhere(np.isnan(matrix))[:1]:
+        raise text.error(f"there is no distance from {labels[i]!r} to {labels[j]!r}")
+    return Cities(Metric(MATRIX, np.ascontiguousarray(matrix)), labels)

@@ -5,6 +5,7 @@ import codecs
 import csv
 import gzip
 import io
+import itertools
 import logging
 import lzma
 import math
@@ -13,8 +14,8 @@ import sys
 import unicodedata
 import zlib
 from collections.abc import Iterator
-from contextlib import nullcontext
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import PurePath
@@ -24,6 +25,8 @@ from aspprice.base import limits
 from aspprice.base.errors import InputError
 
 Source: TypeAlias = str | PathLike[str]
+#: A line number and its fields.
+Row: TypeAlias = tuple[int, list[str]]
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma} | {b"BZh%d1" % k: bz2 for k in range(1, 10)}
 _MARKS = (
@@ -35,6 +38,7 @@ _MARKS = (
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 _CHUNK = 1 << 20
+_SAMPLE_ROWS, _SAMPLE_FIELDS, _LINES_A_CELL = 500, 20_000, 100
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Text:
 
     name: str
     raw: bytes
+    _held: list[list[str]] = field(default_factory=list)
 
     @staticmethod
     def read(source: Source) -> "Text":
@@ -103,20 +108,43 @@ class Text:
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, stripped, with their numbers."""
         for number, line in enumerate(io.BytesIO(self.data), 1):
-            if stripped := line.strip():
-                yield number, stripped.decode()
+            if stripped := line.decode().strip():
+                yield number, stripped
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The rows of a table. Its first row decides the separator; `#` and `%` start comment lines."""
-        separator: str | None = None
-        for number, line in self.lines():
-            if line.startswith(("#", "%")) or re.fullmatch(r"sep=.", line, re.IGNORECASE):
-                continue
-            if separator is None:
-                bare = re.sub(r'"[^"]*"', "", line.partition(" #")[0])
-                separator = next((mark for mark in ";,\t" if mark in bare), " ")
-            if fields := self._split(line, separator, number):
+    def rows(self) -> Iterator[Row]:
+        """The rows of a table, with their line numbers. `#` and `%` start comment lines."""
+        lines = self.lines()
+        for number, line in lines:
+            if not _is_comment(line) and (fields := self._split(self._whole(line, lines), self.separator, number)):
                 yield number, fields
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        """The first rows, from which formats are told apart."""
+        rows, size = [], 0
+        for row in itertools.islice(self.rows(), _SAMPLE_ROWS):
+            rows.append(row)
+            if (size := size + len(row[1])) > _SAMPLE_FIELDS:
+                break
+        return rows
+
+    @cached_property
+    def separator(self) -> str:
+        """The first row decides, unless it is a title or a count and the next rows agree."""
+        lines = itertools.islice((line for _, line in self.lines() if not _is_comment(line)), 4)
+        bare = [re.sub(r'"[^"]*"', "", line.partition(" #")[0]) for line in lines]
+        marks = [next((mark for mark in ";,\t" if mark in line), " ") for line in bare] or [" "]
+        later = {mark for mark, line in zip(marks[1:], bare[1:]) if len(line.split()) > 1 or mark != " "}
+        return later.pop() if marks[0] == " " and later in ({";"}, {","}) else marks[0]
+
+    def _whole(self, line: str, lines: Iterator[tuple[int, str]]) -> str:
+        """The line, and those that a quoted field runs on into."""
+        if '"' in line and line.count('"') % 2 and re.search(r'(^|[,; \t])"[^"]*(""[^"]*)*$', line[-10_000:]):
+            for _, more in itertools.islice(lines, _LINES_A_CELL):
+                line += "\n" + more
+                if more.count('"') % 2:
+                    break
+        return line
 
     def _split(self, line: str, separator: str, number: int) -> list[str]:
         if '"' in line:
@@ -125,7 +153,7 @@ class Text:
                     csv.reader([line], delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1)
                 )
             except csv.Error as error:
-                raise self.error(f"a quoted field does not end on its line ({error})", number) from None
+                raise self.error(f"a quoted field does not end ({error})", number) from None
         else:
             line = re.split(r"\s[#%]\s", line, maxsplit=1)[0] if "#" in line or "%" in line else line
             if separator == " " or (separator == "\t" and "\t" not in line):
@@ -137,9 +165,10 @@ class Text:
         return fields
 
     def integer(self, token: str, what: str, line: int | None) -> int:
-        if not _INTEGER.fullmatch(token):
+        # A column with an empty cell comes out of pandas as 2.0.
+        if not _INTEGER.fullmatch(digits := re.sub(r"\.0{0,20}$", "", token)):
             raise self.error(f"{what} must be a whole number, not {quoted(token)}", line)
-        return int(token)
+        return int(digits)
 
     def number(self, token: str, what: str, line: int | None) -> int | float:
         if _INTEGER.fullmatch(token):
@@ -156,7 +185,33 @@ class Text:
         return InputError(self.name, cause, line)
 
     def warn(self, cause: str, line: int | None = None) -> None:
-        logging.getLogger("aspprice").warning("%s", self.error(cause, line))
+        if self._held:
+            self._held[-1].append(str(self.error(cause, line)))
+        else:
+            logging.getLogger("aspprice").warning("%s", self.error(cause, line))
+
+    @contextmanager
+    def holding_warnings(self) -> Iterator[list[str]]:
+        """Collect the warnings of a reading that may not be the one chosen."""
+        self._held.append([])
+        try:
+            yield self._held[-1]
+        finally:
+            self._held.pop()
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Put the file's name to what the instance itself refuses."""
+        try:
+            yield
+        except InputError:
+            raise
+        except ValueError as error:
+            raise self.error(str(error)) from None
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith(("#", "%")) or (len(line) == 5 and line.lower().startswith("sep="))
 
 
 def is_number(token: str) -> bool:

@@ -65,11 +65,21 @@ class _Reader:
         if kind not in ("TSP", "OP"):
             cause = "an asymmetric problem" if kind == "ATSP" else "another problem"
             raise text.error(f"TYPE {quoted(kind)} is {cause}: only TSP and OP are read", self._entries["TYPE"].line)
+        self._refuse_other_routes()
         dimension = self._required("DIMENSION")
         self._n = text.integer(dimension.value, "DIMENSION", dimension.line)
         if self._n < 1:
             raise text.error("DIMENSION must be at least 1", dimension.line)
         text.check_limit(self._n, limits.MAX_CITIES, "cities", dimension.line)
+
+    def _refuse_other_routes(self) -> None:
+        for key, (line, value, _) in self._entries.items():
+            if re.fullmatch(r"(\w+_)?(VEHICLES?|PATHS|SALESMEN|TOURS)(_\w+)?", key) and value not in ("", "1"):
+                raise self._text.error(f"{key} asks for several vehicles, and only one route is solved for", line)
+            if re.fullmatch(r"(END|FINISH|DESTINATION|TERMINAL)(_(NODE|DEPOT|POINT|VERTEX))?", key) and value:
+                raise self._text.error(
+                    f"{key} names a point where the route ends, and only round trips are solved", line
+                )
 
     def _keywords(self) -> Iterator[tuple[str, _Entry]]:
         data, line, position = self._text.data, 1, 0
@@ -191,6 +201,9 @@ class _Reader:
     def _depot(self, labels: list[int]) -> int:
         rows = self._rows("DEPOT_SECTION") if "DEPOT_SECTION" in self._entries else ()
         depots = {self._text.integer(field, "a depot", line) for line, fields in rows for field in fields} - {-1}
-        if len(depots) > 1 or not depots <= set(labels):
+        if len(depots) > 1:
+            cause = "DEPOT_SECTION must name one node: with several, the route ends at another point than its start"
+            raise self._text.error(cause, self._entries["DEPOT_SECTION"].line)
+        if not depots <= set(labels):
             raise self._text.error("DEPOT_SECTION must name one of the nodes", self._entries["DEPOT_SECTION"].line)
         return labels.index(depots.pop()) if depots else 0

@@ -8,7 +8,7 @@ import numpy as np
 from aspprice.base.arrays import Floats, Ints
 from aspprice.base.jit import inlined, kernel
 
-MATRIX, EXACT, EUCLIDEAN, CEILING, ATT, GEO, MANHATTAN, MAXIMUM = range(8)
+MATRIX, EXACT, EUCLIDEAN, CEILING, ATT, GEO, MANHATTAN, MAXIMUM, SPHERE = range(9)
 #: Each TSPLIB distance type's formula and number of coordinates.
 TSPLIB_METRICS = {
     "EUC_2D": (EUCLIDEAN, 2),
@@ -23,11 +23,12 @@ TSPLIB_METRICS = {
     "EXACT_2D": (EXACT, 2),
 }
 _TSPLIB_PI, _EARTH_RADIUS = 3.141592, 6378.388
+_MEAN_EARTH_RADIUS = 6371.0088  # Kilometers.
 
 
 class Metric(NamedTuple):
     kind: int
-    #: The distance matrix, or three coordinates a city: for GEO, latitude and longitude in radians.
+    #: The distance matrix, or three coordinates a city: for GEO and SPHERE, latitude and longitude in radians.
     data: Floats
 
 
@@ -37,7 +38,7 @@ def from_coordinates(kind: int, coordinates: Floats) -> Metric:
     if kind == GEO:
         degrees = np.trunc(data)
         data = _TSPLIB_PI * (degrees + 5 * (data - degrees) / 3) / 180
-    return Metric(kind, data)
+    return Metric(kind, np.radians(data) if kind == SPHERE else data)
 
 
 def distances(metric: Metric, first: Ints, second: Ints) -> Floats:
@@ -55,7 +56,7 @@ def full_matrix(metric: Metric) -> Floats:
 
 def embedding(metric: Metric) -> Floats:
     """Points whose Euclidean neighbors are the metric's, or nearly."""
-    if metric.kind != GEO:
+    if metric.kind not in (GEO, SPHERE):
         return metric.data[:, : 3 if metric.data[:, 2].any() else 2]
     latitude, longitude, _ = metric.data.T
     ring = np.cos(latitude)
@@ -83,6 +84,9 @@ def _by_formula(kind: int, points: Floats, i: int, j: int) -> float:
         return np.floor(abs(dx) + abs(dy) + abs(dz) + 0.5)
     if kind == MAXIMUM:
         return np.floor(max(abs(dx), abs(dy), abs(dz)) + 0.5)
+    if kind == SPHERE:
+        haversine = math.sin(dx / 2) ** 2 + math.cos(points[i, 0]) * math.cos(points[j, 0]) * math.sin(dy / 2) ** 2
+        return 2 * _MEAN_EARTH_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))
     across = math.cos(dy)
     cosine = 0.5 * ((1 + across) * math.cos(dx) - (1 - across) * math.cos(points[i, 0] + points[j, 0]))
     return 0.0 if i == j else np.floor(_EARTH_RADIUS * math.acos(min(1.0, max(-1.0, cosine))) + 1)

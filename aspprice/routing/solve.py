@@ -43,13 +43,25 @@ def tsp(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     on_prediction: Callable[[Array], object] | None = None,
+    metric: str | None = None,
 ) -> TourResult:
-    """A short tour through points, one a row, or through `Cities`.
+    """A short tour through all cities.
 
-    The search ends after `iterations` or at the time limit. `on_prediction` gets each iteration's
-    prediction, one row a city: for every other city in the paper's preset, or else for its candidates.
+    Args:
+        coordinates: A point on each row, a data frame with named columns, or `Cities`.
+        method: "asp", "sssp", "local", "acs", "ortools", or for a proof "scip" or "gurobi".
+        preset: "paper" runs the method as published.
+        model: A model file, or an object with `predict(features)`, in place of the shipped model.
+        iterations: Stop after this many. With no time limit either, a few.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        on_prediction: Called with each iteration's prediction, one row a city: for every other city in the
+            paper's preset, or else for its candidates.
+        metric: "sphere" takes the points for latitudes and longitudes, and measures in kilometers.
     """
-    tracker, cities = Tracker(time_limit, progress), Cities.of(coordinates)
+    tracker, cities = Tracker(time_limit, progress), Cities.of(coordinates, metric)
     predictor = resolve_model(model, "tsp", tour_problem.FEATURES)
     setting = Setting(cities, True, predictor, np.random.default_rng(seed), tracker.clock, resolve_threads(threads))
     return TourResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
@@ -70,14 +82,29 @@ def orienteering(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     on_prediction: Callable[[Array], object] | None = None,
+    metric: str | None = None,
 ) -> RouteResult:
     """A round trip from the depot, no longer than `budget`, that collects a high total prize.
 
-    The depot is row 0 unless given. `Cities` read from a file bring their own prizes, budget and depot.
-    The other arguments are as for `tsp`.
+    Args:
+        coordinates: As for `tsp`. `Cities` read from a file bring their own prizes, budget and depot.
+        prizes: One for each city.
+        budget: The longest route allowed.
+        depot: Its row; by default the first.
+        method: "asp", "sssp", "local", "acs", "ortools", or for a proof "scip" or "gurobi".
+        preset: "paper" runs the method as published.
+        model: A model file, or an object with `predict(features)`, in place of the shipped model.
+        iterations: Stop after this many. With no time limit either, a few.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        on_prediction: Called with each iteration's prediction, one row a city: for every other city in the
+            paper's preset, or else for its candidates.
+        metric: "sphere" takes the points for latitudes and longitudes, and measures in kilometers.
     """
     tracker = Tracker(time_limit, progress, maximize=True)
-    cities = Cities.of(coordinates).with_prizes(prizes, budget, depot)
+    cities = Cities.of(coordinates, metric).with_prizes(prizes, budget, depot)
     if cities.prizes is None or cities.budget is None:
         raise ValueError("orienteering needs prizes and a budget")
     predictor = resolve_model(model, "op", route_problem.FEATURES)
@@ -149,7 +176,7 @@ def _solve(
                 break
     settings = {"method": method, "preset": preset, "threads": setting.threads}
     settings |= {} if setting.is_tour else {"budget": cities.budget}
-    stats = {"iterations": done, "samples": step.samples, "settings": settings}
+    stats = {"iterations": done, "samples": step.samples, "settings": settings, "input": cities.describe()}
     return {
         "tour": tuple(cities.labels[city] for city in cities.from_depot(best).tolist()),
         "length": cities.length(best),

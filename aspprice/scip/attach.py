@@ -57,7 +57,7 @@ def attach_pricer(
 
     Args:
         model: A minimization that has not been solved yet, or has been freed with `freeTransform`.
-        conflict_graph: A NetworkX graph, or an adjacency matrix whose vertices are 0 to n - 1.
+        conflict_graph: A NetworkX graph, or any other form that `Graph.of` takes.
         rows: Each vertex's modifiable linear constraint. A column enters its vertices' rows with 1.
         integer: Branch-and-price with integer columns, instead of column generation alone.
         column_cost: What every column costs.

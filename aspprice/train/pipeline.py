@@ -63,6 +63,7 @@ def train(
     files: Sequence[Path] = (),
     held_out_files: Sequence[Path] = (),
     counted: Counted = lambda items, label: items,
+    on_read: Callable[[Path, Any], object] = lambda path, instance: None,
 ) -> Model:
     """Train on generated instances, or on `files`, of which a fifth is held out unless others are."""
     task = _TASKS[recipe.problem]
@@ -70,7 +71,7 @@ def train(
     for module in ["optuna"] * bool(recipe.trials) + ["xgboost"] * (recipe.kind == "trees"):
         import_extra(module, "train")
     training, held_out = (
-        _labelled(task, sources, recipe, LabelCache(cache), counted, title)
+        _labelled(task, sources, recipe, LabelCache(cache), counted, title, on_read)
         for sources, title in zip(_split(recipe, files, held_out_files), ("labels", "held-out labels"))
     )
     model = _fitted(training, load(task.features), recipe)
@@ -104,12 +105,20 @@ def _split(recipe: Recipe, files: Sequence[Path], held_out: Sequence[Path]) -> t
 
 
 def _labelled(
-    task: _Task, sources: Sequence[Any], recipe: Recipe, cache: LabelCache, counted: Counted, title: str
+    task: _Task,
+    sources: Sequence[Any],
+    recipe: Recipe,
+    cache: LabelCache,
+    counted: Counted,
+    title: str,
+    on_read: Callable[[Path, Any], object],
 ) -> list[Example]:
     examples: list[Example] = []
     for source in counted(sources, title):
         is_file = isinstance(source, Path)
         instance = load(task.read)(source) if is_file else load(task.generate)(recipe, source)
+        if is_file:
+            on_read(source, instance)
         examples += load(task.examples)(source.name if is_file else f"seed {source}", instance, recipe, cache)
     if not examples:
         raise ValueError("the instances are too trivial to give any example")

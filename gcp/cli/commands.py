@@ -34,6 +34,11 @@ class Generation:
 
 
 _DEFAULT_GENERATION = Generation()
+_LATE_KERNELS = (
+    "gcp.cli.exercises:local_search",
+    "aspprice.cli.exercises:exact_search",
+    "aspprice.cli.exercises:masters",
+)
 
 
 def color(
@@ -58,7 +63,7 @@ def color(
         precolored: Rows of a vertex and the color that it must have.
     """
     from aspprice.extension import Command, run
-    from gcp.cli.files import format_coloring, read_colors
+    from gcp.cli.files import format_coloring, read_colors, tabulate_coloring
 
     def solve(graph: "Graph", **shared: Any) -> "gcp.Coloring":
         start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
@@ -66,8 +71,16 @@ def color(
             graph, method=method, colors=colors, initial=start, precolored=fixed, **vars(generation), **shared
         )
 
-    command = Command("colors", partial(_read, reading), solve, format_coloring, "gcp.cli.plot:draw_coloring")
-    return run(command, graph, options, [generation.log, generation.export_master], [precolored])
+    command = Command(
+        "colors",
+        partial(_read, reading),
+        solve,
+        format_coloring,
+        tabulate_coloring,
+        "gcp.cli.plot:coloring_panels",
+        late_kernels=_LATE_KERNELS,
+    )
+    return run(command, graph, options, [generation.log, generation.export_master], [precolored, reading.weights_file])
 
 
 def lp(
@@ -84,16 +97,27 @@ def lp(
         graph: A graph file, or `-` for standard input.
     """
     from aspprice.extension import Command, run
-    from gcp.cli.files import format_columns
+    from gcp.cli.files import format_columns, tabulate_columns
 
     solve = partial(gcp.fractional_color, **vars(generation))
     read = partial(_read, reading)
-    command = Command("value", read, solve, format_columns, "gcp.cli.plot:draw_duals", seconds_a_label=2e-6)
+    command = Command(
+        "value",
+        read,
+        solve,
+        format_columns,
+        tabulate_columns,
+        "gcp.cli.plot:dual_panels",
+        seconds_a_label=2e-6,
+        late_kernels=_LATE_KERNELS,
+    )
     return run(command, graph, options, [generation.log, generation.export_master])
 
 
 def _read(reading: GraphReading, source: str) -> "Graph":
+    from aspprice.extension import ENROLLMENT_FORMATS
+
     graph = reading.read(source)
-    if graph.weights is not None:
+    if graph.weights is not None and graph.format not in ENROLLMENT_FORMATS:
         logging.getLogger("aspprice").warning("%s: coloring ignores the vertex weights", source)
     return graph

@@ -1,30 +1,34 @@
 """Colorings in files: a stored result, or rows of a vertex and its color."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 from aspprice import Graph
-from aspprice.extension import Source, Text, format_rows, is_number, numbering, parse_json, quoted
+from aspprice.extension import Source, Text, format_rows, is_number, numbering, parse_json, plain_text, quoted
 from gcp.result import Coloring, FractionalColoring
 
 
 def read_colors(source: Source, graph: Graph) -> dict[Hashable, int]:
     text, numbers = Text.read(source), numbering(graph.labels)
+    numbers = {name.strip(): v for name, v in numbers.items()} | numbers  # A table's cells lose their outer spaces.
     colors: dict[Hashable, int] = {}
     for line, fields in _entries(text, numbers):
         if len(fields) != 2:
             raise text.error(f"expected a vertex and its color, not {quoted(' '.join(fields))}", line)
-        if fields[0] not in numbers:
+        if (v := numbers.get(plain_text(fields[0]), numbers.get(fields[0]))) is None:
             raise text.error(f"{quoted(fields[0])} is not a vertex of the graph", line)
         color = text.integer(fields[1], "a color", line)
-        if colors.setdefault(graph.labels[numbers[fields[0]]], color) != color:
+        if colors.setdefault(graph.labels[v], color) != color:
             raise text.error(f"vertex {quoted(fields[0])} already has another color", line)
+    if not colors and graph.n:
+        text.warn("it gives no vertex a color")
     return colors
 
 
 def _entries(text: Text, vertices: dict[str, int]) -> list[tuple[int | None, list[str]]]:
     if not text.data.lstrip().startswith(b"{"):
         rows: list[tuple[int | None, list[str]]] = list(text.rows())
-        has_header = rows and rows[0][1][0] not in vertices and not any(map(is_number, rows[0][1]))
+        first = rows[0][1] if rows else ["0"]
+        has_header = first == ["vertex", "color"] or (first[0] not in vertices and not any(map(is_number, first)))
         return rows[1:] if has_header else rows
     stored = parse_json(text)
     if "problem" in stored and (stored["problem"] != "coloring" or not isinstance(stored.get("solution"), dict)):
@@ -40,3 +44,12 @@ def format_coloring(result: Coloring) -> str:
 
 def format_columns(result: FractionalColoring) -> str:
     return format_rows([weight, *vertices] for vertices, weight in result.columns)
+
+
+def tabulate_coloring(result: Coloring) -> tuple[list[str], Iterable[Iterable[object]]]:
+    return ["vertex", "color"], result.coloring.items()
+
+
+def tabulate_columns(result: FractionalColoring) -> tuple[list[str], Iterable[Iterable[object]]]:
+    rows = ((k, weight, v) for k, (vertices, weight) in enumerate(result.columns) for v in vertices)
+    return ["column", "weight", "vertex"], rows

@@ -127,10 +127,15 @@ def test_a_missing_extra_and_the_gurobi_license_are_one_line(cli, tmp_path, monk
     pytest.importorskip("gurobipy")
     cli("generate", "tsp", 80, "-o", tmp_path / "large.tsp")
     limited = cli("tsp", tmp_path / "large.tsp", "--method", "gurobi")
-    assert limited.status == 0 or (limited.err.count("\n") == 1 and "2000 variables" in limited.err)
+    assert limited.status == 0 or (
+        limited.err.count("\n") - limited.err.count("aspprice: read ") == 1 and "2000 variables" in limited.err
+    )
     monkeypatch.setitem(sys.modules, "gurobipy", None)
     missing = cli("lp", INSTANCES / "er12.col", "--pricer", "gurobi")
-    assert (missing.status, missing.err.count("\n")) == (2, 1) and 'pip install ".[gurobi]"' in missing.err
+    assert (missing.status, missing.err.count("\n") - missing.err.count("aspprice: read ")) == (
+        2,
+        1,
+    ) and 'pip install ".[gurobi]"' in missing.err
 
 
 @pytest.mark.parametrize("command", SAMPLES)
@@ -187,4 +192,4 @@ def test_damage_that_a_fuzzer_found_is_one_message(cli, verify, tmp_path):
     result["stats"]["settings"]["weights"] = "fil\x9ce"
     runs = {"spec.toml": cli("experiment", "run", spec), r"'fil\x9ce'": verify(INSTANCES / "er12.col", result)}
     for cause, run in runs.items():
-        assert (run.status, run.err.count("\n")) == (2, 1) and cause in run.err
+        assert (run.status, run.err.count("\n") - run.err.count("aspprice: read ")) == (2, 1) and cause in run.err

@@ -122,10 +122,10 @@ def test_dimacs_forms(read, text, warning):
         (b"\x89PNG\r\n\x1a\n\0\0\0", "not a text file"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
         ("1 2\n3\n", "line 2: expected an edge"),
-        ('a,"b\nc",d\n', "line 1: a quoted field"),
+        ('a,"b\nc,d\n', "line 1: a quoted field"),
         ("this is no graph at all\n", "expected two vertices"),
         ("<graphml><graph>", "not valid graphml"),
-        ("%%MatrixMarket matrix\n3 3 1\n1 2 1\n", "Matrix Market"),
+        ("%%MatrixMarket matrix\n3 3 2\n1 2 1\n", "line 2: the header says 2 entries"),
     ],
 )
 def test_bad_files_are_refused_by_name(read, content, cause):

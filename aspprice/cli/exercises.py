@@ -1,0 +1,72 @@
+"""Tiny runs that between them call every kernel of `aspprice`, with the types that real runs have."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import aspprice
+from aspprice.base import bitset
+from aspprice.base.clock import Clock
+from aspprice.synthetic.graphs import erdos_renyi
+
+
+def readers() -> None:
+    from aspprice.io.graphs import FORMATS
+    from aspprice.io.text import Text
+
+    for name, content in (("dimacs", b"p edge 2 1\ne 1 2\n"), ("edges", b"1 2\n"), ("counted", b"2 1\n1 2\n")):
+        FORMATS[name].read(Text(name, content))
+
+
+def exact_search() -> None:
+    from aspprice.stable.exact import ExactSolver
+    from aspprice.stable.greedy import edge_clique_cover
+
+    conflicts = bitset.pack(np.abs(np.subtract.outer(np.arange(7), np.arange(7))) % 5 == 1)
+    ExactSolver().solve(conflicts, np.ones(7, dtype=np.int64), 0, Clock())
+    list(edge_clique_cover(conflicts))
+
+
+def cliques() -> None:
+    for graph in (erdos_renyi(30, 0.5, 0), erdos_renyi(4000, 0.002, 0)):
+        aspprice.max_weight_clique(graph, np.arange(graph.n) % 9, exact=True)
+
+
+def masters() -> None:
+    import pyscipopt
+
+    from aspprice.generation.normal_equations import NormalEquations
+
+    for density in (0.2, 0.8):
+        graph, model = erdos_renyi(45, density, 0), pyscipopt.Model()
+        model.hideOutput()
+        rows = {v: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph.labels}
+        pricer = aspprice.attach_pricer(model, graph, rows, integer=density > 0.5, theta=5)
+        model.optimize()
+        pricer.result()
+    for columns in (np.arange(60, dtype=np.int32)[:, None], np.arange(60, dtype=np.int32)[None]):
+        for rough in (False, True):
+            equations = NormalEquations(columns, 60, 1, rough)
+            equations.factorize(np.ones(len(columns)), np.ones(60))
+            equations.solve(np.ones(60))
+
+
+def baselines() -> None:
+    for name in ("aco", "fastwclq", "lscc"):
+        aspprice.StableSetPricer(erdos_renyi(30, 0.5, 0), stages=name).price(np.ones(30))
+        aspprice.max_weight_clique(erdos_renyi(30, 0.5, 0), method=name, iterations=2)
+
+
+def models() -> None:
+    from aspprice.core.model import shipped_model
+
+    leaf = {"roots": [0], "feature": [0], "left": [-1], "right": [-1], "value": [0.0], "bias": 0.0}
+    replace(shipped_model("clique"), kind="trees", parameters=leaf).predict(np.zeros((1, 6), dtype=np.float32))
+
+
+def routing() -> None:
+    for n in (30, 2600):
+        points = np.random.default_rng(0).random((n, 2))
+        for method, preset in [("asp", "default"), ("acs", "default"), ("asp", "paper")][: 3 if n < 100 else 1]:
+            aspprice.tsp(points, method=method, preset=preset, iterations=2)
+            aspprice.orienteering(points, np.ones(n), 2.0, method=method, preset=preset, iterations=2)

@@ -1,0 +1,152 @@
+"""Graphviz's DOT language. Of the attributes, only a node's `weight` counts.
+
+NetworkX reads it only through other packages, and then loses the edges of subgraphs.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspprice.base import limits
+from aspprice.base.graph import Graph, as_weights
+from aspprice.io.fit import Fit, as_labels, simple_graph
+from aspprice.io.text import Text, quoted
+
+_SKIPPED = r"(?:\s|//[^\n]*+|/\*.*?\*/|#[^\n]*+)*+"
+_TOKEN = re.compile(
+    rf"""{_SKIPPED}(?:(?P<mark>--|->|[{{}}\[\];,=:+])|(?P<word>-?[\w.]++)|"(?P<text>(?:[^"\\]|\\.)*+)"|(?P<other>.)|\Z)""",
+    re.DOTALL,
+)
+_START = re.compile(
+    rf'{_SKIPPED}(strict\s++)?(di)?graph(\s++[\w.]++|\s*+"[^"]*+")?{_SKIPPED}{{', re.DOTALL | re.IGNORECASE
+)
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_MAX_DEPTH = 100
+
+
+def fit(text: Text) -> Fit:
+    return Fit.SURE if _START.match(text.data[: 1 << 16].decode(errors="replace")) else Fit.NO
+
+
+def read(text: Text) -> Graph:
+    parser = _Parser(text)
+    parser.graph()
+    if parser.directed:
+        text.warn("ignoring the directions of the edges")
+    weights = as_weights(parser.weights.get(v, 1) for v in range(len(parser.position))) if parser.weights else None
+    edges = np.array(parser.ends, dtype=np.int64).reshape(-1, 2)
+    return simple_graph(text, as_labels(list(parser.position)), edges, weights)
+
+
+class _Parser:
+    """Recursive descent. A token's kind is a mark, a keyword, "name" or "end"."""
+
+    def __init__(self, text: Text) -> None:
+        self._text, self._source, self._offset = text, text.data.decode(), 0
+        self._tokens = self._tokenize()
+        self._kind, self._value = next(self._tokens)
+        self.position: dict[str, int] = {}
+        self.weights: dict[int, float] = {}
+        self.ends: list[int] = []
+        self.directed = False
+
+    def graph(self) -> None:
+        self._accept("strict")
+        self.directed = self._accept("digraph")
+        if not self.directed:
+            self._expect("graph")
+        self._accept("name")
+        self._block(0)
+        self._expect("end")
+
+    def _block(self, depth: int) -> list[int]:
+        """Returns the vertices that it mentions."""
+        if depth > _MAX_DEPTH:
+            raise self._error(f"subgraphs are nested deeper than the limit of {_MAX_DEPTH}")
+        self._expect("{")
+        mentioned: dict[int, None] = {}
+        while not self._accept("}"):
+            if self._accept("graph") or self._accept("node") or self._accept("edge"):
+                self._attributes()
+            elif not self._accept(";"):
+                mentioned |= dict.fromkeys(self._statement(depth))
+        return list(mentioned)
+
+    def _statement(self, depth: int) -> list[int]:
+        chain = [self._operand(depth)]
+        while self._accept("--") or self._accept("->"):
+            chain.append(self._operand(depth))
+            count = len(self.ends) // 2 + len(chain[-2]) * len(chain[-1])
+            self._text.check_limit(count, limits.MAX_EDGES, "edges")
+            self.ends += [end for u in chain[-2] for v in chain[-1] for end in (u, v)]
+        if "weight" in (attributes := self._attributes()) and len(chain) == 1:
+            self.weights |= dict.fromkeys(chain[0], self._text.number(attributes["weight"], "a weight", None))
+        return [v for vertices in chain for v in vertices]
+
+    def _operand(self, depth: int) -> list[int]:
+        if self._accept("subgraph"):
+            self._accept("name")
+        if self._kind == "{":
+            return self._block(depth + 1)
+        vertices: list[int] = []
+        while not vertices or self._accept(","):
+            name = self._name()
+            if self._accept("="):  # An attribute of the graph.
+                self._name()
+                return []
+            while self._accept(":"):  # A port.
+                self._name()
+            vertices.append(self.position.setdefault(name, len(self.position)))
+        return vertices
+
+    def _attributes(self) -> dict[str, str]:
+        attributes = {}
+        while self._accept("["):
+            while not self._accept("]"):
+                if not (self._accept(",") or self._accept(";")):
+                    key = self._name().lower()
+                    attributes[key] = self._name() if self._accept("=") else ""
+        return attributes
+
+    def _name(self) -> str:
+        parts = [self._expect("name")]
+        while self._accept("+"):
+            parts.append(self._expect("name"))
+        return "".join(parts)
+
+    def _accept(self, kind: str) -> bool:
+        if found := self._kind == kind:
+            self._kind, self._value = next(self._tokens, ("end", ""))
+        return found
+
+    def _expect(self, kind: str) -> str:
+        value = self._value
+        if not self._accept(kind):
+            wanted = {"name": "a name", "end": "one graph, and then the end"}.get(kind, repr(kind))
+            raise self._error(
+                f"expected {wanted}, not {'the end of the file' if self._kind == 'end' else quoted(value)}"
+            )
+        return value
+
+    def _error(self, cause: str) -> Exception:
+        return self._text.error(cause, self._source.count("\n", 0, self._offset) + 1)
+
+    def _tokenize(self) -> Iterator[tuple[str, str]]:
+        while (match := _TOKEN.match(self._source, self._offset)) and match.lastgroup:
+            self._offset, value = match.end(), match[match.lastgroup]
+            if match.lastgroup == "text":
+                yield "name", value.replace("\\\n", "").replace('\\"', '"')
+            elif match.lastgroup == "word":
+                yield value.lower() if value.lower() in _KEYWORDS else "name", value
+            else:
+                yield ("name", self._html()) if value == "<" else (value, value)
+        yield "end", ""
+
+    def _html(self) -> str:
+        start, depth = self._offset, 1
+        for bracket in re.compile("[<>]").finditer(self._source, start):
+            if (depth := depth + (1 if bracket[0] == "<" else -1)) == 0:
+                self._offset = bracket.end()
+                return self._source[start : bracket.start()]
+        raise self._error("a '<' is never closed")
