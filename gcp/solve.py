@@ -1,11 +1,12 @@
 """`color`: the chromatic number, with a proof."""
 
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress, Round, Stages
+from aspprice import Clock, Graph, Progress, Round, Stages, extension
 from aspprice.extension import Ints, ModelSource, Tracker, catching_signals, check_choice
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import classes_of, first_fit, is_proper
@@ -42,6 +43,7 @@ def color(
     log: Target = None,
     export_master: Target = None,
     export_pricing: Target = None,
+    scheduler: str | None = None,
 ) -> Coloring:
     """Color a graph with the fewest colors.
 
@@ -67,6 +69,7 @@ def color(
         log: A CSV file to write a row to after each round.
         export_master: An .lp or .mps file for the last restricted master.
         export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
+        scheduler: The address of a Dask scheduler, whose workers share the tree of branch-and-price.
     """
     check_choice("method", method, ("auto", "bp"))
     if colors is not None and colors < 0:
@@ -74,6 +77,9 @@ def color(
     tracker, original = Tracker(time_limit, progress), Graph.of(graph)
     changes = {"stages": stages, "theta": theta, **(settings or {})}
     pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
+    if scheduler:
+        extension.check_cluster(scheduler)
+        pricing = replace(pricing, scheduler=scheduler)
     precoloring = Precoloring(original, precolored or {})
     watch = Watch(tracker, original.labels, on_round, log, export_master, export_pricing)
     portfolio = Portfolio(pricing, Plan.of(preset, method, heuristics), watch)

@@ -3,18 +3,29 @@
 import importlib.util
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import cyclopts
 import numpy as np
+import pyscipopt
 
+import aspprice
 import gcp
 from aspprice.pricing.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters = map(importlib.import_module, ("oracles", "random_masters"))
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
+PATHS = (
+    "listed at the root",
+    "listed below the root",
+    "branched in SCIP",
+    "branched on a list",
+    "searched with no LP",
+    "sub-MIP",
+)
 LIMITS = (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3)
 
 
@@ -41,6 +52,45 @@ def check(seed: int) -> str:
     return f"{method} {result.status}"
 
 
+def check_tree(seed: int) -> list[str]:
+    """Branch-and-price alone, with lists of every length. Returns the paths that it took."""
+    (graph, value), most = oracles.graph_with_a_gap(seed), (400_000, 400_000, 100, 30, 0)[seed % 5]
+    rounds: list[Any] = []
+    bare: Any = {"method": "bp", "presolve": False, "heuristics": False, "threads": 1 + seed % 2, "seed": seed}
+    result = gcp.color(graph, settings={"enumeration": most}, on_round=rounds.append, **bare)
+    oracles.assert_coloring(graph, result)
+    if (result.status, result.num_colors) != ("optimal", value):
+        raise SystemExit(f"tree {seed} gave {result}, and the true value is {value}")
+    tree = result.stats["stages"].get("enumerated_tree", {})
+    taken = {
+        "listed at the root": any(round.duals == "enumeration" and round.node == 1 for round in rounds),
+        "listed below the root": any(round.duals == "enumeration" and round.node > 1 for round in rounds),
+        "branched in SCIP": any(round.node > 1 for round in rounds),
+        "branched on a list": tree.get("nodes", 0) > 2,
+        "searched with no LP": tree.get("searches", 0) > 0,
+    }
+    taken["sub-MIP"] = seed % 4 == 2 and seed % 3 > 0 and "enumerated_mip" in check_with_count_row(graph, value).stages
+    return [path for path in PATHS if taken[path]]
+
+
+def check_with_count_row(graph: Any, value: int) -> aspprice.MasterResult:
+    model = pyscipopt.Model()
+    model.hideOutput()
+    used = model.addVar("used", "I", obj=2)
+    rows = {v: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for v in graph}
+    counted = model.addCons(-used <= 0, modifiable=True)
+    pricer = aspprice.attach_pricer(model, graph, rows, integer=True, count_rows=[counted])
+    model.optimize()
+    if ((result := pricer.result()).status, result.objective) != ("optimal", 3 * value):
+        raise SystemExit(f"{sorted(graph.edges)} gave {result}, and the true value is {3 * value}")
+    return result
+
+
+def require_paths(outcomes: Counter[str], paths: Iterable[str]) -> None:
+    if missed := [path for path in paths if not outcomes[path]]:
+        raise SystemExit(f"no run took these paths: {missed}")
+
+
 def check_master(seed: int) -> list[str]:
     try:
         return list(random_masters.check(seed))
@@ -48,9 +98,12 @@ def check_master(seed: int) -> list[str]:
         raise RuntimeError(f"master {seed} failed") from error
 
 
-def main(graphs: int = 2000, masters: int = 5000, first_seed: int = 0) -> None:
+def main(graphs: int = 2000, trees: int = 500, masters: int = 5000, first_seed: int = 0) -> None:
     outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
     print(f"{graphs} graphs, no invalid solution and no wrong bound:", dict(sorted(outcomes.items())))
+    outcomes = Counter(path for seed in range(first_seed, first_seed + trees) for path in check_tree(seed))
+    print(f"{trees} trees, all optimal and right:", dict(outcomes))
+    require_paths(outcomes, PATHS if trees else ())
     outcomes = Counter(word for seed in range(first_seed, first_seed + masters) for word in check_master(seed))
     print(f"{masters} masters, no wrong bound, wrong status or exception:", dict(sorted(outcomes.items())))
 

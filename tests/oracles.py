@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog, milp
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
@@ -70,6 +70,27 @@ def is_colorable(graph, k, fixed=None):
 
 def chromatic_number(graph, fixed=None):
     return next(k for k in itertools.count() if is_colorable(graph, k, fixed))
+
+
+def cheapest_cover(sets, rows, costs=None):
+    """By HiGHS, for sizes that backtracking does not reach."""
+    matrix, ones = np.array([[v in s for s in sets] for v in rows], dtype=float), np.ones(len(sets))
+    options = {"presolve": False, "mip_rel_gap": 0}
+    found = milp(
+        ones if costs is None else costs, constraints=LinearConstraint(matrix, lb=1), integrality=ones, options=options
+    )
+    return round(found.fun) if found.status == 0 else np.inf
+
+
+def graph_with_a_gap(seed):
+    """A graph whose LP bound is mostly too weak, or whose LP solution is fractional, and its chromatic number."""
+    rng = np.random.default_rng(seed)
+    graph = nx.gnp_random_graph(int(rng.integers(30, 46)), rng.uniform(0.45, 0.8), seed)
+    if seed % 3 == 0:
+        graph = nx.mycielskian(nx.mycielskian(nx.gnp_random_graph(int(rng.integers(3, 7)), 0.6, seed)))
+    if seed % 7 == 1:  # All its duals are equal, and leave no slack.
+        graph = queen_graph(int(rng.integers(5, 7)))
+    return graph, cheapest_cover(list(nx.find_cliques(nx.complement(graph))), graph)
 
 
 def assert_coloring(graph, result):

@@ -86,6 +86,7 @@ def random_master(seed):
         "centering": pick(None, True, False),
         "seed": seed,
         "threads": 1,
+        "settings": pick({}, {}, {"enumeration": 0}, {"enumeration": 30}),
     }
     penalized = any(x.penalized for x in own)
     return Master(
@@ -298,6 +299,7 @@ def check(seed):
     if stop in limits:
         model.setParam(f"limits/{stop}", limits[stop])
     words = [f"stop: {stop}", first := solve(m, model, pricer, value)]
+    words += [name for name in pricer.result().stages if name.startswith("enumerated")] if first != "raised" else []
     if not m.integer and not m.foreign and m.side_scale == 1 and first != "raised" and np.isfinite(value):
         assert_right(m, restricted := pricer.restricted_result(10), optimum(m, True), True)
         words.append(f"restricted: {restricted.status}")

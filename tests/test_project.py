@@ -26,7 +26,7 @@ LAYERS = {
     "aspprice": [
         "base",
         "core",
-        "stable",
+        "stable covering",
         "routing",
         "io",
         "columns",
@@ -46,6 +46,8 @@ DOCUMENTED_METHODS = ("of", "from_matrix", "load", "predict", "price", "restrict
 #: Kernels that are loaded only as part of others.
 CALLED_BY_KERNELS = {
     "_by_formula",
+    "_choose_branches",
+    "_descend",
     "_mirror",
     "_perturb",
     "_drop_to_budget",

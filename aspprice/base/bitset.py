@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from aspprice.base.arrays import Array, Bits, Bools, Ints
@@ -75,6 +77,13 @@ def induced(rows: Bits, vertices: Ints) -> Bits:
     return result
 
 
+def restricted(sets: Bits, vertices: Ints) -> Bits:
+    """The sets' members among `vertices`, which are renumbered in the order given."""
+    numbers = np.full(WORD * sets.shape[1] + 1, -1, dtype=np.int32)
+    numbers[vertices] = np.arange(len(vertices))
+    return from_indices(-np.sort(-numbers[to_indices(sets)], axis=1), len(vertices))
+
+
 def complement(rows: Bits) -> Bits:
     n = len(rows)
     result = ~rows & full_set(n)
@@ -121,6 +130,37 @@ def lowest_bit(context: Any, word: Any) -> Any:
         return builder.cttz(args[0], context.get_constant(types.boolean, True))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def highest_bit(context: Any, word: Any) -> Any:
+    """The position of the highest one in a word that is not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        zeros = builder.ctlz(args[0], context.get_constant(types.boolean, True))
+        return builder.xor(zeros, context.get_constant(types.int64, 63))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def _extract(context: Any, word: Any, mask: Any) -> Any:
+    """The word's bits at the ones of the mask, moved together. Most x86 processors have an instruction for it."""
+
+    def by_loop(word: int, mask: int) -> int:
+        result = 0
+        for position in range(popcount(mask)):
+            result |= (word >> lowest_bit(mask) & 1) << position
+            mask = without_lowest(mask)
+        return result
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if "+bmi2" not in context.codegen().magic_tuple()[2]:
+            return context.compile_internal(builder, by_loop, signature, args)
+        kind = ir.FunctionType(ir.IntType(WORD), [ir.IntType(WORD)] * 2)
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.bmi.pext.64"), args)
+
+    return types.int64(types.int64, types.int64), generate
 
 
 @inlined
@@ -194,6 +234,22 @@ def count(bits: Bits) -> int:
 
 
 @inlined
+def count_common(first: Bits, second: Bits) -> int:
+    total = 0
+    for i in range(len(first)):
+        total += popcount(first[i] & second[i])
+    return total
+
+
+@inlined
+def meet_within(first: Bits, second: Bits, within: Bits) -> bool:
+    for i in range(len(first)):
+        if first[i] & second[i] & within[i]:
+            return True
+    return False
+
+
+@inlined
 def is_subset(first: Bits, second: Bits, within: Bits, exempt: int) -> bool:
     """Whether `second` holds all members of `first` that are `within`, except perhaps `exempt`."""
     for i in range(len(first)):
@@ -210,6 +266,43 @@ def first_from(bits: Bits, word: int) -> int:
         if bits[i]:
             return WORD * i + lowest_bit(bits[i])
     return -1
+
+
+@inlined
+def last(bits: Bits) -> int:
+    """The highest member, or -1."""
+    for i in range(len(bits) - 1, -1, -1):
+        if bits[i]:
+            return WORD * i + highest_bit(bits[i])
+    return -1
+
+
+@inlined
+def first_of_pair(low: int, high: int) -> int:
+    """The lowest member of a nonempty set that is held in two words."""
+    return lowest_bit(low if low else high) + (0 if low else WORD)
+
+
+@inlined
+def toggled_pair(low: int, high: int, v: int, toggle: bool) -> tuple[int, int]:
+    """Branch-free, as no processor can predict `toggle`."""
+    bit = np.int64(toggle) << (v & 63)
+    return low ^ (bit if v < WORD else 0), high ^ (0 if v < WORD else bit)  # type: ignore[return-value]
+
+
+@inlined
+def compress(target: Bits, source: Bits, kept: Bits) -> None:
+    """Renumber the members of `kept` from 0, and write those of them that `source` holds."""
+    word = filled = out = 0
+    for i in range(len(kept)):
+        bits, size = _extract(source[i], kept[i]), popcount(kept[i])
+        word |= bits << filled
+        if filled + size >= WORD:
+            target[out] = word
+            word, out = np.int64(np.uint64(bits) >> np.uint64(1) >> np.uint64(63 - filled)), out + 1  # type: ignore[assignment]
+        filled = (filled + size) & 63
+    for i in range(out, len(target)):
+        target[i], word = word, 0
 
 
 @inlined

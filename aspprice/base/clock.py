@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 _SLICE_SECONDS = 0.02  # Long enough to hide a call's overhead, short enough to stop promptly.
 
@@ -85,6 +85,12 @@ class Clock:
         """A point where the caller may be paused. Schedulers override it to share out the cores."""
         if self._parent:
             self._parent.checkpoint()
+
+    @contextmanager
+    def cores(self, threads: int) -> Iterator[int]:
+        """Around a long parallel search: the threads that it may use. A scheduler may lend it more."""
+        with self._parent.cores(threads) if self._parent else nullcontext(threads) as granted:
+            yield granted
 
     def within(self, seconds: float | None) -> "Clock":
         return Clock(seconds, parent=self)

@@ -39,3 +39,9 @@ def asking_cluster() -> Iterator[None]:
         yield
     except (Exception, asyncio.CancelledError) as error:
         raise _Lost(" ".join(f"{type(error).__name__}: {error}".split())[:200]) from None
+
+
+def check_cluster(address: str) -> None:
+    """Fail before any work is done, if no scheduler answers."""
+    with connected(address, "nothing was started"):
+        pass

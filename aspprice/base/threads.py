@@ -7,6 +7,8 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
 from aspprice.base.arrays import Array
 
@@ -33,6 +35,17 @@ def resolve_threads(threads: int | None) -> int:
 def scratch(size: int, dtype: Any = np.int64) -> Array:
     """Zeros for one thread to write, padded so that they share no cache line with another's."""
     return np.zeros(size + 2 * _CACHE_LINE, dtype)[_CACHE_LINE:-_CACHE_LINE]
+
+
+@intrinsic
+def take_ticket(context: Any, counter: Any) -> Any:
+    """In kernels: the array's first entry, which goes up by one. No two threads get the same."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = context.make_array(counter)(context, builder, args[0]).data
+        return builder.atomic_rmw("add", address, context.get_constant(types.int64, 1), "monotonic")
+
+    return types.int64(counter), generate
 
 
 @cache

@@ -51,6 +51,23 @@ def masters() -> None:
             equations.solve(np.ones(60))
 
 
+def listed_columns() -> None:
+    from aspprice.covering.node import Node
+    from aspprice.covering.search import CoverSearch
+    from aspprice.covering.solver import CoverSolver
+    from aspprice.stable.enumeration import Enumeration
+
+    listing = Enumeration(erdos_renyi(30, 0.5, 0).bit_rows(), np.arange(30), np.ones(30, np.int64), 0, maximal=True)
+    listing.estimate(1, 0)
+    sets = listing.run(10_000, Clock())
+    assert sets is not None
+    solver = CoverSolver(sets, np.ones(len(sets), np.int64), np.zeros(30), 30)
+    while solver.open:
+        solver.advance(0.01, 1)
+    root = Node.root(sets, 30)
+    CoverSearch(root, root.restrict(solver.tree.costs, np.zeros(31), 30)).run(1)
+
+
 def baselines() -> None:
     for name in ("aco", "fastwclq", "lscc"):
         aspprice.StableSetPricer(erdos_renyi(30, 0.5, 0), stages=name).price(np.ones(30))

@@ -53,6 +53,10 @@ class NodeGraph:
         for decision in decisions[shared:]:
             self._apply(decision)
 
+    @property
+    def has_closed_columns(self) -> bool:
+        return any(change.decision.rule is Rule.CLOSED for change in self._trail)
+
     def merged_weights(self, weights: Floats) -> Floats:
         return np.bincount(self.representative, weights, self._n).astype(np.float64)
 

@@ -1,7 +1,7 @@
 """One round's pricing problem."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,12 @@ class PricingProblem:
     def useful(self) -> Bits:
         """The vertices of positive weight."""
         return bitset.pack(self.weights > 0)
+
+    def among(self, vertices: Bools) -> "PricingProblem":
+        return replace(self, active=self.active & vertices, candidates=[])
+
+    def within(self, seconds: float | None) -> "PricingProblem":
+        return self if seconds is None else replace(self, clock=self.clock.within(seconds))
 
     def weigh(self, sets: Bits) -> Floats:
         return bitset.weigh(sets, self.weights)

@@ -17,6 +17,7 @@ from aspprice.columns.problem import PricingProblem
 from aspprice.core.incidence import tally
 from aspprice.generation.bounds import GAP
 from aspprice.generation.interior_point import CenteredMaster
+from aspprice.generation.ladder import Ladder
 from aspprice.generation.node import NodeView
 from aspprice.generation.source import Query
 from aspprice.pricing.engine import Proposal
@@ -45,7 +46,8 @@ class CenteredDuals:
         self._master.add(seeds, self._capacity + len(seeds))
         self._bound = float(self._demands @ certified)
         self._gap, self._estimate, self._stalled, self._mark = 0.1, 0.0, 0, np.inf
-        self.finished = False
+        self._ladder = Ladder(self._demands) if node.at_root and node.settings.prove else None
+        self.finished = self._climbing = False
 
     @property
     def value(self) -> float:
@@ -63,18 +65,30 @@ class CenteredDuals:
             return
         if (values := self._master.feasible_values()).sum() < self._count:
             self.columns, self.values, self._promise = self._master.columns, values, self._master.promise
-        self.finished = self._bound >= self._enough
+        self._climbing = True
+        yield from self._ladder.queries(self._bound, self._enough) if self._ladder else ()
+        self.finished, self._climbing = self._bound >= self._enough, False
         if not self.finished:
             yield Query(self.duals, 1.0, self.rows, aim=self._aim, unit=self._node.formulation.columns.cost)
 
     def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
         if proof:
             self._bound = max(self._bound, float(self._demands @ proof.duals))
+            if self._ladder and len(proof.sets):
+                self._ladder.refute(problem.weights, float(problem.weigh(proof.sets).max()))
+        if self._climbing:
+            return 0
+        if proof:
             self._estimate = float(self._demands @ problem.weights) / problem.weigh(sets).max(initial=1.0)
         added = self._master.add(sets, self._capacity) if len(sets) else 0
         self.finished |= self._bound >= self._enough or (not added and self._gap <= _FINEST_GAP)
         self._adapt_gap(added)
         return added
+
+    def include(self, solution: Bits) -> None:
+        if self._ladder:
+            self._ladder.guess_from(solution)
+        self._master.add(solution, self._capacity + len(solution))
 
     @property
     def _count(self) -> float:
@@ -88,6 +102,8 @@ class CenteredDuals:
         """Search exactly once that is likely to prove enough, and better duals would hardly speed it up."""
         dual_value = float(self._demands @ problem.weights)
         self._estimate = dual_value / max(proposal.best_weight, 1.0)
+        if self._ladder:
+            self._ladder.offer(problem.weights, max(proposal.best_weight, 1.0))
         room, dry = self._estimate - self._enough, not len(proposal.sets) and self._gap <= _FINEST_GAP
         if not dry and (room <= 0 or self._count - self._estimate > max(_PROOF_MARGIN * room, GAP * self._count)):
             return None

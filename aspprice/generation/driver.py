@@ -17,6 +17,7 @@ from aspprice.core.model import ModelSource
 from aspprice.generation import start
 from aspprice.generation.bounds import GAP, Accuracy, ProvedBounds
 from aspprice.generation.centered import MAX_ROWS, CenteredDuals
+from aspprice.generation.finishing import Finisher
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Master
 from aspprice.generation.normal_equations import blas_threads
@@ -42,6 +43,7 @@ class Options(NamedTuple):
     seed: int
     threads: int
     on_pricing: Callable[[PricingProblem], object] | None
+    scheduler: str | None
 
 
 class _Best(NamedTuple):
@@ -62,7 +64,11 @@ class Driver:
         self._bounds, self._generator = ProvedBounds(self.accuracy), np.random.default_rng(options.seed)
         #: Sets to add in the next round, each batch with whether it is a whole solution.
         self._inbox: deque[tuple[Bits, bool]] = deque()
-        self._center: Floats | None = None
+        #: The last centered duals, and the running average that simplex duals are smoothed with.
+        self.center: Floats | None = None
+        self._average: Floats | None = None
+        self._finisher, self._finished = Finisher(self, master, self._engine, options.scheduler), False
+        self.threads = options.threads
         self._root_duals: Floats = np.zeros(len(formulation.lower))
         self._at_root, self._started, self._rounds, self._added, self._last_seconds = True, False, 0, 0, 0.0
 
@@ -72,6 +78,7 @@ class Driver:
         """Move to another node, which inherits that bound."""
         self.graph.move_to(decisions)
         self._bounds.node, self._at_root, self._rounds = max(bound, self._bounds.root), at_root, 0
+        self._finished = False
 
     def suggest(self, sets: Bits, is_solution: bool) -> None:
         """Any thread may call this."""
@@ -91,12 +98,14 @@ class Driver:
         if self._added:
             self._emit(lp.value, SimplexDuals.name, self._added, _Best())
             return Verdict.ADDED
-        source = SimplexDuals(self, lp, self._center)
+        source = SimplexDuals(self, lp, self._average)
         added, best = self._round(source, clock)
-        self._center = source.center
+        self._average = source.center
         if source.verdict is Verdict.SOLVED:
             self._conclude(source)
         self._emit(lp.value, source.name, added, best)
+        if source.verdict in (Verdict.SOLVED, Verdict.STOPPED) and lp.fractional and not self._finished:
+            return self._finish(source, clock)
         return source.verdict
 
     def overall_bound(self, claimed: float) -> float:
@@ -124,6 +133,9 @@ class Driver:
     @property
     def cutoff(self) -> float:
         return self._master.cutoff
+
+    def seed(self) -> int:
+        return next_seed(self._generator)
 
     def enough(self, value: float) -> float:
         return self.accuracy.enough(value, self.cutoff)
@@ -161,7 +173,7 @@ class Driver:
                 self._options.on_pricing(problem)
             found = self._engine.propose(problem) if query.heuristics else Proposal(problem.no_sets())
             if (threshold := query.aim(problem, found)) is not None:
-                proof = self._engine.prove(problem, threshold)
+                proof = self._engine.prove(problem.within(query.seconds), threshold)
                 self._certify(proof.duals)
                 sets = np.concatenate([proof.sets, found.sets])
                 found = Proposal(sets, float(problem.weigh(sets).max(initial=found.best_weight)), "exact")
@@ -181,6 +193,23 @@ class Driver:
             # Rows that the safe bound relaxes are binding, so the LP's own duals say more.
             self._raise_bound(source.lagrangian, None)
         self._bounds.note(source.value, self.bound)
+
+    def _finish(self, source: SimplexDuals, clock: Clock) -> Verdict:
+        """Try to settle the node over a list of all its columns, before the solver branches."""
+        self._finished, self._added = True, 0
+        for bound, solution in self._finisher.steps(source, clock):
+            before = self._added
+            if solution:
+                self._add_columns(*solution)
+            self._raise_bound(bound, self._bounds.certificate)
+            self._take_inbox()
+            self._emit(source.value, "enumeration", self._added - before, _Best())
+        if self._added:
+            return Verdict.ADDED
+        if self.accuracy.rounded(self.bound) < self.cutoff:
+            return source.verdict
+        self._bounds.note(source.value, self.bound)
+        return Verdict.SOLVED
 
     def _certify(self, unit_duals: Floats) -> None:
         """Raise the node's bound by duals that weigh none of its stable sets above 1."""
@@ -202,16 +231,18 @@ class Driver:
         times = {"master_seconds": master_seconds, "pricing_seconds": pricing_seconds}
         self._on_round(round.updated(reduced_cost=best.reduced_cost, duals=source, stages=stages, **times))
 
-    def _add_columns(self, columns: Bits, values: Floats | None = None) -> None:
+    def _add_columns(self, columns: Bits, values: Floats | None = None, own: Floats | None = None) -> None:
         with self._engine.ledger.timing("add_columns") as entry:
             new = len(self._master.unknown(columns[bitset.distinct(columns)]))
-            self._master.add(columns, values)
+            self._master.add(columns, values, own)
             entry["columns"] += new
             self._added += new
 
-    def _take_inbox(self) -> None:
+    def _take_inbox(self, centered: CenteredDuals | None = None) -> None:
         while self._inbox:
             sets, is_solution = self._inbox.popleft()
+            if centered and is_solution and self._at_root:
+                centered.include(sets)
             self._engine.remember(sets)
             self._add_columns(sets, np.ones(len(sets)) if is_solution else None)
 
@@ -264,12 +295,12 @@ class Driver:
         with blas_threads(source.rows, self._options.threads):
             while not source.finished and not clock.expired():
                 added, best = self._round(source, clock)
-                self._take_inbox()
+                self._take_inbox(source)
                 self._try_rounding(source)
                 self._emit(source.value, source.name, added, best)
                 # Stop in time to hand over the best solution, or a time limit would lose it.
                 clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * float(bitset.sizes(source.columns).sum())))
-        self._center = source.duals
+        self.center = self._average = source.duals
         columns, values = source.essential()
         if not self.formulation.covering:
             columns, values = exact_cover(columns, values, self.demands)

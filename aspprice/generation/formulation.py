@@ -44,6 +44,20 @@ class Formulation:
         return not len(self.own.costs) and len(self.lower) == self.columns.n and not self.shared
 
     @cached_property
+    def is_set_covering(self) -> bool:
+        """Whether it comes down to covering some vertices once, with the fewest columns."""
+        return self.is_plain and self.separable and bool(np.isin(self.demands, (0, 1)).all())
+
+    @cached_property
+    def suits_sub_mip(self) -> bool:
+        """Whether the numbers are so plain that a MIP solver's tolerances cannot hide a step of the objective."""
+        numbers = np.abs(
+            np.concatenate([self._costs / (self.step(True) or 1), self.own.coefficients, self.lower, self.upper])
+        )
+        numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
+        return not self.shared and bool(((numbers >= 1e-2) & (numbers <= 1e4)).all())
+
+    @cached_property
     def covering(self) -> bool:
         """Whether a column can only gain from more vertices."""
         return bool(np.isinf(self.upper[: self.columns.n]).all() and not self.columns.vertex_costs.any())

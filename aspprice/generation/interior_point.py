@@ -56,8 +56,9 @@ class CenteredMaster:
 
     @property
     def promise(self) -> Floats:
-        """x / z, which tends to infinity for the columns of optimal solutions, and to 0 for others."""
-        return self._point.x / self._point.z
+        """x / z, which tends to infinity for optimal solutions' columns, and to 0 for others. New ones have it all."""
+        x, _, _, z = self._point
+        return np.divide(x, z, out=np.full(len(x), np.inf), where=z > 0)
 
     def feasible_values(self) -> Floats:
         """The columns' values, scaled so that they really meet the demands."""

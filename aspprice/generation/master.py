@@ -24,6 +24,20 @@ class Status(NamedTuple):
     incumbent: float
 
 
+class SubMIP(Protocol):
+    """The user's model over a list of columns."""
+
+    @property
+    def value(self) -> float:
+        """Of the best solution so far, or infinity."""
+
+    def solution(self) -> tuple[Bits, Floats, Floats]:
+        """Its columns, their values, and those of the user's variables."""
+
+    def run(self, seconds: float, limit: float) -> float | None:
+        """Search on for solutions within the limit. Once it has finished, it returns a bound on all solutions."""
+
+
 class Master(Protocol):
     @property
     def cutoff(self) -> float:
@@ -36,8 +50,10 @@ class Master(Protocol):
 
     def unknown(self, sets: Bits) -> Bits: ...
 
-    def add(self, sets: Bits, values: Floats | None = None) -> None:
-        """Make the sets columns. With `values`, also offer them as a solution."""
+    def add(self, sets: Bits, values: Floats | None = None, own: Floats | None = None) -> None:
+        """Make the sets columns. With `values`, also offer them as a solution, with `own` for the user's variables."""
+
+    def sub_mip(self, sets: Bits, limit: float) -> SubMIP: ...
 
     def raise_bound(self, bound: float) -> None: ...
 

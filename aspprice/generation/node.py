@@ -18,6 +18,9 @@ class NodeView(Protocol):
     settings: Settings
     accuracy: Accuracy
     graph: NodeGraph
+    threads: int
+    #: The last centered duals, for columns that cost 1.
+    center: Floats | None
 
     @property
     def at_root(self) -> bool: ...
@@ -31,6 +34,8 @@ class NodeView(Protocol):
 
     @property
     def cutoff(self) -> float: ...
+
+    def seed(self) -> int: ...
 
     def enough(self, value: float) -> float: ...
 

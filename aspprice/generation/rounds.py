@@ -36,7 +36,7 @@ class Round(_Fields):
     #: The time since the last round: in the master and SCIP, and in the stages.
     master_seconds: float = 0.0
     pricing_seconds: float = 0.0
-    #: Where the duals came from: `simplex` or `centered`.
+    #: Where the duals came from: `simplex` or `centered`; or `enumeration`, while a node is finished without pricing.
     duals: str = "simplex"
     #: The calls, seconds and columns of each stage in this round.
     stages: Mapping[str, Mapping[str, Any]] = MappingProxyType({})

@@ -50,6 +50,10 @@ class Settings:
     first_improving: bool = True
     #: With a whole objective, whether to prove only as much as it takes to prune a node.
     lazy_proofs: bool = True
+    #: The most columns to list, for finishing a node of an integer master without pricing. 0 turns that off.
+    enumeration: int = _number(400_000, 0, whole=True)
+    #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
+    sub_mips: bool = True
     #: If false, stop once the heuristics find nothing.
     prove: bool = True
 
@@ -80,7 +84,7 @@ class Settings:
         return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
 
     def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:
-        selection = Selection(maximal, self.diverse, self.first_improving)
+        selection = Selection(maximal, self.diverse, self.first_improving, self.sub_mips)
         return PricingEngine(columns, self.built_stages(model), selection, threads)
 
     def wanted(self, rows: int, at_root: bool) -> int:
@@ -105,6 +109,7 @@ def _as_published(integer: bool) -> dict[str, Any]:
         "diverse": False,
         "first_improving": False,
         "lazy_proofs": False,
+        "enumeration": 0,
     }
 
 

@@ -49,7 +49,7 @@ class SimplexDuals:
         threshold = columns.cost * self._feasible - math.fsum(lp.duals[columns.n :])
         self._most_columns = node.formulation.most_columns(lp.value)
         precision = node.accuracy.affordable(lp.value) / self._most_columns if self._feasible else math.inf
-        self._real = Query(weights, threshold, node.settings.wanted(columns.n, node.at_root), precision=precision)
+        self.query = Query(weights, threshold, node.settings.wanted(columns.n, node.at_root), precision=precision)
         self._proof: Proof | None = None
         self._smoothing = False
 
@@ -60,7 +60,7 @@ class SimplexDuals:
         self.verdict = verdict or self.verdict
 
     def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
-        self._proof, real = proof, self._real
+        self._proof, real = proof, self.query
         if proof and self._settled():
             return 0
         if self._smoothing:
@@ -71,11 +71,11 @@ class SimplexDuals:
 
     def _escalation(self, clock: Clock) -> Iterator[Query]:
         node, settings = self._node, self._node.settings
-        if settings.smoothing and self._feasible and self._real.threshold > 0:
+        if settings.smoothing and self._feasible and self.query.threshold > 0:
             self._smoothing = True
             yield self._smoothed()
             self._smoothing = False
-        yield self._real
+        yield self.query
         if not settings.prove or clock.expired():
             self.verdict = Verdict.GAVE_UP
             return
@@ -83,9 +83,9 @@ class SimplexDuals:
             if self.value < node.cutoff and not node.at_root and self._lp.fractional:
                 self.verdict = Verdict.STOPPED  # No proof could prune this node.
                 return
-            if math.isfinite(threshold := self._farley_threshold(self._real.weights)):
+            if math.isfinite(threshold := self._farley_threshold(self.query.weights)):
                 yield self._exact(threshold)
-        yield from self._final_queries(node.problem(self._real, clock))
+        yield from self._final_queries(node.problem(self.query, clock))
 
     def _final_queries(self, problem: PricingProblem) -> Iterator[Query]:
         """Exact pricing to the end, past columns that only seem to improve, within the LP solver's tolerance."""
@@ -130,14 +130,14 @@ class SimplexDuals:
         return None
 
     def _exact(self, threshold: float) -> Query:
-        return self._real._replace(heuristics=False, aim=lambda problem, proposal: threshold)
+        return self.query._replace(heuristics=False, aim=lambda problem, proposal: threshold)
 
     def _smoothed(self) -> Query:
-        weights, share = self._real.weights / self._real.threshold, self._node.settings.smoothing
+        weights, share = self.query.weights / self.query.threshold, self._node.settings.smoothing
         if self.center is not None:
             weights = share * self._node.graph.merged_weights(self.center) + (1 - share) * weights
         self.center = weights
-        return Query(weights, 1.0, self._real.wanted, aim=self._aim_to_prune, unit=self._real.threshold)
+        return Query(weights, 1.0, self.query.wanted, aim=self._aim_to_prune, unit=self.query.threshold)
 
     def _aim_to_prune(self, problem: PricingProblem, proposal: Proposal) -> float | None:
         """Search exactly if Farley's bound would cut the node off, should the heuristics have missed nothing."""

@@ -24,6 +24,8 @@ class Query(NamedTuple):
     precision: float = math.inf
     #: The cost that one unit of weight stands for.
     unit: float = 1.0
+    #: A limit on the exact search.
+    seconds: float | None = None
 
 
 class DualSource(Protocol):

@@ -28,17 +28,18 @@ class Proposal(NamedTuple):
 
 
 class Selection(NamedTuple):
-    """How columns are picked from what the stages find. `aspprice.Settings` describes the last two."""
+    """How columns are picked from what the stages find. `aspprice.Settings` describes the last three."""
 
     maximal: bool
     diverse: bool
     first_improving: bool
+    sub_mips: bool
 
 
 class PricingEngine:
     def __init__(self, columns: StableSets, stages: Sequence[Stage], selection: Selection, threads: int) -> None:
         self._columns, self._stages, self._selection = columns, stages, selection
-        self._exact = ExactSolver(threads)
+        self._exact = ExactSolver(threads, sub_mip=selection.sub_mips)
         self.ledger = Ledger()
 
     def remember(self, sets: Bits) -> None:

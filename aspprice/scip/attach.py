@@ -50,6 +50,7 @@ def attach_pricer(
     log: str | PathLike[str] | None = None,
     export_pricing: str | PathLike[str] | None = None,
     on_pricing: Callable[[PricingProblem], object] | None = None,
+    scheduler: str | None = None,
 ) -> ASPPricer:
     """Let `model` choose among all nonempty stable sets of `conflict_graph`, generated as needed.
 
@@ -78,6 +79,7 @@ def attach_pricer(
         log: A CSV file to write a row to after each round.
         export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
         on_pricing: Called with each pricing problem, before the stages.
+        scheduler: The address of a Dask scheduler, whose workers share the trees over listed columns.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
@@ -94,7 +96,9 @@ def attach_pricer(
     first_columns, threads = layout.columns.encode(columns), resolve_threads(threads)
     read_formulation(model, layout, integer)
     resolved.built_stages(predictor)
-    options = Options(resolved, integer, predictor, seed, threads, _watcher(graph, export_pricing, on_pricing))
+    options = Options(
+        resolved, integer, predictor, seed, threads, _watcher(graph, export_pricing, on_pricing), scheduler
+    )
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
     pricer = ASPPricer(slot := Slot(), layout, options, first_columns, listeners, clock)
     model.includePricer(pricer, "aspprice", "stable sets by Adaptive Solution Prediction")

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
-from aspprice.base.arrays import Floats
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats
 from aspprice.columns.stable_sets import StableSets
 from aspprice.generation.formulation import Formulation, OwnVariables
 from aspprice.scip.settings import other_pricers
@@ -16,6 +17,10 @@ class Layout(NamedTuple):
 
     columns: StableSets
     rows: list[Any]
+
+    def rows_of(self, sets: Bits) -> list[list[int]]:
+        counted = list(range(self.columns.n, len(self.rows)))
+        return [vertices[vertices >= 0].tolist() + counted for vertices in bitset.to_indices(sets)]
 
 
 def read_formulation(model: pyscipopt.Model, layout: Layout, integer: bool) -> Formulation:

@@ -13,6 +13,7 @@ from aspprice.base.arrays import Bits, Bools, Floats, Ints
 from aspprice.columns.decisions import Decision, Rule, obeying
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Status
+from aspprice.scip.copies import ListedMIP
 from aspprice.scip.lagrangian import Lagrangian
 from aspprice.scip.layout import Layout
 
@@ -70,13 +71,18 @@ class ScipMaster:
     def unknown(self, sets: Bits) -> Bits:
         return sets[[bits.tobytes() not in self._index_of_set for bits in sets]] if len(sets) else sets
 
-    def add(self, sets: Bits, values: Floats | None = None) -> None:
+    def add(self, sets: Bits, values: Floats | None = None, own: Floats | None = None) -> None:
         for bits, vertices, cost in zip(sets, bitset.to_indices(sets), self.layout.columns.costs(sets)):
             if bits.tobytes() not in self._index_of_set:
                 self._add_column(bits, vertices[vertices >= 0].tolist(), cost)
         self._fix_columns()
         if values is not None:
-            self._try_solution(np.array([self._index_of_set[bits.tobytes()] for bits in sets], dtype=np.int64), values)
+            self._try_solution(
+                np.array([self._index_of_set[bits.tobytes()] for bits in sets], dtype=np.int64), values, own
+            )
+
+    def sub_mip(self, sets: Bits, limit: float) -> ListedMIP:
+        return ListedMIP(self.model, self.layout, self.formulation, self.own_variables, sets, limit)
 
     def focus(self, node: Node) -> None:
         self.node = node
@@ -198,10 +204,12 @@ class ScipMaster:
             self.model.chgVarUb(self.variables[index], 0.0)
         node.allowed, node.enforced = np.concatenate([old, new]), len(node.decisions)
 
-    def _try_solution(self, indices: Ints, values: Floats) -> None:
-        """Offer SCIP these columns, with the user's variables at zero. SCIP checks feasibility."""
+    def _try_solution(self, indices: Ints, values: Floats, own: Floats | None) -> None:
+        """Offer SCIP these columns, with the user's variables at `own` or zero. SCIP checks feasibility."""
         solution = self.model.createSol()
         for index, value in enumerate(np.bincount(indices, values).tolist()):
             if value:
                 self.model.setSolVal(solution, self.variables[index], value)
+        for variable, value in zip(self._own, [] if own is None else own.tolist()):
+            self.model.setSolVal(solution, variable, value)
         self.model.trySol(solution, printreason=False)

@@ -25,7 +25,7 @@ def read_result(solve: Solve, interrupted: bool) -> MasterResult:
     master, driver = solve.master, solve.driver
     model, formulation = master.model, master.formulation
     fields = described(master, None)
-    if model.getNSols():
+    if model.getNSols() and model.getStatus() != "unbounded":  # SCIP's point is then far out on a ray, and inexact.
         fields = described(master, read_solution(master, model.getBestSol(), master.variables))
         if formulation.shared:
             fields["objective"] = model.getSolObjVal(model.getBestSol())
@@ -39,7 +39,7 @@ def read_result(solve: Solve, interrupted: bool) -> MasterResult:
         count_duals=tuple(duals[master.n :].tolist()),
         history=tuple(solve.history),
         stages=solve.rounds.stages(),
-        nodes=model.getNNodes(),
+        nodes=model.getNNodes() + solve.rounds.stages().get("enumerated_tree", {}).get("nodes", 0),
         seconds=model.getSolvingTime(),
         **fields,
     )

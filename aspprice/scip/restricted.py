@@ -7,23 +7,16 @@ import dataclasses
 import tempfile
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import pyscipopt
 
-from aspprice.base import bitset
 from aspprice.base.clock import Clock
 from aspprice.generation.bounds import Accuracy
 from aspprice.io.files import write_atomically
+from aspprice.scip.copies import Copy, copy_with
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.readout import Solution, check_above, described, read_solution
 from aspprice.scip.result import MasterResult
-
-
-class _Copy(NamedTuple):
-    model: pyscipopt.Model
-    columns: list[Any]
-    own: list[Any]
 
 
 def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | None) -> MasterResult:
@@ -72,28 +65,12 @@ def _judged(master: ScipMaster, objective: float | None, bound: float | None) ->
     return "optimal" if accuracy.meets(objective - offset, bound) else "feasible", min(objective, bound + offset)
 
 
-def _solutions(master: ScipMaster, copy: _Copy, clock: Clock) -> list[Solution]:
+def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Solution]:
     """Best first."""
     copy.model.setParam("limits/time", min(1e20, clock.remaining))
     copy.model.optimizeNogil()
     return [read_solution(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
 
 
-def _copy(master: ScipMaster, kind: str) -> _Copy:
-    model, layout = master.model, master.layout
-    copy = pyscipopt.Model(sourceModel=model, origcopy=True, enablepricing=False)
-    copy.resetParams()
-    copy.hideOutput()
-    copy.setParam("misc/catchctrlc", False)
-    # SCIP copies variables and constraints in their order, and names need not be unique.
-    linear = ([row for row in m.getConss(False) if row.isLinear()] for m in (model, copy))
-    twin = {old.ptr(): new for old, new in zip(*linear, strict=True)}
-    own = dict(zip((x.ptr() for x in model.getVars()), copy.getVars(), strict=True))
-    rows, costs = [twin[row.ptr()] for row in layout.rows], layout.columns.costs(master.columns)
-    columns = [copy.addVar(f"column_{k}", kind, obj=cost) for k, cost in enumerate(costs.tolist())]
-    for variable, bits in zip(columns, master.columns):
-        for row in [*(rows[v] for v in bitset.members(bits)), *rows[master.n :]]:
-            copy.addCoefLinear(row, variable, 1.0)
-    for row in copy.getConss(False):
-        copy.setModifiable(row, False)
-    return _Copy(copy, columns, [own[x.ptr()] for x in master.own_variables])
+def _copy(master: ScipMaster, kind: str) -> Copy:
+    return copy_with(master.model, master.layout, master.own_variables, master.columns, kind)

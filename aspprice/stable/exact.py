@@ -92,7 +92,8 @@ class ExactSolver:
                 search.raise_threshold(int(bitset.weigh(mip.found(), weights).max(initial=0)))
                 mip_seconds += watch.charged
             else:
-                finished, winner = search.run(), "bitset"
+                with clock.cores(self._threads) as threads:
+                    finished, winner = search.run(threads=threads), "bitset"
                 bitset_seconds += watch.charged
             if finished or (first and search.incumbent > threshold) or clock.expired():
                 break

@@ -21,7 +21,14 @@ def covering_master(graph: Graph, pricing: Pricing, clock: Clock, **options: Any
     numbered = Graph(graph.indptr, graph.indices, range(graph.n))
     shared: dict[str, Any] = {"predictor": pricing.model, "seed": pricing.seed, "threads": pricing.threads}
     pricer = aspprice.attach_pricer(
-        model, numbered, rows, settings=vars(pricing.settings), clock=clock, **shared, **options
+        model,
+        numbered,
+        rows,
+        settings=vars(pricing.settings),
+        clock=clock,
+        scheduler=pricing.scheduler,
+        **shared,
+        **options,
     )
     return model, pricer
 

@@ -15,6 +15,7 @@ class Pricing:
     model: ModelSource = None
     seed: int = 0
     threads: int = 1
+    scheduler: str | None = None
 
 
 def resolve_pricing(

@@ -37,6 +37,7 @@ _DEFAULT_GENERATION = Generation()
 _LATE_KERNELS = (
     "gcp.cli.exercises:local_search",
     "aspprice.cli.exercises:exact_search",
+    "aspprice.cli.exercises:listed_columns",
     "aspprice.cli.exercises:masters",
 )
 
@@ -49,6 +50,7 @@ def color(
     colors: int | None = None,
     initial: Path | None = None,
     precolored: Path | None = None,
+    scheduler: str | None = None,
     generation: Generation = _DEFAULT_GENERATION,
     reading: GraphReading = DEFAULT_READING,
     options: Solving = DEFAULT_SOLVING,
@@ -61,6 +63,7 @@ def color(
         colors: Only decide whether this many colors are enough.
         initial: Go on from an earlier result, or from rows of a vertex and its color.
         precolored: Rows of a vertex and the color that it must have.
+        scheduler: The address of a Dask scheduler, whose workers share the tree of branch-and-price.
     """
     from aspprice.extension import Command, run
     from gcp.cli.files import format_coloring, read_colors, tabulate_coloring
@@ -68,7 +71,14 @@ def color(
     def solve(graph: "Graph", **shared: Any) -> "gcp.Coloring":
         start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
         return gcp.color(
-            graph, method=method, colors=colors, initial=start, precolored=fixed, **vars(generation), **shared
+            graph,
+            method=method,
+            colors=colors,
+            initial=start,
+            precolored=fixed,
+            scheduler=scheduler,
+            **vars(generation),
+            **shared,
         )
 
     command = Command(

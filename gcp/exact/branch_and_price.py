@@ -1,7 +1,7 @@
 """Branch-and-price on the covering master, trading colorings and bounds with the other methods."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from aspprice import Clock
@@ -12,7 +12,25 @@ from gcp.base.settings import Pricing
 from gcp.base.watch import Watch
 
 _PROOF = "branch_and_price"
+_TRIAL_SECONDS, _HORIZON = 1.0, 100  # Any tree gets the first; then it must have closed one part in the second.
 _TOLERANCE = 1e-4  # The value of a whole solution can be this far above its integer.
+
+
+class _Forecast:
+    """Guesses when a tree will end, from the share of it that has been closed so far."""
+
+    def __init__(self) -> None:
+        self.nodes, self._closed, self._seconds = 0, 0.0, 0.0
+
+    def ends_within(self, tree: Mapping[str, Any], seconds: float) -> bool:
+        self.nodes += tree["nodes"]
+        self._closed, self._seconds = self._closed + tree["closed"], self._seconds + tree["seconds"]
+        promising = self._seconds < _TRIAL_SECONDS or self._seconds < self._closed * min(
+            3 * seconds, _HORIZON * self._seconds
+        )
+        if self._closed > 1 - 1e-9:
+            self._closed = self._seconds = 0.0
+        return promising
 
 
 def branch_and_price(
@@ -21,10 +39,14 @@ def branch_and_price(
     clock: Clock,
     watch: Watch,
     on_root: Callable[[list[frozenset[Hashable]], float], object],
+    on_course: Callable[[bool], object],
 ) -> None:
-    """Runs until the bounds meet. `on_root` gets the root's columns and value when branching begins."""
+    """Runs until the bounds meet. `on_root` gets the root's columns and value when branching begins.
+
+    While a tree over listed columns runs, `on_course` is told whether it looks like ending in time.
+    """
     known_to_scip, root_value, branched = math.inf, math.inf, False
-    earlier_nodes = watch.activity.nodes
+    earlier_nodes, forecast = watch.activity.nodes, _Forecast()
     # SCIP prunes what cannot beat this, so its bounds hold only up to it.
     limit = math.inf if bounds.ceiling is None else bounds.ceiling + 1
 
@@ -41,9 +63,11 @@ def branch_and_price(
     def on_round(round: Any) -> None:
         nonlocal root_value, branched
         exchange(round.incumbent, round.bound)
-        watch.activity.nodes = earlier_nodes + model.getNNodes()
+        if tree := round.stages.get("enumerated_tree"):
+            on_course(forecast.ends_within(tree, clock.remaining))
+        watch.activity.nodes = earlier_nodes + model.getNNodes() + forecast.nodes
         watch.on_round(round)
-        if round.node == 1:
+        if round.node == 1 and round.duals != "enumeration":
             root_value = round.value
         elif not branched:
             branched = True

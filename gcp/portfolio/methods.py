@@ -19,7 +19,7 @@ from gcp.heuristics.descent import descend, weighting
 from gcp.heuristics.diving import Diver
 from gcp.heuristics.head import head
 from gcp.portfolio.scheduler import Scheduler, Turn
-from gcp.portfolio.shares import WEAK_LP, Shares, first_shares, is_dense
+from gcp.portfolio.shares import CLOSING, RAISING, WEAK_LP, Shares, first_shares, is_dense
 
 _OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in TabuCol's tables.
@@ -80,13 +80,21 @@ class Portfolio:
         def on_root(columns: list[frozenset[Hashable]], value: float) -> None:
             root_columns.extend(columns)
             if "diving" in self._turns:
-                self._turns["diving"].share = shares.diving
+                self._turns["diving"].start(shares.diving)
             if "sat" in self._turns and value < bounds.target - 1 and not is_dense(bounds):
                 self._turns["branch_and_price"].share = WEAK_LP
 
+        def on_course(promising: bool) -> None:
+            turn = self._turns["branch_and_price"]
+            turn.share = (
+                (CLOSING if bounds.lower >= bounds.target else RAISING) if promising else shares.branch_and_price
+            )
+            if promising:
+                turn.note_progress()
+
         methods: _Methods = {}
         if bounds.graph.n <= (_MAX_LP_VERTICES if self.plan.searching else MAX_DENSE_VERTICES):
-            search = partial(branch_and_price, bounds, pricing, watch=self.watch, on_root=on_root)
+            search = partial(branch_and_price, bounds, pricing, watch=self.watch, on_root=on_root, on_course=on_course)
             methods["branch_and_price"] = shares.branch_and_price, search
             if self.plan.searching:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
@@ -111,7 +119,13 @@ class Portfolio:
             clock, self.pricing.threads, lambda names: setattr(self.watch.activity, "method", " + ".join(names))
         )
         self._turns = scheduler.turns
-        bounds.listeners.append(lambda _: clock.stop() if bounds.closed else None)
+
+        def on_change(_: Bounds) -> None:
+            scheduler.credit_caller()
+            if bounds.closed:
+                clock.stop()
+
+        bounds.listeners.append(on_change)
         try:
             run_until_expired(clock, *(scheduler.task(name, *method) for name, method in methods.items()))
         finally:

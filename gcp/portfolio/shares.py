@@ -6,6 +6,7 @@ from gcp.base.bounds import Bounds
 
 _DENSE = 0.3
 _WIDE_GAP = 1.5  # The best coloring over the lower bound.
+_PATIENCE, _LEAST_SHARE = 2.0, 0.2
 _LARGE, _HUGE = 500, 1000  # Vertices at which the LP gets slow, and very slow.
 
 
@@ -30,6 +31,14 @@ _SHARES = {
 }
 #: For branch-and-price: with a slow LP, as the only exact method, and when the tree would have to lift the LP a color.
 SLOW_LP, ONLY_PROVER, WEAK_LP = 1.0, 4.0, 0.3
+#: While its tree over listed columns is on course to end, and would close the graph; or just raise the bound.
+CLOSING, RAISING = 12.0, 4.0
+
+
+def fading(seconds: float, progressed: float) -> float:
+    """What is left of a share. A method keeps half if it has been stuck for as long as it took to get there."""
+    patience = _PATIENCE + progressed
+    return max(_LEAST_SHARE, patience / (patience + seconds - progressed))
 
 
 def is_dense(bounds: Bounds) -> bool:

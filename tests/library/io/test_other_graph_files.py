@@ -294,3 +294,9 @@ def test_a_line_of_unusual_spaces_is_blank(tmp_path, blank):
     (path := tmp_path / "g.net").write_text(f"*Vertices 3\n{blank}\n*Edges\n{blank}\n1 2\n", encoding="utf-8")
     graph = aspprice.read_graph(path)
     assert (graph.n, graph.num_edges) == (3, 1)
+
+
+@pytest.mark.parametrize("cell", ["n/a", "#REF!", "about 0", "inf"])
+def test_a_matrix_with_a_damaged_cell_is_no_list_of_edges(read, cell):
+    with pytest.raises(InputError):
+        read(f"{cell},1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n")

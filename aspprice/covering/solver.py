@@ -1,0 +1,74 @@
+"""Runs the tree, on this machine and on a cluster, and beside it the search with no LP."""
+
+import time
+
+import numpy as np
+
+from aspprice.base.arrays import Bits, Floats, Ints
+from aspprice.covering import search
+from aspprice.covering.node import Costs, Node
+from aspprice.covering.tree import SEARCH_WORK, Tree
+
+_LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
+
+
+class CoverSolver:
+    """Finds the cheapest cover that costs at most `tree.limit`. The `duals` have an entry for each row."""
+
+    def __init__(self, sets: Bits, costs: Ints, duals: Floats, limit: int, scheduler: str | None = None) -> None:
+        self._rows, self._sets, self._seconds = len(duals), sets, 0.0
+        self.tree = Tree(Costs.of(costs), np.append(duals, 0), limit, [Node.root(sets, self._rows)])
+        self._remote = None
+        if scheduler:
+            from aspprice.covering.remote import Remote
+
+            self._remote = Remote(self.tree, scheduler)
+        self._search = self._root_search()
+        #: How often the search has found a cover, or shown that there is none.
+        self.searches = 0
+
+    @property
+    def open(self) -> list[Node]:
+        return self.tree.open + (self._remote.waiting if self._remote else [])
+
+    @property
+    def progress(self) -> float:
+        """The share of the tree that is closed, if every two children were of one size."""
+        return 1 - sum(0.5**node.depth for node in self.open)
+
+    @property
+    def subtrees(self) -> int:
+        """How many tasks the cluster has answered."""
+        return self._remote.answered if self._remote else 0
+
+    def advance(self, seconds: float, threads: int) -> None:
+        self._search_for(seconds / 2)
+        if self.open and not self.tree.open:
+            time.sleep(seconds / 10)
+        self.tree.advance(seconds, threads)
+        self._seconds += seconds
+        if self._remote and self._seconds >= _LOCAL_SECONDS and self.open:
+            self._remote.exchange()
+
+    def close(self) -> None:
+        if self._remote:
+            self._remote.close()
+
+    def _search_for(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while self._search and time.monotonic() < deadline:
+            status = self._search.run(SEARCH_WORK)
+            self.searches += status != search.PAUSED
+            if status == search.FOUND:
+                self.tree.offer(self._search.cover)
+                self._search = self._root_search()
+            elif status == search.EXHAUSTED:
+                self.close()
+                self.tree.open.clear()
+                self._search = None
+
+    def _root_search(self) -> search.CoverSearch | None:
+        """The search is worth its time if the slack is so small that most rows are covered just once."""
+        root, tree = Node.root(self._sets, self._rows), self.tree
+        slack = root.restrict(tree.costs, tree.anchor, tree.limit)
+        return search.CoverSearch(root, slack) if 0 <= 2 * slack < np.median(root.duals[:-1]) else None

@@ -1,0 +1,102 @@
+"""The search for a cover within a limit on its cost. Threads share one stack of open nodes."""
+
+import time
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base import bitset
+from aspprice.base.arrays import Floats, Ints
+from aspprice.base.threads import parallel_map
+from aspprice.covering import search, simplex
+from aspprice.covering.node import UNIT, Costs, Node
+from aspprice.covering.pairs import fractional_pairs
+
+_CLIMB_WORK = 10_000_000  # Entries that one call of the simplex method may touch: about 10 ms.
+_LONG_LIST = 1000  # On more columns than this it pays to stop and remove some whenever the slack has halved.
+_INVERSE_BYTES = 1 << 28  # For the inverses of the nodes that wait.
+SEARCH_WORK = 1_000_000
+#: Of `pairs.FEATURES`, fitted to the gains of strong branching on random graphs.
+_SCORE = np.array([1.0, 1.4, 0.17, 0.16, -0.8, 0.05], dtype=np.float32)
+
+
+class Cover(NamedTuple):
+    cost: int
+    names: Ints
+
+
+@dataclass
+class Tree:
+    costs: Costs
+    #: Duals that suit the root. They are centered, and so go on removing columns that the LP's duals keep.
+    anchor: Floats
+    #: Only covers that cost at most this are of interest. It falls as they are found, and a caller may lower it.
+    limit: int
+    open: list[Node]
+    covers: list[Cover] = field(default_factory=list)
+    nodes: int = 0
+    _busy: list[None] = field(default_factory=list)
+
+    def advance(self, seconds: float, threads: int) -> None:
+        deadline = time.monotonic() + seconds
+        parallel_map(lambda _: self._work(deadline), range(threads))
+        if self.open:
+            kept = max(2, _INVERSE_BYTES // (8 * self.open[0].rows ** 2))
+            self.open[:-kept] = [node.lightened() for node in self.open[:-kept]]
+
+    def offer(self, names: Ints) -> None:
+        if (cost := int(self.costs.whole[names].sum())) <= self.limit:
+            self.covers.append(Cover(cost, names))
+            self.limit = min(cover.cost for cover in self.covers) - 1
+
+    def _work(self, deadline: float) -> None:
+        while self.open or self._busy:
+            self._busy.append(None)
+            try:
+                node = self.open.pop()
+            except IndexError:  # Another thread is about to branch.
+                node = None
+            try:
+                if node:
+                    self.open.extend(self._visit(node))
+            finally:
+                self._busy.pop()
+            if time.monotonic() > deadline:
+                return
+            if node is None:
+                time.sleep(2e-4)
+
+    def _visit(self, node: Node) -> list[Node]:
+        """Do a bounded amount of work on the node. Returns what is left of it."""
+        limit, count = self.limit, len(node.names)
+        if node.duals is None:
+            self.nodes += 1
+            if node.restrict(self.costs, self.anchor, limit) < 0:
+                return []
+        goal = limit + 2 * node.rows / UNIT  # Rounding the duals down must leave them above the limit.
+        if count > _LONG_LIST:
+            goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
+        status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))
+        if (slack := node.restrict(self.costs, node.basis.duals, limit)) < 0:
+            return []
+        if status != simplex.OPTIMAL and node.value <= limit and node.effort < 100 * node.rows:
+            return [node]
+        if len((pairs := fractional_pairs(node)).rows):
+            u, v = pairs.rows[np.argmax(_SCORE @ pairs.features)].tolist()
+            return [node.child(False, u, v), node.child(True, u, v)]
+        return self._settle(node, slack, limit)
+
+    def _settle(self, node: Node, slack: int, limit: int) -> list[Node]:
+        """The LP's solution is whole, unless rounding errors have led it astray. Then the search takes over."""
+        chosen = (node.basis.values > 0.5) & (node.basis.names >= 0)
+        if chosen.any() and bitset.sizes(np.bitwise_or.reduce(node.basis.sets[chosen])) == node.rows:
+            self.offer(node.basis.names[chosen])
+        if self.limit == limit:
+            node.search = node.search or search.CoverSearch(node, slack)
+            if (status := node.search.run(SEARCH_WORK)) == search.EXHAUSTED:
+                return []
+            if status == search.FOUND:
+                self.offer(node.search.cover)
+                node.search = None
+        return [node]
