@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from aspprice.base.graph import Graph
     from aspprice.base.result import Progress, Result
     from aspprice.clique.solve import CliqueResult, max_weight_clique
+    from aspprice.columns.kinds import ColumnKind
     from aspprice.columns.problem import PricingProblem
+    from aspprice.columns.search import Search, SearchProblem
     from aspprice.core.model import Model, Predictor
     from aspprice.generation.rounds import Round
     from aspprice.generation.settings import Settings
@@ -32,6 +34,7 @@ __all__ = [
     "Cities",
     "CliqueResult",
     "Clock",
+    "ColumnKind",
     "Graph",
     "InputError",
     "MasterResult",
@@ -42,6 +45,8 @@ __all__ = [
     "Result",
     "Round",
     "RouteResult",
+    "Search",
+    "SearchProblem",
     "Settings",
     "StableSetPricer",
     "Stage",

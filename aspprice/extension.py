@@ -10,13 +10,13 @@ from aspprice.base.lazy import exports
 if TYPE_CHECKING:
     from aspprice.base import rng
     from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
-    from aspprice.base.checks import check_claims, is_finite, numbering, positions, require, settings_of
+    from aspprice.base.checks import Rejected, check_claims, is_finite, numbering, positions, require, settings_of
     from aspprice.base.clock import Pace, catching_signals, run_until_expired
     from aspprice.base.cluster import check_cluster
     from aspprice.base.errors import check_choice
     from aspprice.base.jit import inlined, inlined_view, kernel
     from aspprice.base.limits import MAX_DENSE_VERTICES
-    from aspprice.base.names import PRESETS
+    from aspprice.base.names import PRESETS, PROBLEMS, Problem
     from aspprice.base.result import Tracker
     from aspprice.base.rng import next_seed
     from aspprice.base.threads import parallel_map, resolve_threads

@@ -1,6 +1,7 @@
 """`fractional_color`: the fractional chromatic number, by column generation."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,14 +23,14 @@ from aspprice.extension import (
 from gcp.base.greedy import classes_of, count_colors, dsatur
 from gcp.base.master import covering_master
 from gcp.base.settings import Pricing, resolve_pricing
+from gcp.base.variant import Variant
 from gcp.base.watch import Target, Watch
 from gcp.exact.lower_bounds import find_clique
 from gcp.heuristics.descent import weighting
 from gcp.heuristics.head import head
 from gcp.presolve.fractional_lift import Columns, lift_columns
-from gcp.presolve.reductions import Presolved
 from gcp.presolve.reductions import presolve as run_presolve
-from gcp.result import FractionalColoring, WeightedSet
+from gcp.result import FractionalColoring, FractionalVariant, WeightedSet
 
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
@@ -43,6 +44,7 @@ class _Solution:
 
     columns: Columns
     duals: Floats
+    value: float = math.inf
 
 
 def fractional_color(
@@ -65,6 +67,9 @@ def fractional_color(
     log: Target = None,
     export_master: Target = None,
     export_pricing: Target = None,
+    problem: str = "coloring",
+    capacity: float | None = None,
+    weight: str | Mapping[Any, float] = "weight",
 ) -> FractionalColoring:
     """The least total weight of stable sets that cover each vertex of a graph to 1.
 
@@ -88,44 +93,85 @@ def fractional_color(
         log: A CSV file to write a row to after each round.
         export_master: An .lp or .mps file for the last restricted master.
         export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
+        problem: "coloring"; "max-coloring", where a color costs its heaviest vertex; or "multicoloring", where a
+            vertex needs as many colors as its weight.
+        capacity: The most that the weights of one color's vertices add up to.
+        weight: The vertices' weights, for those three: the name of an attribute, or a dict.
     """
     tracker = Tracker(time_limit, progress)
-    clock, graph = tracker.clock, Graph.of(graph)
+    variant = Variant.of(graph, problem, capacity, weight)
     changes = {"stages": stages, "theta": theta, "centering": centering, **(settings or {})}
     pricing, described = resolve_pricing(preset, pricer, False, changes, model, seed, threads)
-    watch = Watch(tracker, graph.labels, on_round, log, export_master, export_pricing)
+    watch = Watch(tracker, variant, on_round, log, export_master, export_pricing)
     if preset == "paper":
         presolve = heuristics = False
-    clock.reserve(_SECONDS_A_VERTEX * graph.n)
-    with catching_signals(clock):
-        plain = not (presolve or heuristics)
-        clique = np.arange(min(1, graph.n)) if plain else find_clique(graph, clock, seed, pricing.threads)
-        reduced = run_presolve(graph, len(clique) * presolve, clock if presolve else Clock(0))
-        clock.reserve(min(_SECONDS_A_PAIR * len(reduced.removed) * reduced.core.n, 0.2 * clock.remaining))
-        colors = dsatur(reduced.core, clock)
-        if heuristics:
-            colors = _aim_at(reduced.core, len(clique), colors, pricing, clock)
-        best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
-        tracker.update(max(len(best.columns), len(clique)), len(clique))
-        if len(best.columns) > len(clique) and reduced.core.n <= MAX_DENSE_VERTICES and not clock.expired():
-            run_until_expired(clock, lambda: _generate(reduced, best, len(clique), pricing, tracker, watch))
-        columns, duals = lift_columns(reduced, best.columns, len(clique)), np.zeros(graph.n)
-    if best.duals.sum() > len(clique):
-        duals[reduced.kept] = best.duals
-    else:
-        duals[clique] = 1
-    objective, bound = math.fsum(weight for _, weight in columns), math.fsum(duals)
+    graph = variant.graph
+    tracker.clock.reserve(_SECONDS_A_VERTEX * graph.n)
+    with catching_signals(tracker.clock):
+        if variant.plain:
+            columns, duals, stats = _solve(graph, presolve, heuristics, pricing, tracker, watch)
+        else:
+            (columns, duals), stats = _solve_variant(variant, pricing, tracker, watch), {}
+    objective = variant.unscaled(math.fsum(weight * variant.costs[members].max() for members, weight in columns))
+    bound = math.fsum(duals * variant.demands)
     objective = max(objective, bound) if objective > bound - 1e-9 else objective
     watch.export_master(lambda: (members for members, _ in columns), integer=False)
-    described |= {"presolve": presolve, "heuristics": heuristics}
-    stats = {"vertices_after_presolve": reduced.core.n, "clique": len(clique), **watch.stats(), "settings": described}
-    return FractionalColoring(
+    described |= {"presolve": presolve, "heuristics": heuristics, "problem": problem, "capacity": capacity}
+    stats |= {**watch.stats(), "settings": described}
+    return (FractionalColoring if variant.plain else FractionalVariant)(
         columns=tuple(
             WeightedSet(tuple(map(graph.labels.__getitem__, members)), weight) for members, weight in columns
         ),
         duals=dict(zip(graph.labels, duals.tolist())),
         **tracker.finish(objective, bound, objective - bound <= _GAP * bound, seed, **stats, input=graph.describe()),
     )
+
+
+def _solve(
+    graph: Graph, presolve: bool, heuristics: bool, pricing: Pricing, tracker: Tracker, watch: Watch
+) -> tuple[Columns, Floats, dict[str, Any]]:
+    clock, bare = tracker.clock, not (presolve or heuristics)
+    clique = np.arange(min(1, graph.n)) if bare else find_clique(graph, clock, pricing.seed, pricing.threads)
+    reduced = run_presolve(graph, len(clique) * presolve, clock if presolve else Clock(0))
+    clock.reserve(min(_SECONDS_A_PAIR * len(reduced.removed) * reduced.core.n, 0.2 * clock.remaining))
+    colors = dsatur(reduced.core, clock)
+    if heuristics:
+        colors = _aim_at(reduced.core, len(clique), colors, pricing, clock)
+    best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
+    best.value = len(best.columns)
+    tracker.update(max(len(best.columns), len(clique)), len(clique))
+    if len(best.columns) > len(clique):
+        _generate_in_time(Variant(reduced.core), reduced.kept, best, len(clique), pricing, tracker, watch)
+    columns, duals = lift_columns(reduced, best.columns, len(clique)), np.zeros(graph.n)
+    if best.duals.sum() > len(clique):
+        duals[reduced.kept] = best.duals
+    else:
+        duals[clique] = 1
+    return columns, duals, {"vertices_after_presolve": reduced.core.n, "clique": len(clique)}
+
+
+def _solve_variant(variant: Variant, pricing: Pricing, tracker: Tracker, watch: Watch) -> tuple[Columns, Floats]:
+    from gcp.variants.greedy import greedy
+
+    # A vertex that costs nothing has a column of its own, and would leave the others' duals no unit.
+    kept, duals = np.flatnonzero(variant.costs), np.zeros(variant.graph.n)
+    core, colors = variant.among(kept), greedy(variant.among(kept), tracker.clock)
+    classes = Counter(tuple(core.owners[entries].tolist()) for entries in classes_of(colors))
+    best = _Solution(
+        [(list(members), float(times)) for members, times in classes.items()], duals[kept], core.cost(colors)
+    )
+    if best.value:
+        _generate_in_time(core, kept, best, 0, pricing, tracker, watch)
+    duals[kept] = best.duals / variant.scale
+    free = [([v], 1.0) for v in np.flatnonzero(variant.costs == 0).tolist()]
+    return [(kept[members].tolist(), weight) for members, weight in best.columns] + free, duals
+
+
+def _generate_in_time(
+    variant: Variant, origin: Ints, best: _Solution, floor: int, pricing: Pricing, tracker: Tracker, watch: Watch
+) -> None:
+    if variant.graph.n <= MAX_DENSE_VERTICES and not tracker.clock.expired():
+        run_until_expired(tracker.clock, lambda: _generate(variant, origin, best, floor, pricing, tracker, watch))
 
 
 def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) -> Ints:
@@ -150,7 +196,7 @@ def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, clock: Clock) 
 
 
 def _generate(
-    reduced: Presolved, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker, watch: Watch
+    variant: Variant, origin: Ints, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker, watch: Watch
 ) -> None:
     watch.activity.method = "column_generation"
     clock = tracker.clock.within(None)
@@ -159,7 +205,8 @@ def _generate(
     def publish() -> None:
         nonlocal reserved
         result = pricer.result()
-        if result.objective is not None and result.objective < sum(weight for _, weight in best.columns):
+        if result.objective is not None and result.objective < best.value:
+            best.value = result.objective
             best.columns = [(sorted(vertices), value) for vertices, value in result.columns]
             needed = max(reserved, _SECONDS_AN_ENTRY * sum(len(members) for members, _ in best.columns))
             tracker.clock.reserve(needed - reserved)
@@ -170,22 +217,18 @@ def _generate(
     def on_round(round: Any) -> None:
         nonlocal published
         watch.on_round(round)
-        tracker.update(max(round.value, clique_size), round.bound)
+        tracker.update(variant.unscaled(max(round.value, clique_size)), variant.unscaled(round.bound))
         if round.incumbent <= clique_size * (1 + _GAP / 2):
             clock.stop()  # The clique is the proof, even where presolve removed some of it.
         # The next simplex solve may outlast the clock, and then this is the result.
-        if (
-            round.columns
-            and round.incumbent < sum(weight for _, weight in best.columns)
-            and (published.elapsed > 0.5 or clock.remaining < 1)
-        ):
+        if round.columns and round.incumbent < best.value and (published.elapsed > 0.5 or clock.remaining < 1):
             publish()
             published = Clock()
 
     start = [members for members, _ in best.columns] if pricing.settings.start == "cover" else []
-    hooks = {"on_round": on_round, "on_pricing": watch.on_pricing(reduced.kept)}
-    model, pricer = covering_master(reduced.core, pricing, clock, columns=start, **hooks)
-    with watch.following(pricer, reduced.kept):
+    hooks = {"on_round": on_round, "on_pricing": watch.on_pricing(origin)}
+    model, pricer = covering_master(variant, pricing, clock, columns=start, **hooks)
+    with watch.following(pricer, origin):
         model.optimizeNogil()
     publish()
     model.free()

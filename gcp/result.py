@@ -11,8 +11,9 @@ from aspprice import Result
 class Coloring(Result):
     problem = "coloring"
 
-    coloring: Mapping[Hashable, int]
-    #: The method that gave the lower bound: clique, mycielski, branch_and_price or sat.
+    #: Each vertex's color; in a multicoloring, a list of them.
+    coloring: Mapping[Hashable, Any]
+    #: The method that gave the lower bound: clique, capacity, mycielski, branch_and_price or sat.
     #: The parts of a join may each have their own, and then "+" stands between them.
     proof: str
     #: Whether the `colors` asked about are enough, or None if that is open or was not asked.
@@ -38,6 +39,36 @@ class Coloring(Result):
         return {"solution": solution, "proof": self.proof, "colorable": self.colorable}
 
 
+class BoundedColoring(Coloring):
+    problem = "bounded_coloring"
+
+
+class Multicoloring(Coloring):
+    problem = "multicoloring"
+
+
+class MaxColoring(Coloring):
+    """Its objective and its bound are costs."""
+
+    problem = "max_coloring"
+
+    @property
+    def num_colors(self) -> int:
+        return len(set(self.coloring.values()))
+
+    @property
+    def lower_bound(self) -> Any:
+        return self.bound
+
+    def summary(self) -> dict[str, str]:
+        summary = {"cost" if key == "colors" else key: value for key, value in super().summary().items()}
+        return summary | {"colors": str(self.num_colors)}
+
+
+#: By the problem as the user names it.
+VARIANT_RESULTS = {"coloring": BoundedColoring, "max-coloring": MaxColoring, "multicoloring": Multicoloring}
+
+
 class WeightedSet(NamedTuple):
     vertices: tuple[Hashable, ...]
     weight: float
@@ -48,7 +79,7 @@ class FractionalColoring(Result):
     problem = "fractional_coloring"
 
     columns: tuple[WeightedSet, ...]
-    #: No stable set's duals add up to more than 1, and all together they give the bound.
+    #: No column's duals add up to more than its cost. Times the demands, they give the bound.
     duals: Mapping[Hashable, float]
 
     def summary(self) -> dict[str, str]:
@@ -59,3 +90,9 @@ class FractionalColoring(Result):
             "solution": [{"vertices": list(vertices), "weight": weight} for vertices, weight in self.columns],
             "duals": {str(label): dual for label, dual in self.duals.items()},
         }
+
+
+class FractionalVariant(FractionalColoring):
+    """Under a capacity, max costs or demands, which its settings name."""
+
+    problem = "fractional_variant"

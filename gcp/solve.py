@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from aspprice.extension import Ints, ModelSource, Tracker, catching_signals, che
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import classes_of, first_fit, is_proper
 from gcp.base.settings import resolve_pricing
+from gcp.base.variant import Variant
 from gcp.base.watch import Target, Watch
 from gcp.portfolio.decompose import Decomposer
 from gcp.portfolio.methods import Plan, Portfolio
 from gcp.presolve.precoloring import Precoloring, position_of
-from gcp.result import Coloring
+from gcp.result import VARIANT_RESULTS, Coloring
 
 _SECONDS_A_VERTEX = 5e-7  # To lift, check and label the last coloring.
 
@@ -44,6 +45,9 @@ def color(
     export_master: Target = None,
     export_pricing: Target = None,
     scheduler: str | None = None,
+    problem: str = "coloring",
+    capacity: float | None = None,
+    weight: str | Mapping[Any, float] = "weight",
 ) -> Coloring:
     """Color a graph with the fewest colors.
 
@@ -70,50 +74,102 @@ def color(
         export_master: An .lp or .mps file for the last restricted master.
         export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
         scheduler: The address of a Dask scheduler, whose workers share the tree of branch-and-price.
+        problem: "coloring"; "max-coloring", where a color costs its heaviest vertex; or "multicoloring", where a
+            vertex needs as many colors as its weight.
+        capacity: The most that the weights of one color's vertices add up to.
+        weight: The vertices' weights, for those three: the name of an attribute, or a dict.
     """
     check_choice("method", method, ("auto", "bp"))
     if colors is not None and colors < 0:
         raise ValueError(f"colors must be 0 or more, not {colors}")
-    tracker, original = Tracker(time_limit, progress), Graph.of(graph)
+    tracker, variant = Tracker(time_limit, progress), Variant.of(graph, problem, capacity, weight)
+    if not variant.plain and (precolored or (colors is not None and problem == "max-coloring")):
+        option = "precolored vertices" if precolored else "a number of colors"
+        raise ValueError(f"{option} cannot be given with {'a capacity' if problem == 'coloring' else problem}")
     changes = {"stages": stages, "theta": theta, **(settings or {})}
     pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
     if scheduler:
         extension.check_cluster(scheduler)
         pricing = replace(pricing, scheduler=scheduler)
-    precoloring = Precoloring(original, precolored or {})
-    watch = Watch(tracker, original.labels, on_round, log, export_master, export_pricing)
+    watch = Watch(tracker, variant, on_round, log, export_master, export_pricing)
     portfolio = Portfolio(pricing, Plan.of(preset, method, heuristics), watch)
-    tracker.clock.reserve(_SECONDS_A_VERTEX * original.n)
+    tracker.clock.reserve(_SECONDS_A_VERTEX * len(variant.owners))
+    start = initial.coloring if isinstance(initial, Coloring) else initial
     with catching_signals(tracker.clock):
-        start = _first_coloring(original, precoloring, initial, heuristics)
-        bounds = Bounds(
-            precoloring.graph,
-            start,
-            lambda b: tracker.update(b.upper, b.lower),
-            colors or 0,
-            colors,
-            precoloring.origin,
-        )
-        tracker.update(bounds.upper, bounds.lower)
-        Decomposer(portfolio, presolve).solve(bounds, tracker.clock)
-    lower, proof, found = bounds.lower, bounds.proof, precoloring.lift(bounds.colors)
-    if not is_proper(original, np.unique(found, return_inverse=True)[1]):
-        raise AssertionError("the lifted coloring is not proper")
-    upper = len(set(found))
-    watch.export_master(lambda: classes_of(np.array(found)), integer=True)
+        if variant.plain:
+            found = _solve(variant.graph, start, precolored or {}, colors, portfolio, presolve, heuristics, tracker)
+        else:
+            found = _solve_variant(variant, start, colors, portfolio, presolve, tracker)
+    upper, lower = found.upper, found.lower
     stats = {"seconds": dict(portfolio.seconds), "nodes": watch.activity.nodes, **watch.stats()}
     described |= {"method": method, "colors": colors, "presolve": presolve, "heuristics": heuristics}
     described["precolored"] = {str(label): int(color) for label, color in (precolored or {}).items()}
-    return Coloring(
-        coloring=dict(zip(original.labels, found)),
-        proof=proof,
+    described |= {"problem": problem, "capacity": capacity}
+    return (Coloring if variant.plain else VARIANT_RESULTS[problem])(
+        coloring=found.coloring,
+        proof=found.proof,
         colorable=None if colors is None or lower <= colors < upper else upper <= colors,
-        **tracker.finish(upper, lower, upper == lower, seed, **stats, settings=described, input=original.describe()),
+        **tracker.finish(
+            upper, lower, upper == lower, seed, **stats, settings=described, input=variant.graph.describe()
+        ),
     )
 
 
+class _Found(NamedTuple):
+    coloring: dict[Hashable, Any]
+    upper: float
+    lower: float
+    proof: str
+
+
+def _solve(
+    original: Graph,
+    initial: Mapping[Any, Hashable] | None,
+    precolored: Mapping[Any, int],
+    goal: int | None,
+    portfolio: Portfolio,
+    presolve: bool,
+    heuristics: bool,
+    tracker: Tracker,
+) -> _Found:
+    precoloring = Precoloring(original, precolored)
+    start = _first_coloring(original, precoloring, initial, heuristics)
+    bounds = Bounds(
+        precoloring.graph, start, lambda b: tracker.update(b.upper, b.lower), goal or 0, goal, precoloring.origin
+    )
+    tracker.update(bounds.upper, bounds.lower)
+    Decomposer(portfolio, presolve).solve(bounds, tracker.clock)
+    lower, proof, found = bounds.lower, bounds.proof, precoloring.lift(bounds.colors)
+    if not is_proper(original, np.unique(found, return_inverse=True)[1]):
+        raise AssertionError("the lifted coloring is not proper")
+    portfolio.watch.export_master(lambda: classes_of(np.array(found)), integer=True)
+    return _Found(dict(zip(original.labels, found)), len(set(found)), lower, proof)
+
+
+def _solve_variant(
+    variant: Variant,
+    initial: Mapping[Any, Any] | None,
+    goal: int | None,
+    portfolio: Portfolio,
+    presolve: bool,
+    tracker: Tracker,
+) -> _Found:
+    from gcp.variants.solve import given_colors, labelled_colors, solve_variant
+
+    try:
+        start = None if initial is None else given_colors(variant, initial)
+    except ValueError as error:
+        raise ValueError(f"the initial coloring is no solution: {error}") from None
+    colors, lower, proof = solve_variant(variant, start, goal, portfolio, presolve, tracker.update, tracker.clock)
+    if fault := variant.fault(colors):
+        raise AssertionError(f"the lifted coloring is no solution: {fault}")
+    classes = (tuple(variant.owners[entries].tolist()) for entries in classes_of(colors))
+    portfolio.watch.export_master(lambda: dict.fromkeys(classes), integer=True)
+    return _Found(labelled_colors(variant, colors), *map(variant.unscaled, (variant.cost(colors), lower)), proof)
+
+
 def _first_coloring(
-    original: Graph, precoloring: Precoloring, initial: Mapping[Any, Hashable] | Coloring | None, heuristics: bool
+    original: Graph, precoloring: Precoloring, initial: Mapping[Any, Hashable] | None, heuristics: bool
 ) -> Ints:
     graph = precoloring.graph
     if initial is None:
@@ -122,7 +178,7 @@ def _first_coloring(
         return first_fit(graph, np.full(graph.n, -1), np.argsort(-graph.degrees, kind="stable"))
     colors = np.full(original.n, -1, dtype=np.int32)
     numbers: dict[Hashable, int] = {}
-    for label, name in (initial.coloring if isinstance(initial, Coloring) else initial).items():
+    for label, name in initial.items():
         colors[position_of(original, label, "the initial coloring")] = numbers.setdefault(name, len(numbers))
     for v in np.flatnonzero(colors < 0)[:1]:
         raise ValueError(f"the initial coloring leaves out vertex {original.labels[v]!r}")

@@ -62,9 +62,7 @@ def random_master(seed):
     graph, integer = random_graph(seed, (2, 11)), pick(False, True)
     n = len(graph)
     kinds = [(1, INF), (1, 1), (0, 1), (-INF, 1), (0.5, 1.5), (0, INF), (2, INF), (1, 3), (2, 2), (0.5, INF)]
-    kinds = pick(
-        kinds[:1], kinds[:1], kinds[1:2], kinds[1:2], kinds[:2], kinds[1:5], kinds[:6], kinds[: 10 - 3 * integer]
-    )
+    kinds = pick(kinds[:1], kinds[:1], kinds[1:2], kinds[1:2], kinds[:2], kinds[1:5], kinds[:6], kinds)
     sides = [pick(*kinds) for _ in graph]
     bounded = np.isfinite([upper for _, upper in sides])
     vertex_costs = pick(0, 0, 1, 0.3) * np.where(bounded, rng.integers(-2, 4, n), rng.integers(0, 4, n))
@@ -291,7 +289,7 @@ def check(seed):
     try:
         model, pricer = attached(m, on_round=on_round, clock=clock, prove=stop != "unproved")
     except ValueError as error:
-        assert m.integer and "restricted_result" in str(error)
+        assert m.integer and m.foreign and "another pricer" in str(error)
         return ["refused"]
     value = optimum(m, m.integer)
     meddle(model, m, rng)

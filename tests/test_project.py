@@ -40,7 +40,16 @@ LAYERS = {
         "cli __main__",
         "extension __init__",
     ],
-    "gcp": ["base result", "presolve", "heuristics", "exact", "portfolio", "solve fractional proof", "cli __init__"],
+    "gcp": [
+        "base result",
+        "presolve",
+        "heuristics",
+        "exact",
+        "portfolio",
+        "variants",
+        "solve fractional proof",
+        "cli __init__",
+    ],
 }
 DOCUMENTED_METHODS = ("of", "from_matrix", "load", "predict", "price", "restricted_result", "suggest", "export_master")
 #: Kernels that are loaded only as part of others.

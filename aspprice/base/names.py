@@ -22,3 +22,5 @@ MODEL_KINDS = get_args(ModelKind)
 ROUTING_FORMATS = get_args(RoutingFormat)
 ROUTING_METHODS = get_args(RoutingMethod)
 PRIZE_SCHEMES = get_args(PrizeScheme)
+Problem = Literal["coloring", "max-coloring", "multicoloring"]
+PROBLEMS = get_args(Problem)

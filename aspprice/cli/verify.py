@@ -7,17 +7,19 @@ import aspprice
 from aspprice import cli
 from aspprice.base.errors import AmbiguousError, check_choice
 from aspprice.base.lazy import load
-from aspprice.base.names import Metric
+from aspprice.base.names import Metric, Problem
 from aspprice.cli.options import DEFAULT_READING, GraphReading, Input
 
 _CHECKS = {
     "coloring": "gcp.proof.verify:check_coloring",
     "fractional_coloring": "gcp.proof.verify:check_fractional",
+    **dict.fromkeys(("bounded_coloring", "max_coloring", "multicoloring"), "gcp.proof.variants:check_variant"),
+    "fractional_variant": "gcp.proof.verify:check_fractional",
     "clique": "aspprice.clique.verify:check_clique",
     "tsp": "aspprice.routing.verify:check_tour",
     "op": "aspprice.routing.verify:check_route",
 }
-_BOUND_CHECKS = {"fractional_coloring": "gcp.proof.verify:check_duals"}
+_BOUND_CHECKS = dict.fromkeys(("fractional_coloring", "fractional_variant"), "gcp.proof.verify:check_duals")
 
 
 def verify(
@@ -28,6 +30,8 @@ def verify(
     bound: bool = False,
     budget: float | None = None,
     metric: Metric | None = None,
+    problem: Problem | None = None,
+    capacity: float | None = None,
     reading: GraphReading = DEFAULT_READING,
 ) -> int:
     """Check a result against its instance: the solution, its value, and that bound and status fit it.
@@ -38,26 +42,31 @@ def verify(
         bound: Also prove the bound of an `lp` result again, from its duals.
         budget: The orienteering budget; by default the file's, or if it has none the result's.
         metric: For a table of coordinates; by default the result's.
+        problem: The coloring problem that the result must be for; by default its own.
+        capacity: The capacity that the result must be for; by default its own.
     """
-    from aspprice.base.checks import Rejected, is_finite, settings_of
+    from aspprice.base.checks import Rejected, is_finite, require, settings_of
     from aspprice.cli.reading import announce
     from aspprice.io.files import read_result
 
     stored = read_result(result)
-    problem = str(stored["problem"])
-    check_choice("problem", problem, _CHECKS)
-    if bound and problem not in _BOUND_CHECKS:
-        raise ValueError(f"--bound needs the duals of an lp result, and this is a {problem} result")
+    wanted, kind = {"problem": problem, "capacity": capacity}, str(stored["problem"])
+    check_choice("problem", kind, _CHECKS)
+    if bound and kind not in _BOUND_CHECKS:
+        raise ValueError(f"--bound needs the duals of an lp result, and this is a {kind} result")
     stats = stored.get("stats")
     solved = stats["input"] if isinstance(stats, dict) and isinstance(stats.get("input"), dict) else {}
-    subject = _read(problem, instance, reading, metric or solved.get("metric"), solved.get("format"))
+    subject = _read(kind, instance, reading, metric or solved.get("metric"), solved.get("format"))
     announce(instance, subject)
-    if problem == "op":
+    if kind == "op":
         claimed = settings_of(stored).get("budget")
         fallback = claimed if subject.budget is None and is_finite(claimed) else None
         subject = subject.with_prizes(budget=fallback if budget is None else budget)
     try:
-        for check in [_CHECKS[problem], *([_BOUND_CHECKS[problem]] if bound else [])]:
+        claims = {"problem": "coloring"} | ({} if kind in ("coloring", "fractional_coloring") else settings_of(stored))
+        for name, value in wanted.items():
+            require(value in (None, claims.get(name)), f"the result is for the {name} {claims.get(name)}, not {value}")
+        for check in [_CHECKS[kind], *([_BOUND_CHECKS[kind]] if bound else [])]:
             load(check)(subject, stored)
     except Rejected as reason:
         other = solved.get("format") not in (None, subject.format)

@@ -2,6 +2,8 @@
 
 SAME(u, v) allows only columns with both or neither, and merges v into u. DIFFER(u, v) forbids
 columns with both, and adds a conflict. Either way pricing stays a stable set problem.
+
+Each kind of column has a vertex of its own, its *marker*, so DIFFER can also keep a vertex out of a kind.
 """
 
 import enum
@@ -18,6 +20,12 @@ class Rule(enum.Enum):
     DIFFER = enum.auto()
     #: u conflicts with everything, so it has one possible column, which exists. It is not priced.
     CLOSED = enum.auto()
+    #: Column number u has an upper or a lower bound. The graph stays as it is.
+    CAPPED = enum.auto()
+    RAISED = enum.auto()
+
+
+ON_COLUMNS = (Rule.CAPPED, Rule.RAISED)
 
 
 class Decision(NamedTuple):
@@ -37,15 +45,18 @@ class _Change(NamedTuple):
 class NodeGraph:
     """The conflict graph under a sequence of decisions. It moves by undoing and redoing the difference."""
 
-    def __init__(self, conflicts: Bits) -> None:
+    def __init__(self, conflicts: Bits, markers: int = 0) -> None:
         self.conflicts = conflicts.copy()
         self._n = len(conflicts)
         self.representative = np.arange(self._n)
-        self.active = np.ones(self._n, dtype=bool)
+        self.active = np.arange(self._n) < self._n - markers
+        #: Whether branching has put a bound on some column.
+        self.has_bounded_columns = False
         self._trail: list[_Change] = []
 
     def move_to(self, decisions: tuple[Decision, ...]) -> None:
-        shared = 0
+        self.has_bounded_columns = any(rule not in (Rule.SAME, Rule.DIFFER) for rule, _, _ in decisions)
+        decisions, shared = tuple(decision for decision in decisions if decision.rule not in ON_COLUMNS), 0
         while shared < min(len(decisions), len(self._trail)) and self._trail[shared].decision == decisions[shared]:
             shared += 1
         while len(self._trail) > shared:
@@ -54,15 +65,15 @@ class NodeGraph:
             self._apply(decision)
 
     @property
-    def has_closed_columns(self) -> bool:
-        return any(change.decision.rule is Rule.CLOSED for change in self._trail)
+    def decisions(self) -> list[Decision]:
+        return [change.decision for change in self._trail]
 
     def merged_weights(self, weights: Floats) -> Floats:
-        return np.bincount(self.representative, weights, self._n).astype(np.float64)
+        return np.bincount(self.representative[: len(weights)], weights, self._n).astype(np.float64)
 
-    def merged_demands(self, demands: Floats) -> Floats:
+    def merged_maxima(self, values: Floats) -> Floats:
         merged = np.zeros(self._n)
-        np.maximum.at(merged, self.representative, demands)
+        np.maximum.at(merged, self.representative[: len(values)], values)
         return merged * self.active
 
     def expanded(self, sets: Bits) -> Bits:
@@ -83,10 +94,10 @@ class NodeGraph:
         self.active[v] = False
 
     def _undo(self, change: _Change) -> None:
-        _, u, v = change.decision
+        rule, u, v = change.decision
         self._set_row(u, change.row)
         self.representative[change.merged] = v
-        self.active[v] = True
+        self.active[v] |= rule is not Rule.DIFFER
 
     def _set_row(self, u: int, row: Bits) -> None:
         self.conflicts[u] = row
@@ -96,7 +107,7 @@ class NodeGraph:
 def obeying(sets: Bits, decisions: tuple[Decision, ...]) -> Bools:
     """Which of the sets the decisions allow."""
     allowed = np.ones(len(sets), dtype=bool)
-    for rule, u, v in decisions:
+    for rule, u, v in (decision for decision in decisions if decision.rule not in ON_COLUMNS):
         has_u, has_v = bitset.having(sets, u), bitset.having(sets, v)
         allowed &= ~(has_u & has_v) if rule is Rule.DIFFER else has_u == has_v
     return allowed

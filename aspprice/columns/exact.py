@@ -8,18 +8,20 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.columns.certificate import UNIT, feasible_duals, to_integers, without_dust
+from aspprice.columns.listing import enumeration
 from aspprice.columns.problem import PricingProblem
 from aspprice.stable.exact import ExactSolver
 
 _COARSE = 1e-7  # If an error of this share is affordable, the least weights may be dropped.
 _SUB_MIP_SLACK = 2e-7  # A sub-MIP may loosen a bound by this share.
 _FINEST_TOTAL = 1 << 60
+_ROOM = 30  # For the sets that a listing finds, for each vertex.
 
 
 class Proof(NamedTuple):
     #: Improving sets, heaviest first.
     sets: Bits
-    #: The weights, scaled so that no stable set provably weighs more than 1.
+    #: The weights, scaled so that provably no column weighs more than it costs, in the columns' unit.
     duals: Floats
     #: No stable set weighs more, under the weights as they were given.
     heaviest: float
@@ -42,6 +44,29 @@ def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first:
     lost = int((rounded - weights).sum()) + int(np.count_nonzero(positive))
     heaviest = (outcome.bound + lost) / unit * scale
     return Proof(outcome.sets, feasible_duals(weights, outcome.bound), heaviest, outcome.finished)
+
+
+def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
+    """The same under limits, or past excluded sets. With `maximal`, only maximal sets count. It gives no duals."""
+    threshold, excluded = max(threshold, problem.cutoff), problem.excluded
+    if excluded is None:  # A vertex of no weight is of no use, except alone.
+        search, error = enumeration(problem, problem.weights > 0, threshold, False, generous=False)
+        room = _ROOM * problem.n
+        while len((found := search.search(room, problem.clock, True, 1 if first else np.inf))[0]) == room and not first:
+            room *= 4
+        singles = bitset.from_indices(np.flatnonzero(problem.active & (problem.weights <= 0))[:, None], problem.n)
+        sets, finished = np.concatenate([found[0], singles[problem.weigh(singles) > threshold]]), found[1]
+    else:
+        search, error = enumeration(problem, problem.active, threshold, maximal, generous=False)
+        sets, finished = search.search(len(excluded) + problem.wanted, problem.clock)
+        fresh = bitset.distinct(np.concatenate([excluded, sets])) - len(excluded)
+        sets = sets[fresh[fresh >= 0]]
+    sets = problem.heaviest(sets, len(sets))
+    # A sum in floating point is off by less than this share of its terms.
+    most = float(
+        (problem.weigh(sets) + 2e-16 * problem.n * bitset.weigh(sets, abs(problem.weights))).max(initial=threshold)
+    )
+    return Proof(sets, np.zeros(problem.n), most + error if finished else math.inf, finished)
 
 
 def _without_weights(problem: PricingProblem, threshold: float) -> Proof:

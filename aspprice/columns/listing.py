@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base.arrays import Bits
+from aspprice.base.arrays import Bits, Bools
 from aspprice.base.clock import Clock
 from aspprice.columns.problem import PricingProblem
 from aspprice.stable.enumeration import Enumeration, Estimate
 
 _PROBES = (4, 28, 200)  # Each later estimate is made only if the last was not hopeless.
 _HOPELESS = (1000, 30, 2)  # Times the budget.
-_TOTAL_BITS = 50
+_TOTAL_BITS = 60
 
 
 class Budget(NamedTuple):
@@ -20,17 +20,29 @@ class Budget(NamedTuple):
     sets: int
 
 
+def enumeration(
+    problem: PricingProblem, vertices: Bools, least: float, maximal: bool, generous: bool
+) -> tuple[Enumeration, float]:
+    """The search in integers for the sets that weigh at least `least`, and the most by which it misjudges a weight.
+
+    If `generous` it lists all of them, and otherwise nothing else.
+    """
+    peaks, (up, down) = problem.limits.peaks, (np.ceil, np.floor)[:: 1 if generous else -1]
+    size = float(np.abs(problem.weights).sum() + peaks.max(initial=0)) + abs(least)
+    scale = 2.0 ** (_TOTAL_BITS - max(math.frexp(size)[1], -900))
+    weights, limits = up(problem.weights * scale).astype(np.int64), problem.limits._replace(peaks=down(peaks * scale))
+    search = Enumeration(
+        problem.conflicts, np.flatnonzero(vertices), weights, int(down(least * scale)), maximal, limits
+    )
+    return search, (int(np.count_nonzero(problem.weights)) + 2) / scale
+
+
 class Listing:
     """Every set that weighs at least the problem's threshold less `slack`, and perhaps a few that all but do."""
 
     def __init__(self, problem: PricingProblem, slack: float, maximal: bool) -> None:
-        size = float(np.abs(problem.weights).sum()) + abs(problem.threshold) + abs(slack)
-        scale = 2.0 ** (_TOTAL_BITS - math.frexp(size)[1])
-        weights, least = (
-            np.ceil(problem.weights * scale).astype(np.int64),
-            math.floor((problem.threshold - slack) * scale),
-        )
-        self._enumeration = Enumeration(problem.conflicts, np.flatnonzero(problem.active), weights, least, maximal)
+        least = problem.threshold - slack - 1e-15 * (abs(problem.threshold) + abs(slack))
+        self._enumeration = enumeration(problem, problem.active, least, maximal, generous=True)[0]
 
     def estimate(self, probes: int, seed: int) -> Estimate:
         return self._enumeration.estimate(probes, seed)

@@ -1,6 +1,7 @@
 """One round's pricing problem."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats
 from aspprice.base.clock import Clock
+from aspprice.stable.packing import NO_LIMITS, Limits
 
 #: A set improves if it beats the threshold by this share. It is well above the LP's dual tolerance.
 TOLERANCE = 2e-8
@@ -35,6 +37,15 @@ class PricingProblem:
     candidates: list[Bits] = field(default_factory=list)
     #: How much improvement may go unnoticed before the master's bound suffers.
     precision: float = math.inf
+    #: The vertices' `sizes` and the `capacity`, as integers; and `peaks`, whose highest comes off a set's weight.
+    limits: Limits = NO_LIMITS
+    #: The kind of column, and what a unit of its cost weighs: 0 while the master is infeasible.
+    kind: int = 0
+    cost_weight: float = 1.0
+    #: What comes off each set's weight, if anything does.
+    surcharge: Callable[[Bits], Floats] | None = None
+    #: Columns that branching has capped. They may seem to improve, and exact pricing must look past them.
+    excluded: Bits | None = None
 
     def __post_init__(self) -> None:
         self.weights = np.where(self.active, self.weights, 0.0)
@@ -70,7 +81,8 @@ class PricingProblem:
         return self if seconds is None else replace(self, clock=self.clock.within(seconds))
 
     def weigh(self, sets: Bits) -> Floats:
-        return bitset.weigh(sets, self.weights)
+        weights = bitset.weigh(sets, self.weights)
+        return weights - self.surcharge(sets) if self.surcharge else weights
 
     def heaviest(self, sets: Bits, count: int) -> Bits:
         """The `count` heaviest distinct sets, in order."""

@@ -14,7 +14,7 @@ class Solver(NamedTuple):
 
 SOLVERS = {
     "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.proof.verify:check_fractional"),
-    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.proof.verify:check_coloring"),
+    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.proof.variants:check_any_coloring"),
     "clique": Solver(
         "aspprice:read_graph", "aspprice.clique.weights:solve_with_scheme", "aspprice.clique.verify:check_clique", True
     ),

@@ -39,6 +39,7 @@ _KEYS: dict[str, Any] = {
 }
 _COMMON = {"preset": names.PRESETS, "model": str, "format": str}
 _COLORING = _COMMON | {"pricer": (str, list), "presolve": bool, "heuristics": bool}
+_COLORING |= {"problem": names.PROBLEMS, "capacity": _NUMBER}
 #: The fields of `Settings`, which checks their values itself.
 _GENERATION = dict.fromkeys(spec.name for spec in fields(Settings))
 _ROUTING = _COMMON | {"metric": names.METRICS, "method": names.ROUTING_METHODS, "iterations": int}

@@ -26,27 +26,32 @@ MAX_ROWS = 3000  # One factorization of this size takes a quarter of a second.
 
 _GAP_SHARE = 0.1  # The master's gap, as a share of the pricing gap.
 _FINEST_GAP = 1e-8
+_LEAST_COST = 1e-3  # A free column would leave the duals no interior.
 _CAPACITY = 5  # Columns a row.
 _STALL_ROUNDS = 40
 _PROOF_MARGIN = 0.05  # Prove once the pricing gap is this share of the room above the wanted bound.
 
 
 class CenteredDuals:
-    """Inside, every column costs 1. `certified` are duals that are known to weigh no column above that."""
+    """Inside, costs count in the columns' unit. `certified` are duals that weigh no column above its cost."""
 
     name = "centered"
 
     def __init__(self, node: NodeView, cover: Bits, seeds: Bits, certified: Floats, threads: int) -> None:
         self._node, self._demands, self._threads = node, node.demands, threads
-        self._master, self.rows = CenteredMaster(self._demands, cover), int(np.count_nonzero(self._demands))
+        self._columns = node.formulation.columns
+        self._master, self.rows = (
+            CenteredMaster(self._demands, cover, self._costs_of),
+            int(np.count_nonzero(self._demands)),
+        )
         self._capacity = _CAPACITY * self.rows + len(cover)
         #: The best feasible solution.
-        self.columns, self.values = cover, self._master.feasible_values()
+        self.columns, self.values, self._costs = cover, self._master.feasible_values(), self._master.costs
         self._promise: Floats = np.ones(len(cover))
         self._master.add(seeds, self._capacity + len(seeds))
         self._bound = float(self._demands @ certified)
         self._gap, self._estimate, self._stalled, self._mark = 0.1, 0.0, 0, np.inf
-        self._ladder = Ladder(self._demands) if node.at_root and node.settings.prove else None
+        self._ladder = Ladder(self._demands) if node.at_root and node.settings.prove and self._columns.uniform else None
         self.finished = self._climbing = False
 
     @property
@@ -63,13 +68,14 @@ class CenteredDuals:
         except np.linalg.LinAlgError:
             self.finished = True
             return
-        if (values := self._master.feasible_values()).sum() < self._count:
+        if (values := self._master.feasible_values()) @ self._master.costs < self._count:
+            self._costs = self._master.costs
             self.columns, self.values, self._promise = self._master.columns, values, self._master.promise
         self._climbing = True
         yield from self._ladder.queries(self._bound, self._enough) if self._ladder else ()
         self.finished, self._climbing = self._bound >= self._enough, False
         if not self.finished:
-            yield Query(self.duals, 1.0, self.rows, aim=self._aim, unit=self._node.formulation.columns.cost)
+            yield Query.in_units(self._columns, self.duals, self.rows, aim=self._aim)
 
     def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
         if proof:
@@ -79,7 +85,7 @@ class CenteredDuals:
         if self._climbing:
             return 0
         if proof:
-            self._estimate = float(self._demands @ problem.weights) / problem.weigh(sets).max(initial=1.0)
+            self._estimate = float(self._demands @ problem.weights) / self._columns.loads(problem, sets).max(initial=1)
         added = self._master.add(sets, self._capacity) if len(sets) else 0
         self.finished |= self._bound >= self._enough or (not added and self._gap <= _FINEST_GAP)
         self._adapt_gap(added)
@@ -92,7 +98,12 @@ class CenteredDuals:
 
     @property
     def _count(self) -> float:
-        return float(self.values.sum())
+        return float(self.values @ self._costs)
+
+    def _costs_of(self, sets: Bits) -> Floats:
+        if self._columns.uniform:
+            return np.ones(len(sets))
+        return np.maximum(self._columns.in_units(self._node.graph.expanded(sets)), _LEAST_COST)
 
     @property
     def _enough(self) -> float:
@@ -101,13 +112,13 @@ class CenteredDuals:
     def _aim(self, problem: PricingProblem, proposal: Proposal) -> float | None:
         """Search exactly once that is likely to prove enough, and better duals would hardly speed it up."""
         dual_value = float(self._demands @ problem.weights)
-        self._estimate = dual_value / max(proposal.best_weight, 1.0)
+        self._estimate = dual_value / max(proposal.load, 1.0)
         if self._ladder:
             self._ladder.offer(problem.weights, max(proposal.best_weight, 1.0))
         room, dry = self._estimate - self._enough, not len(proposal.sets) and self._gap <= _FINEST_GAP
         if not dry and (room <= 0 or self._count - self._estimate > max(_PROOF_MARGIN * room, GAP * self._count)):
             return None
-        if not self._node.settings.prove:
+        if not self._node.settings.prove or not self._columns.hereditary:
             self.finished = True
             return None
         # Rounding the duals down loses a little, which the threshold leaves room for.
@@ -130,6 +141,7 @@ class CenteredDuals:
             cover = tally(bitset.to_indices(self.columns[kept]), self.values[kept], len(rows))
             # The margin lets a simplex solution of the same value replace this one.
             shortfall = max(1e-30, (cover[rows] / self._demands[rows]).min() - 1e-9)
-            if self.values[kept].sum() / shortfall - self._count <= max(self._count - self._bound, 1e-4 * self._count):
+            loss = self.values[kept] @ self._costs[kept] / shortfall - self._count
+            if loss <= max(self._count - self._bound, 1e-4 * self._count):
                 break
         return self.columns[kept], self.values[kept] / shortfall

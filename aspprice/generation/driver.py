@@ -12,6 +12,7 @@ from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.columns.decisions import Decision
+from aspprice.columns.exact import Proof
 from aspprice.columns.problem import PricingProblem
 from aspprice.core.model import ModelSource
 from aspprice.generation import start
@@ -21,6 +22,7 @@ from aspprice.generation.finishing import Finisher
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Master
 from aspprice.generation.normal_equations import blas_threads
+from aspprice.generation.rounding import rounded
 from aspprice.generation.rounds import Round
 from aspprice.generation.settings import Settings
 from aspprice.generation.simplex import SimplexDuals, Verdict
@@ -30,6 +32,7 @@ from aspprice.stable.fractional import exact_cover
 
 _PLAIN_ROUNDS = 40  # A node that needs more simplex rounds is tailing off, and gets centered duals.
 _MIN_CENTERED_ROWS = 40  # Smaller masters converge faster by simplex alone.
+_ROUNDING_SECONDS = 0.2
 _LONG_COLUMN = 65  # Vertices.
 _SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
 
@@ -124,7 +127,7 @@ class Driver:
 
     @property
     def demands(self) -> Floats:
-        return self.graph.merged_demands(self.formulation.demands)
+        return self.graph.merged_maxima(self.formulation.demands)
 
     @property
     def bound(self) -> float:
@@ -141,7 +144,7 @@ class Driver:
         return self.accuracy.enough(value, self.cutoff)
 
     def problem(self, query: Query, clock: Clock) -> PricingProblem:
-        return PricingProblem(
+        problem = PricingProblem(
             self.graph.conflicts,
             query.weights,
             query.threshold,
@@ -151,10 +154,17 @@ class Driver:
             clock,
             self._options.threads,
             precision=query.precision,
+            kind=query.kind,
+            cost_weight=1 / query.unit,
         )
+        if self.graph.has_bounded_columns and (query.final or not self._columns.hereditary):
+            capped = self._master.capped()
+            capped = self._columns.unmarked(capped[self._columns.kinds_of(capped) == query.kind])
+            problem.excluded = capped if len(capped) else None
+        return self._columns.posed(problem, self.graph)
 
-    def add(self, sets: Bits) -> int:
-        new = self._master.unknown(self.graph.expanded(sets))
+    def add(self, sets: Bits, kind: int = 0) -> int:
+        new = self._master.unknown(self._columns.marked(self.graph.expanded(sets), kind))
         if len(new):
             self._add_columns(new)
         return len(new)
@@ -166,24 +176,35 @@ class Driver:
 
     def _round(self, source: DualSource, clock: Clock) -> tuple[int, _Best]:
         """Price the source's queries until one adds columns."""
-        best = _Best()
+        best, added = _Best(), 0
         for query in source.queries(clock):
             problem, proof = self.problem(query, clock), None
             if self._options.on_pricing and query.heuristics:
                 self._options.on_pricing(problem)
             found = self._engine.propose(problem) if query.heuristics else Proposal(problem.no_sets())
             if (threshold := query.aim(problem, found)) is not None:
-                proof = self._engine.prove(problem.within(query.seconds), threshold)
-                self._certify(proof.duals)
+                proof = self._prove(query, problem.within(query.seconds), threshold)
                 sets = np.concatenate([proof.sets, found.sets])
                 found = Proposal(sets, float(problem.weigh(sets).max(initial=found.best_weight)), "exact")
             if found.best_weight > 0 or len(found.sets):
-                best = _Best(found.stage, (problem.threshold - found.best_weight) * query.unit)
+                reduced_cost = (problem.threshold - found.best_weight) / (problem.cost_weight or 1)
+                best = best if added and best.reduced_cost < reduced_cost else _Best(found.stage, reduced_cost)
             elif proof:
                 best = best._replace(stage="exact")
-            if added := source.take(problem, found.sets, proof):
-                return added, best
-        return 0, best
+            added += source.take(problem, found.sets, proof)
+            if added and not query.more:
+                break
+        return added, best
+
+    def _prove(self, query: Query, problem: PricingProblem, threshold: float) -> Proof:
+        columns = self._columns
+        if not (query.final or columns.uniform):  # Each set has its own threshold, so the duals are scaled instead.
+            scale = max(threshold, columns.unit / query.unit)
+            scaled = Query.in_units(columns, np.maximum(problem.weights, 0) / scale, problem.wanted)
+            problem, threshold = self.problem(scaled, problem.clock), -math.inf
+        proof = self._engine.prove(problem, threshold)
+        self._certify(proof.duals)
+        return proof
 
     def _conclude(self, source: SimplexDuals) -> None:
         if self.formulation.shared:  # Its bound holds only if the other pricers find nothing, which the solver sees to.
@@ -197,6 +218,7 @@ class Driver:
     def _finish(self, source: SimplexDuals, clock: Clock) -> Verdict:
         """Try to settle the node over a list of all its columns, before the solver branches."""
         self._finished, self._added = True, 0
+        self._round_demands(clock)
         for bound, solution in self._finisher.steps(source, clock):
             before = self._added
             if solution:
@@ -211,8 +233,22 @@ class Driver:
         self._bounds.note(source.value, self.bound)
         return Verdict.SOLVED
 
+    def _round_demands(self, clock: Clock) -> None:
+        """Branching on columns would take a node for each that this rounds at once."""
+        formulation = self.formulation
+        if formulation.branches_on_pairs or not (formulation.separable and self._columns.hereditary):
+            return
+        with self._engine.ledger.timing("rounding"):
+            patience = (_ROUNDING_SECONDS + self._last_seconds) * self._at_root or _ROUNDING_SECONDS / 20
+            limit = clock.within(patience)
+            sets, values = rounded(self._columns, *self._master.solution(), self.demands, self._generator, limit)
+        if formulation.from_columns(float(self._columns.in_units(sets) @ values)) < self.cutoff:
+            if not formulation.covering:
+                sets, values = exact_cover(sets, values, np.ceil(self.demands))
+            self._add_columns(sets, values)
+
     def _certify(self, unit_duals: Floats) -> None:
-        """Raise the node's bound by duals that weigh none of its stable sets above 1."""
+        """Raise the node's bound by duals that weigh none of its columns above their cost in units."""
         self._raise_bound(self.formulation.safe_bound(unit_duals), self.formulation.row_duals(unit_duals))
 
     def _raise_bound(self, bound: float, certificate: Floats | None) -> None:
@@ -250,15 +286,16 @@ class Driver:
 
     def _start(self, clock: Clock) -> None:
         self._started = True
-        if self.settings.start == "random":
+        if self.settings.start == "random" and self._columns.plain:
             self.add(start.random_sets(self._columns, self._generator, self._options.threads))
         if not self.formulation.separable:
             return
         demands, clique = self.demands, np.zeros_like(self.demands)
-        cover = self._columns.cover(self.graph, demands, self.formulation.covering)
+        if (cover := self._columns.cover(self.graph, demands, self.formulation.covering)) is None:
+            return
         if self.settings.start == "cover":
             self._certify(clique := self._columns.first_duals(demands, next_seed(self._generator), clock))
-            if self._meets_clique(int(clique.sum()), cover, clock):
+            if self._columns.plain and self._meets_clique(int(clique.sum()), cover, clock):
                 return
         # Long columns make the normal equations costly. If a clique is also near the optimum, few
         # duals are positive, and simplex measured faster.
@@ -285,11 +322,13 @@ class Driver:
         return rows >= _MIN_CENTERED_ROWS if chosen is None else chosen
 
     def _tails_off(self, lp: LP) -> bool:
-        return self.formulation.is_plain and not self._at_root and math.isfinite(lp.value) and self._centers()
+        below = not (self._at_root or self.graph.has_bounded_columns) and self._columns.hereditary
+        return self.formulation.is_plain and below and math.isfinite(lp.value) and self._centers()
 
     def _run_centered(self, certified: Floats, whole: Clock) -> None:
         """Generate columns on centered duals, and hand the solver those that carry the solution."""
-        cover = self._columns.cover(self.graph, self.demands, self.formulation.covering)
+        if (cover := self._columns.cover(self.graph, self.demands, self.formulation.covering)) is None:
+            return
         seeds, clock = self._master.usable() & bitset.pack(self.graph.active), whole.within(None)
         source = CenteredDuals(self, cover, seeds, certified, self._options.threads)
         with blas_threads(source.rows, self._options.threads):
@@ -302,7 +341,7 @@ class Driver:
                 clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * float(bitset.sizes(source.columns).sum())))
         self.center = self._average = source.duals
         columns, values = source.essential()
-        if not self.formulation.covering:
+        if not self.formulation.covering and self._columns.hereditary:
             columns, values = exact_cover(columns, values, self.demands)
         self._add_columns(self.graph.expanded(columns), values)
 
@@ -310,7 +349,8 @@ class Driver:
         """Where the LP's optimum is whole, this finds it long before exact pricing has proved it."""
         if not self._options.integer or not self.formulation.covering:
             return
-        chosen = source.columns[source.values > 0.5]
-        covers = bitset.unpack(np.bitwise_or.reduce(chosen), self._columns.n)[self.demands > 0].all()
-        if covers and self.formulation.from_columns(len(chosen)) < self.cutoff:
-            self._add_columns(self.graph.expanded(chosen), np.ones(len(chosen)))
+        times = np.round(source.values)
+        chosen, times = self.graph.expanded(source.columns[times > 0]), times[times > 0]
+        covers = (times @ bitset.unpack(chosen, self._columns.n) >= self.demands).all()
+        if covers and self.formulation.from_columns(float(self._columns.in_units(chosen) @ times)) < self.cutoff:
+            self._add_columns(chosen, times)

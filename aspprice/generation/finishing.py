@@ -25,6 +25,7 @@ from aspprice.pricing.engine import PricingEngine
 from aspprice.stable.fractional import exact_cover
 
 _MAX_ROWS = 700  # The dense inverse of more is slower than SCIP's sparse LP.
+_MAX_COST = 100_000  # Above it the tree's tolerances would hide a step.
 _MAX_WORDS = 1_500_000  # Of the list. A path of the tree keeps a few dozen copies.
 _MIP_SHARE = 15  # A sub-MIP takes this many times fewer columns than the tree.
 _MIP_SECONDS = 1.0  # And as long again as the solve has taken.
@@ -45,6 +46,10 @@ class Finisher:
     def __init__(self, node: NodeView, master: Master, engine: PricingEngine, scheduler: str | None) -> None:
         self._node, self._master, self._engine, self._scheduler = node, master, engine, scheduler
         self._columns, self._age, self._wasted = node.formulation.columns, Clock(), 0.0
+        prices = np.append(self._columns.kinds[0].limits.peaks, self._columns.cost)
+        #: The tree counts whole costs, of which this many make the columns' unit.
+        self._scale = round(self._columns.unit) // (math.gcd(*map(int, prices.tolist())) or 1)
+        self._suits_tree = prices.max() * self._scale <= _MAX_COST * self._columns.unit
 
     def steps(self, source: SimplexDuals, clock: Clock) -> Iterator[Step]:
         """The caller applies each step before it asks for the next.
@@ -52,7 +57,7 @@ class Finisher:
         The root raises its bound a little at a time, as a lower limit needs far fewer columns.
         """
         node, step = self._node, self._node.accuracy.step
-        if not node.settings.enumeration or not step or node.graph.has_closed_columns:
+        if not node.settings.enumeration or not step or node.graph.has_bounded_columns or not self._columns.hereditary:
             return
         first = node.accuracy.rounded(source.value - 1e-6 * node.accuracy.size(source.value))
         while self._wasted <= _WASTE * self._age.charged + 0.05 and not clock.expired():
@@ -78,45 +83,57 @@ class Finisher:
         node, formulation = self._node, self._node.formulation
         most = min(node.settings.enumeration, _MAX_WORDS // bitset.words_for(self._columns.n))
         budget = Budget(_NODES_A_SECOND * (1 + self._age.charged), most)
-        if formulation.is_set_covering and np.count_nonzero(node.demands) <= _MAX_ROWS:
+        if formulation.is_set_covering and self._suits_tree and np.count_nonzero(node.demands) <= _MAX_ROWS:
             listed = self._list_for_tree(self._candidate_duals(source, clock), self._in_units(limit), budget, clock)
             return listed and self._by_tree(*listed, self._in_units(limit), clock)
         if not (node.settings.sub_mips and formulation.suits_sub_mip and math.isfinite(source.lagrangian)):
             return None
         # The Lagrangian bound has already paid for the most that other columns can take off it.
         slack = limit - source.lagrangian + 1e-6 * node.accuracy.size(limit)
-        listing = Listing(node.problem(source.query, clock), slack, formulation.covering)
-        sets = self._list([listing], budget._replace(sets=max(1, most // _MIP_SHARE)), clock)[1]
-        return None if sets is None else self._by_sub_mip(node.graph.expanded(sets), limit, clock)
+        lists, room = [], max(1, most // _MIP_SHARE)
+        for query in source.real:
+            listing = Listing(node.problem(query, clock), slack, formulation.covering)
+            if (sets := self._list([listing], budget._replace(sets=max(1, room)), clock)[1]) is None:
+                return None
+            lists.append(self._columns.marked(node.graph.expanded(sets), query.kind))
+            room -= len(sets)
+        return self._by_sub_mip(np.concatenate(lists), limit, clock)
 
     def _in_units(self, limit: float) -> int:
-        return math.floor(self._node.formulation.in_columns(limit) + 1e-9)
+        return math.floor(self._node.formulation.in_columns(limit) * self._scale + 1e-6)
+
+    def _from_units(self, cost: int) -> float:
+        return self._node.formulation.from_columns(0) + cost * (self._columns.unit / self._scale)
 
     def _candidate_duals(self, source: SimplexDuals, clock: Clock) -> list[Floats]:
-        """For columns that cost 1. The further from the boundary duals are, the fewer columns they leave."""
+        """In the columns' unit. The further from the boundary duals are, the fewer columns they leave."""
         node, rows = self._node, self._node.demands > 0
-        candidates = [np.maximum(source.query.weights, 0) * rows / self._columns.cost]
-        for duals in [node.center, np.ones(len(rows))] if node.at_root else []:
+        candidates = [np.maximum(source.real[0].weights, 0) * rows / self._columns.unit]
+        for duals in [node.center, np.ones(len(rows)) if self._columns.uniform else None] if node.at_root else []:
             if duals is not None:
-                problem = node.problem(Query(np.maximum(duals, 0) * rows, float(len(rows)), 20), clock)
-                candidates.append(problem.weights / (self._engine.propose(problem).best_weight or 1))
+                problem = node.problem(Query.in_units(self._columns, np.maximum(duals, 0) * rows, 20), clock)
+                problem.threshold = float(problem.weights.sum())  # Only the best weight is of interest.
+                candidates.append(problem.weights / (self._engine.propose(problem).load or 1))
         return candidates
 
     def _list_for_tree(
         self, candidates: list[Floats], limit: int, budget: Budget, clock: Clock
     ) -> tuple[Bits, Floats] | None:
         """The list, and the duals that it is complete for. If it shows that they are too high, they are lowered."""
-        node = self._node
+        node, columns, rows = self._node, self._columns, self._node.demands > 0
         for _ in range(3):
             candidates = [np.floor(duals * (1 - 1e-7) * UNIT) / UNIT for duals in candidates]
-            problems = [node.problem(Query(duals, 1.0, 1), clock).among(node.demands > 0) for duals in candidates]
-            listings = [Listing(problem, max(0, limit - problem.weights.sum()), maximal=True) for problem in problems]
+            problems = [node.problem(Query.in_units(columns, duals, 1), clock).among(rows) for duals in candidates]
+            slacks = [max(0, limit / self._scale - duals.sum()) * (1 + 1e-9) + 1e-9 for duals in candidates]
+            listings = [Listing(problem, slack, maximal=True) for problem, slack in zip(problems, slacks)]
             chosen, sets = self._list(listings, budget, clock)
             if sets is None:
                 return None
-            if problems[chosen].weigh(sets).max(initial=0) <= 1:
+            if columns.loads(problems[chosen], sets).max(initial=0) <= 1:
                 return sets, candidates[chosen]
-            candidates = [duals / max(1, problem.weigh(sets).max()) for duals, problem in zip(candidates, problems)]
+            candidates = [
+                duals / max(1, columns.loads(problem, sets).max()) for duals, problem in zip(candidates, problems)
+            ]
         return None
 
     def _list(self, listings: list[Listing], budget: Budget, clock: Clock) -> tuple[int, Bits | None]:
@@ -129,13 +146,13 @@ class Finisher:
         return chosen, sets
 
     def _by_tree(self, sets: Bits, duals: Floats, limit: int, clock: Clock) -> Iterator[Step]:
-        node, formulation, rows = self._node, self._node.formulation, np.flatnonzero(self._node.demands)
-        solver = CoverSolver(
-            bitset.restricted(sets, rows), np.ones(len(sets), np.int64), duals[rows], limit, self._scheduler
-        )
+        node, rows, costs = self._node, np.flatnonzero(self._node.demands), np.ones(len(sets), np.int64)
+        if not self._columns.uniform:
+            costs = np.round(self._columns.in_units(node.graph.expanded(sets)) * self._scale).astype(np.int64)
+        solver = CoverSolver(bitset.restricted(sets, rows), costs, duals[rows] * self._scale, limit, self._scheduler)
         tree, reported, best = solver.tree, Clock(), limit + 1
         try:
-            while solver.open and formulation.from_columns(tree.limit) >= node.accuracy.rounded(node.bound):
+            while solver.open and self._from_units(tree.limit) >= node.accuracy.rounded(node.bound):
                 if clock.expired():
                     return
                 self._advance(solver, clock)
@@ -147,7 +164,7 @@ class Finisher:
                     reported = Clock()
                 if math.isfinite(self._limit()):
                     tree.limit = min(tree.limit, self._in_units(self._limit()))
-            yield Step(formulation.from_columns(tree.limit + 1))
+            yield Step(self._from_units(tree.limit + 1))
         finally:
             solver.close()
 

@@ -45,8 +45,9 @@ class Formulation:
 
     @cached_property
     def is_set_covering(self) -> bool:
-        """Whether it comes down to covering some vertices once, with the fewest columns."""
-        return self.is_plain and self.separable and bool(np.isin(self.demands, (0, 1)).all())
+        """Whether it comes down to covering some vertices once, at the least cost."""
+        once = bool(np.isin(self.demands, (0, 1)).all())
+        return self.is_plain and self.separable and self.columns.hereditary and once
 
     @cached_property
     def suits_sub_mip(self) -> bool:
@@ -60,13 +61,20 @@ class Formulation:
     @cached_property
     def covering(self) -> bool:
         """Whether a column can only gain from more vertices."""
-        return bool(np.isinf(self.upper[: self.columns.n]).all() and not self.columns.vertex_costs.any())
+        free = self.columns.hereditary and not any(kind.vertex_costs.any() for kind in self.columns.kinds)
+        return free and bool(np.isinf(self.upper[: self.columns.n]).all())
 
     @cached_property
     def separable(self) -> bool:
-        """Whether the vertex rows alone amount to covering the demands with the fewest columns."""
-        worth_overcovering = (self.columns.vertex_costs < 0) & (self.upper > self.lower)[: self.columns.n]
-        return self.columns.cost > 0 and bool(self.demands.any()) and not worth_overcovering.any()
+        """Whether the vertex rows alone amount to covering the demands with the cheapest columns of one kind."""
+        columns = self.columns
+        worth_overcovering = (columns.vertex_costs < 0) & (self.upper > self.lower)[: columns.n]
+        return (
+            len(columns.kinds) == 1
+            and columns.cost >= 0 < columns.unit
+            and bool(self.demands.any())
+            and not worth_overcovering.any()
+        )
 
     @cached_property
     def least_price(self) -> float:
@@ -76,21 +84,21 @@ class Formulation:
     def step(self, integer_columns: bool) -> int:
         """A whole number that divides every objective value, or 0 if there is none."""
         whole = integer_columns and not self.shared and (self.own.whole | (self.own.costs == 0)).all()
-        if not whole or (self._costs != np.round(self._costs)).any():
+        if not whole or not self.columns.whole or (self._costs != np.round(self._costs)).any():
             return 0
         return math.gcd(*map(int, self._costs.tolist())) or 1
 
     @cached_property
     def _costs(self) -> Floats:
-        costs = np.concatenate([[self.columns.cost], self.columns.vertex_costs, self.own.costs])
+        costs = np.concatenate([self.columns.prices, self.own.costs])
         return costs[costs != 0]
 
     def row_duals(self, unit_duals: Floats) -> Floats:
         """The rows' duals under which no column has a negative reduced cost.
 
-        `unit_duals` must weigh no stable set above 1.
+        `unit_duals` must weigh no column above its cost in units.
         """
-        duals = self.columns.cost * unit_duals + self.columns.vertex_costs
+        duals = self.columns.unit * unit_duals[: self.columns.n] + self.columns.vertex_costs
         return np.concatenate([duals, np.zeros(len(self.lower) - len(duals))])
 
     def safe_bound(self, unit_duals: Floats) -> float:
@@ -109,11 +117,11 @@ class Formulation:
         return np.bincount(self.own.variables, terms, len(self.own.costs)).astype(float)
 
     def in_columns(self, objective: float) -> float:
-        """The number of columns that an exact cover of the demands with that objective has."""
-        return (objective - float(self.columns.vertex_costs @ self.demands)) / self.columns.cost
+        """What the columns of an exact cover with that objective cost, in units. If uniform, it is their number."""
+        return (objective - float(self.columns.vertex_costs @ self.demands)) / self.columns.unit
 
     def from_columns(self, count: float) -> float:
-        return count * self.columns.cost + float(self.columns.vertex_costs @ self.demands)
+        return count * self.columns.unit + float(self.columns.vertex_costs @ self.demands)
 
     def most_columns(self, value: float) -> float:
         """A total that the columns keep within in some LP optimum worth at most `value`.
@@ -122,7 +130,8 @@ class Formulation:
         """
         columns, n, own = self.columns, self.columns.n, self.own
         room, need = np.maximum(self.upper - self._own_least, 0), np.maximum(self.lower - self._own_least, 0)
-        totals = [float(room[n:].min(initial=np.inf)), float(room[:n].sum())]
+        by_kind = sum(float(room[list(kind.rows)].min(initial=np.inf)) for kind in columns.kinds)
+        totals = [by_kind, float(room[:n].sum())]
         # A column that costs nothing or more can be lowered until one of its rows is at its lower side.
         if math.isinf(value) or columns.least_cost >= 0:
             totals.append(float(need.sum()))
@@ -139,18 +148,18 @@ class Formulation:
         terms = least_products(own.coefficients, own.least[own.variables], own.most[own.variables])
         return np.maximum(np.bincount(own.rows, terms, len(self.lower)), -1e300)
 
-    def branching_obstacle(self) -> str | None:
-        """Why SAME/DIFFER could cut off every optimum. It cannot if one covers no vertex twice."""
+    @cached_property
+    def branches_on_pairs(self) -> bool:
+        """Whether some optimum covers no vertex twice, so that SAME/DIFFER cannot cut off all of them."""
         columns, n = self.columns, self.columns.n
-        at_most_once = (self.upper - self._own_least < 2 - 1e-6)[:n]
-        for v in np.flatnonzero(~at_most_once & (self.lower > self._own_least + 1 + 1e-9)[:n])[:1]:
-            return f"vertex {columns.graph.labels[v]!r} may need more than one column"
-        # Elsewhere a vertex that is covered twice must be free to leave one of its columns.
-        if (~at_most_once & ((columns.vertex_costs < 0) | np.isfinite(self.upper[:n]))).any():
-            return "a negative vertex cost or a two-sided row may call for covering a vertex twice"
-        if not at_most_once.all() and (columns.cost < 0 or np.isfinite(self.lower[n:]).any()):
-            return "a negative column cost or a least number of columns may call for covering a vertex twice"
-        return None
+        repeatable = (self.upper - self._own_least >= 2 - 1e-6)[:n]
+        if not repeatable.any():
+            return True
+        # A vertex that is covered twice must be free to leave one of its columns, and that column to vanish.
+        needed = self.lower > self._own_least + 1 + 1e-9
+        held = needed[:n] | (columns.vertex_costs < 0) | np.isfinite(self.upper[:n])
+        vanishes = columns.cost >= 0 and not np.isfinite(self.lower[n:]).any()
+        return columns.hereditary and vanishes and not (repeatable & held).any()
 
 
 def least_products(factors: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -1,11 +1,12 @@
 """A warm-started primal-dual interior-point method for the restricted covering LP
 
-    min 1'x  subject to  Ax - s = d,  x, s >= 0        max d'y  subject to  A'y + z = 1,  y, z >= 0.
+    min c'x  subject to  Ax - s = d,  x, s >= 0        max d'y  subject to  A'y + z = c,  y, z >= 0.
 
 It stops on the central path at a chosen gap. Its iterates are only ever proposals: nothing that it
 computes is reported as a bound.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +40,15 @@ class _Point(NamedTuple):
 class CenteredMaster:
     """The rows are the vertices of positive demand. The first `columns` cover them, and always stay."""
 
-    def __init__(self, demands: Floats, columns: Bits) -> None:
+    def __init__(self, demands: Floats, columns: Bits, costs_of: Callable[[Bits], Floats]) -> None:
+        self._costs_of, self.costs = costs_of, costs_of(columns)
         self._is_row = demands > 0
         self._demands = demands[self._is_row]
         self.columns, self._permanent = columns, len(columns)
         self._matrix = self._as_matrix(columns)
         n = len(self._demands)
         x = np.full(len(columns), float(self._demands.max()))
-        self._point = _Point(x, self._demands.copy(), np.full(n, 0.5 / self._matrix.shape[1]), np.ones(len(x)))
+        self._point = _Point(x, self._demands.copy(), np.full(n, 0.5 / self._matrix.shape[1]), self.costs.copy())
 
     @property
     def duals(self) -> Floats:
@@ -72,6 +74,7 @@ class CenteredMaster:
         promise[: self._permanent] = np.inf
         kept = np.sort(np.argsort(-promise)[: max(self._permanent, capacity - len(columns))])
         self.columns = np.concatenate([self.columns[kept], columns])
+        self.costs = np.concatenate([self.costs[kept], self._costs_of(columns)])
         self._matrix = self._as_matrix(self.columns)
         x, s, y, z = self._point
         self._point = _Point(np.pad(x[kept], (0, len(columns))), s, y, np.pad(z[kept], (0, len(columns))))
@@ -82,7 +85,7 @@ class CenteredMaster:
         self._restore_interior(gap)
         equations = NormalEquations(self._matrix, len(self._demands), threads, rough=gap >= _ROUGH_GAP)
         for _ in range(_MAX_ITERATIONS):
-            target = gap * float(self._point.x.sum())
+            target = gap * float(self.costs @ self._point.x)
             self._step(equations, target / 2)
             x, s, *_ = self._point
             infeasibility = np.abs((self._cover(x) - s) / self._demands - 1).max()
@@ -101,10 +104,10 @@ class CenteredMaster:
         """Shrink the duals until the new columns have slack, and lift what is too near its bound."""
         x, s, y, _ = self._point
         weights = row_sums(self._matrix, y)
-        violation = max(0.0, float(weights.max()) - 1)
+        violation = max(0.0, float((weights / self.costs).max()) - 1)
         shrink = 1 + violation + max(violation / 4, gap)
-        y, z = y / shrink, 1 - weights / shrink
-        mu = max(violation, gap) * float(x.sum()) / (len(x) + len(s))
+        y, z = y / shrink, self.costs - weights / shrink
+        mu = max(violation, gap) * float(self.costs @ x) / (len(x) + len(s))
         self._point = _Point(np.maximum(x, _LIFT * mu / z), np.maximum(s, np.minimum(_LIFT * mu / y, 1)), y, z)
 
     def _step(self, equations: NormalEquations, least_gap: float) -> None:
@@ -112,7 +115,7 @@ class CenteredMaster:
         x, s, y, z = point = self._point
         equations.factorize(x / z, s / y)
         primal_residual = self._demands - self._cover(x) + s
-        dual_residual = 1 - row_sums(self._matrix, y) - z
+        dual_residual = self.costs - row_sums(self._matrix, y) - z
 
         def direction(xz_change: Floats, sy_change: Floats) -> _Point:
             dy = equations.solve(primal_residual - self._cover((xz_change - x * dual_residual) / z) + sy_change / y)

@@ -48,6 +48,12 @@ class Master(Protocol):
     def usable(self) -> Bits:
         """The columns that the present node allows."""
 
+    def capped(self) -> Bits:
+        """The columns that branching has given an upper bound."""
+
+    def solution(self) -> tuple[Bits, Floats]:
+        """The columns that are positive in the LP's solution, and their values."""
+
     def unknown(self, sets: Bits) -> Bits: ...
 
     def add(self, sets: Bits, values: Floats | None = None, own: Floats | None = None) -> None:

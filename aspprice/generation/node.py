@@ -41,7 +41,7 @@ class NodeView(Protocol):
 
     def problem(self, query: Query, clock: Clock) -> PricingProblem: ...
 
-    def add(self, sets: Bits) -> int:
+    def add(self, sets: Bits, kind: int = 0) -> int:
         """Add sets of the node's graph to the solver's master. Returns how many were new."""
 
     def lagrangian(self, lp: LP) -> float: ...

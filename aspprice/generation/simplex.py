@@ -44,12 +44,9 @@ class SimplexDuals:
         self.value, self.verdict = lp.value, Verdict.ADDED
         #: The bound of these duals, once exact pricing has finished on them.
         self.lagrangian = -math.inf
-        columns, self._feasible = node.formulation.columns, math.isfinite(lp.value)
-        weights = node.graph.merged_weights(lp.duals[: columns.n] - columns.vertex_costs * self._feasible)
-        threshold = columns.cost * self._feasible - math.fsum(lp.duals[columns.n :])
-        self._most_columns = node.formulation.most_columns(lp.value)
-        precision = node.accuracy.affordable(lp.value) / self._most_columns if self._feasible else math.inf
-        self.query = Query(weights, threshold, node.settings.wanted(columns.n, node.at_root), precision=precision)
+        self._feasible, self._most_columns = math.isfinite(lp.value), node.formulation.most_columns(lp.value)
+        #: On the real duals, for each kind of column.
+        self.real = [self._real(k) for k in range(len(node.formulation.columns.kinds))]
         self._proof: Proof | None = None
         self._smoothing = False
 
@@ -60,22 +57,37 @@ class SimplexDuals:
         self.verdict = verdict or self.verdict
 
     def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
-        self._proof, real = proof, self.query
+        self._proof, real = proof, self.real[problem.kind]
         if proof and self._settled():
             return 0
         if self._smoothing:
             # Sets that were found on other duals must also improve on the real ones.
             problem = self._node.problem(real, problem.clock)
             sets = sets[problem.weigh(sets) > problem.cutoff]
-        return self._node.add(sets)
+        return self._node.add(sets, problem.kind)
+
+    def _real(self, k: int) -> Query:
+        node, duals, columns = self._node, self._lp.duals, self._node.formulation.columns
+        kind, feasible = columns.kinds[k], self._feasible
+        return Query(
+            node.graph.merged_weights(duals[: columns.n] - kind.vertex_costs * feasible),
+            kind.cost * feasible - math.fsum(duals[list(kind.rows)]),
+            node.settings.wanted(columns.n // len(columns.kinds), node.at_root),
+            precision=node.accuracy.affordable(self.value) / self._most_columns if feasible else math.inf,
+            unit=1 if feasible else math.inf,
+            kind=k,
+            more=k + 1 < len(columns.kinds),
+        )
 
     def _escalation(self, clock: Clock) -> Iterator[Query]:
         node, settings = self._node, self._node.settings
-        if settings.smoothing and self._feasible and self.query.threshold > 0:
+        columns = node.formulation.columns
+        unit = self.real[0].threshold if columns.uniform else columns.unit
+        if settings.smoothing and self._feasible and unit > 0 and len(self.real) == 1:
             self._smoothing = True
-            yield self._smoothed()
+            yield self._smoothed(unit)
             self._smoothing = False
-        yield self.query
+        yield from self.real
         if not settings.prove or clock.expired():
             self.verdict = Verdict.GAVE_UP
             return
@@ -83,13 +95,22 @@ class SimplexDuals:
             if self.value < node.cutoff and not node.at_root and self._lp.fractional:
                 self.verdict = Verdict.STOPPED  # No proof could prune this node.
                 return
-            if math.isfinite(threshold := self._farley_threshold(self.query.weights)):
-                yield self._exact(threshold)
-        yield from self._final_queries(node.problem(self.query, clock))
+            if math.isfinite(threshold := self._farley_threshold(self.real[0].weights)):
+                yield self._exact(0, threshold)._replace(final=False)
+        losses = []
+        for query in self.real:
+            problem = node.problem(query, clock)
+            yield from self._final_queries(problem)
+            if not (self._proof and self._proof.finished):
+                self.verdict = Verdict.GAVE_UP
+                return
+            losses.append(self._loss(problem, self._proof.heaviest))
+        self.verdict, bound = Verdict.SOLVED, node.lagrangian(self._lp) - max(losses)
+        self.lagrangian = bound if self._feasible else math.inf if bound > 0 else -math.inf
 
     def _final_queries(self, problem: PricingProblem) -> Iterator[Query]:
         """Exact pricing to the end, past columns that only seem to improve, within the LP solver's tolerance."""
-        yield self._exact(-math.inf)
+        yield self._exact(problem.kind, threshold := -math.inf)
         while self._proof and len(self._proof.sets):
             heaviest = float(problem.weigh(self._proof.sets).max())
             if heaviest > problem.threshold + _LP_ERROR * max(1, problem.scale):
@@ -97,23 +118,16 @@ class SimplexDuals:
                     "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
                     "a row of its own. Your branching rules, separators and handlers may only use your own variables"
                 )
-            yield self._exact(heaviest + problem.cutoff - problem.threshold)
-        if self._proof and self._proof.finished:
-            self.verdict, self.lagrangian = Verdict.SOLVED, self._bound(problem, self._proof.heaviest)
-        else:
-            self.verdict = Verdict.GAVE_UP
+            threshold = max(heaviest, threshold) + max(problem.cutoff - problem.threshold, math.ulp(heaviest))
+            yield self._exact(problem.kind, threshold)
 
-    def _bound(self, problem: PricingProblem, heaviest: float) -> float:
+    def _loss(self, problem: PricingProblem, heaviest: float) -> float:
         """Each unit of a column can take the most negative reduced cost off the duals' bound."""
-        node, violation = self._node, max(0.0, heaviest - problem.threshold)
-        if self._most_columns > 1e200:
-            size = node.formulation.least_price if self._feasible else problem.scale
-            loss = 0.0 if violation <= _ROUNDING_ERROR * size else math.inf
-        else:
-            loss = violation * self._most_columns
-        if self._feasible:
-            return node.lagrangian(self._lp) - loss
-        return math.inf if node.lagrangian(self._lp) > loss else -math.inf
+        violation = max(0.0, heaviest - problem.threshold)
+        if self._most_columns <= 1e200:
+            return violation * self._most_columns
+        size = self._node.formulation.least_price if self._feasible else problem.scale
+        return 0.0 if violation <= _ROUNDING_ERROR * size else math.inf
 
     def _settled(self) -> Verdict | None:
         """The verdict, if the node's bound makes more pricing pointless."""
@@ -129,27 +143,31 @@ class SimplexDuals:
             return Verdict.SOLVED
         return None
 
-    def _exact(self, threshold: float) -> Query:
-        return self.query._replace(heuristics=False, aim=lambda problem, proposal: threshold)
+    def _exact(self, kind: int, threshold: float) -> Query:
+        return self.real[kind]._replace(heuristics=False, aim=lambda *_: threshold, more=False, final=True)
 
-    def _smoothed(self) -> Query:
-        weights, share = self.query.weights / self.query.threshold, self._node.settings.smoothing
+    def _smoothed(self, unit: float) -> Query:
+        real, share = self.real[0], self._node.settings.smoothing
+        weights = real.weights / unit
         if self.center is not None:
             weights = share * self._node.graph.merged_weights(self.center) + (1 - share) * weights
         self.center = weights
-        return Query(weights, 1.0, self.query.wanted, aim=self._aim_to_prune, unit=self.query.threshold)
+        return Query(weights, real.threshold / unit, real.wanted, aim=self._aim_to_prune, unit=unit)
 
     def _aim_to_prune(self, problem: PricingProblem, proposal: Proposal) -> float | None:
         """Search exactly if Farley's bound would cut the node off, should the heuristics have missed nothing."""
         node = self._node
-        if not node.accuracy.step or self.value < node.cutoff or proposal.best_weight <= 0:
+        if not node.accuracy.step or self.value < node.cutoff or proposal.load <= 0:
             return None
-        hoped = node.formulation.safe_bound(np.maximum(problem.weights, 0) / proposal.best_weight)
-        return self._farley_threshold(problem.weights) if hoped > node.enough(self.value) else None
+        hoped = node.formulation.safe_bound(np.maximum(problem.weights, 0) / proposal.load)
+        threshold = self._farley_threshold(problem.weights) if hoped > node.enough(self.value) else -math.inf
+        return threshold if math.isfinite(threshold) else None
 
     def _farley_threshold(self, weights: Floats) -> float:
         """To show enough, exact pricing need only rule out the sets that are too heavy for Farley's bound."""
         formulation = self._node.formulation
-        if not formulation.separable or (count := formulation.in_columns(self._node.enough(self.value))) <= 0:
+        if not formulation.separable or not formulation.columns.hereditary:
+            return -math.inf
+        if (count := formulation.in_columns(self._node.enough(self.value))) <= 0:
             return -math.inf
         return float(self._node.demands @ np.maximum(weights, 0)) / count * (1 - GAP)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.columns.exact import Proof
 from aspprice.columns.problem import PricingProblem
+from aspprice.columns.stable_sets import StableSets
 from aspprice.pricing.engine import Proposal
 
 
@@ -22,10 +23,20 @@ class Query(NamedTuple):
     #: Given what the heuristics found, the weight above which to search exactly; or None, not to.
     aim: Callable[[PricingProblem, Proposal], float | None] = lambda problem, proposal: None
     precision: float = math.inf
-    #: The cost that one unit of weight stands for.
+    #: The cost that one unit of weight stands for. It is infinite while the master is infeasible.
     unit: float = 1.0
     #: A limit on the exact search.
     seconds: float | None = None
+    kind: int = 0
+    #: Whether the same query follows for another kind, even if this one adds columns.
+    more: bool = False
+    #: Whether the search is for reduced costs. If not, `aim` gives the weight of a unit of cost, for Farley's bound.
+    final: bool = False
+
+    @staticmethod
+    def in_units(columns: StableSets, weights: Floats, wanted: int, **fields: Any) -> "Query":
+        """For duals that count in the columns' unit of cost."""
+        return Query(weights, columns.cost / columns.unit, wanted, unit=columns.unit, **fields)
 
 
 class DualSource(Protocol):

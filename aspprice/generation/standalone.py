@@ -1,7 +1,7 @@
 """Pricing for a master that is not in SCIP: weights in, stable sets out."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from aspprice.base.arrays import Array, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
+from aspprice.columns.kinds import ColumnKind, resolve_kinds
 from aspprice.columns.problem import PricingProblem
 from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
@@ -36,6 +37,9 @@ class StableSetPricer:
         maximal: Fill the sets up with vertices of weight zero, which suits covering rows.
         seed: Seeds all random choices.
         threads: Threads for the kernels; by default one a core.
+        sizes: Each vertex's size, or a tuple of them.
+        capacity: The most that a set's sizes add up to, or a tuple with one for each resource.
+        max_costs: The largest of these over a set's vertices comes off its weight.
     """
 
     def __init__(
@@ -48,9 +52,14 @@ class StableSetPricer:
         maximal: bool = True,
         seed: int = 0,
         threads: int | None = None,
+        sizes: Mapping[Any, float | Sequence[float]] | None = None,
+        capacity: float | Sequence[float] | None = None,
+        max_costs: Mapping[Any, float] | None = None,
     ) -> None:
         self._graph = Graph.of(conflict_graph)
-        self._columns, self._threads = StableSets(self._graph), resolve_threads(threads)
+        kind = ColumnKind(column_cost=0, sizes=sizes, capacity=capacity, max_costs=max_costs)
+        self._columns = StableSets(self._graph, resolve_kinds(self._graph, [kind]))
+        self._root, self._threads = self._columns.root(), resolve_threads(threads)
         self._engine = Settings.of(preset, stages).engine(self._columns, predictor, maximal, self._threads)
         self._generator = np.random.default_rng(seed)
 
@@ -74,18 +83,19 @@ class StableSetPricer:
         problem = PricingProblem(
             self._columns.conflicts,
             self._as_array(weights),
-            threshold,
+            threshold + self._columns.cost,
             active=np.ones(graph.n, dtype=bool),
             wanted=count or max(1, graph.n),
             generator=self._generator,
             clock=Clock(time_limit),
             threads=self._threads,
         )
+        problem = self._columns.posed(problem, self._root)
         sets, finished = self._engine.propose(problem).sets, False
         if exact and not len(sets):
             sets, _, _, finished = self._engine.prove(problem)
         labelled = list(map(self._columns.labelled, sets))
-        return Priced(labelled, problem.weigh(sets).tolist(), finished and not labelled)
+        return Priced(labelled, (problem.weigh(sets) - self._columns.cost).tolist(), finished and not labelled)
 
     def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
         try:

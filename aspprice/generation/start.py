@@ -3,8 +3,9 @@
 import numpy as np
 
 from aspprice.base import bitset
-from aspprice.base.arrays import Bits
+from aspprice.base.arrays import Bits, Ints
 from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
 from aspprice.base.rng import next_seed
 from aspprice.columns.stable_sets import StableSets
 from aspprice.stable.partition import partition, seconds_to_aim
@@ -27,9 +28,9 @@ def partition_into(
     if not (seconds := seconds_to_aim(columns.n, k, len(cover))):
         return None
     limit, start = clock.within(min(seconds, 0.3 * clock.remaining)), bitset.unpack(cover[:k], columns.n)
-    for homes in partition(columns.graph, k, np.where(start.any(axis=0), start.argmax(axis=0), -1), generator):
-        if homes is not None:
-            return bitset.pack(homes == np.arange(k)[:, None])
-        if limit.expired():
-            break
-    return None
+    homes = partition_from(columns.graph, k, np.where(start.any(axis=0), start.argmax(axis=0), -1), generator, limit)
+    return None if homes is None else bitset.pack(homes == np.arange(k)[:, None])
+
+
+def partition_from(graph: Graph, k: int, start: Ints, generator: np.random.Generator, clock: Clock) -> Ints | None:
+    return next(homes for homes in partition(graph, k, start, generator) if homes is not None or clock.expired())

@@ -11,6 +11,7 @@ from aspprice.base.arrays import Bits, Bools, Ints
 from aspprice.base.jit import kernel
 from aspprice.columns.exact import Proof
 from aspprice.columns.problem import PricingProblem
+from aspprice.columns.search import SearchedColumns
 from aspprice.columns.stable_sets import StableSets
 from aspprice.pricing.ledger import Ledger
 from aspprice.pricing.pool import Pool
@@ -25,6 +26,8 @@ class Proposal(NamedTuple):
     #: The weight of the heaviest set seen, improving or not, and the stage that found it. It proves nothing.
     best_weight: float = 0.0
     stage: str = ""
+    #: The most weight for a unit of cost. It is `best_weight` if all columns cost the same.
+    load: float = 0.0
 
 
 class Selection(NamedTuple):
@@ -36,9 +39,22 @@ class Selection(NamedTuple):
     sub_mips: bool
 
 
+class _OwnSearch(PackedStage):
+    """The user's search takes the place of the stages, which know only stable sets."""
+
+    name = "search"
+
+    def __init__(self, columns: SearchedColumns) -> None:
+        self._columns = columns
+
+    def search(self, problem: PricingProblem) -> Bits:
+        return self._columns.find(problem)
+
+
 class PricingEngine:
     def __init__(self, columns: StableSets, stages: Sequence[Stage], selection: Selection, threads: int) -> None:
-        self._columns, self._stages, self._selection = columns, stages, selection
+        self._columns, self._selection = columns, selection
+        self._stages = [_OwnSearch(columns)] if isinstance(columns, SearchedColumns) else stages
         self._exact = ExactSolver(threads, sub_mip=selection.sub_mips)
         self.ledger = Ledger()
 
@@ -49,25 +65,26 @@ class PricingEngine:
 
     def propose(self, problem: PricingProblem) -> Proposal:
         """Run the heuristic stages."""
-        improving, best_weight, best_stage = [problem.no_sets()], 0.0, ""
-        for stage in self._stages if problem.useful.any() else ():
+        improving, best_weight, best_stage, load = [problem.no_sets()], 0.0, "", 0.0
+        for stage in self._stages if problem.useful.any() or not self._columns.hereditary else ():
             if problem.clock.expired() or (getattr(stage, "fallback", False) and any(map(len, improving))):
                 continue
             with self.ledger.timing(name := stage_name(stage)) as entry:
                 sets = stage.search(problem) if isinstance(stage, PackedStage) else self._checked(stage, problem)
-                weights = problem.weigh(sets)
+                weights = problem.weigh(sets := self._columns.fitted(problem, sets))
                 problem.candidates.append(sets)
                 improving.append(sets[(weights > problem.cutoff) & sets.any(axis=1)])
                 entry["columns"] += len(improving[-1])
             if weights.max(initial=0) > best_weight:
                 best_weight, best_stage = float(weights.max()), name
-        return Proposal(self._select(problem, np.concatenate(improving)), best_weight, best_stage)
+            load = float(self._columns.loads(problem, sets).max(initial=load)) if problem.surcharge else best_weight
+        return Proposal(self._select(problem, np.concatenate(improving)), best_weight, best_stage, load)
 
     def prove(self, problem: PricingProblem, threshold: float = -math.inf) -> Proof:
         """Search exactly for an improving set that also beats `threshold`."""
         first = bool(self._stages) and self._selection.first_improving
         with self.ledger.timing("exact") as entry:
-            proof = self._columns.prove(self._exact, problem, threshold, first)
+            proof = self._columns.prove(self._exact, problem, threshold, first, self._selection.maximal)
             # With no stage before it, every incumbent of the search is worth having.
             sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1])
             entry.update({f"{search}_wins": count for search, count in self._exact.wins.items()}, columns=len(sets))

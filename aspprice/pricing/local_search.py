@@ -10,6 +10,7 @@ from aspprice.base.clock import Pace
 from aspprice.base.rng import next_seed
 from aspprice.columns.problem import PricingProblem
 from aspprice.pricing.stage import PackedStage, StageOptions
+from aspprice.stable.packing import improve_within
 from aspprice.stable.tabu import improve
 
 
@@ -39,8 +40,12 @@ class LocalSearch(PackedStage):
         while done < len(starts) and not problem.clock.expired():
             with self._pace.slice() as work:
                 rows = slice(done, done + min(work, len(starts)))
-                starts[rows] = improve(
-                    problem.conflicts, problem.weights, starts[rows], self.moves, seed, problem.threads, done
-                )
+                starts[rows] = self._improved(problem, starts[rows], seed, done)
             done = rows.stop
         return starts
+
+    def _improved(self, problem: PricingProblem, starts: Bits, seed: int, first: int) -> Bits:
+        conflicts, limits, threads = problem.conflicts, problem.limits, problem.threads
+        if len(limits.capacity):  # These moves take longer, and the sets are shorter.
+            return improve_within(conflicts, limits, problem.weights, starts, self.moves // 4, seed, threads, first)
+        return improve(conflicts, problem.weights, starts, self.moves, seed, threads, first, limits.peaks)

@@ -34,7 +34,7 @@ class FreshSampling(PackedStage):
         clock = problem.clock.within(PAPER_SECONDS)
         usable = problem.active & (problem.weights >= 0)
         weights = np.maximum(problem.weights, 0)
-        stable = StableSetProblem(problem.conflicts, weights, bitset.pack(usable), problem.threads)
+        stable = StableSetProblem(problem.conflicts, weights, bitset.pack(usable), problem.threads, problem.limits)
         size = max(1, int(usable.sum()))
         asp = ASP(stable, self.model, size, problem.generator, clock, adaptive=self.name == "asp")
         samples, found = asp.pool.samples, []
@@ -55,10 +55,12 @@ class Sampling(PackedStage):
     _elite: Bits | None = field(default=None, init=False, repr=False)
 
     def search(self, problem: PricingProblem) -> Bits:
-        stable = StableSetProblem(problem.conflicts, np.maximum(problem.weights, 0), problem.useful, problem.threads)
+        weights = np.maximum(problem.weights, 0)
+        stable = StableSetProblem(problem.conflicts, weights, problem.useful, problem.threads, problem.limits)
         adaptive, initial = self.name == "asp", None
         if adaptive and self._elite is not None:
-            initial = stable.evaluate(repaired(problem.conflicts, self._elite & problem.useful))
+            carried = repaired(problem.conflicts, self._elite & problem.useful)
+            initial = stable.evaluate(carried * problem.limits.hold(carried)[:, None])
         size = max(_MIN_SAMPLES, problem.wanted)
         asp = ASP(stable, self.model, size, problem.generator, problem.clock, adaptive=adaptive, initial=initial)
         for _ in range(self.iterations):

@@ -1,6 +1,6 @@
 """The one call that adds the pricer to a model."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -10,7 +10,9 @@ import pyscipopt
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
+from aspprice.columns.kinds import ColumnKind, resolve_kinds
 from aspprice.columns.problem import PricingProblem
+from aspprice.columns.search import Search, SearchedColumns
 from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
 from aspprice.generation.driver import Options
@@ -51,6 +53,11 @@ def attach_pricer(
     export_pricing: str | PathLike[str] | None = None,
     on_pricing: Callable[[PricingProblem], object] | None = None,
     scheduler: str | None = None,
+    sizes: Mapping[Any, float | Sequence[float]] | None = None,
+    capacity: float | Sequence[float] | None = None,
+    max_costs: Mapping[Any, float] | None = None,
+    kinds: Iterable[ColumnKind] | None = None,
+    search: Search | None = None,
 ) -> ASPPricer:
     """Let `model` choose among all nonempty stable sets of `conflict_graph`, generated as needed.
 
@@ -58,7 +65,7 @@ def attach_pricer(
 
     Args:
         model: A minimization that has not been solved yet, or has been freed with `freeTransform`.
-        conflict_graph: A NetworkX graph, or any other form that `Graph.of` takes.
+        conflict_graph: A NetworkX graph, or any other form that `Graph.of` takes. None has no conflicts.
         rows: Each vertex's modifiable linear constraint. A column enters its vertices' rows with 1.
         integer: Branch-and-price with integer columns, instead of column generation alone.
         column_cost: What every column costs.
@@ -80,18 +87,28 @@ def attach_pricer(
         export_pricing: A folder to write each pricing problem to, as a weighted DIMACS file.
         on_pricing: Called with each pricing problem, before the stages.
         scheduler: The address of a Dask scheduler, whose workers share the trees over listed columns.
+        sizes: Each vertex's size, or a tuple with one for each resource; 0 where it is missing.
+        capacity: The most that a column's sizes add up to, or a tuple with one for each resource.
+        max_costs: A column adds the largest of these over its vertices to its cost; 0 where it is missing.
+        kinds: Kinds of column, each with its own vertices, costs, capacity and count rows.
+        search: A pricing problem of your own, in place of stable sets and their costs.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
     if "pricers/aspprice/priority" in model.getParams():
         raise ValueError("the model already has an ASP pricer")
-    graph = Graph.of(conflict_graph)
-    layout = _layout(graph, rows, list(count_rows), column_cost, vertex_costs or {})
+    graph = _graph(conflict_graph, rows)
+    costs: Any = {"column_cost": column_cost, "vertex_costs": vertex_costs, "max_costs": max_costs}
+    layout = _layout(graph, rows, list(count_rows), ColumnKind(sizes=sizes, capacity=capacity, **costs), kinds, search)
     given = {"theta": theta, "centering": centering, "prove": None if prove else False}
     changes = {name: value for name, value in given.items() if value is not None}
     resolved = Settings.of(preset, stages, integer, **changes | dict(settings or {}))
     if integer and not resolved.prove:
         raise ValueError("prove=False needs continuous columns: branch-and-price prunes by proofs")
+    if integer and search and not search.exact:
+        raise ValueError(
+            "integer=True needs an exact search. Without one, call pricer.restricted_result() after the LP"
+        )
     # Everything is checked before the model is changed.
     first_columns, threads = layout.columns.encode(columns), resolve_threads(threads)
     read_formulation(model, layout, integer)
@@ -123,19 +140,47 @@ def _watcher(
     return watch
 
 
-def _layout(
-    graph: Graph, rows: Mapping[Any, Any], count_rows: list[Any], column_cost: float, vertex_costs: Mapping[Any, float]
-) -> Layout:
-    for name, mapping in (("rows", rows), ("vertex_costs", vertex_costs)):
-        if not isinstance(mapping, Mapping):
-            raise ValueError(f"{name} must be a dict with the vertices as keys")
-        for label in mapping:
-            if label not in graph.position:
-                raise ValueError(f"{name} has an entry for {label!r}, which is not a vertex of the conflict graph")
+def _graph(conflict_graph: Any, rows: Mapping[Any, Any]) -> Graph:
+    if not isinstance(rows, Mapping):
+        raise ValueError("rows must be a dict with the vertices as keys")
+    graph = Graph.from_edges(list(rows), np.zeros((0, 2), int)) if conflict_graph is None else Graph.of(conflict_graph)
+    for label in rows:
+        if label not in graph.position:
+            raise ValueError(f"rows has an entry for {label!r}, which is not a vertex of the conflict graph")
     for label in graph.labels:
         if label not in rows:
             raise ValueError(f"vertex {label!r} has no row")
-    costs = np.array([vertex_costs.get(label, 0) for label in graph.labels], dtype=np.float64)
-    if not (np.isfinite(costs).all() and np.isfinite(column_cost)):
-        raise ValueError("column_cost and vertex_costs must be finite numbers")
-    return Layout(StableSets(graph, float(column_cost), costs), [*(rows[label] for label in graph.labels), *count_rows])
+    return graph
+
+
+def _layout(
+    graph: Graph,
+    rows: Mapping[Any, Any],
+    count_rows: list[Any],
+    shared: ColumnKind,
+    kinds: Iterable[ColumnKind] | None,
+    search: Search | None,
+) -> Layout:
+    listed = [*(rows[label] for label in graph.labels), *count_rows]
+    counted = tuple(range(graph.n, len(listed)))
+    if search is not None:
+        if not isinstance(search, Search) or kinds is not None or shared != ColumnKind(column_cost=1):
+            raise ValueError("search must be a Search, whose cost function takes the place of costs, sizes and kinds")
+        return Layout(SearchedColumns(graph, search, counted), listed)
+    given = [ColumnKind()] if kinds is None else list(kinds)
+    if not given or not all(isinstance(kind, ColumnKind) for kind in given):
+        raise ValueError("kinds must be a list of one or more ColumnKind")
+    described = [kind.over(shared) for kind in given]
+    if any(kind.sizes is not None for kind in described) and all(kind.capacity is None for kind in described):
+        raise ValueError("sizes need a capacity")
+    resolved = resolve_kinds(graph, described)
+    numbers: dict[int, int] = {}  # Kinds may share a count row.
+    for k, kind in enumerate(described):
+        own = [(row, row.ptr() if isinstance(row, pyscipopt.Constraint) else id(row)) for row in kind.count_rows]
+        if len({key for _, key in own}) < len(own):
+            raise ValueError(f"kind {k} lists a count row twice")
+        for row, key in own:
+            if numbers.setdefault(key, len(listed)) == len(listed):
+                listed.append(row)
+        resolved[k] = resolved[k]._replace(rows=(*counted, *(numbers[key] for _, key in own)))
+    return Layout(StableSets(graph, resolved), listed)

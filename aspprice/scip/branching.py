@@ -5,6 +5,9 @@ A pair cuts the LP's solution off in both children if one positive column holds 
 one. With covering rows or variables of the user's own there may be no such pair: the positive columns
 are then disjoint. Decisions about a fractional column's vertices still make progress, until it is the
 only column left for them, and then it is safe to branch on its variable.
+
+With several kinds of column, a vertex must also be left with one kind. If a vertex may have to be covered twice, the
+branching is on the columns' variables from the start, and exact pricing looks past those that have an upper bound.
 """
 
 import math
@@ -21,12 +24,14 @@ from aspprice.scip.tree import Tree
 
 _MAX_VERTICES = 400  # Pairs are sought among this many of the most constrained vertices.
 
+_Children = list[list[Decision]]
+
 
 class Brancher:
     def __init__(self, master: ScipMaster, tree: Tree, graph: NodeGraph) -> None:
         self._master, self._tree, self._graph, self._model = master, tree, graph, master.model
         #: For each rule and vertex: the total gain in the master's value, and the count.
-        self._gains: defaultdict[Rule, Floats] = defaultdict(lambda: np.zeros((2, master.n)))
+        self._gains: defaultdict[Rule, Floats] = defaultdict(lambda: np.zeros((2, master.width)))
 
     def branch_on_lp(self) -> int:
         variables = self._model.getLPBranchCands()[0]
@@ -36,15 +41,18 @@ class Brancher:
         variables = [x for x in variables if self._master.index_of(x) is not None]
         if not variables:  # Only another pricer's columns are fractional, and it has its own way to branch.
             return SCIP_RESULT.DIDNOTFIND
-        support, values = self._master.lp_support()
         value = self._model.getLPObjVal()
+        if not self._master.formulation.branches_on_pairs:
+            self._bound_column(max(variables, key=lambda x: self._model.getSolVal(None, x) % 1), None, value)
+            return SCIP_RESULT.BRANCHED
         self._learn(value)
         column = self._master.columns[self._master.index_of(variables[0])]
-        pair = self._best_pair(self._master.columns[support], values) or self._pair_around(column)
-        if pair:
-            self._split(*pair, value)
+        u, solution = int(self._graph.representative[bitset.members(column)[0]]), self._master.solution()
+        cutting = self._by_pair(self._best_pair(*solution)) or self._by_kind(*solution)
+        if children := cutting or self._by_pair(self._pair_around(column)) or self._to_one_kind(u, column):
+            self._split(children, value)
         else:
-            self._branch_on_column(variables[0], column, value)
+            self._bound_column(variables[0], u, value)
         return SCIP_RESULT.BRANCHED
 
     def _learn(self, value: float) -> None:
@@ -62,7 +70,7 @@ class Brancher:
 
     def _best_pair(self, columns: Bits, values: Floats) -> tuple[int, int] | None:
         graph = self._graph
-        holds = bitset.unpack(columns, self._master.n) & graph.active
+        holds = bitset.unpack(columns, self._master.width) & graph.active
         degrees = bitset.sizes(graph.conflicts & bitset.pack(graph.active)) + 1.0
         fractional = holds[np.abs(values - np.round(values)) > 1e-6].any(axis=0)
         split = np.flatnonzero(fractional & (holds.sum(axis=0) > 1))
@@ -82,25 +90,49 @@ class Brancher:
     def _pair_around(self, column: Bits) -> tuple[int, int] | None:
         """A vertex of the column and one that may yet share a column with it, inside it if possible."""
         graph = self._graph
-        inside = bitset.unpack(column, self._master.n) & graph.active
+        inside = bitset.unpack(column, self._master.width) & graph.active
         if not inside.any():
             return None
         u = int(np.argmax(inside))
-        free = graph.active & ~bitset.unpack(graph.conflicts[u], self._master.n)
+        free = graph.active & ~bitset.unpack(graph.conflicts[u], self._master.width)
         free[u] = False
         return (u, int(np.argmax(free * (1 + inside)))) if free.any() else None
 
-    def _split(self, u: int, v: int, value: float) -> None:
-        for priority, rule in ((1, Rule.SAME), (0, Rule.DIFFER)):
-            child = self._model.createChild(priority, self._model.getLocalEstimate())
-            self._tree.add_child(child, Decision(rule, u, v), value)
+    @staticmethod
+    def _by_pair(pair: tuple[int, int] | None) -> _Children:
+        return [[Decision(rule, *pair)] for rule in (Rule.SAME, Rule.DIFFER)] if pair else []
 
-    def _branch_on_column(self, variable: object, column: Bits, value: float) -> None:
-        u = int(self._graph.representative[bitset.members(column)[0]])
-        level = self._model.getSolVal(None, variable)
+    def _by_kind(self, columns: Bits, values: Floats) -> _Children:
+        """On the vertex and the kind of column that the solution leaves most undecided."""
+        n, holds = self._master.n, bitset.unpack(columns, self._master.width)
+        shares = (holds[:, :n] & self._graph.active[:n]).T * values @ holds[:, n:]
+        doubt = np.minimum(shares, shares.sum(axis=1, keepdims=True) - shares)
+        if doubt.max(initial=0) < 1e-5:
+            return []
+        u, kind = np.unravel_index(np.argmax(doubt), doubt.shape)
+        return self._in_kind_or_not(int(u), n + int(kind))
+
+    def _to_one_kind(self, u: int, column: Bits) -> _Children:
+        several = self._master.width > self._master.n and self._graph.active[u]
+        return self._in_kind_or_not(u, int(bitset.members(column)[-1])) if several else []
+
+    def _in_kind_or_not(self, u: int, marker: int) -> _Children:
+        barred = bitset.unpack(self._graph.conflicts[u], self._master.width)
+        others = [k for k in range(self._master.n, self._master.width) if k != marker and not barred[k]]
+        return [[Decision(Rule.DIFFER, u, k) for k in kinds] for kinds in (others, [marker])] if others else []
+
+    def _split(self, children: _Children, value: float) -> None:
+        for priority, decisions in zip((1, 0), children):
+            self._tree.add_child(self._model.createChild(priority, self._model.getLocalEstimate()), decisions, value)
+
+    def _bound_column(self, variable: object, u: int | None, value: float) -> None:
+        """`u` is a vertex that has no other column left, if there is one."""
+        level, index = self._model.getSolVal(None, variable), self._master.index_of(variable) or 0
         up, down = (self._model.createChild(priority, self._model.getLocalEstimate()) for priority in (1, 0))
         self._model.chgVarLbNode(up, variable, math.ceil(level))
         self._model.chgVarUbNode(down, variable, math.floor(level))
-        if self._graph.active[u]:
-            for child in (up, down):
-                self._tree.add_child(child, Decision(Rule.CLOSED, u, u), value)
+        for child, rule in ((up, Rule.RAISED), (down, Rule.CAPPED)):
+            if u is None:
+                self._tree.add_child(child, [Decision(rule, index, index)], value)
+            elif self._graph.active[u]:
+                self._tree.add_child(child, [Decision(Rule.CLOSED, u, u)], value)

@@ -29,7 +29,7 @@ def copy_with(model: pyscipopt.Model, layout: Layout, own_variables: Sequence[An
     own = dict(zip((x.ptr() for x in model.getVars()), copy.getVars(), strict=True))
     rows, costs = [twin[row.ptr()] for row in layout.rows], layout.columns.costs(sets)
     columns = [copy.addVar(f"column_{k}", kind, obj=cost) for k, cost in enumerate(costs.tolist())]
-    for variable, entered in zip(columns, layout.rows_of(sets)):
+    for variable, entered in zip(columns, layout.columns.rows_of(sets)):
         for row in entered:
             copy.addCoefLinear(rows[row], variable, 1.0)
     for row in copy.getConss(False):

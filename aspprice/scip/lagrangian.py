@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice.base.arrays import Ints
 from aspprice.generation.formulation import Formulation, least_products, safe_sum
 from aspprice.generation.master import LP
 from aspprice.scip.layout import with_infinities
@@ -22,7 +21,7 @@ class Lagrangian:
     """It starts with the pricer's rows and the user's variables. Columns count as having no negative reduced cost."""
 
     def __init__(self, model: pyscipopt.Model, formulation: Formulation, lp: LP, own: Sequence[Any]) -> None:
-        self._model, self._lp, self._n = model, lp, formulation.columns.n
+        self._model, self._lp = model, lp
         self._feasible, self._least_price = math.isfinite(lp.value), formulation.least_price
         self._sides = least_products(lp.duals, formulation.lower, formulation.upper).tolist()
         #: For each variable, the terms of its reduced cost.
@@ -41,9 +40,9 @@ class Lagrangian:
             for column, coefficient in zip(row.getCols(), row.getVals()):
                 self._terms_of(column.getVar()).append(-dual * coefficient)
 
-    def add_column(self, variable: Any, vertices: Ints) -> None:
+    def add_column(self, variable: Any, rows: list[int]) -> None:
         """Count a column that has bounds, and that pricing leaves out."""
-        self._terms_of(variable).extend((-np.append(self._lp.duals[vertices], self._lp.duals[self._n :])).tolist())
+        self._terms_of(variable).extend((-self._lp.duals[rows]).tolist())
 
     def bound(self) -> float:
         variables, terms = zip(*self._terms.values()) if self._terms else ((), ())

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
-from aspprice.base import bitset
-from aspprice.base.arrays import Bits, Floats
+from aspprice.base.arrays import Floats
 from aspprice.columns.stable_sets import StableSets
 from aspprice.generation.formulation import Formulation, OwnVariables
 from aspprice.scip.settings import other_pricers
@@ -18,22 +17,14 @@ class Layout(NamedTuple):
     columns: StableSets
     rows: list[Any]
 
-    def rows_of(self, sets: Bits) -> list[list[int]]:
-        counted = list(range(self.columns.n, len(self.rows)))
-        return [vertices[vertices >= 0].tolist() + counted for vertices in bitset.to_indices(sets)]
-
 
 def read_formulation(model: pyscipopt.Model, layout: Layout, integer: bool) -> Formulation:
     _check(model, layout)
     lower, upper = (with_infinities(model, list(map(side, layout.rows))) for side in (model.getLhs, model.getRhs))
     own, offset = _own_variables(model, layout), float(model.getObjoffset())
     formulation = Formulation(layout.columns, lower, upper, own, offset, other_pricers(model))
-    if integer and (obstacle := formulation.branching_obstacle()):
-        raise ValueError(
-            f"SAME/DIFFER branching does not suffice for this master: {obstacle}. Attach the pricer with "
-            "integer=False and call pricer.restricted_result() after the solve, for the LP bound with "
-            "the best integer solution over the generated columns"
-        )
+    if integer and formulation.shared and not formulation.branches_on_pairs:
+        raise ValueError("beside another pricer, integer=True needs rows under which no vertex is covered twice")
     return formulation
 
 

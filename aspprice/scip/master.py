@@ -10,7 +10,7 @@ import pyscipopt
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
-from aspprice.columns.decisions import Decision, Rule, obeying
+from aspprice.columns.decisions import ON_COLUMNS, Decision, Rule, obeying
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Status
 from aspprice.scip.copies import ListedMIP
@@ -33,7 +33,7 @@ class Node:
 class ScipMaster:
     def __init__(self, model: pyscipopt.Model, layout: Layout, formulation: Formulation, integer: bool) -> None:
         self.model, self.layout, self.formulation, self.integer = model, layout, formulation, integer
-        self.n, self.node = layout.columns.n, Node()
+        self.n, self.width, self.node = layout.columns.n, layout.columns.width, Node()
         self._rows = [model.getTransformedCons(row) for row in layout.rows]
         self.own_variables = model.getVars()
         self._own = [model.getTransformedVar(x) for x in self.own_variables]
@@ -41,7 +41,7 @@ class ScipMaster:
         self._others = model.getNVars()
         self.variables: list[Any] = []
         self._trial: Any = None
-        self._storage = bitset.empty_sets(64, self.n)
+        self._storage = bitset.empty_sets(64, self.width)
         self._index_of_set: dict[bytes, int] = {}
         self._index_of_variable: dict[int, int] = {}
 
@@ -68,13 +68,16 @@ class ScipMaster:
     def usable(self) -> Bits:
         return self.columns[self.node.allowed]
 
+    def capped(self) -> Bits:
+        return self.columns[[u for rule, u, _ in self.node.decisions if rule is Rule.CAPPED]]
+
     def unknown(self, sets: Bits) -> Bits:
         return sets[[bits.tobytes() not in self._index_of_set for bits in sets]] if len(sets) else sets
 
     def add(self, sets: Bits, values: Floats | None = None, own: Floats | None = None) -> None:
-        for bits, vertices, cost in zip(sets, bitset.to_indices(sets), self.layout.columns.costs(sets)):
+        for bits, rows, cost in zip(sets, self.layout.columns.rows_of(sets), self.layout.columns.costs(sets)):
             if bits.tobytes() not in self._index_of_set:
-                self._add_column(bits, vertices[vertices >= 0].tolist(), cost)
+                self._add_column(bits, rows, cost)
         self._fix_columns()
         if values is not None:
             self._try_solution(
@@ -112,17 +115,18 @@ class ScipMaster:
             # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
             if row not in ours and all(self.index_of(column.getVar()) is None for column in row.getCols()):
                 lagrangian.add_row(row)
+        bounded = {u for rule, u, _ in self.node.decisions if rule in ON_COLUMNS}
         for u in (u for rule, u, _ in self.node.decisions if rule is Rule.CLOSED):
-            for index in np.flatnonzero(bitset.having(self.columns, u) & self.node.allowed).tolist():
-                lagrangian.add_column(self.variables[index], bitset.members(self.columns[index]))
+            bounded.update(np.flatnonzero(bitset.having(self.columns, u) & self.node.allowed).tolist())
+        for index, rows in zip(bounded, self.layout.columns.rows_of(self.columns[list(bounded)])):
+            lagrangian.add_column(self.variables[index], rows)
         return lagrangian.bound()
 
-    def lp_support(self) -> tuple[Ints, Floats]:
-        """The columns that are positive in the LP's solution, and their values."""
+    def solution(self) -> tuple[Bits, Floats]:
         positive = [(column.getVar(), x) for column in self.model.getLPColsData() if (x := column.getPrimsol()) > 1e-9]
         pairs = [(index, x) for variable, x in positive if (index := self.index_of(variable)) is not None]
         indices, values = np.array(pairs).reshape(-1, 2).T
-        return indices.astype(np.int64), values
+        return self.columns[indices.astype(np.int64)], values
 
     def begin(self) -> None:
         """At the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
@@ -179,15 +183,13 @@ class ScipMaster:
     def _finite_or_infinite(self, value: float) -> float:
         return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value
 
-    def _add_column(self, bits: Bits, vertices: list[int], cost: float) -> None:
+    def _add_column(self, bits: Bits, rows: list[int], cost: float) -> None:
         index = len(self.variables)
         # No upper bound, even for integers: its dual would be missing from the reduced cost.
         variable = self.model.addVar(f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True)
         add_coefficient = self.model.addCoefLinear
-        for v in vertices:
-            add_coefficient(self._rows[v], variable, 1.0)
-        for row in self._rows[self.n :]:
-            add_coefficient(row, variable, 1.0)
+        for row in rows:
+            add_coefficient(self._rows[row], variable, 1.0)
         if index == len(self._storage):
             self._storage = np.concatenate([self._storage, np.zeros_like(self._storage)])
         self._storage[index] = bits

@@ -35,7 +35,8 @@ def read_result(solve: Solve, interrupted: bool) -> MasterResult:
         status=status or ("interrupted" if interrupted else "feasible" if model.getNSols() else "unknown"),
         bound=bound + formulation.offset if math.isfinite(bound) else None,
         duals=dict(zip(formulation.columns.graph.labels, duals.tolist())),
-        certified=certified,
+        certified=certified and formulation.columns.hereditary,
+        trusted=formulation.columns.trusted,
         count_duals=tuple(duals[master.n :].tolist()),
         history=tuple(solve.history),
         stages=solve.rounds.stages(),
@@ -94,8 +95,9 @@ def described(master: ScipMaster, solution: Solution | None) -> dict[str, Any]:
     formulation, used = master.formulation, np.flatnonzero(solution.columns)
     sets, values = master.columns[used], solution.columns[used]
     costs = [formulation.offset, *formulation.columns.costs(sets) * values, *formulation.own.costs * solution.own]
+    kinds = formulation.columns.kinds_of(sets).tolist()
     return {
         "objective": math.fsum(costs),
-        "columns": tuple(map(Column, map(formulation.columns.labelled, sets), values.tolist())),
+        "columns": tuple(map(Column.of, map(formulation.columns.labelled, sets), values.tolist(), kinds)),
         "values": {x.name: value for x, value in zip(master.own_variables, solution.own.tolist())},
     }

@@ -7,9 +7,22 @@ from typing import Any, NamedTuple
 from aspprice.generation.rounds import Round
 
 
-class Column(NamedTuple):
+class _Fields(NamedTuple):
     vertices: frozenset[Any]
     value: float
+
+
+class Column(_Fields):
+    """It unpacks as two values."""
+
+    #: Its position in `kinds`.
+    kind: int = 0
+
+    @staticmethod
+    def of(vertices: frozenset[Any], value: float, kind: int) -> "Column":
+        column = Column(vertices, value)
+        column.kind = kind
+        return column
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,10 +45,13 @@ class MasterResult:
     stages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     nodes: int = 0
     seconds: float = 0.0
+    #: Whether the bound rests on the user's word that their `Search` is exact.
+    trusted: bool = False
 
     def __repr__(self) -> str:
         objective, bound = ("none" if x is None else f"{x:.8g}" for x in (self.objective, self.bound))
+        word = " if the search is exact" * self.trusted
         return (
-            f"MasterResult({self.status}: objective {objective}, bound {bound}, {len(self.columns)} columns, "
+            f"MasterResult({self.status}: objective {objective}, bound {bound}{word}, {len(self.columns)} columns, "
             f"{len(self.history)} rounds, {self.nodes} nodes, {self.seconds:.2f} s)"
         )

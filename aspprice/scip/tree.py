@@ -13,9 +13,9 @@ class Tree:
         self._waiting: dict[int, Node] = {}
         self._decisions: dict[int, tuple[Decision, ...]] = {}
 
-    def add_child(self, scip_node: Any, decision: Decision, value: float) -> None:
+    def add_child(self, scip_node: Any, decisions: list[Decision], value: float) -> None:
         parent = self._master.node
-        child = Node((*parent.decisions, decision), parent.allowed, parent.enforced, self._driver.bound, value)
+        child = Node((*parent.decisions, *decisions), parent.allowed, parent.enforced, self._driver.bound, value)
         self._waiting[scip_node.getNumber()] = child
 
     def focus(self, scip_node: Any) -> None:

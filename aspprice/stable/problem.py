@@ -12,16 +12,22 @@ from aspprice.base.threads import parallel_rows, scratch
 from aspprice.core.elite import STATISTICAL_FEATURES, over_maximum
 from aspprice.core.incidence import row_sums
 from aspprice.core.problem import Samples
+from aspprice.stable.packing import NO_LIMITS, Limits, keep_fitting, occupy
 
 FEATURES = ("weight", "degree", "upper_bound", "density", *STATISTICAL_FEATURES)
 _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt. More measured slower.
 
 
 class StableSetProblem:
-    """Samples stable sets that are maximal among the `active` vertices."""
+    """Samples stable sets that are maximal among the `active` vertices, each of which must be within the `limits`.
 
-    def __init__(self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1) -> None:
-        self.conflicts, self.weights, self.threads = conflicts, weights, threads
+    Under peaks a sample's first vertex is drawn uniformly and sets its level, so that all levels get their turn.
+    """
+
+    def __init__(
+        self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1, limits: Limits = NO_LIMITS
+    ) -> None:
+        self.conflicts, self.weights, self.threads, self._limits = conflicts, weights, threads, limits
         self._active = bitset.full_set(len(conflicts)) if active is None else active
         self._vertices = bitset.members(self._active)
         self._max_size = max(1, _count_cover(conflicts, self._active.copy(), self._active.copy()))
@@ -46,22 +52,26 @@ class StableSetProblem:
     def sample(self, prediction: Floats, first: int, count: int, seed: int) -> Samples:
         solutions = np.full((count, self._max_size), -1, dtype=np.int32)
         wheel = _Wheel(self._vertices, np.cumsum(prediction[self._vertices]))
-        setting = _Setting(self.conflicts, self._active, prediction, wheel, seed)
+        setting = _Setting(self.conflicts, self._active, prediction, wheel, seed, self._limits)
 
         def fill(rows: slice) -> None:
             own_wheel = _Wheel(np.empty_like(wheel.vertices), np.empty_like(wheel.cumulative))
-            candidates = scratch(len(self._active))
-            _sample(setting, first + rows.start, solutions[rows], candidates, own_wheel, rng.new_stream())
+            draft = _Draft(scratch(len(self._active)), self._limits.capacity.copy(), own_wheel, rng.new_stream())
+            _sample(setting, first + rows.start, solutions[rows], draft)
 
         parallel_rows(fill, count, self.threads, 5 * len(self._vertices))
-        return Samples(solutions, row_sums(solutions, self.weights))
+        return self._scored(solutions)
 
     def evaluate(self, sets: Bits) -> Samples:
         """Stable sets of active vertices, in the form of samples."""
         indices = bitset.to_indices(sets)
         solutions = np.full((len(sets), self._max_size), -1, dtype=np.int32)
         solutions[:, : indices.shape[1]] = indices
-        return Samples(solutions, row_sums(solutions, self.weights))
+        return self._scored(solutions)
+
+    def _scored(self, solutions: Ints) -> Samples:
+        scores, peaks = row_sums(solutions, self.weights), self._limits.peaks
+        return Samples(solutions, scores - np.append(peaks, 0)[solutions].max(axis=1) if len(peaks) else scores)
 
 
 class _Wheel(NamedTuple):
@@ -77,24 +87,38 @@ class _Setting(NamedTuple):
     prediction: Floats
     wheel: _Wheel
     seed: int
+    limits: Limits
+
+
+class _Draft(NamedTuple):
+    candidates: Bits
+    room: Ints
+    wheel: _Wheel
+    stream: Array
 
 
 @kernel
-def _sample(setting: _Setting, first: int, solutions: Ints, candidates: Bits, own: _Wheel, stream: Array) -> None:
+def _sample(setting: _Setting, first: int, solutions: Ints, draft: _Draft) -> None:
     """Algorithm 1. Rejecting former candidates leaves the odds among the present ones exact."""
+    (candidates, room, own, stream), limits = draft, setting.limits
     for k in range(len(solutions)):
         rng.restart(stream, setting.seed, first + k)
         bitset.assign(candidates, setting.active)
+        bitset.assign(room, limits.capacity)
         wheel, slots = setting.wheel, len(setting.wheel.vertices)
         size = misses = 0
         while slots > 0:
-            v = wheel.vertices[rng.spin(stream, wheel.cumulative, slots)]
+            leads = size == 0 and len(limits.peaks) > 0
+            v = wheel.vertices[rng.below(stream, slots) if leads else rng.spin(stream, wheel.cumulative, slots)]
             if bitset.contains(candidates, v):
                 solutions[k, size] = v
                 size += 1
                 misses = 0
                 bitset.subtract(candidates, setting.conflicts[v])
                 bitset.remove(candidates, v)
+                if leads or len(room):
+                    occupy(limits.sizes, v, room, 1)
+                    keep_fitting(limits, candidates, room, limits.peaks[v] if leads else np.inf)
             else:
                 misses += 1
             if misses == _MISSES:

@@ -14,6 +14,7 @@ from aspprice.base import bitset, rng
 from aspprice.base.arrays import Array, Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import parallel_rows, scratch
+from aspprice.stable.packing import NO_LIMITS
 
 _VERTEX_BITS = 17
 _VERTEX_MASK = (1 << _VERTEX_BITS) - 1
@@ -30,6 +31,7 @@ class _Landscape(NamedTuple):
     weights: Ints
     #: The keys when the set is empty.
     keys: Ints
+    peaks: Floats
     moves: int
     seed: int
 
@@ -45,19 +47,27 @@ class _Walk(NamedTuple):
 
 
 def improve(
-    conflicts: Bits, weights: Floats, starts: Bits, moves: int, seed: int, threads: int = 1, first: int = 0
+    conflicts: Bits,
+    weights: Floats,
+    starts: Bits,
+    moves: int,
+    seed: int,
+    threads: int = 1,
+    first: int = 0,
+    peaks: Floats = NO_LIMITS.peaks,
 ) -> Bits:
     """For each stable set in `starts`, the heaviest set met in `moves` moves from it.
 
     Only vertices of positive weight are used. A result differs from its start unless no move exists.
     The starts are numbered from `first`, and each number has its own random stream.
+    With `peaks`, a search stays at or below the highest of its start.
     """
     n, padded = len(weights), bitset.WORD * conflicts.shape[1]
     useful = np.maximum(weights, 0)
     scaled = (useful / (useful.sum() or 1) * _TOTAL_WEIGHT).astype(np.int64) << _VERTEX_BITS
     keys = np.full(padded, -_BARRED, dtype=np.int64)
     keys[:n] = np.where(useful > 0, scaled + np.arange(n), -_BARRED)
-    landscape = _Landscape(conflicts, scaled, keys, moves, seed)
+    landscape = _Landscape(conflicts, scaled, keys, peaks, moves, seed)
     best = starts & bitset.pack(useful > 0)
 
     def search(rows: slice) -> None:
@@ -99,9 +109,12 @@ def _load(landscape: _Landscape, walk: _Walk, start: Bits) -> int:
     bitset.clear(walk.members)
     for slot in range(_CALENDAR):
         walk.calendar[slot] = -1
-    weight = 0
+    weight, level = 0, -1.0
     for v in walk.scratch[: bitset.list_into(start, walk.scratch)]:
         weight += _insert(landscape, walk, v)
+        level = max(level, landscape.peaks[v]) if len(landscape.peaks) else level
+    for v in range(len(landscape.peaks)):
+        walk.keys[v] = -_BARRED if landscape.peaks[v] > level >= 0 else walk.keys[v]
     return weight
 
 

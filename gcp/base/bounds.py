@@ -1,13 +1,15 @@
 """The best coloring and lower bound of one graph, which all methods read and improve."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from aspprice import Graph
 from aspprice.extension import Ints
-from gcp.base.greedy import compact, is_proper
+from gcp.base.greedy import classes_of, colors_from, compact, is_proper
+from gcp.base.variant import Variant
 
 
 class Bounds:
@@ -25,7 +27,7 @@ class Bounds:
         #: Each vertex's position in the user's graph.
         self.origin = np.arange(graph.n) if origin is None else origin
         self.graph, self.enough, self.ceiling = graph, enough, ceiling
-        self.colors = compact(colors)
+        self.colors, self.variant = compact(colors), Variant(graph)
         self.lower, self.proof = min(1, graph.n), "clique"
         self.clique: Ints = np.arange(self.lower)
         self.listeners = [on_change]
@@ -53,6 +55,13 @@ class Bounds:
         """The bounds of a subgraph. If it decides the whole graph's `alone`, it has the same goal."""
         goal = (self.floor, self.ceiling) if alone else (0, None)
         return Bounds(graph, self.colors[vertices], on_change, *goal, self.origin[vertices])
+
+    def classes(self) -> list[list[int]]:
+        return classes_of(self.colors)
+
+    def offer_columns(self, columns: Iterable[tuple[Iterable[Any], float]]) -> None:
+        """A whole solution of the covering master."""
+        self.offer(colors_from(self.graph.n, (vertices for vertices, _ in columns)))
 
     def offer(self, colors: Ints) -> None:
         if not is_proper(self.graph, colors):

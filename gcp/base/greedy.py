@@ -1,6 +1,7 @@
 """Constructive colorings, in memory linear in the graph's size."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ def is_proper(graph: Graph, colors: Ints) -> bool:
 def classes_of(colors: Ints) -> list[list[int]]:
     order = np.argsort(colors, kind="stable")
     return [part.tolist() for part in np.split(order, np.flatnonzero(np.diff(colors[order])) + 1) if len(part)]
+
+
+def colors_from(n: int, cover: Iterable[Iterable[Any]]) -> Ints:
+    """Color each vertex by one of the sets that hold it."""
+    colors = np.full(n, -1, dtype=np.int32)
+    for color, vertices in enumerate(cover):
+        colors[list(vertices)] = color
+    return colors
 
 
 def largest_classes(colors: Ints, k: int) -> Ints:

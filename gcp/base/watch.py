@@ -2,15 +2,18 @@
 
 import logging
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 import aspprice
 from aspprice import PricingProblem, Round, extension
 from aspprice.extension import Ints, RoundLog, RoundStream, SideOutput, Tracker, check_writable
+from gcp.base.variant import Variant
 
 Target: TypeAlias = str | PathLike[str] | None
 
@@ -19,13 +22,13 @@ class Watch:
     def __init__(
         self,
         tracker: Tracker,
-        labels: Sequence[Hashable],
+        variant: Variant,
         on_round: Callable[[Round], object] | None = None,
         log: Target = None,
         export_master: Target = None,
         export_pricing: Target = None,
     ) -> None:
-        self.activity, self._tracker, self._labels = tracker.activity, tracker, labels
+        self.activity, self._tracker, self._variant = tracker.activity, tracker, variant
         self._master_path = Path(export_master) if export_master else None
         if self._master_path:
             extension.check_model_name(self._master_path)
@@ -37,7 +40,8 @@ class Watch:
 
     def on_round(self, round: Round) -> None:
         self.activity.rounds += 1
-        self.rounds(round.updated(seconds=self._tracker.elapsed))
+        values = {name: self._variant.unscaled(getattr(round, name)) for name in ("value", "bound", "incumbent")}
+        self.rounds(round.updated(seconds=self._tracker.elapsed, **values))
 
     def stats(self) -> dict[str, Any]:
         return {"rounds": self.rounds.count, "stages": self.rounds.stages()}
@@ -45,7 +49,7 @@ class Watch:
     def on_pricing(self, origin: Ints) -> Callable[[PricingProblem], object] | None:
         if (export := self._export) is None:
             return None
-        labels = [self._labels[v] for v in origin.tolist()]
+        labels = [self._variant.graph.labels[v] for v in origin.tolist()]
         return lambda problem: export.write(problem, labels)
 
     @contextmanager
@@ -59,23 +63,25 @@ class Watch:
     def export_master(self, solution: Callable[[], Iterable[Collection[int]]], integer: bool) -> None:
         if (path := self._master_path) is None:
             return
-        labels, columns = self._labels, solution
+        vertices, columns = np.arange(self._variant.graph.n), solution
         if self._master and self.rounds.count:
-            labels, columns = [labels[v] for v in self._master[0].tolist()], self._master[1]
+            vertices, columns = self._master
         else:
             logging.getLogger("aspprice").warning(
                 "%s: no column generation ran, so it has the solution's columns", path
             )
-        SideOutput()(lambda: extension.write_model(_covering_model(labels, columns(), integer), path))
+        SideOutput()(lambda: extension.write_model(_covering_model(self._variant, vertices, columns(), integer), path))
 
 
-def _covering_model(labels: Sequence[Hashable], columns: Iterable[Collection[int]], integer: bool) -> Any:
+def _covering_model(variant: Variant, vertices: Ints, columns: Iterable[Collection[int]], integer: bool) -> Any:
     import pyscipopt
 
     model = pyscipopt.Model("master")
-    rows = [model.addCons(pyscipopt.Expr() >= 1, _row_name(v, label)) for v, label in enumerate(labels)]
+    names = [_row_name(k, variant.graph.labels[v]) for k, v in enumerate(vertices.tolist())]
+    rows = [model.addCons(pyscipopt.Expr() >= d, name) for d, name in zip(variant.demands[vertices].tolist(), names)]
     for k, column in enumerate(columns):
-        variable = model.addVar(f"column_{k}", "I" if integer else "C", obj=1)
+        cost = variant.unscaled(int(variant.costs[vertices[list(column)]].max(initial=0)))
+        variable = model.addVar(f"column_{k}", "I" if integer else "C", obj=cost)
         for v in column:
             model.addCoefLinear(rows[v], variable, 1)
     return model

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from cyclopts import Parameter
 
 import gcp
-from aspprice.extension import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
+from aspprice.extension import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Problem, Solving
 
 if TYPE_CHECKING:
     from aspprice import Graph
@@ -33,7 +33,17 @@ class Generation:
     "Write each pricing problem to this folder, as a weighted DIMACS file for `clique --complement`."
 
 
-_DEFAULT_GENERATION = Generation()
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Weighting:
+    problem: Problem = "coloring"
+    """In `max-coloring` a color costs the weight of its heaviest vertex. In `multicoloring` a vertex needs as many
+    colors as its weight."""
+    capacity: float | None = None
+    "The most that the weights of one color's vertices add up to, such as the seats in a time slot."
+
+
+_DEFAULT_GENERATION, _DEFAULT_WEIGHTING = Generation(), Weighting()
 _LATE_KERNELS = (
     "gcp.cli.exercises:local_search",
     "aspprice.cli.exercises:exact_search",
@@ -51,6 +61,7 @@ def color(
     initial: Path | None = None,
     precolored: Path | None = None,
     scheduler: str | None = None,
+    weighting: Weighting = _DEFAULT_WEIGHTING,
     generation: Generation = _DEFAULT_GENERATION,
     reading: GraphReading = DEFAULT_READING,
     options: Solving = DEFAULT_SOLVING,
@@ -69,7 +80,8 @@ def color(
     from gcp.cli.files import format_coloring, read_colors, tabulate_coloring
 
     def solve(graph: "Graph", **shared: Any) -> "gcp.Coloring":
-        start, fixed = (read_colors(path, graph) if path else None for path in (initial, precolored))
+        start = read_colors(initial, graph, several=weighting.problem == "multicoloring") if initial else None
+        fixed = read_colors(precolored, graph) if precolored else None
         return gcp.color(
             graph,
             method=method,
@@ -77,13 +89,14 @@ def color(
             initial=start,
             precolored=fixed,
             scheduler=scheduler,
+            **vars(weighting),
             **vars(generation),
             **shared,
         )
 
     command = Command(
-        "colors",
-        partial(_read, reading),
+        "cost" if weighting.problem == "max-coloring" else "colors",
+        partial(_read, reading, weighting),
         solve,
         format_coloring,
         tabulate_coloring,
@@ -97,6 +110,7 @@ def lp(
     graph: Input,
     /,
     *,
+    weighting: Weighting = _DEFAULT_WEIGHTING,
     generation: Generation = _DEFAULT_GENERATION,
     reading: GraphReading = DEFAULT_READING,
     options: Solving = DEFAULT_SOLVING,
@@ -109,8 +123,8 @@ def lp(
     from aspprice.extension import Command, run
     from gcp.cli.files import format_columns, tabulate_columns
 
-    solve = partial(gcp.fractional_color, **vars(generation))
-    read = partial(_read, reading)
+    solve = partial(gcp.fractional_color, **vars(weighting), **vars(generation))
+    read = partial(_read, reading, weighting)
     command = Command(
         "value",
         read,
@@ -124,10 +138,13 @@ def lp(
     return run(command, graph, options, [generation.log, generation.export_master])
 
 
-def _read(reading: GraphReading, source: str) -> "Graph":
+def _read(reading: GraphReading, weighting: Weighting, source: str) -> "Graph":
     from aspprice.extension import ENROLLMENT_FORMATS
 
     graph = reading.read(source)
-    if graph.weights is not None and graph.format not in ENROLLMENT_FORMATS:
+    if weighting != _DEFAULT_WEIGHTING:
+        if graph.weights is None:
+            logging.getLogger("aspprice").warning("%s: it has no vertex weights, so each counts as 1", source)
+    elif graph.weights is not None and graph.format not in ENROLLMENT_FORMATS:
         logging.getLogger("aspprice").warning("%s: coloring ignores the vertex weights", source)
     return graph

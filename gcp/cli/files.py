@@ -1,23 +1,29 @@
 """Colorings in files: a stored result, or rows of a vertex and its color."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any
 
 from aspprice import Graph
 from aspprice.extension import Source, Text, format_rows, is_number, numbering, parse_json, plain_text, quoted
-from gcp.result import Coloring, FractionalColoring
+from gcp.result import VARIANT_RESULTS, Coloring, FractionalColoring
+
+_COLORINGS = [kind.problem for kind in (Coloring, *VARIANT_RESULTS.values())]
 
 
-def read_colors(source: Source, graph: Graph) -> dict[Hashable, int]:
+def read_colors(source: Source, graph: Graph, several: bool = False) -> dict[Hashable, Any]:
+    """With `several`, a vertex may have many rows, and gets a list."""
     text, numbers = Text.read(source), numbering(graph.labels)
     numbers = {name.strip(): v for name, v in numbers.items()} | numbers  # A table's cells lose their outer spaces.
-    colors: dict[Hashable, int] = {}
+    colors: dict[Hashable, Any] = {}
     for line, fields in _entries(text, numbers):
         if len(fields) != 2:
             raise text.error(f"expected a vertex and its color, not {quoted(' '.join(fields))}", line)
         if (v := numbers.get(plain_text(fields[0]), numbers.get(fields[0]))) is None:
             raise text.error(f"{quoted(fields[0])} is not a vertex of the graph", line)
         color = text.integer(fields[1], "a color", line)
-        if colors.setdefault(graph.labels[v], color) != color:
+        if several:
+            colors.setdefault(graph.labels[v], []).append(color)
+        elif colors.setdefault(graph.labels[v], color) != color:
             raise text.error(f"vertex {quoted(fields[0])} already has another color", line)
     if not colors and graph.n:
         text.warn("it gives no vertex a color")
@@ -31,15 +37,20 @@ def _entries(text: Text, vertices: dict[str, int]) -> list[tuple[int | None, lis
         has_header = first == ["vertex", "color"] or (first[0] not in vertices and not any(map(is_number, first)))
         return rows[1:] if has_header else rows
     stored = parse_json(text)
-    if "problem" in stored and (stored["problem"] != "coloring" or not isinstance(stored.get("solution"), dict)):
+    if "problem" in stored and (stored["problem"] not in _COLORINGS or not isinstance(stored.get("solution"), dict)):
         raise text.error("this result is not a coloring")
     return [
-        (None, [label, str(color)]) for label, color in (stored["solution"] if "problem" in stored else stored).items()
+        (None, [label, str(color)]) for label, color in _pairs(stored["solution"] if "problem" in stored else stored)
     ]
 
 
+def _pairs(coloring: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
+    for label, own in coloring.items():
+        yield from ((label, color) for color in own) if isinstance(own, list) else [(label, own)]
+
+
 def format_coloring(result: Coloring) -> str:
-    return format_rows(result.coloring.items())
+    return format_rows(_pairs(result.coloring))
 
 
 def format_columns(result: FractionalColoring) -> str:
@@ -47,7 +58,7 @@ def format_columns(result: FractionalColoring) -> str:
 
 
 def tabulate_coloring(result: Coloring) -> tuple[list[str], Iterable[Iterable[object]]]:
-    return ["vertex", "color"], result.coloring.items()
+    return ["vertex", "color"], _pairs(result.coloring)
 
 
 def tabulate_columns(result: FractionalColoring) -> tuple[list[str], Iterable[Iterable[object]]]:

@@ -6,8 +6,7 @@ from typing import Any
 
 from aspprice import Clock
 from gcp.base.bounds import Bounds
-from gcp.base.greedy import classes_of
-from gcp.base.master import colors_from, covering_master
+from gcp.base.master import covering_master
 from gcp.base.settings import Pricing
 from gcp.base.watch import Watch
 
@@ -53,10 +52,10 @@ def branch_and_price(
     def exchange(incumbent: float, bound: float) -> None:
         nonlocal known_to_scip
         if incumbent < min(bounds.upper, limit) - 0.5:
-            bounds.offer(colors_from(bounds.graph.n, (column.vertices for column in pricer.result().columns)))
+            bounds.offer_columns(pricer.result().columns)
         elif bounds.upper < min(incumbent - 0.5, known_to_scip):
             known_to_scip = bounds.upper
-            pricer.suggest(classes_of(bounds.colors))
+            pricer.suggest(bounds.classes())
         if math.isfinite(bound := min(bound, limit)):
             bounds.raise_lower(math.ceil(bound - _TOLERANCE), _PROOF)
 
@@ -74,7 +73,7 @@ def branch_and_price(
             on_root(pricer.generated(), root_value)
 
     model, pricer = covering_master(
-        bounds.graph, pricing, clock, integer=True, on_round=on_round, on_pricing=watch.on_pricing(bounds.origin)
+        bounds.variant, pricing, clock, integer=True, on_round=on_round, on_pricing=watch.on_pricing(bounds.origin)
     )
     if math.isfinite(limit):
         model.setObjlimit(limit)

@@ -14,7 +14,8 @@ import numpy as np
 from aspprice import Clock
 from aspprice.extension import Ints
 from gcp.base.bounds import Bounds
-from gcp.base.master import colors_from, covering_master
+from gcp.base.greedy import colors_from
+from gcp.base.master import covering_master
 from gcp.base.settings import Pricing
 
 _TOLERANCE = 1e-4
@@ -65,8 +66,7 @@ class Diver:
         start = [[position[v] for v in column if v in position] for column in columns]
         pricing = replace(self._pricing, seed=int(self._generator.integers(1 << 31)))
         clock = self._clock.within(None)
-        graph = self._bounds.graph.subgraph(remaining)
-        model, pricer = covering_master(graph, pricing, clock, columns=start)
+        model, pricer = covering_master(self._bounds.variant.among(remaining), pricing, clock, columns=start)
         model.optimizeNogil()
         solution = pricer.result().columns
         if (

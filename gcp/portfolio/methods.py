@@ -23,10 +23,10 @@ from gcp.portfolio.shares import CLOSING, RAISING, WEAK_LP, Shares, first_shares
 
 _OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in TabuCol's tables.
-_MAX_LP_VERTICES = 3000  # Beyond this a round of the master takes longer than local search needs in all.
+MAX_LP_VERTICES = 3000  # Beyond this a round of the master takes longer than local search needs in all.
 _MAX_DEEP_MYCIELSKI = 800
 
-_Methods = dict[str, tuple[float, Callable[[Turn], object]]]
+Methods = dict[str, tuple[float, Callable[[Turn], object]]]
 
 
 class Plan(NamedTuple):
@@ -67,7 +67,7 @@ class Portfolio:
         searches = {"weighting": weighting} | ({"head": head} if self._head_fits(bounds) else {})
         seconds = _OPENING_SECONDS * min(10, max(0.1, bounds.graph.n / 300))
         methods = {name: (1.0, self._descent(search, bounds)) for name, search in searches.items()}
-        self._run(bounds, methods, clock.within(seconds))
+        self.run(bounds, methods, clock.within(seconds))
         if not bounds.closed:
             _try_mycielski(bounds, clock.within(seconds))
 
@@ -92,18 +92,18 @@ class Portfolio:
             if promising:
                 turn.note_progress()
 
-        methods: _Methods = {}
-        if bounds.graph.n <= (_MAX_LP_VERTICES if self.plan.searching else MAX_DENSE_VERTICES):
+        methods: Methods = {}
+        if bounds.graph.n <= (MAX_LP_VERTICES if self.plan.searching else MAX_DENSE_VERTICES):
             search = partial(branch_and_price, bounds, pricing, watch=self.watch, on_root=on_root, on_course=on_course)
             methods["branch_and_price"] = shares.branch_and_price, search
             if self.plan.searching:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
         if self.plan.sat and sat.fits(bounds):
             methods["sat"] = shares.sat, partial(sat.decide_by_sat, bounds)
-        self._run(bounds, methods | (self._searches(bounds, shares) if self.plan.searching else {}), clock)
+        self.run(bounds, methods | (self._searches(bounds, shares) if self.plan.searching else {}), clock)
 
-    def _searches(self, bounds: Bounds, shares: Shares) -> _Methods:
-        methods: _Methods = {"weighting": (shares.weighting, self._descent(weighting, bounds))}
+    def _searches(self, bounds: Bounds, shares: Shares) -> Methods:
+        methods: Methods = {"weighting": (shares.weighting, self._descent(weighting, bounds))}
         if self._head_fits(bounds):
             methods["head"] = shares.head, self._descent(head, bounds)
         methods["clique"] = shares.clique, partial(self._improve_clique, bounds)
@@ -111,7 +111,7 @@ class Portfolio:
             methods["mycielski"] = shares.mycielski, partial(_try_mycielski, bounds)
         return methods
 
-    def _run(self, bounds: Bounds, methods: Mapping[str, tuple[float, Callable[[Turn], object]]], clock: Clock) -> None:
+    def run(self, bounds: Bounds, methods: Mapping[str, tuple[float, Callable[[Turn], object]]], clock: Clock) -> None:
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)

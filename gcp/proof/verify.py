@@ -7,12 +7,13 @@ import numpy as np
 
 import aspprice
 from aspprice import Graph
-from aspprice.extension import check_claims, is_finite, numbering, positions, require, settings_of
+from aspprice.extension import Rejected, check_claims, is_finite, numbering, positions, require, settings_of
+from gcp.base.variant import OVERFILL, Variant
 
 _TOLERANCE = 1e-6
 
 
-def _by_vertex(graph: Graph, values: Any, what: str) -> list[Any]:
+def by_vertex(graph: Graph, values: Any, what: str) -> list[Any]:
     require(isinstance(values, dict), f"expected a {what} for each vertex")
     positions(list(values), numbering(graph.labels))
     for label in graph.labels:
@@ -20,8 +21,16 @@ def _by_vertex(graph: Graph, values: Any, what: str) -> list[Any]:
     return [values[str(label)] for label in graph.labels]
 
 
+def variant_of(graph: Graph, result: dict[str, Any]) -> Variant:
+    settings = {} if result.get("problem") in ("coloring", "fractional_coloring") else settings_of(result)
+    try:
+        return Variant.of(graph, str(settings.get("problem", "coloring")), settings.get("capacity"), "weight")
+    except ValueError as error:
+        raise Rejected(str(error)) from None
+
+
 def check_coloring(graph: Graph, result: dict[str, Any]) -> None:
-    listed = _by_vertex(graph, result["solution"], "color")
+    listed = by_vertex(graph, result["solution"], "color")
     require(all(type(color) is int and 0 <= color < 2**63 for color in listed), "colors must be whole numbers from 0")
     colors, edges = np.array(listed, dtype=np.int64), graph.edges()
     for u, v in edges[colors[edges[:, 0]] == colors[edges[:, 1]]][:1]:
@@ -35,24 +44,32 @@ def check_coloring(graph: Graph, result: dict[str, Any]) -> None:
 
 def check_fractional(graph: Graph, result: dict[str, Any]) -> None:
     columns, numbers, cover = result["solution"], numbering(graph.labels), np.zeros(graph.n)
+    variant, costs = variant_of(graph, result), []
     require(isinstance(columns, list) and all(isinstance(c, dict) for c in columns), "expected a list of columns")
     for k, column in enumerate(columns):
         members = np.array(sorted(positions(column.get("vertices"), numbers)), dtype=np.int64)
         require(is_finite(column.get("weight")) and column["weight"] >= 0, f"column {k} has no weight of 0 or more")
         require(graph.subgraph(members).num_edges == 0, f"column {k} is not a stable set")
+        fits = not variant.capacity or variant.weights[members].sum() <= variant.capacity * (1 + OVERFILL)
+        require(fits, f"column {k} exceeds the capacity")
         cover[members] += column["weight"]
-    for v in np.flatnonzero(cover < 1 - _TOLERANCE)[:1]:
+        costs.append(column["weight"] * variant.unscaled(int(variant.costs[members].max(initial=0))))
+    for v in np.flatnonzero(cover < variant.demands * (1 - _TOLERANCE))[:1]:
         require(False, f"vertex {graph.labels[v]!r} is covered only to {cover[v]:.7f}")
-    check_claims(result, math.fsum(column["weight"] for column in columns), gap=_TOLERANCE)
+    check_claims(result, math.fsum(costs), gap=_TOLERANCE)
 
 
 def check_duals(graph: Graph, result: dict[str, Any]) -> None:
-    """The duals prove their sum as a bound if no stable set outweighs 1, which exact search decides."""
-    listed = _by_vertex(graph, result.get("duals"), "dual")
+    """The duals prove their sum as a bound if no column outweighs its cost, which exact search decides."""
+    listed = by_vertex(graph, result.get("duals"), "dual")
     require(all(is_finite(dual) and dual >= 0 for dual in listed), "duals must be numbers of 0 or more")
-    total, bound = math.fsum(listed), result["bound"]
+    variant = variant_of(graph, result)
+    total, bound = math.fsum(variant.demands * listed), result["bound"]
     require(bound is not None and bound <= total * (1 + 1e-12), f"the duals prove a bound of {total}, not {bound}")
     duals = np.array(listed, dtype=np.float64)
     support = np.flatnonzero(duals)
-    priced = aspprice.StableSetPricer(graph.subgraph(support), stages="exact").price(duals[support], 1.0)
-    require(priced.exhausted, f"a stable set weighs {max(priced.weights, default=0):.9f} under the duals")
+    keywords, subgraph = variant.among(support).keywords(), graph.subgraph(support)
+    cost, numbered = keywords.pop("column_cost", 1), Graph(subgraph.indptr, subgraph.indices, range(len(support)))
+    priced = aspprice.StableSetPricer(numbered, stages="exact", **keywords).price(duals[support] * variant.scale, cost)
+    excess = variant.unscaled(max(priced.weights, default=0) - cost)
+    require(priced.exhausted, f"a stable set weighs {excess:.9f} more than it costs under the duals")

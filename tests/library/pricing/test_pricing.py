@@ -34,7 +34,7 @@ def test_the_interior_point_method_reaches_the_lp_optimum_after_columns_are_adde
         np.vstack([np.eye(20, dtype=bool), rng.random((60, 20)) < 0.2]),
         rng.integers(0, 4, 20) * 1.0,
     )
-    master = CenteredMaster(demands, bitset.pack(matrix[:40]))
+    master = CenteredMaster(demands, bitset.pack(matrix[:40]), lambda sets: np.ones(len(sets)))
     master.solve(0.01, Clock(), 1)
     master.add(bitset.pack(matrix[40:]), 100)
     master.solve(1e-8, Clock(), 1)

@@ -1,0 +1,124 @@
+"""Kinds of column as the user describes them, and as checked arrays."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.base.graph import Graph
+from aspprice.stable.packing import NO_LIMITS, Limits
+
+_DIGITS = 12  # Sizes that are not whole are rounded down to this many digits of the capacity.
+_LARGEST_WHOLE = 2.0**52  # Floating point still adds two such sizes exactly.
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnKind:
+    """A kind of column, such as a room or a time slot. What it leaves at None is as given to `attach_pricer`."""
+
+    #: The vertices that its columns may hold; by default all.
+    vertices: Iterable[Hashable] | None = None
+    column_cost: float | None = None
+    vertex_costs: Mapping[Any, float] | None = None
+    max_costs: Mapping[Any, float] | None = None
+    sizes: Mapping[Any, float | Sequence[float]] | None = None
+    capacity: float | Sequence[float] | None = None
+    #: Rows that its columns enter with 1, besides those that all columns enter.
+    count_rows: Iterable[Any] = ()
+
+    def over(self, shared: "ColumnKind") -> "ColumnKind":
+        return replace(shared, **{f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not None})
+
+
+class Kind(NamedTuple):
+    allowed: Bools
+    #: A column costs this, its vertices' costs, and the highest of their peaks, which are 0 or more.
+    cost: float
+    vertex_costs: Floats
+    limits: Limits
+    #: Its count rows, by their numbers among all rows.
+    rows: tuple[int, ...] = ()
+
+
+def resolve_kinds(graph: Graph, described: Sequence[ColumnKind]) -> list[Kind]:
+    """A vertex that is too large for one kind is left to the others. It is an error if it fits in none."""
+    kinds, invited = [_resolve(graph, kind) for kind in described], np.zeros(graph.n, dtype=bool)
+    for k, kind in enumerate(kinds):
+        invited |= kind.allowed
+        if len(kind.limits.capacity):
+            kinds[k] = kind._replace(allowed=kind.allowed & (kind.limits.sizes <= kind.limits.capacity).all(axis=1))
+    for v in np.flatnonzero(invited & ~np.any([kind.allowed for kind in kinds], axis=0))[:1]:
+        label, (first, *others) = graph.labels[v], described
+        if others or not first.sizes:
+            raise ValueError(f"vertex {label!r} is larger than the capacity of every kind of column that allows it")
+        raise ValueError(f"vertex {label!r} has size {first.sizes[label]}, more than the capacity of {first.capacity}")
+    return kinds
+
+
+def _resolve(graph: Graph, kind: ColumnKind) -> Kind:
+    cost = 1.0 if kind.column_cost is None else kind.column_cost
+    if not isinstance(cost, Real) or not math.isfinite(cost):
+        raise ValueError(f"column_cost must be a finite number, not {cost!r}")
+    allowed = np.ones(graph.n, dtype=bool)
+    if kind.vertices is not None:
+        allowed = _by_vertex(graph, "vertices", dict.fromkeys(kind.vertices, 1))[:, 0] > 0
+    vertex_costs, peaks = (_by_vertex(graph, name, getattr(kind, name))[:, 0] for name in ("vertex_costs", "max_costs"))
+    lowest = float(peaks[allowed].min()) if allowed.any() else 0.0
+    peaks = (peaks - lowest) * allowed
+    limits = Limits(*_resources(graph, kind), peaks if peaks.any() else NO_LIMITS.peaks)
+    return Kind(allowed, float(cost) + lowest, vertex_costs * allowed, limits)
+
+
+def _resources(graph: Graph, kind: ColumnKind) -> tuple[Ints, Ints]:
+    if kind.capacity is None:
+        return NO_LIMITS.sizes, NO_LIMITS.capacity
+    if kind.sizes is None:
+        raise ValueError("a capacity needs the vertices' sizes")
+    capacity = _numbers(kind.capacity)
+    if capacity is None or not len(capacity) or not (capacity >= 0).all():
+        raise ValueError(f"the capacity must be a number of 0 or more, or a tuple of them, not {kind.capacity!r}")
+    sizes = _by_vertex(graph, "sizes", kind.sizes, len(capacity))
+    for v in np.flatnonzero((sizes < 0).any(axis=1))[:1]:
+        raise ValueError(f"vertex {graph.labels[v]!r} has a negative size")
+    whole = [_whole(column, float(most)) for column, most in zip(sizes.T, capacity) if math.isfinite(most)]
+    whole = [(column, most) for column, most in whole if column.sum(dtype=np.float64) > most]
+    if not whole:
+        return NO_LIMITS.sizes, NO_LIMITS.capacity
+    return np.column_stack([column for column, _ in whole]), np.array([most for _, most in whole], dtype=np.int64)
+
+
+def _whole(sizes: Floats, capacity: float) -> tuple[Ints, int]:
+    """One resource in integers. A size that is too large stays too large."""
+    exact = (sizes == np.round(sizes)).all() and capacity <= _LARGEST_WHOLE
+    scale, nudge = (1.0, 0.0) if exact or not capacity else (10.0 ** (_DIGITS - math.ceil(math.log10(capacity))), 1e-3)
+    most = math.floor(capacity * scale + nudge)
+    scaled = np.where(sizes > capacity * (1 + nudge * 1e-9), most + 1, np.floor(sizes * scale + nudge)).astype(np.int64)
+    divisor = int(np.gcd.reduce(scaled, initial=0)) or 1
+    return scaled // divisor, most // divisor
+
+
+def _by_vertex(graph: Graph, name: str, entries: Mapping[Any, Any] | None, count: int = 1) -> Floats:
+    """`count` numbers for each vertex; 0 where it has no entry."""
+    if entries is not None and not isinstance(entries, Mapping):
+        raise ValueError(f"{name} must be a dict with the vertices as keys")
+    table = np.zeros((graph.n, count))
+    for label, entry in (entries or {}).items():
+        if label not in graph.position:
+            raise ValueError(f"{name} has an entry for {label!r}, which is not a vertex of the conflict graph")
+        if (numbers := _numbers(entry)) is None or len(numbers) != count or not np.isfinite(numbers).all():
+            wanted = "a finite number" if count == 1 else f"{count} finite numbers, one for each capacity"
+            raise ValueError(f"{name} gives vertex {label!r} {entry!r}, and it must be {wanted}")
+        table[graph.position[label]] = numbers
+    return table
+
+
+def _numbers(entry: Any) -> Floats | None:
+    try:
+        numbers = np.atleast_1d(np.array(entry, dtype=np.float64))
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return numbers if numbers.ndim == 1 and not isinstance(entry, str) else None

@@ -1,0 +1,45 @@
+"""A whole solution near the LP's, for demands above 1: round down, and cover the little that is then missing."""
+
+import numpy as np
+
+from aspprice.base import bitset
+from aspprice.base.arrays import Bits, Floats, Ints
+from aspprice.base.clock import Clock
+from aspprice.base.graph import Graph
+from aspprice.columns.stable_sets import StableSets
+from aspprice.generation.start import partition_from
+
+_MAX_COPIES = 4000
+
+
+def rounded(
+    columns: StableSets, sets: Bits, values: Floats, demands: Floats, generator: np.random.Generator, clock: Clock
+) -> tuple[Bits, Floats]:
+    """While the clock runs, it looks for a solution with as many columns as the LP's, rounded up."""
+    whole, holds = np.floor(values + 1e-6), bitset.unpack(sets, columns.n)
+    missing = np.maximum(np.ceil(demands - 1e-9) - whole @ holds, 0).astype(np.int64)
+    extra, left, k = [], missing.copy(), int(np.ceil(values.sum() - 1e-6) - whole.sum())
+    for j in np.argsort(whole - values):
+        if left[holds[j]].any():
+            extra.append(j)
+            left[holds[j]] = np.maximum(left[holds[j]] - 1, 0)
+    more = sets[extra]
+    if columns.plain and 0 < k < len(extra) and missing.sum() <= _MAX_COPIES and not clock.expired():
+        better = _repartitioned(columns, holds[extra[:k]], missing, generator, clock)
+        more = more if better is None else better
+    return np.concatenate([sets[whole > 0], more]), np.concatenate([whole[whole > 0], np.ones(len(more))])
+
+
+def _repartitioned(
+    columns: StableSets, start: np.ndarray, missing: Ints, generator: np.random.Generator, clock: Clock
+) -> Bits | None:
+    """As many stable sets as `start` has, by local search on a copy of each vertex for each unit that is missing."""
+    owners = np.repeat(np.arange(columns.n), missing)
+    adjacent = bitset.unpack(columns.conflicts[owners], columns.n)[:, owners] | (owners[:, None] == owners)
+    graph = Graph.from_edges(range(len(owners)), np.argwhere(np.triu(adjacent, 1)))
+    homes = [np.append(np.flatnonzero(start[:, v]), [-1] * times)[:times] for v, times in enumerate(missing.tolist())]
+    found = partition_from(graph, len(start), np.concatenate(homes).astype(np.int64), generator, clock)
+    if found is None:
+        return None
+    sets = bitset.from_lists((owners[found == home] for home in range(len(start))), columns.n)
+    return sets[sets.any(axis=1)]

@@ -1,0 +1,1 @@
+"""Max-coloring, multicoloring, and coloring within a capacity."""

@@ -1,0 +1,93 @@
+"""Solves a variant by branch-and-price, beside a local search of its own."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspprice import Clock
+from aspprice.extension import Ints
+from gcp.base.variant import Variant
+from gcp.exact.branch_and_price import branch_and_price
+from gcp.portfolio.methods import MAX_LP_VERTICES, Methods, Portfolio
+from gcp.variants.bounds import VariantBounds
+from gcp.variants.ejection import descend_by_ejection
+from gcp.variants.greedy import greedy
+from gcp.variants.presolve import free_vertices, least_levels, lower_bound, with_free_vertices
+
+_OPENING_SECONDS = 0.05
+
+
+class Outcome(NamedTuple):
+    colors: Ints
+    lower: int
+    proof: str
+
+
+def solve_variant(
+    variant: Variant,
+    start: Ints | None,
+    goal: int | None,
+    portfolio: Portfolio,
+    presolve: bool,
+    report: Callable[[float, float], object],
+    clock: Clock,
+) -> Outcome:
+    """With a `goal`, it only decides whether a solution costs at most that."""
+    seed, kept, removed = portfolio.pricing.seed, np.arange(variant.graph.n), np.zeros(0, np.int64)
+    if variant.problem == "max-coloring":
+        levels, witnesses = least_levels(variant, clock.within(1), seed)
+        lower, proof = int(levels.sum()), "clique"
+        if presolve and not variant.capacity:
+            kept = np.setdiff1d(kept, removed := free_vertices(variant, levels, witnesses, clock))
+    else:
+        lower, proof = lower_bound(variant, clock, seed)
+    core = variant.among(kept) if len(removed) else variant
+    colors = greedy(core, clock)
+    if start is not None:
+        colors = min(start[kept] if len(removed) else start, colors, key=core.cost)
+    bounds = VariantBounds(core, colors, lambda b: report(*map(variant.unscaled, (b.upper, b.lower))), goal, kept)
+    report(variant.unscaled(bounds.upper), 0)
+    bounds.raise_lower(lower, proof)
+    _close(bounds, portfolio, clock)
+    colors = with_free_vertices(variant, kept, bounds.colors, removed) if len(removed) else bounds.colors
+    return Outcome(colors, bounds.lower, bounds.proof)
+
+
+def _close(bounds: VariantBounds, portfolio: Portfolio, clock: Clock) -> None:
+    methods: Methods = {}
+    pricing, generator = portfolio.pricing, np.random.default_rng(portfolio.pricing.seed)
+    if portfolio.plan.searching and bounds.variant.problem != "multicoloring":
+        methods["ejection"], pricing = (
+            (1.0, partial(descend_by_ejection, bounds, generator)),
+            replace(pricing, threads=1),
+        )
+        portfolio.run(bounds, methods, clock.within(_OPENING_SECONDS))
+    if bounds.graph.n <= MAX_LP_VERTICES:
+        hooks: Any = {"watch": portfolio.watch, "on_root": lambda *_: None, "on_course": lambda _: None}
+        methods["branch_and_price"] = 2.0, partial(branch_and_price, bounds, pricing, **hooks)
+    portfolio.run(bounds, methods, clock)
+
+
+def given_colors(variant: Variant, given: Mapping[Any, Any]) -> Ints:
+    """A solution from the user's colors, or lists of colors, by label."""
+    numbers: dict[Hashable, int] = {}
+    colors = []
+    for label, demand in zip(variant.graph.labels, variant.demands.tolist()):
+        own = given.get(label, [])
+        own = list(own) if isinstance(own, list | tuple | set) else [own]
+        if len(own) != demand:
+            raise ValueError(f"vertex {label!r} has {len(own)} colors, and needs {demand}")
+        colors += [numbers.setdefault(color, len(numbers)) for color in own]
+    if fault := variant.fault(solution := np.array(colors, dtype=np.int64)):
+        raise ValueError(fault)
+    return solution
+
+
+def labelled_colors(variant: Variant, colors: Ints) -> dict[Hashable, Any]:
+    if variant.problem != "multicoloring":
+        return dict(zip(variant.graph.labels, colors.tolist()))
+    parts = np.split(colors, np.cumsum(variant.demands))
+    return {label: sorted(own.tolist()) for label, own in zip(variant.graph.labels, parts)}
