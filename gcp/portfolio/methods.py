@@ -57,7 +57,7 @@ class Portfolio:
     def __post_init__(self) -> None:
         self._generator = np.random.default_rng(self.pricing.seed)
         #: The methods that are running.
-        self._turns: Mapping[str, Turn] = {}
+        self.turns: Mapping[str, Turn] = {}
 
     def open(self, bounds: Bounds, clock: Clock) -> None:
         """The cheap methods."""
@@ -79,13 +79,13 @@ class Portfolio:
 
         def on_root(columns: list[frozenset[Hashable]], value: float) -> None:
             root_columns.extend(columns)
-            if "diving" in self._turns:
-                self._turns["diving"].start(shares.diving)
-            if "sat" in self._turns and value < bounds.target - 1 and not is_dense(bounds):
-                self._turns["branch_and_price"].share = WEAK_LP
+            if "diving" in self.turns:
+                self.turns["diving"].start(shares.diving)
+            if "sat" in self.turns and value < bounds.target - 1 and not is_dense(bounds):
+                self.turns["branch_and_price"].share = WEAK_LP
 
         def on_course(promising: bool) -> None:
-            turn = self._turns["branch_and_price"]
+            turn = self.turns["branch_and_price"]
             turn.share = (
                 (CLOSING if bounds.lower >= bounds.target else RAISING) if promising else shares.branch_and_price
             )
@@ -118,7 +118,7 @@ class Portfolio:
         scheduler = Scheduler(
             clock, self.pricing.threads, lambda names: setattr(self.watch.activity, "method", " + ".join(names))
         )
-        self._turns = scheduler.turns
+        self.turns = scheduler.turns
 
         def on_change(_: Bounds) -> None:
             scheduler.credit_caller()

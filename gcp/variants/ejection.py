@@ -14,7 +14,9 @@ from gcp.base.bounds import Bounds
 from gcp.variants.greedy import FULL
 
 _SPARE_CLASSES = 2  # The cheapest max-coloring may have more classes than the present one.
-_AGING = 300  # After so many moves for each vertex, the weights are halved.
+_NUDGE = 1e-3  # Among equals, the class that needs the least of the budget or is left the fullest.
+_GROWTH = 0.1  # Of a vertex's first weight, each time that it is placed.
+_AGING = 10  # After so many moves for each vertex, the weights are halved.
 
 
 class _Classes(NamedTuple):
@@ -51,16 +53,15 @@ class _State(NamedTuple):
 
 
 def descend_by_ejection(bounds: Bounds, generator: np.random.Generator, clock: Clock) -> None:
-    pace = Pace(100)
     while not bounds.closed and not clock.expired():
-        target, state, moves = bounds.target, _start(bounds, generator), 0
+        target, state, moves, pace = bounds.target, _start(bounds, generator), 0, Pace(100)
         while bounds.target == target and not bounds.closed and not clock.expired():
             with pace.slice() as work:
                 _search(state, work)
             if not state.unplaced[-1]:
                 bounds.offer(state.homes)
             if (moves := moves + work) > _AGING * bounds.graph.n:
-                state.weights[:], moves = (state.weights + state.growth) / 2, 0
+                state.weights[:], moves = (state.weights + state.growth / _GROWTH) / 2, 0
 
 
 def _start(bounds: Bounds, generator: np.random.Generator) -> _State:
@@ -80,8 +81,8 @@ def _start(bounds: Bounds, generator: np.random.Generator) -> _State:
         variant.costs * float(by_cost),
         float(bounds.target),
         homes,
-        growth.copy(),
         growth,
+        _GROWTH * growth,
         unplaced,
         np.full(graph.n, -1),
         _Classes(*np.zeros((8, k + 1))),
@@ -172,7 +173,9 @@ def _cheapest_class(state: _State, v: int, spare: float) -> int:
             loss += classes.relief[c] if classes.relief[c] < np.inf else share * classes.mass[c]
         if rise > spare and loss <= least:
             loss += _cheapest_saving(classes, rise - spare, c)[1]
-        loss += 1e-3 * max(0.0, rise) / state.budget
+        loss += _NUDGE * (
+            max(0.0, rise) / state.budget - min(0.0, classes.excess[c]) / state.capacity * (state.sizes[v] > 0)
+        )
         if loss <= least:
             ties = ties + 1 if loss == least else 1
             if ties == 1 or rng.below(state.stream, ties) == 0:

@@ -8,16 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice import Clock
-from aspprice.extension import Ints
+from aspprice.extension import Ints, Tracker
+from gcp.base.bounds import Bounds
 from gcp.base.variant import Variant
+from gcp.base.watch import Watch
 from gcp.exact.branch_and_price import branch_and_price
+from gcp.heuristics.diving import Diver
+from gcp.portfolio.decompose import Decomposer
 from gcp.portfolio.methods import MAX_LP_VERTICES, Methods, Portfolio
 from gcp.variants.bounds import VariantBounds
 from gcp.variants.ejection import descend_by_ejection
 from gcp.variants.greedy import greedy
 from gcp.variants.presolve import free_vertices, least_levels, lower_bound, with_free_vertices
 
-_OPENING_SECONDS = 0.05
+_OPENING_SECONDS, _RELAXED_SECONDS = 0.05, 10.0
 
 
 class Outcome(NamedTuple):
@@ -59,16 +63,35 @@ def solve_variant(
 def _close(bounds: VariantBounds, portfolio: Portfolio, clock: Clock) -> None:
     methods: Methods = {}
     pricing, generator = portfolio.pricing, np.random.default_rng(portfolio.pricing.seed)
-    if portfolio.plan.searching and bounds.variant.problem != "multicoloring":
+    searching, problem, root_columns = portfolio.plan.searching, bounds.variant.problem, list[Any]()
+    if searching and problem != "multicoloring":
         methods["ejection"], pricing = (
             (1.0, partial(descend_by_ejection, bounds, generator)),
             replace(pricing, threads=1),
         )
         portfolio.run(bounds, methods, clock.within(_OPENING_SECONDS))
+    if searching and problem == "coloring" and not bounds.closed:
+        _relax_capacity(bounds, portfolio, clock.within(min(_RELAXED_SECONDS, clock.remaining / 4)))
+        methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
+
+    def on_root(columns: list[Any], value: float) -> None:
+        root_columns.extend(columns)
+        if "diving" in methods:
+            portfolio.turns["diving"].start(2.0)
+
     if bounds.graph.n <= MAX_LP_VERTICES:
-        hooks: Any = {"watch": portfolio.watch, "on_root": lambda *_: None, "on_course": lambda _: None}
+        hooks: Any = {"watch": portfolio.watch, "on_root": on_root, "on_course": lambda _: None}
         methods["branch_and_price"] = 2.0, partial(branch_and_price, bounds, pricing, **hooks)
+    else:
+        methods.pop("diving", None)
     portfolio.run(bounds, methods, clock)
+
+
+def _relax_capacity(bounds: VariantBounds, portfolio: Portfolio, clock: Clock) -> None:
+    """The chromatic number is a bound, and on sparse graphs the plain methods prove it far sooner."""
+    plain = Bounds(bounds.graph, bounds.colors, lambda b: bounds.raise_lower(b.lower, b.proof), bounds.floor)
+    unwatched = Watch(Tracker(None, None), plain.variant)
+    Decomposer(replace(portfolio, watch=unwatched), reduce=True).solve(plain, clock)
 
 
 def given_colors(variant: Variant, given: Mapping[Any, Any]) -> Ints:
