@@ -19,14 +19,15 @@ if TYPE_CHECKING:
     from aspprice.base.names import PRESETS, PROBLEMS, Problem
     from aspprice.base.result import Tracker
     from aspprice.base.rng import next_seed
-    from aspprice.base.threads import parallel_map, resolve_threads
+    from aspprice.base.threads import parallel_map, resolve_threads, until_interrupted
     from aspprice.base.worker import WORKER_ERRORS, Worker, serve
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run
     from aspprice.core.model import ModelSource
     from aspprice.generation.export import PricingExport
     from aspprice.generation.rounds import RoundLog, RoundStream
-    from aspprice.io.files import SideOutput, check_writable, parse_json
+    from aspprice.generation.transcript import Transcript
+    from aspprice.io.files import SideOutput, check_writable, parse_json, writing_atomically
     from aspprice.io.graphs import ENROLLMENT_FORMATS
     from aspprice.io.tables import format_rows, plain_text
     from aspprice.io.text import Source, Text, is_number, quoted

@@ -1,15 +1,19 @@
 """`color`: the chromatic number, with a proof."""
 
+import logging
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aspprice import Clock, Graph, Progress, Round, Stages, extension
-from aspprice.extension import Ints, ModelSource, Tracker, catching_signals, check_choice
+from aspprice import Clock, Graph, InputError, Progress, Round, Stages, extension
+from aspprice.extension import Ints, ModelSource, Tracker, catching_signals, check_choice, check_writable
 from gcp.base.bounds import Bounds
+from gcp.base.evidence import Evidence
 from gcp.base.greedy import classes_of, first_fit, is_proper
+from gcp.base.proof_file import write_proof
 from gcp.base.settings import resolve_pricing
 from gcp.base.variant import Variant
 from gcp.base.watch import Target, Watch
@@ -48,6 +52,7 @@ def color(
     problem: str = "coloring",
     capacity: float | None = None,
     weight: str | Mapping[Any, float] = "weight",
+    proof: Target = None,
 ) -> Coloring:
     """Color a graph with the fewest colors.
 
@@ -78,6 +83,8 @@ def color(
             vertex needs as many colors as its weight.
         capacity: The most that the weights of one color's vertices add up to.
         weight: The vertices' weights, for those three: the name of an attribute, or a dict.
+        proof: A file for a certificate of the lower bound, which `aspprice verify --proof` checks. If it cannot be
+            written in the end, the coloring is still returned, with the cause in `stats["proof_error"]`.
     """
     check_choice("method", method, ("auto", "bp"))
     if colors is not None and colors < 0:
@@ -88,6 +95,9 @@ def color(
         raise ValueError(f"{option} cannot be given with {'a capacity' if problem == 'coloring' else problem}")
     changes = {"stages": stages, "theta": theta, **(settings or {})}
     pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
+    if proof:
+        _check_provable(Path(proof), variant, precolored, scheduler)
+        pricing = replace(pricing, proving=True, settings=replace(pricing.settings, sub_mips=False))
     if scheduler:
         extension.check_cluster(scheduler)
         pricing = replace(pricing, scheduler=scheduler)
@@ -100,8 +110,9 @@ def color(
             found = _solve(variant.graph, start, precolored or {}, colors, portfolio, presolve, heuristics, tracker)
         else:
             found = _solve_variant(variant, start, colors, portfolio, presolve, tracker)
+        failure = _write_proof(Path(proof), variant.graph, found.evidence) if proof else {}
     upper, lower = found.upper, found.lower
-    stats = {"seconds": dict(portfolio.seconds), "nodes": watch.activity.nodes, **watch.stats()}
+    stats = {"seconds": dict(portfolio.seconds), "nodes": watch.activity.nodes, **watch.stats(), **failure}
     described |= {"method": method, "colors": colors, "presolve": presolve, "heuristics": heuristics}
     described["precolored"] = {str(label): int(color) for label, color in (precolored or {}).items()}
     described |= {"problem": problem, "capacity": capacity}
@@ -120,6 +131,25 @@ class _Found(NamedTuple):
     upper: float
     lower: float
     proof: str
+    evidence: Any = None
+
+
+def _check_provable(path: Path, variant: Variant, precolored: object, scheduler: str | None) -> None:
+    refused = {variant.problem: variant.problem != "coloring", "a capacity": variant.capacity}
+    for name, given in (refused | {"precolored vertices": precolored, "a scheduler": scheduler}).items():
+        if given:
+            raise ValueError(f"a proof cannot be written with {name}")
+    check_writable(path)
+
+
+def _write_proof(path: Path, graph: Graph, evidence: Evidence) -> dict[str, str]:
+    try:
+        write_proof(path, graph, evidence)
+    except (OSError, InputError) as error:
+        cause = str(error) if isinstance(error, InputError) else f"{path}: cannot be written: {error.strerror}"
+        logging.getLogger("aspprice").warning("%s; the coloring has no proof", cause)
+        return {"proof_error": cause}
+    return {}
 
 
 def _solve(
@@ -143,7 +173,7 @@ def _solve(
     if not is_proper(original, np.unique(found, return_inverse=True)[1]):
         raise AssertionError("the lifted coloring is not proper")
     portfolio.watch.export_master(lambda: classes_of(np.array(found)), integer=True)
-    return _Found(dict(zip(original.labels, found)), len(set(found)), lower, proof)
+    return _Found(dict(zip(original.labels, found)), len(set(found)), lower, proof, bounds.evidence)
 
 
 def _solve_variant(
@@ -165,7 +195,8 @@ def _solve_variant(
         raise AssertionError(f"the lifted coloring is no solution: {fault}")
     classes = (tuple(variant.owners[entries].tolist()) for entries in classes_of(colors))
     portfolio.watch.export_master(lambda: dict.fromkeys(classes), integer=True)
-    return _Found(labelled_colors(variant, colors), *map(variant.unscaled, (variant.cost(colors), lower)), proof)
+    upper, bound = variant.unscaled(variant.cost(colors)), variant.unscaled(lower)
+    return _Found(labelled_colors(variant, colors), upper, bound, proof)
 
 
 def _first_coloring(

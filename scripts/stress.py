@@ -16,7 +16,7 @@ import gcp
 from aspprice.pricing.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
-oracles, random_masters = map(importlib.import_module, ("oracles", "random_masters"))
+oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -91,21 +91,28 @@ def require_paths(outcomes: Counter[str], paths: Iterable[str]) -> None:
         raise SystemExit(f"no run took these paths: {missed}")
 
 
-def check_master(seed: int) -> list[str]:
+def check_master(generator: Any, seed: int) -> list[str]:
     try:
-        return list(random_masters.check(seed))
+        return list(generator.check(seed))
     except Exception as error:
-        raise RuntimeError(f"master {seed} failed") from error
+        raise RuntimeError(f"seed {seed} of {generator.__name__} failed") from error
 
 
-def main(graphs: int = 2000, trees: int = 500, masters: int = 5000, first_seed: int = 0) -> None:
+def main(graphs: int = 2000, trees: int = 500, masters: int = 5000, models: int = 5000, first_seed: int = 0) -> None:
     outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
     print(f"{graphs} graphs, no invalid solution and no wrong bound:", dict(sorted(outcomes.items())))
     outcomes = Counter(path for seed in range(first_seed, first_seed + trees) for path in check_tree(seed))
     print(f"{trees} trees, all optimal and right:", dict(outcomes))
     require_paths(outcomes, PATHS if trees else ())
-    outcomes = Counter(word for seed in range(first_seed, first_seed + masters) for word in check_master(seed))
+    outcomes = Counter(
+        word for seed in range(first_seed, first_seed + masters) for word in check_master(random_masters, seed)
+    )
     print(f"{masters} masters, no wrong bound, wrong status or exception:", dict(sorted(outcomes.items())))
+    outcomes = Counter(
+        word for seed in range(first_seed, first_seed + models) for word in check_master(random_models, seed)
+    )
+    print(f"{models} masters with capacities, costs, demands, kinds or a search:", dict(sorted(outcomes.items())))
+    require_paths(outcomes, [f"branched with {name}" for name in random_models.FEATURES] if models else ())
 
 
 if __name__ == "__main__":

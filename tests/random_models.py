@@ -22,7 +22,7 @@ def random_model(seed):
 
     features = {name for name in FEATURES if rng.random() < (0.15 if name == "search" else 0.5)}
     features -= {"kinds"} if "search" in features else set()
-    graph, scale = random_graph(seed, (2, 12)), pick(1, 1, 1, 0.25, 1000, 1e-3)
+    graph, scale = random_graph(pick(seed, 3 * seed), pick((2, 12), (10, 13))), pick(1, 1, 1, 0.25, 1000, 1e-3)
     n, resources = len(graph), pick(1, 1, 2)
 
     def numbers(low, high):
@@ -114,7 +114,7 @@ def searched(m):
 def attached(m):
     model = pyscipopt.Model()
     model.hideOutput()
-    model.setParam("limits/time", 20)
+    model.setParam("limits/time", 5)
     own = {
         v: model.addVar(f"y{v}", "I" if m.options["integer"] else "C", obj=cost) for v, cost in m.outsourcing.items()
     }

@@ -30,7 +30,7 @@ LAYERS = {
         "routing",
         "io",
         "columns",
-        "baselines pricing",
+        "baselines pricing deep",
         "clique",
         "generation",
         "scip",
@@ -57,6 +57,11 @@ CALLED_BY_KERNELS = {
     "_by_formula",
     "_choose_branches",
     "_descend",
+    "_cheapest_saving",
+    "_meet_budget",
+    "_survey",
+    "keep_fitting",
+    *("_needed", "_read", "_follows", "_add", "_delete", "_hash", "_assign", "_propagate"),
     "_mirror",
     "_perturb",
     "_drop_to_budget",
@@ -92,19 +97,23 @@ def test_coloring_uses_only_public_names():
         assert top != "aspprice" or not rest or rest[0] in [*aspprice.__all__, "extension"], name
 
 
+def test_the_checker_stands_apart_and_is_small():
+    paths = list((ROOT / "gcp" / "proof" / "checker").glob("*.py"))
+    ours = {name for path in paths for name in imports_of(path) if name.startswith(("aspprice", "gcp"))}
+    assert ours and all(name.startswith("gcp.proof.checker.") for name in ours)
+    assert sum(bool(line.strip()) for path in paths for line in path.read_text().splitlines()) < 550
+
+
 def test_the_loop_does_not_know_scip():
     names = {name for path in (ROOT / "aspprice" / "generation").glob("*.py") for name in imports_of(path)}
     assert not [name for name in names if name.startswith(("aspprice.scip", "pyscipopt"))]
 
 
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [("exam_timetabling", "slots (optimal)"), ("link_scheduling", "in whole slots"), ("own_master", "(optimal)")],
-)
-def test_examples(capsys, name, expected):
-    path = ROOT / "examples" / f"{name}.py"
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+def test_examples(capsys, path):
     runpy.run_path(str(path))
-    assert expected in capsys.readouterr().out and len(path.read_text().splitlines()) < 60
+    textbook = path.stem.endswith(("coloring", "packing", "scheduling"))
+    assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < (30 if textbook else 60)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -200,7 +209,7 @@ from aspprice.cli import main
 main(["compile"])
 for package in (aspprice, gcp):
     for _, name, _ in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        if not name.endswith(("__main__", "_worker")):
+        if not name.endswith(("__main__", "_worker")) and ".deep" not in name:
             for key, value in vars(importlib.import_module(name)).items():
                 if hasattr(value, "py_func") and value.stats.cache_path and not value.signatures:
                     print("missed", key)

@@ -1,8 +1,9 @@
 """Runs kernels side by side. They release the GIL, so plain threads are enough."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any, TypeVar
 
@@ -68,3 +69,17 @@ def parallel_rows(function: Callable[[slice], object], rows: int, threads: int, 
     """Call `function` on slices that partition `range(rows)`, on as many threads as the work repays."""
     parts = max(1, min(threads, rows, int(rows * work_per_row / _MIN_PARALLEL_WORK)))
     parallel_map(function, [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)])
+
+
+def until_interrupted(task: Callable[[], R]) -> R:
+    """Run a kernel that never looks at a clock. This thread only waits, so Ctrl-C can end the process."""
+    outcome: Future[R] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(task())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome.result()

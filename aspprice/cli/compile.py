@@ -13,7 +13,17 @@ from aspprice.base.clock import Clock
 from aspprice.base.lazy import load
 from aspprice.base.worker import module_command
 
-_OURS = ("readers", "cliques", "exact_search", "masters", "listed_columns", "baselines", "models", "routing")
+_OURS = (
+    "readers",
+    "cliques",
+    "exact_search",
+    "masters",
+    "listed_columns",
+    "limited_columns",
+    "baselines",
+    "models",
+    "routing",
+)
 _EXERCISES = ["gcp.cli.exercises:everything", *(f"aspprice.cli.exercises:{name}" for name in _OURS)]
 
 

@@ -68,6 +68,14 @@ def listed_columns() -> None:
     CoverSearch(root, root.restrict(solver.tree.costs, np.zeros(31), 30)).run(1)
 
 
+def limited_columns() -> None:
+    graph = erdos_renyi(30, 0.3, 0)
+    numbers = {label: 1 + v % 7 for v, label in enumerate(graph.labels)}
+    pricer = aspprice.StableSetPricer(graph, sizes=numbers, capacity=12, max_costs=numbers)
+    for threshold in (1, 100):
+        pricer.price(np.full(30, 5), threshold)
+
+
 def baselines() -> None:
     for name in ("aco", "fastwclq", "lscc"):
         aspprice.StableSetPricer(erdos_renyi(30, 0.5, 0), stages=name).price(np.ones(30))

@@ -29,8 +29,8 @@ class Solving:
     "Cores to use; by default all, up to 8."
     preset: Preset = "default"
     "`paper` runs the method as published."
-    model: Path | None = None
-    "A trained model in place of the shipped one."
+    model: str | None = None
+    "A trained model in place of the shipped one, or `untrained` for the score that learning has to beat."
     json: bool = False
     "Print the result as one JSON object."
     output: Output = None

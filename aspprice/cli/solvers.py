@@ -66,7 +66,8 @@ def tsp(
 
     Args:
         file: A TSPLIB file, a table of coordinates or a matrix of distances, or `-` for standard input.
-        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
+        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact. `am` is the attention
+            model, with its checkpoint as `--model`.
         iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
         format: The file's format; by default its content decides.
         metric: `sphere` takes coordinates for latitudes and longitudes, and measures in kilometers.
@@ -91,7 +92,8 @@ def op(
     Args:
         file: An OPLib file or a table of coordinates and prizes, or `-` for standard input.
         budget: The longest route allowed, in place of the file's COST_LIMIT.
-        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact.
+        method: `sssp` predicts once, and `local` not at all. `scip` and `gurobi` are exact. `am` is the attention
+            model, with its checkpoint as `--model`.
         iterations: Stop after this many; 12 if there is no time limit either, or 30 of pure sampling.
         format: The file's format; by default its content decides.
         metric: `sphere` takes coordinates for latitudes and longitudes, and measures in kilometers.

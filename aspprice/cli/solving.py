@@ -48,7 +48,10 @@ def run(
 ) -> int:
     """`outputs` and `inputs` are the command's own further files."""
     clock = Clock(options.time_limit, started=cli.STARTED)
-    _check_files([Path(source), options.model, *inputs], [options.output, options.plot, *outputs])
+    _check_files(
+        [Path(source), Path(options.model) if options.model else None, *inputs],
+        [options.output, options.plot, *outputs],
+    )
     _check_plot(options)
     if options.quiet:
         logging.getLogger("aspprice.jit").setLevel(logging.ERROR)
@@ -63,6 +66,8 @@ def run(
         _deliver(command, result, options)
     if options.plot:
         load("aspprice.plot.figure:save_picture")(options.plot, load(command.draw)(instance, result), result)
+    if "proof_error" in result.stats:
+        raise ValueError(result.stats["proof_error"])
     return cli.INTERRUPTED if result.status == "interrupted" else 0
 
 

@@ -28,10 +28,11 @@ def train(
     """Train a model on exactly solved instances.
 
     Args:
-        problem: What the model is for. `pricing` serves `color`, `lp` and the embedded pricer.
+        problem: What the model is for. `pricing` serves `color`, `lp` and the embedded pricer, and
+            `branching` their trees over listed columns.
         folder: Your instances, of which a fifth is held out. Without it, instances are generated.
         output: The model file to write.
-        kind: A linear SVM, gradient-boosted trees, or a network with 32 hidden units.
+        kind: A linear SVM, gradient-boosted trees, a network with 32 hidden units, or a graph network.
         instances: How many to generate for training.
         held_out: How many to generate for measuring.
         size: Vertices or cities in a generated instance.

@@ -1,6 +1,7 @@
 """The `verify` command."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import aspprice
@@ -28,6 +29,8 @@ def verify(
     /,
     *,
     bound: bool = False,
+    proof: Path | None = None,
+    export_sat: Path | None = None,
     budget: float | None = None,
     metric: Metric | None = None,
     problem: Problem | None = None,
@@ -40,6 +43,8 @@ def verify(
         instance: The file that was solved.
         result: The JSON that `-o` or `--json` wrote.
         bound: Also prove the bound of an `lp` result again, from its duals.
+        proof: Also check this certificate of a coloring's lower bound, which `color --proof` wrote.
+        export_sat: Write the proof's clausal parts to this folder, as DIMACS CNF and binary DRAT.
         budget: The orienteering budget; by default the file's, or if it has none the result's.
         metric: For a table of coordinates; by default the result's.
         problem: The coloring problem that the result must be for; by default its own.
@@ -54,6 +59,10 @@ def verify(
     check_choice("problem", kind, _CHECKS)
     if bound and kind not in _BOUND_CHECKS:
         raise ValueError(f"--bound needs the duals of an lp result, and this is a {kind} result")
+    if (proof and kind != "coloring") or (export_sat and not proof):
+        raise ValueError(
+            f"--proof is for plain colorings, and this is a {kind} result" if proof else "--export-sat needs --proof"
+        )
     stats = stored.get("stats")
     solved = stats["input"] if isinstance(stats, dict) and isinstance(stats.get("input"), dict) else {}
     subject = _read(kind, instance, reading, metric or solved.get("metric"), solved.get("format"))
@@ -68,11 +77,13 @@ def verify(
             require(value in (None, claims.get(name)), f"the result is for the {name} {claims.get(name)}, not {value}")
         for check in [_CHECKS[kind], *([_BOUND_CHECKS[kind]] if bound else [])]:
             load(check)(subject, stored)
+        established = load("gcp.proof.certificate:check_proof")(subject, stored, proof, export_sat) if proof else None
     except Rejected as reason:
         other = solved.get("format") not in (None, subject.format)
         print(f"rejected: {reason}" + f". It was solved with --format {solved.get('format')!r}" * other)
         return cli.REJECTED
     unchecked = "; the bound was not proved again" if stored.get("bound") is not None else ""
+    unchecked = unchecked if established is None else f"; the proof establishes a lower bound of {established}"
     print(f"valid: objective {stored['objective']}" + (f", bound {stored['bound']}" if bound else unchecked))
     return 0
 

@@ -6,7 +6,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock, Pace
 from aspprice.base.rng import next_seed
 from aspprice.core.elite import STATISTICAL_FEATURES, ElitePool, correlation, ranking
-from aspprice.core.model import Predictor
+from aspprice.core.model import Predictor, applied
 from aspprice.core.problem import Problem, Samples
 
 _LEAST_PROBABILITY = 1e-30  # Keeps every variable drawable when a logistic function underflows.
@@ -32,7 +32,7 @@ class ASP:
         pinned: int = 0,
         initial: Samples | None = None,
     ) -> None:
-        self._problem, self._model, self._sample_size = problem, model, sample_size
+        self._problem, self._model, self._sample_size = problem, applied(model, problem), sample_size
         self._generator, self._clock, self._adaptive = generator, clock, adaptive
         num_variables, own = problem.features.shape
         self._features = np.empty((num_variables, own + len(STATISTICAL_FEATURES)), np.float32, order="F")

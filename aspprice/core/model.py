@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
@@ -12,9 +12,11 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.errors import InputError, check_choice
-from aspprice.core.scorers import SCORERS, Scorer
+from aspprice.base.lazy import load
+from aspprice.core.scorers import SCORERS, Scorer, check_graph_network
 
 FORMAT = 1
+_SHARPNESS = 60
 _SHIPPED = Path(__file__).parent.parent / "models"
 
 
@@ -26,10 +28,17 @@ class Predictor(Protocol):
 
 
 class Untrained:
-    """The first feature as it is, which for stable sets is the weight. Learning has this to beat."""
+    """What one would try first. Learning has this to beat."""
+
+    def __init__(self, problem: str = "pricing") -> None:
+        self._problem = problem
 
     def predict(self, features: Floats) -> Floats:
-        return features[:, 0]
+        if self._problem == "tsp":  # Short arcs.
+            return np.exp(-_SHARPNESS * np.clip(features[:, 1], 0, 1).astype(np.float64))
+        if self._problem == "op":  # A high prize for the distance.
+            return features[:, 1].astype(np.float64) ** 4
+        return features[:, 0]  # A stable set's vertex by its weight.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +54,8 @@ class Model:
 
     @cached_property
     def score(self) -> Scorer:
+        if self.kind == "gnn":
+            raise ValueError("a graph network predicts only within a solver, which gives it the problem's links")
         check_choice("kind of model", self.kind, SCORERS)
         return SCORERS[self.kind](self.parameters)
 
@@ -66,7 +77,9 @@ class Model:
                 raise ValueError(f"it has format {version}, and this version reads format {FORMAT}")
             slope, offset = map(float, stored["calibration"])
             model = Model(**stored | {"features": tuple(stored["features"]), "calibration": (slope, offset)})
-            if not np.isfinite(model.predict(np.zeros((1, len(model.features)), dtype=np.float32))).all():
+            if model.kind == "gnn":
+                check_graph_network(model.parameters, len(model.features))
+            elif not np.isfinite(model.predict(np.zeros((1, len(model.features)), dtype=np.float32))).all():
                 raise ValueError("its parameters are not finite")
         except OSError as error:
             raise InputError(str(path), error.strerror or str(error)) from None
@@ -76,6 +89,16 @@ class Model:
         return model
 
 
+def applied(model: Any, problem: Any) -> Any:
+    """A graph network needs the problem's links besides its features. Other models are ready as they are."""
+    if not isinstance(model, Model) or model.kind != "gnn":
+        return model
+    vars(model := replace(model))["score"] = load("aspprice.deep.graph_network:scorer")(
+        model.parameters, problem.links()
+    )
+    return model
+
+
 ModelSource: TypeAlias = Predictor | str | PathLike[str] | None
 
 
@@ -83,6 +106,8 @@ def resolve_model(source: ModelSource, problem: str, features: tuple[str, ...], 
     """The model that a user named for `problem`, or else the shipped one."""
     if source is None:
         return shipped_model(shipped or problem)
+    if isinstance(source, str) and source == "untrained":
+        return Untrained(problem)
     model = Model.load(source) if isinstance(source, str | PathLike) else source
     if not hasattr(model, "predict"):
         raise ValueError("a model is a file name, or an object with a predict(features) method")

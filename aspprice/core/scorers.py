@@ -72,4 +72,13 @@ def _add_leaves(forest: _Forest, features: Floats, margins: Floats) -> None:
             margins[i] += forest.value[node]
 
 
+def check_graph_network(parameters: Mapping[str, Any], features: int) -> None:
+    """`aspprice.deep` evaluates it."""
+    arrays = [np.array(parameters[name], dtype=np.float32) for name in ("input", "gates", "updates", "output")]
+    layers, width = len(arrays[1]), arrays[0].shape[-1]
+    shapes = [(features + 1, width), (layers, width + 1, width), (layers, 3 * width + 1, width), (width + 1, 1)]
+    if [array.shape for array in arrays] != shapes or not all(np.isfinite(array).all() for array in arrays):
+        raise ValueError("its layers do not fit together")
+
+
 SCORERS: dict[str, Callable[[Mapping[str, Any]], Scorer]] = {"svm": _svm, "trees": _trees, "network": _network}

@@ -7,7 +7,8 @@ Take duals under which no column costs less than its rows. A cover costs at leas
 costs. So a column whose reduced cost exceeds the *slack*, the limit less that total, is in no cover within the limit.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,20 @@ class Costs(NamedTuple):
 
 
 @dataclass(slots=True)
+class Trace:
+    """The steps that close a node, as in docs/proofs.md. Those of its children follow them."""
+
+    steps: list[dict[str, Any]] = field(default_factory=list)
+    children: tuple["Trace", ...] = ()
+
+    def flattened(self) -> Iterator[dict[str, Any]]:
+        waiting = [self]
+        while waiting:
+            yield from (trace := waiting.pop()).steps
+            waiting += reversed(trace.children)
+
+
+@dataclass(slots=True)
 class Node:
     names: Ints
     sets: Bits
@@ -50,6 +65,9 @@ class Node:
     pivots: int = 0
     effort: int = 0
     search: Any = None
+    trace: Trace | None = None
+    #: The decision that made it, and its parent's value.
+    origin: tuple[bool, int, int, float] | None = None
 
     @staticmethod
     def root(sets: Bits, rows: int) -> "Node":
@@ -64,11 +82,23 @@ class Node:
     def value(self) -> float:
         return float(self.basis.duals.sum())
 
+    def note(self, rule: str, weighed: bool = True) -> None:
+        if self.trace:
+            self.trace.steps.append({"rule": rule} | ({"weights": self.duals[:-1].astype(np.int32)} if weighed else {}))
+
+    def split(self, u: int, v: int) -> list["Node"]:
+        children = [self.child(False, u, v), self.child(True, u, v)]
+        if self.trace:
+            self.trace.steps.append({"rule": "split", "pair": (u, v)})
+            self.trace.children = children[0].trace, children[1].trace = Trace(), Trace()
+        return children
+
     def child(self, same: bool, u: int, v: int) -> "Node":
         basis, names, sets = self.basis.copy(), np.empty_like(self.names), np.empty_like(self.sets)
         leaders = np.where(self.leaders == v, u, self.leaders) if same else self.leaders
+        origin = same, u, v, self.value
         count = _decide(self.names, self.sets, same, u, v, bitset.pack(leaders == u), basis, names, sets)
-        return Node(names[:count], sets[:count], basis, leaders, self.depth + 1, pivots=self.pivots)
+        return Node(names[:count], sets[:count], basis, leaders, self.depth + 1, pivots=self.pivots, origin=origin)
 
     def climb(self, costs: Costs, goal: float, pivots: int) -> int:
         """See `simplex.climb`."""

@@ -91,7 +91,7 @@ class Remote:
         tree.open.sort(key=lambda node: node.depth)
         while free > 0 and len(tree.open) > 1:
             node = tree.open[0].lightened()
-            subtree = Tree(tree.costs, tree.anchor, tree.limit, [node])
+            subtree = Tree(tree.costs, tree.anchor, tree.limit, [node], tree.rule)
             future = self._client.submit(_search_pickled, pickle.dumps(subtree), seconds, pure=False)
             self._tasks.append(_Task(future, node, time.monotonic()))
             del tree.open[0]

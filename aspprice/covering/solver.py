@@ -6,7 +6,8 @@ import numpy as np
 
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.covering import search
-from aspprice.covering.node import Costs, Node
+from aspprice.covering.branching import branching_rule
+from aspprice.covering.node import UNIT, Costs, Node, Trace
 from aspprice.covering.tree import SEARCH_WORK, Tree
 
 _LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
@@ -15,9 +16,26 @@ _LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
 class CoverSolver:
     """Finds the cheapest cover that costs at most `tree.limit`. The `duals` have an entry for each row."""
 
-    def __init__(self, sets: Bits, costs: Ints, duals: Floats, limit: int, scheduler: str | None = None) -> None:
+    def __init__(
+        self,
+        sets: Bits,
+        costs: Ints,
+        duals: Floats,
+        limit: int,
+        scheduler: str | None = None,
+        traced: bool = False,
+        branching: str = "learned",
+    ) -> None:
         self._rows, self._sets, self._seconds = len(duals), sets, 0.0
-        self.tree = Tree(Costs.of(costs), np.append(duals, 0), limit, [Node.root(sets, self._rows)])
+        self.tree = Tree(
+            Costs.of(costs),
+            np.append(duals, 0),
+            limit,
+            [Node.root(sets, self._rows)],
+            branching_rule(branching, self._rows),
+        )
+        weights = np.floor(duals * UNIT).astype(np.int64)
+        self.trace = self.tree.open[0].trace = Trace([{"rule": "list", "weights": weights}]) if traced else None
         self._remote = None
         if scheduler:
             from aspprice.covering.remote import Remote
@@ -64,6 +82,8 @@ class CoverSolver:
                 self._search = self._root_search()
             elif status == search.EXHAUSTED:
                 self.close()
+                if self.trace:
+                    self.trace.steps[1:], self.trace.children = [self.trace.steps[0] | {"rule": "search"}], ()
                 self.tree.open.clear()
                 self._search = None
 

@@ -10,6 +10,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Floats, Ints
 from aspprice.base.threads import parallel_map
 from aspprice.covering import search, simplex
+from aspprice.covering.branching import LearnedScore, PseudoCosts
 from aspprice.covering.node import UNIT, Costs, Node
 from aspprice.covering.pairs import fractional_pairs
 
@@ -17,8 +18,6 @@ _CLIMB_WORK = 10_000_000  # Entries that one call of the simplex method may touc
 _LONG_LIST = 1000  # On more columns than this it pays to stop and remove some whenever the slack has halved.
 _INVERSE_BYTES = 1 << 28  # For the inverses of the nodes that wait.
 SEARCH_WORK = 1_000_000
-#: Of `pairs.FEATURES`, fitted to the gains of strong branching on random graphs.
-_SCORE = np.array([1.0, 1.4, 0.17, 0.16, -0.8, 0.05], dtype=np.float32)
 
 
 class Cover(NamedTuple):
@@ -34,6 +33,7 @@ class Tree:
     #: Only covers that cost at most this are of interest. It falls as they are found, and a caller may lower it.
     limit: int
     open: list[Node]
+    rule: LearnedScore | PseudoCosts
     covers: list[Cover] = field(default_factory=list)
     nodes: int = 0
     _busy: list[None] = field(default_factory=list)
@@ -73,18 +73,25 @@ class Tree:
         if node.duals is None:
             self.nodes += 1
             if node.restrict(self.costs, self.anchor, limit) < 0:
+                node.note("empty", weighed=False)
                 return []
         goal = limit + 2 * node.rows / UNIT  # Rounding the duals down must leave them above the limit.
         if count > _LONG_LIST:
             goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
         status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))
-        if (slack := node.restrict(self.costs, node.basis.duals, limit)) < 0:
+        before, slack = len(node.names), node.restrict(self.costs, node.basis.duals, limit)
+        if len(node.names) < before:
+            node.note("restrict")
+        if slack < 0:
+            self.rule.observe(node, limit)
+            node.note("empty", weighed=False)
             return []
         if status != simplex.OPTIMAL and node.value <= limit and node.effort < 100 * node.rows:
             return [node]
+        self.rule.observe(node, node.value)
         if len((pairs := fractional_pairs(node)).rows):
-            u, v = pairs.rows[np.argmax(_SCORE @ pairs.features)].tolist()
-            return [node.child(False, u, v), node.child(True, u, v)]
+            u, v = pairs.rows[self.rule.best(node, pairs)].tolist()
+            return node.split(u, v)
         return self._settle(node, slack, limit)
 
     def _settle(self, node: Node, slack: int, limit: int) -> list[Node]:
@@ -95,6 +102,7 @@ class Tree:
         if self.limit == limit:
             node.search = node.search or search.CoverSearch(node, slack)
             if (status := node.search.run(SEARCH_WORK)) == search.EXHAUSTED:
+                node.note("search")
                 return []
             if status == search.FOUND:
                 self.offer(node.search.cover)

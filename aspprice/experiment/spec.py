@@ -207,6 +207,13 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
     shipped = problem
     if problem == "pricing":
         shipped, files = _check_generation(settings, command == "color", home)
+    if settings.get("method") == "am":
+        checkpoint = load("aspprice.deep.checkpoints:checkpoint_file")(
+            home / os.path.expandvars(settings.get("model", ""))
+        )
+        return Method(name, settings | {"model": "model.pt"}, {"model.pt": checkpoint.read_bytes()})
+    if settings.get("model") == "untrained":
+        return Method(name, settings, files)
     source = home / settings["model"] if "model" in settings else None
     model = Model.load(source) if source else shipped_model(shipped)
     if model.problem != problem:

@@ -27,6 +27,7 @@ from aspprice.generation.rounds import Round
 from aspprice.generation.settings import Settings
 from aspprice.generation.simplex import SimplexDuals, Verdict
 from aspprice.generation.source import DualSource, Query
+from aspprice.generation.transcript import Transcript
 from aspprice.pricing.engine import Proposal
 from aspprice.stable.fractional import exact_cover
 
@@ -47,6 +48,7 @@ class Options(NamedTuple):
     threads: int
     on_pricing: Callable[[PricingProblem], object] | None
     scheduler: str | None
+    transcript: Transcript | None
 
 
 class _Best(NamedTuple):
@@ -71,7 +73,7 @@ class Driver:
         self.center: Floats | None = None
         self._average: Floats | None = None
         self._finisher, self._finished = Finisher(self, master, self._engine, options.scheduler), False
-        self.threads = options.threads
+        self.threads, self.transcript = options.threads, options.transcript
         self._root_duals: Floats = np.zeros(len(formulation.lower))
         self._at_root, self._started, self._rounds, self._added, self._last_seconds = True, False, 0, 0, 0.0
 
@@ -249,6 +251,8 @@ class Driver:
 
     def _certify(self, unit_duals: Floats) -> None:
         """Raise the node's bound by duals that weigh none of its columns above their cost in units."""
+        if self.transcript:
+            self.transcript.add_duals(self.graph, unit_duals)
         self._raise_bound(self.formulation.safe_bound(unit_duals), self.formulation.row_duals(unit_duals))
 
     def _raise_bound(self, bound: float, certificate: Floats | None) -> None:

@@ -149,7 +149,15 @@ class Finisher:
         node, rows, costs = self._node, np.flatnonzero(self._node.demands), np.ones(len(sets), np.int64)
         if not self._columns.uniform:
             costs = np.round(self._columns.in_units(node.graph.expanded(sets)) * self._scale).astype(np.int64)
-        solver = CoverSolver(bitset.restricted(sets, rows), costs, duals[rows] * self._scale, limit, self._scheduler)
+        solver = CoverSolver(
+            bitset.restricted(sets, rows),
+            costs,
+            duals[rows] * self._scale,
+            limit,
+            self._scheduler,
+            bool(node.transcript),
+            node.settings.branching,
+        )
         tree, reported, best = solver.tree, Clock(), limit + 1
         try:
             while solver.open and self._from_units(tree.limit) >= node.accuracy.rounded(node.bound):
@@ -164,6 +172,8 @@ class Finisher:
                     reported = Clock()
                 if math.isfinite(self._limit()):
                     tree.limit = min(tree.limit, self._in_units(self._limit()))
+            if node.transcript and solver.trace and not solver.open:
+                node.transcript.add(node.graph, tree.limit + 1, solver.trace)
             yield Step(self._from_units(tree.limit + 1))
         finally:
             solver.close()

@@ -11,6 +11,7 @@ from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP
 from aspprice.generation.settings import Settings
 from aspprice.generation.source import Query
+from aspprice.generation.transcript import Transcript
 
 
 class NodeView(Protocol):
@@ -19,6 +20,7 @@ class NodeView(Protocol):
     accuracy: Accuracy
     graph: NodeGraph
     threads: int
+    transcript: Transcript | None
     #: The last centered duals, for columns that cost 1.
     center: Floats | None
 

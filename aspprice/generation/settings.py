@@ -8,6 +8,7 @@ from aspprice.base.errors import check_choice
 from aspprice.base.names import PRESETS
 from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
+from aspprice.covering.branching import branching_rule
 from aspprice.pricing.engine import PricingEngine, Selection
 from aspprice.pricing.registry import PRICERS, build_stages, stage_name
 from aspprice.pricing.stage import Stage, StageOptions, Stages
@@ -52,6 +53,8 @@ class Settings:
     lazy_proofs: bool = True
     #: The most columns to list, for finishing a node of an integer master without pricing. 0 turns that off.
     enumeration: int = _number(400_000, 0, whole=True)
+    #: How the tree over such a list branches: `learned`, `pseudocosts`, or by the model in a file.
+    branching: str = field(default="learned", metadata={"text": True})
     #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
     sub_mips: bool = True
     #: If false, stop once the heuristics find nothing.
@@ -81,6 +84,8 @@ class Settings:
         return Settings(stages=tuple(stages), **values | changes)
 
     def built_stages(self, model: ModelSource) -> list[Stage]:
+        if self.branching != "learned":  # A mistake should show now, and not once there is a tree.
+            branching_rule(self.branching, 0)
         return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
 
     def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:
@@ -121,5 +126,8 @@ def _check(name: str, value: Any, rule: Mapping[str, Any]) -> None:
         if not isinstance(value, kinds) or not least <= value <= most:
             kind = "a whole number" if rule["whole"] else "a number"
             raise ValueError(f"{name} must be {kind} from {least:g} to {most:g}, not {value!r}")
+    elif "text" in rule:
+        if not isinstance(value, str):
+            raise ValueError(f"{name} must be text, not {value!r}")
     elif value not in (True, False):
         raise ValueError(f"{name} must be true or false, not {value!r}")

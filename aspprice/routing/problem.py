@@ -26,6 +26,11 @@ class RoutingProblem:
     def features(self) -> Floats:
         raise NotImplementedError
 
+    def links(self) -> list[Ints]:
+        """For a graph network: each arc's tail, and its head. Arcs with the same are neighbors."""
+        heads = self.arcs.heads.astype(np.int64)
+        return [np.repeat(np.arange(len(heads)), heads.shape[1]), heads.ravel()]
+
     def scores(self, orders: Ints, lengths: Floats) -> Floats:
         raise NotImplementedError
 

@@ -20,11 +20,12 @@ from aspprice.routing.instance import Cities
 from aspprice.routing.methods import Setting, Step, guided_search, pure_sampling
 from aspprice.routing.result import RouteResult, TourResult
 
-_ITERATIONS = {"default": 12, "paper": 30}  # When neither a time limit nor a number is given.
+_ITERATIONS = {"default": 12, "paper": 30, "am": 10}  # When neither a time limit nor a number is given.
 _REPORTED_ARCS = 5
 _SECONDS_A_CITY = 1e-5  # To end the last iteration, and label its prediction.
 _BASELINES = {
     "acs": "aspprice.baselines.ant_system:ant_colony_system",
+    "am": "aspprice.deep.attention:sample_trips",
     "ortools": "aspprice.baselines.or_tools:guided_local_search",
     "scip": "aspprice.routing.mip:solve_with_scip",
     "gurobi": "aspprice.baselines.gurobi:solve_routing",
@@ -49,9 +50,10 @@ def tsp(
 
     Args:
         coordinates: A point on each row, a data frame with named columns, or `Cities`.
-        method: "asp", "sssp", "local", "acs", "ortools", or for a proof "scip" or "gurobi".
+        method: "asp", "sssp", "local", "acs", "ortools", "am", or for a proof "scip" or "gurobi".
         preset: "paper" runs the method as published.
         model: A model file, or an object with `predict(features)`, in place of the shipped model.
+            For "am", the path of a checkpoint.
         iterations: Stop after this many. With no time limit either, a few.
         time_limit: Seconds, or a `Clock`.
         seed: Seeds all random choices.
@@ -62,7 +64,7 @@ def tsp(
         metric: "sphere" takes the points for latitudes and longitudes, and measures in kilometers.
     """
     tracker, cities = Tracker(time_limit, progress), Cities.of(coordinates, metric)
-    predictor = resolve_model(model, "tsp", tour_problem.FEATURES)
+    predictor: Any = model if method == "am" else resolve_model(model, "tsp", tour_problem.FEATURES)
     setting = Setting(cities, True, predictor, np.random.default_rng(seed), tracker.clock, resolve_threads(threads))
     return TourResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
 
@@ -91,9 +93,10 @@ def orienteering(
         prizes: One for each city.
         budget: The longest route allowed.
         depot: Its row; by default the first.
-        method: "asp", "sssp", "local", "acs", "ortools", or for a proof "scip" or "gurobi".
+        method: "asp", "sssp", "local", "acs", "ortools", "am", or for a proof "scip" or "gurobi".
         preset: "paper" runs the method as published.
         model: A model file, or an object with `predict(features)`, in place of the shipped model.
+            For "am", the path of a checkpoint.
         iterations: Stop after this many. With no time limit either, a few.
         time_limit: Seconds, or a `Clock`.
         seed: Seeds all random choices.
@@ -107,7 +110,7 @@ def orienteering(
     cities = Cities.of(coordinates, metric).with_prizes(prizes, budget, depot)
     if cities.prizes is None or cities.budget is None:
         raise ValueError("orienteering needs prizes and a budget")
-    predictor = resolve_model(model, "op", route_problem.FEATURES)
+    predictor: Any = model if method == "am" else resolve_model(model, "op", route_problem.FEATURES)
     setting = Setting(cities, False, predictor, np.random.default_rng(seed), tracker.clock, resolve_threads(threads))
     return RouteResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
 
@@ -156,7 +159,7 @@ def _solve(
     check_choice("preset", preset, PRESETS)
     cities, sign = setting.cities, 1 if setting.is_tour else -1
     if iterations is None and setting.clock.unlimited and method not in ("scip", "gurobi", "ortools"):
-        iterations = _ITERATIONS["paper" if method == "acs" else preset]
+        iterations = _ITERATIONS[{"acs": "paper", "am": "am"}.get(method, preset)]
     best = np.arange(cities.n) if setting.is_tour else np.array([cities.depot])
     objective = cities.length(best) if setting.is_tour else cities.prize(best)
     step, done, bound = Step([]), 0, None

@@ -19,6 +19,7 @@ from aspprice.generation.driver import Options
 from aspprice.generation.export import PricingExport
 from aspprice.generation.rounds import Round, RoundLog
 from aspprice.generation.settings import Settings
+from aspprice.generation.transcript import Transcript
 from aspprice.pricing.stage import Stages
 from aspprice.scip.branch_rule import BranchRule
 from aspprice.scip.layout import Layout, read_formulation
@@ -58,6 +59,7 @@ def attach_pricer(
     max_costs: Mapping[Any, float] | None = None,
     kinds: Iterable[ColumnKind] | None = None,
     search: Search | None = None,
+    transcript: Transcript | None = None,
 ) -> ASPPricer:
     """Let `model` choose among all nonempty stable sets of `conflict_graph`, generated as needed.
 
@@ -92,6 +94,7 @@ def attach_pricer(
         max_costs: A column adds the largest of these over its vertices to its cost; 0 where it is missing.
         kinds: Kinds of column, each with its own vertices, costs, capacity and count rows.
         search: A pricing problem of your own, in place of stable sets and their costs.
+        transcript: For packages that write proofs of plain covering masters: it records what proves the bound.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
@@ -111,10 +114,14 @@ def attach_pricer(
         )
     # Everything is checked before the model is changed.
     first_columns, threads = layout.columns.encode(columns), resolve_threads(threads)
-    read_formulation(model, layout, integer)
+    formulation = read_formulation(model, layout, integer)
+    if transcript and (
+        scheduler or not (layout.columns.plain and formulation.is_plain and (formulation.demands == 1).all())
+    ):
+        raise ValueError("a transcript needs a master that only covers each vertex once, and no scheduler")
     resolved.built_stages(predictor)
     options = Options(
-        resolved, integer, predictor, seed, threads, _watcher(graph, export_pricing, on_pricing), scheduler
+        resolved, integer, predictor, seed, threads, _watcher(graph, export_pricing, on_pricing), scheduler, transcript
     )
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
     pricer = ASPPricer(slot := Slot(), layout, options, first_columns, listeners, clock)

@@ -15,6 +15,7 @@ from aspprice.core.problem import Samples
 from aspprice.stable.packing import NO_LIMITS, Limits, keep_fitting, occupy
 
 FEATURES = ("weight", "degree", "upper_bound", "density", *STATISTICAL_FEATURES)
+_MAX_LINKED = 8000
 _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt. More measured slower.
 
 
@@ -48,6 +49,12 @@ class StableSetProblem:
         features[self._vertices, :3] = np.column_stack([over_maximum(f) for f in (weights, degrees, upper_bounds)])
         features[:, 3] = degrees.sum() / max(1, size * (size - 1))
         return features
+
+    def links(self) -> list[Array]:
+        """For a graph network: which vertices conflict, and which do not."""
+        if len(self.conflicts) > _MAX_LINKED:
+            raise ValueError(f"a graph network is limited to {_MAX_LINKED} vertices")
+        return [conflicts := bitset.unpack(self.conflicts, len(self.conflicts)), ~conflicts]
 
     def sample(self, prediction: Floats, first: int, count: int, seed: int) -> Samples:
         solutions = np.full((count, self._max_size), -1, dtype=np.int32)

@@ -10,7 +10,7 @@ import numpy as np
 from aspprice import __version__
 from aspprice.base.errors import import_extra
 from aspprice.base.lazy import load
-from aspprice.core.model import Model, Untrained
+from aspprice.core.model import Model, Untrained, applied
 from aspprice.train.example import Example, LabelCache
 from aspprice.train.fitting import fit
 from aspprice.train.recipe import Recipe
@@ -66,7 +66,11 @@ def train(
     on_read: Callable[[Path, Any], object] = lambda path, instance: None,
 ) -> Model:
     """Train on generated instances, or on `files`, of which a fifth is held out unless others are."""
+    if recipe.problem == "branching":
+        return load("aspprice.train.branching:train")(recipe, *_split(recipe, files, held_out_files), counted, on_read)
     task = _TASKS[recipe.problem]
+    if recipe.kind == "gnn":
+        import_extra("torch", "deep")
     # Say what is missing before the labels are computed.
     for module in ["optuna"] * bool(recipe.trials) + ["xgboost"] * (recipe.kind == "trees"):
         import_extra(module, "train")
@@ -132,16 +136,22 @@ def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> 
     and then has nothing to adapt by.
     """
     runs = [example.start(Untrained(), recipe.seed).features() for example in examples]
-    truths = [example.truth for example in examples]
-    parameters = fit(recipe.kind, np.concatenate(runs), np.concatenate(truths), recipe.seed)
+    parameters = _fit(examples, runs, recipe)
     first = Model(recipe.problem, recipe.kind, names, parameters, _PROVISIONAL[recipe.kind == "svm"])
     for k, example in enumerate(examples):
         asp = example.start(first, recipe.seed)
         for _ in range(1 + k % 4):
             asp.step()
         runs.append(asp.features())
-    parameters = fit(recipe.kind, np.concatenate(runs), np.concatenate(truths * 2), recipe.seed)
-    return replace(first, parameters=parameters)
+    return replace(first, parameters=_fit(examples * 2, runs, recipe))
+
+
+def _fit(examples: list[Any], runs: list[Any], recipe: Recipe) -> dict[str, Any]:
+    truths = [example.truth for example in examples]
+    if recipe.kind != "gnn":
+        return fit(recipe.kind, np.concatenate(runs), np.concatenate(truths), recipe.seed)
+    linked = list(zip(runs, truths, (example.problem.links for example in examples)))
+    return dict(load("aspprice.deep.graph_network:fit")(linked, recipe.seed))
 
 
 def _loss(examples: list[Example], iterations: int, recipe: Recipe) -> Callable[[Model], float]:
@@ -187,16 +197,18 @@ def _precision(model: Model, examples: list[Example], iterations: int, seed: int
 
     rows = []
     for example in (example for example in examples if example.label.ones):
-        asp, truth = example.start(model, seed), example.truth
-        first = average_precision_score(truth, model.score(asp.features()))
+        asp, truth, score = example.start(model, seed), example.truth, applied(model, example.problem).score
+        first = average_precision_score(truth, score(asp.features()))
         for _ in range(iterations):
             asp.step()
-        rows.append((truth.mean(), first, average_precision_score(truth, model.score(asp.features()))))
+        rows.append((truth.mean(), first, average_precision_score(truth, score(asp.features()))))
     return dict(zip(("guessing", "first", "adapted"), np.mean(rows or [(0, 0, 0)], axis=0).round(4).tolist()))
 
 
 def describe(model: Model) -> str:
     record, precision = model.training, model.training["held_out"]
+    if model.problem == "branching":
+        return f"{record['examples']} nodes to train on; it orders {precision['ordered']:.1%} of held-out pairs rightly"
     return (
         f"{record['examples']} examples to train on and {record['held_out_examples']} held out; "
         f"{record['labels_not_proved']} labels were not proved optimal\n"

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspprice import Graph
 from aspprice.extension import Ints
+from gcp.base import evidence
 from gcp.base.greedy import classes_of, colors_from, compact, is_proper
 from gcp.base.variant import Variant
 
@@ -30,6 +31,8 @@ class Bounds:
         self.colors, self.variant = compact(colors), Variant(graph)
         self.lower, self.proof = min(1, graph.n), "clique"
         self.clique: Ints = np.arange(self.lower)
+        #: For `lower`. Methods that would take time to give it do so only if a proof is asked for.
+        self.evidence: Any = evidence.clique(self.clique)
         self.listeners = [on_change]
         self._lock = threading.RLock()
 
@@ -72,16 +75,16 @@ class Bounds:
                 self.colors = colors
                 self._changed()
 
-    def raise_lower(self, lower: int, proof: str) -> None:
+    def raise_lower(self, lower: int, proof: str, grounds: evidence.Evidence | None = None) -> None:
         with self._lock:
             if lower > self.lower:
-                self.lower, self.proof = lower, proof
+                self.evidence, self.lower, self.proof = grounds, lower, proof
                 self._changed()
 
     def offer_clique(self, clique: Ints) -> None:
         if len(clique) > len(self.clique):
             self.clique = clique
-        self.raise_lower(len(clique), "clique")
+        self.raise_lower(len(clique), "clique", evidence.clique(clique))
 
     def _changed(self) -> None:
         if self.lower > self.upper:

@@ -16,6 +16,8 @@ class Pricing:
     seed: int = 0
     threads: int = 1
     scheduler: str | None = None
+    #: Whether a bound counts only with its evidence.
+    proving: bool = False
 
 
 def resolve_pricing(

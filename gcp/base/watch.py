@@ -63,7 +63,8 @@ class Watch:
     def export_master(self, solution: Callable[[], Iterable[Collection[int]]], integer: bool) -> None:
         if (path := self._master_path) is None:
             return
-        vertices, columns = np.arange(self._variant.graph.n), solution
+        vertices: Ints = np.arange(self._variant.graph.n)
+        columns = solution
         if self._master and self.rounds.count:
             vertices, columns = self._master
         else:

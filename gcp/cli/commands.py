@@ -61,6 +61,7 @@ def color(
     initial: Path | None = None,
     precolored: Path | None = None,
     scheduler: str | None = None,
+    proof: Path | None = None,
     weighting: Weighting = _DEFAULT_WEIGHTING,
     generation: Generation = _DEFAULT_GENERATION,
     reading: GraphReading = DEFAULT_READING,
@@ -75,6 +76,7 @@ def color(
         initial: Go on from an earlier result, or from rows of a vertex and its color.
         precolored: Rows of a vertex and the color that it must have.
         scheduler: The address of a Dask scheduler, whose workers share the tree of branch-and-price.
+        proof: Write a certificate of the lower bound to this file, for `verify --proof`.
     """
     from aspprice.extension import Command, run
     from gcp.cli.files import format_coloring, read_colors, tabulate_coloring
@@ -89,6 +91,7 @@ def color(
             initial=start,
             precolored=fixed,
             scheduler=scheduler,
+            proof=proof,
             **vars(weighting),
             **vars(generation),
             **shared,
@@ -103,7 +106,9 @@ def color(
         "gcp.cli.plot:coloring_panels",
         late_kernels=_LATE_KERNELS,
     )
-    return run(command, graph, options, [generation.log, generation.export_master], [precolored, reading.weights_file])
+    return run(
+        command, graph, options, [generation.log, generation.export_master, proof], [precolored, reading.weights_file]
+    )
 
 
 def lp(

@@ -18,7 +18,18 @@ def local_search() -> None:
         next(steps), next(steps)
 
 
+def checker() -> None:
+    from gcp.proof.checker.propagation import first_unproved_lemma
+    from gcp.proof.checker.searches import has_cover, heavy_sets
+
+    weights = np.ones(3, np.int64)
+    has_cover(heavy_sets(np.zeros((2, 2), dtype=bool), weights[:2], 1, True, 1), weights, 1, 2)
+    first_unproved_lemma(np.array([1, 0], np.int32), 1, np.frombuffer(b"", np.uint8))
+
+
 def everything() -> None:
+    checker()
+    gcp.color(_cycle(), problem="max-coloring", time_limit=1)
     gcp.color(_cycle())
     gcp.fractional_color(_cycle())
     local_search()

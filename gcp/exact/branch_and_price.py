@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import Any
 
-from aspprice import Clock
+from aspprice import Clock, extension
 from gcp.base.bounds import Bounds
 from gcp.base.master import covering_master
 from gcp.base.settings import Pricing
@@ -46,6 +47,7 @@ def branch_and_price(
     """
     known_to_scip, root_value, branched = math.inf, math.inf, False
     earlier_nodes, forecast = watch.activity.nodes, _Forecast()
+    transcript = extension.Transcript() if pricing.proving else None
     # SCIP prunes what cannot beat this, so its bounds hold only up to it.
     limit = math.inf if bounds.ceiling is None else bounds.ceiling + 1
 
@@ -56,7 +58,9 @@ def branch_and_price(
         elif bounds.upper < min(incumbent - 0.5, known_to_scip):
             known_to_scip = bounds.upper
             pricer.suggest(bounds.classes())
-        if math.isfinite(bound := min(bound, limit)):
+        if transcript:
+            bounds.raise_lower(proved := transcript.bound, _PROOF, partial(transcript.steps, proved))
+        elif math.isfinite(bound := min(bound, limit)):
             bounds.raise_lower(math.ceil(bound - _TOLERANCE), _PROOF)
 
     def on_round(round: Any) -> None:
@@ -73,7 +77,13 @@ def branch_and_price(
             on_root(pricer.generated(), root_value)
 
     model, pricer = covering_master(
-        bounds.variant, pricing, clock, integer=True, on_round=on_round, on_pricing=watch.on_pricing(bounds.origin)
+        bounds.variant,
+        pricing,
+        clock,
+        integer=True,
+        on_round=on_round,
+        on_pricing=watch.on_pricing(bounds.origin),
+        transcript=transcript,
     )
     if math.isfinite(limit):
         model.setObjlimit(limit)

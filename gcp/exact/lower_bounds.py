@@ -1,10 +1,13 @@
 """Combinatorial lower bounds: cliques, and Mycielski subgraphs built on them."""
 
+from typing import Any
+
 import numpy as np
 
 import aspprice
 from aspprice import Clock, Graph
 from aspprice.extension import Bools, Ints
+from gcp.base.evidence import Step
 
 _MYCIELSKI_MAX_VERTICES = 1500
 _CLIQUE_SECONDS, _SECONDS_AN_EDGE = 1.0, 3e-7  # Only large sparse graphs reach this limit.
@@ -20,18 +23,18 @@ def find_clique(graph: Graph, clock: Clock, seed: int, threads: int, exact: bool
     return np.array(result.clique, dtype=np.int64)
 
 
-def mycielski_bound(graph: Graph, clique: Ints, clock: Clock) -> int:
-    """A lower bound from Mycielski's construction, found within the graph in two ways.
+def mycielski_bound(graph: Graph, clique: Ints, clock: Clock) -> tuple[int, list[Step]]:
+    """A lower bound from Mycielski's construction, found within the graph in two ways, and its evidence.
 
     Let w be a vertex and H a subgraph. If each vertex of H has a shadow, a neighbor of w that is
     adjacent to all its neighbors in H, then the graph needs a color more than H: in any coloring,
     the vertices of H that share w's color can take their shadows' instead.
     """
     if not 0 < graph.n <= _MYCIELSKI_MAX_VERTICES:
-        return len(clique)
+        return len(clique), [{"rule": "clique", "vertices": clique}]
     adjacency = np.zeros((graph.n, graph.n), dtype=bool)
     adjacency[graph.tails(), graph.indices] = True
-    return max(_grow(adjacency, clique, clock), _peel(adjacency, clock))
+    return max(_grow(adjacency, clique, clock), _peel(adjacency, clock), key=lambda found: found[0])
 
 
 def _shadows(adjacency: Bools, subgraph: Bools, vertices: Ints, candidates: Ints) -> Bools:
@@ -40,11 +43,11 @@ def _shadows(adjacency: Bools, subgraph: Bools, vertices: Ints, candidates: Ints
     return missing == 0
 
 
-def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> int:
+def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> tuple[int, list[Step]]:
     """From a clique upwards (Hebrard and Katsirelos, 2018). It finds small Mycielskians in large graphs."""
     everyone, edges = np.arange(len(adjacency)), np.zeros_like(adjacency)
     edges[np.ix_(clique, clique)] = adjacency[np.ix_(clique, clique)]
-    vertices, bound = clique, len(clique)
+    vertices, layers = clique, []
     while len(vertices) and not clock.expired():
         inner = edges[np.ix_(vertices, vertices)]
         shadows = _shadows(adjacency, inner, vertices, everyone)
@@ -53,27 +56,39 @@ def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> int:
             break
         apex = apexes[np.argmax(adjacency[apexes].sum(axis=1))]
         chosen = np.argmax(shadows & adjacency[apex], axis=1)
+        layers.append((vertices, apex, chosen, np.argwhere(np.triu(inner)).ravel()))
         for shadow, neighbors in zip(chosen, inner):
             edges[shadow, vertices[neighbors]] = edges[shadow, apex] = True
         edges |= edges.T
-        vertices, bound = np.flatnonzero(edges.any(axis=0)), bound + 1
-    return bound
+        vertices = np.union1d(vertices, np.flatnonzero(edges.any(axis=0)))
+    steps, number = list[Step](), everyone.copy()
+    for vertices, apex, chosen, ends in reversed(layers):
+        layer = {"vertices": number[vertices], "apex": number[apex], "shadows": number[chosen], "edges": ends}
+        steps.append({"rule": "mycielski", **layer})
+        number[vertices] = np.arange(len(vertices))
+    return len(clique) + len(layers), [*steps, {"rule": "clique", "vertices": number[clique]}]
 
 
-def _peel(adjacency: Bools, clock: Clock) -> int:
+def _peel(adjacency: Bools, clock: Clock) -> tuple[int, list[Step]]:
     """From the whole graph downwards, each time to the H with the most edges. It finds deep nestings."""
-    bound = 0
-    while len(adjacency):
-        best, most = adjacency[:0, :0], -1
-        for apex in np.argsort(-adjacency.sum(axis=1), kind="stable"):
-            if clock.expired():
-                return bound
-            near = np.flatnonzero(adjacency[apex])
-            far = np.setdiff1d(np.flatnonzero(~adjacency[apex]), apex)
-            shadowed = far[_shadows(adjacency, adjacency[np.ix_(far, far)], far, near).any(axis=1)]
-            for vertices in (shadowed, near):
-                subgraph = adjacency[np.ix_(vertices, vertices)]
-                if len(vertices) and subgraph.sum() > most:
-                    best, most = subgraph, subgraph.sum()
-        adjacency, bound = best, bound + 1
-    return bound
+    steps: list[Step] = []
+    while len(adjacency) and (layer := _densest_layer(adjacency, clock)):
+        steps.append({"rule": "mycielski", **layer})
+        adjacency = adjacency[np.ix_(layer["vertices"], layer["vertices"])]
+    return len(steps), [*steps, {"rule": "clique", "vertices": []}]
+
+
+def _densest_layer(adjacency: Bools, clock: Clock) -> dict[str, Any] | None:
+    best, most = None, -1
+    for apex in np.argsort(-adjacency.sum(axis=1), kind="stable"):
+        if clock.expired():
+            return None
+        near = np.flatnonzero(adjacency[apex])
+        far = np.setdiff1d(np.flatnonzero(~adjacency[apex]), apex)
+        shadows = _shadows(adjacency, adjacency[np.ix_(far, far)], far, near)
+        shadowed = shadows.any(axis=1)
+        chosen = near[shadows[shadowed].argmax(axis=1)] if len(near) else near
+        for vertices, own in ((far[shadowed], chosen), (near, near)):
+            if (size := adjacency[np.ix_(vertices, vertices)].sum() + bool(len(vertices))) > most:
+                best, most = {"vertices": vertices, "apex": apex, "shadows": own}, size
+    return best

@@ -18,14 +18,14 @@ def fits(bounds: Bounds) -> bool:
     return (bounds.graph.num_edges + 3 * bounds.graph.n) * bounds.target <= _MAX_CLAUSES
 
 
-def decide_by_sat(bounds: Bounds, clock: Clock) -> None:
+def decide_by_sat(bounds: Bounds, clock: Clock, proving: bool = False) -> None:
     """Ask for one color fewer than the best, and now and then for as few as the lower bound."""
     graph, clique, most = bounds.graph, bounds.clique, bounds.target
     if bounds.closed:
         return
     try:
         with Worker("gcp.exact.sat_worker", clock) as worker:
-            worker.ask((graph.n, graph.edges(), clique[:most], most))
+            worker.ask((proving, graph.n, graph.edges(), clique[:most], most))
             for turn in itertools.count(1):
                 most, least = min(most, bounds.target), bounds.floor
                 if clock.expired() or least > most:
@@ -34,6 +34,8 @@ def decide_by_sat(bounds: Bounds, clock: Clock) -> None:
                 answer = worker.ask((most, k, min(_LAST_SLICE, _FIRST_SLICE * 1.3 ** min(turn, 50))))
                 if answer is False:
                     bounds.raise_lower(k + 1, "sat")
+                elif isinstance(answer, list):
+                    bounds.raise_lower(k + 1, "sat", answer.copy)
                 elif isinstance(answer, np.ndarray):
                     bounds.offer(answer)
     except WORKER_ERRORS as error:

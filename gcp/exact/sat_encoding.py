@@ -14,9 +14,13 @@ _TRUE = 1
 
 
 class Encoding:
-    """Colorings with at most `k` colors. The clique's vertices take the first colors, in order."""
+    """Colorings with at most `k` colors. The clique's vertices take the first colors, in order.
 
-    def __init__(self, n: int, edges: Ints, clique: Ints, k: int) -> None:
+    If `lowerable`, it has the literals of `at_most`. Without them its variables are those of docs/proofs.md.
+    """
+
+    def __init__(self, n: int, edges: Ints, clique: Ints, k: int, lowerable: bool = True) -> None:
+        self._lowerable, self.order = lowerable, np.argsort(-np.bincount(edges.ravel(), minlength=n), kind="stable")
         self._n, self._edges, self._clique, self._k = n, edges, clique, k
         #: _above[v, c + 1] is the literal "v's color is above c", for c from -1 to k - 1.
         self._above = np.full((n, k + 1), -_TRUE)
@@ -40,7 +44,8 @@ class Encoding:
         for color in range(self._k):
             reaches, exceeds = above[:, color], above[:, color + 1]
             yield _clauses(-exceeds, reaches)
-            yield _clauses(np.full(self._n, -self.at_most(color + 1)), -exceeds)
+            if self._lowerable:
+                yield _clauses(np.full(self._n, -self.at_most(color + 1)), -exceeds)
             u, v = self._edges.T
             if color < len(self._clique):
                 holder = self._clique[color]
@@ -53,8 +58,7 @@ class Encoding:
 
     def _symmetry_breaking(self) -> Iterator[list[list[int]]]:
         """Colors beyond the clique's are interchangeable, so they must first appear in order."""
-        order = np.argsort(-np.bincount(self._edges.ravel(), minlength=self._n), kind="stable")
-        next_variable = self.at_most(self._k) + 1
+        order, next_variable = self.order, self.at_most(self._k) + 1 if self._lowerable else self._first_selector
         for color in range(len(self._clique), self._k - 1):
             # seen[i]: one of the first i vertices has reached this color.
             seen = np.concatenate([[-_TRUE], next_variable + np.arange(self._n)])

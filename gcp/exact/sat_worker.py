@@ -1,5 +1,6 @@
 """The process that runs CaDiCaL, which holds the GIL and cannot be interrupted."""
 
+import ctypes
 import os
 import time
 from collections.abc import Iterator
@@ -7,28 +8,67 @@ from typing import Any
 
 from pysat.solvers import Cadical195
 
-from aspprice.extension import serve
+from aspprice.extension import Ints, serve
 from gcp.exact.sat_encoding import Encoding
+
+_MAX_LEMMA_BYTES = 1 << 28  # What the checker takes.
+
+
+class _Solver:
+    def __init__(self, encoding: Encoding, proving: bool) -> None:
+        self.encoding, self.cadical, parent = encoding, Cadical195(with_proof=proving), os.getppid()
+        self._rate = 2000.0  # Conflicts a second.
+        for batch in encoding.clauses():
+            if os.getppid() != parent:
+                raise EOFError
+            self.cadical.append_formula(batch)
+
+    def run(self, seconds: float, assumptions: list[int]) -> Any:
+        """A coloring, False if there is none, or None."""
+        budget, started = max(100, int(self._rate * seconds)), time.monotonic()
+        self.cadical.conf_budget(budget)
+        satisfiable = self.cadical.solve_limited(assumptions)
+        if satisfiable is None:
+            self._rate = min(3 * self._rate, budget / max(1e-3, time.monotonic() - started))
+        return self.encoding.decode(self.cadical.get_model()) if satisfiable else satisfiable
+
+    @property
+    def lemma_bytes(self) -> int:
+        ctypes.CDLL(None).fflush(None)  # CaDiCaL writes through C's buffers, which PySAT's own reader may miss.
+        return os.fstat(self.cadical.prfile.fileno()).st_size
+
+    def lemmas(self) -> bytes:
+        return os.pread(self.cadical.prfile.fileno(), self.lemma_bytes, 0)
 
 
 def _answers(requests: Iterator[Any]) -> Iterator[object]:
-    """The first request is the encoding's arguments. Each later one is (most colors, k, seconds)."""
-    parent = os.getppid()
-    encoding, solver = Encoding(*next(requests)), Cadical195()
-    for batch in encoding.clauses():
-        if os.getppid() != parent:
-            return
-        solver.append_formula(batch)
+    """The first request is whether to prove, and the encoding's arguments. Later ones are (most colors, k, seconds)."""
+    proving, n, edges, clique, most = next(requests)
+    if proving:
+        yield None
+        yield from _proved_answers(requests, n, edges, clique)
+        return
+    solver = _Solver(encoding := Encoding(n, edges, clique, most), proving=False)
     yield None
-    rate = 2000.0  # Conflicts a second.
     for most, k, seconds in requests:
-        solver.add_clause([encoding.at_most(most)])
-        budget, started = max(100, int(rate * seconds)), time.monotonic()
-        solver.conf_budget(budget)
-        satisfiable = solver.solve_limited([] if k == most else [encoding.at_most(k)])
-        if satisfiable is None:
-            rate = min(3 * rate, budget / max(1e-3, time.monotonic() - started))
-        yield encoding.decode(solver.get_model()) if satisfiable else satisfiable
+        solver.cadical.add_clause([encoding.at_most(most)])
+        yield solver.run(seconds, [] if k == most else [encoding.at_most(k)])
+
+
+def _proved_answers(requests: Iterator[Any], n: int, edges: Ints, clique: Ints) -> Iterator[object]:
+    """A formula that grows between calls has no plain proof, so each k has its own solver. False comes as steps."""
+    solvers: dict[int, _Solver] = {}
+    for most, k, seconds in requests:
+        solvers = {colors: solver for colors, solver in solvers.items() if colors in (most, k) or k == most > colors}
+        if k not in solvers:
+            solvers[k] = _Solver(Encoding(n, edges, clique[:k], k, lowerable=False), proving=True)
+        answer = solvers[k].run(seconds, [])
+        if solvers[k].lemma_bytes > _MAX_LEMMA_BYTES:
+            raise OverflowError
+        if answer is False:
+            fields = {"colors": k, "clique": clique[:k], "order": solvers[k].encoding.order}
+            answer = [{"rule": "sat", **fields, "bytes": len(lemmas := solvers.pop(k).lemmas())}, lemmas]
+        yield answer
 
 
 if __name__ == "__main__":

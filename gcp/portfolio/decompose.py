@@ -11,6 +11,7 @@ import numpy as np
 
 from aspprice import Clock, Graph
 from aspprice.extension import Ints
+from gcp.base import evidence
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import classes_of, dsatur, first_fit
 from gcp.exact.lower_bounds import find_clique
@@ -82,7 +83,7 @@ class Decomposer:
         def lift(core: Bounds) -> None:
             if max(core.upper, core.enough) < bounds.upper:
                 bounds.offer(reduced.lift(core.colors))
-            bounds.raise_lower(core.lower, core.proof)
+            bounds.raise_lower(core.lower, core.proof, evidence.within(reduced.kept, core.evidence))
 
         core = bounds.part(reduced.core, reduced.kept, lift, alone=True)
         lift(core)
@@ -103,7 +104,7 @@ class Decomposer:
                 colors[vertices], most[roots[vertices[0]]] = part.colors, part.upper
                 if most.max() < bounds.upper:
                     bounds.offer(colors)
-                bounds.raise_lower(part.lower, part.proof)
+                bounds.raise_lower(part.lower, part.proof, evidence.within(vertices, part.evidence))
 
             part = Bounds(
                 bounds.graph.subgraph(vertices),
@@ -130,7 +131,8 @@ class Decomposer:
             if used < bounds.upper:
                 bounds.offer(colors)
             proofs = {part.proof for part in parts} - {"clique"}
-            bounds.raise_lower(sum(part.lower for part in parts), "+".join(sorted(proofs)) or "clique")
+            lower, grounds = sum(part.lower for part in parts), evidence.join(pieces, [part.evidence for part in parts])
+            bounds.raise_lower(lower, "+".join(sorted(proofs)) or "clique", grounds)
             if bounds.closed:
                 inner.stop()
 

@@ -99,7 +99,7 @@ class Portfolio:
             if self.plan.searching:
                 methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
         if self.plan.sat and sat.fits(bounds):
-            methods["sat"] = shares.sat, partial(sat.decide_by_sat, bounds)
+            methods["sat"] = shares.sat, partial(sat.decide_by_sat, bounds, proving=pricing.proving)
         self.run(bounds, methods | (self._searches(bounds, shares) if self.plan.searching else {}), clock)
 
     def _searches(self, bounds: Bounds, shares: Shares) -> Methods:
@@ -152,4 +152,5 @@ class Portfolio:
 
 
 def _try_mycielski(bounds: Bounds, clock: Clock) -> None:
-    bounds.raise_lower(mycielski_bound(bounds.graph, bounds.clique, clock), "mycielski")
+    bound, steps = mycielski_bound(bounds.graph, bounds.clique, clock)
+    bounds.raise_lower(bound, "mycielski", lambda: steps)

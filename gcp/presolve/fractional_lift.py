@@ -5,8 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from aspprice.extension import Bools, Ints
-from gcp.base.greedy import classes_of
-from gcp.base.master import colors_from
+from gcp.base.greedy import classes_of, colors_from
 from gcp.presolve.reductions import LOW_DEGREE, Presolved
 
 #: Stable sets and their weights.

@@ -124,7 +124,7 @@ def _survey(state: _State) -> float:
     for c in range(len(load)):
         load[c] = mass[c] = level[c] = crest[c] = below[c] = 0
     for v in range(len(state.homes)):
-        c, cost = np.uint32(state.homes[v]), state.costs[v]
+        c, cost = state.homes[v], state.costs[v]
         load[c], mass[c] = load[c] + state.sizes[v], mass[c] + state.weights[v]
         if cost > level[c]:
             level[c], crest[c], below[c] = cost, state.weights[v], level[c]
@@ -193,7 +193,7 @@ def _weigh_obstacles(state: _State, v: int) -> None:
         excess[state.homes[u]] -= state.sizes[u]
         state.adjacent_to[u] = v
     for u in range(len(state.homes) * (state.sizes[v] > 0)):
-        c = np.uint32(state.homes[u])
+        c = state.homes[u]
         if state.sizes[u] >= excess[c] and state.adjacent_to[u] != v:
             relief[c] = min(relief[c], state.weights[u])
 

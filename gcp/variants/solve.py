@@ -40,14 +40,16 @@ def solve_variant(
     clock: Clock,
 ) -> Outcome:
     """With a `goal`, it only decides whether a solution costs at most that."""
-    seed, kept, removed = portfolio.pricing.seed, np.arange(variant.graph.n), np.zeros(0, np.int64)
+    removed: Ints = np.zeros(0, np.int64)
+    seed = portfolio.pricing.seed
     if variant.problem == "max-coloring":
         levels, witnesses = least_levels(variant, clock.within(1), seed)
         lower, proof = int(levels.sum()), "clique"
         if presolve and not variant.capacity:
-            kept = np.setdiff1d(kept, removed := free_vertices(variant, levels, witnesses, clock))
+            removed = free_vertices(variant, levels, witnesses, clock)
     else:
         lower, proof = lower_bound(variant, clock, seed)
+    kept = np.delete(np.arange(variant.graph.n), removed)
     core = variant.among(kept) if len(removed) else variant
     colors = greedy(core, clock)
     if start is not None:

@@ -110,13 +110,7 @@ def test_values_equal_those_of_the_enumerated_model(block, integer):
     for seed in range(250 * block, 250 * (block + 1)):
         m = random_master(seed)
         expected = enumerated(m, integer)
-        try:
-            model, pricer = attached(m, integer)
-        except ValueError as error:
-            assert integer and "restricted_result" in str(error)
-            assert m.demands.max() > 1 or m.count
-            seen["refused"] += 1
-            continue
+        model, pricer = attached(m, integer)
         model.optimize()
         result = pricer.result()
         seen.update([result.status, "branched"] if result.nodes > 1 else [result.status])

@@ -4,9 +4,11 @@ import sys
 
 import numpy as np
 import pytest
-from oracles import INSTANCES
+from oracles import INSTANCES, graph_with_a_gap
 from sklearn.metrics import average_precision_score
 
+import aspprice
+import gcp
 from aspprice import Model
 from aspprice.experiment.precision import average_precision
 from aspprice.stable.problem import FEATURES
@@ -81,3 +83,31 @@ def test_average_precision_is_scikit_learns():
     for scores in (rng.random(200), rng.integers(5, size=200)):
         truth = rng.random(200) < 0.2
         assert average_precision(truth, scores) == pytest.approx(average_precision_score(truth, scores))
+
+
+def test_a_branching_score_is_trained_and_used(cli, tmp_path):
+    path = tmp_path / "branching.json"
+    assert cli("train", "branching", "--size", 45, "--instances", 4, "--held-out", 2, "-o", path).status == 0
+    assert aspprice.Model.load(path).training["held_out"]["ordered"] > 0.6
+    graph, value = graph_with_a_gap(3)
+    for branching in (str(path), "pseudocosts"):
+        result = gcp.color(graph, method="bp", heuristics=False, presolve=False, settings={"branching": branching})
+        assert (result.status, result.num_colors) == ("optimal", value)
+
+
+@pytest.mark.parametrize(
+    ("command", "instance"),
+    [
+        ("color", "er70.col"),
+        ("lp", "er70.col"),
+        ("clique", "ba120.clq"),
+        ("tsp", "uniform60.tsp"),
+        ("op", "uniform40.oplib"),
+    ],
+)
+def test_every_command_takes_the_untrained_score(cli, command, instance):
+    shipped, untrained = (
+        cli(command, INSTANCES / instance, "--json", *model).json for model in ([], ["--model", "untrained"])
+    )
+    assert untrained["objective"] == pytest.approx(shipped["objective"], rel=0.03)
+    assert "prediction" not in shipped or shipped["prediction"] != untrained["prediction"]

@@ -1,0 +1,32 @@
+"""Reads the weights that Kool, van Hoof and Welling published, and runs none of a checkpoint's code."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from aspprice.base.errors import InputError, import_extra
+
+
+def checkpoint_file(source: object) -> Path:
+    """A file, or a folder such as `pretrained/tsp_100`, in which the last epoch counts."""
+    if not isinstance(source, str | PathLike) or str(source) == "untrained":
+        raise ValueError("the method am needs a checkpoint of the attention model as its model")
+    path = Path(source)
+    files = sorted(path.glob("epoch-*.pt"), key=lambda file: (len(file.name), file.name)) if path.is_dir() else [path]
+    if not files or not files[-1].is_file():
+        raise InputError(str(path), "it is no checkpoint, and no folder with an epoch-N.pt")
+    return files[-1]
+
+
+def read_weights(path: Path) -> dict[str, Any]:
+    torch = import_extra("torch", "deep")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Of the old format that the authors' files have.
+            stored = torch.load(path, map_location="cpu", weights_only=True)
+        return {name.removeprefix("module."): tensor.float() for name, tensor in stored.get("model", stored).items()}
+    except OSError as error:
+        raise InputError(str(path), error.strerror or str(error)) from None
+    except Exception:
+        raise InputError(str(path), "not a checkpoint of tensors alone; one that holds code is never run") from None

@@ -1,0 +1,124 @@
+import json
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import INSTANCES, is_stable, random_graph, stable_sets
+from scipy.optimize import LinearConstraint, milp
+
+import aspprice
+import gcp
+from aspprice.io.dimacs import format_dimacs
+
+OPTIONS = [{"problem": "max-coloring"}, {"problem": "multicoloring"}, {"capacity": 12}]
+OPTIONS += [option | {"capacity": 14} for option in OPTIONS[:2]]
+
+
+def optimum(graph, weights, integer, problem="coloring", capacity=np.inf):
+    sets = [s for s in stable_sets(graph) if sum(weights[v] for v in s) <= capacity]
+    costs = [max(weights[v] for v in s) if problem == "max-coloring" else 1 for s in sets]
+    demands = [weights[v] if problem == "multicoloring" else 1 for v in graph]
+    rows = LinearConstraint(np.array([[v in s for s in sets] for v in graph], dtype=float), lb=demands)
+    return milp(costs, constraints=rows, integrality=integer, options={"mip_rel_gap": 0}).fun
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=str)
+def test_variants_equal_their_enumeration(options):
+    problem = options.get("problem")
+    for seed in range(20):
+        graph, grain = random_graph(seed, (1, 13)), 0.25 if seed % 4 == 1 and problem != "multicoloring" else 1
+        weights = dict(enumerate((grain * np.random.default_rng(seed).integers(0, 9, len(graph))).tolist()))
+        nx.set_node_attributes(graph, weights, "weight")
+        result = gcp.color(graph, heuristics=seed % 3 > 0, presolve=seed % 5 > 0, **options)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(graph, weights, True, **options)))
+        lists = {v: own if problem == "multicoloring" else [own] for v, own in result.coloring.items()}
+        classes = [[v for v in graph if color in lists[v]] for color in set().union(*lists.values())]
+        assert all(len(set(lists[v])) == (weights[v] if problem == "multicoloring" else 1) for v in graph)
+        assert all(is_stable(graph, c) and sum(map(weights.get, c)) <= options.get("capacity", np.inf) for c in classes)
+        assert result.objective == sum(max(map(weights.get, c)) if problem == "max-coloring" else 1 for c in classes)
+        relaxed = gcp.fractional_color(graph, weight=weights, **options)
+        assert [relaxed.objective, relaxed.bound] == pytest.approx(
+            [optimum(graph, weights, False, **options)] * 2, 1e-5
+        )
+
+
+@pytest.fixture
+def weighted(tmp_path):
+    def write(*first):
+        graph = aspprice.read_graph(INSTANCES / "er12.col")
+        weights = np.array([*first, *(1 + np.arange(12) * 5 % 7)][:12])
+        (path := tmp_path / "graph.col").write_text(format_dimacs(replace(graph, weights=weights)))
+        return path
+
+    return write
+
+
+@pytest.mark.parametrize("options", OPTIONS[:3], ids=str)
+def test_the_commands(cli, weighted, tmp_path, options):
+    graph, flags = weighted(), [word for name, value in options.items() for word in (f"--{name}", value)]
+    result, table, picture, master = (tmp_path / name for name in ("r.json", "r.csv", "r.png", "m.lp"))
+    run = cli("color", graph, *flags, "-o", result, "--plot", picture, "--json")
+    assert run.json["status"] == "optimal" and picture.stat().st_size and not run.warnings
+    assert (
+        cli("verify", graph, result, *flags).status == 0 and cli("verify", graph, result, "--capacity", 1).status == 1
+    )
+    assert cli("color", graph, *flags, "--initial", result, "-o", table, "--export-master", master).status == 0
+    assert (
+        cli("color", graph, *flags, "--initial", table, "--time-limit", 0, "--json").json["objective"]
+        == run.json["objective"]
+    )
+    for damage in ({"objective": run.json["objective"] - 1}, {"solution": dict.fromkeys(run.json["solution"], 0)}):
+        result.write_text(json.dumps(run.json | damage))
+        assert cli("verify", graph, result).status == 1
+    relaxed = cli("lp", graph, *flags, "-o", result, "--json").json
+    assert cli("verify", graph, result, "--bound").status == 0
+    result.write_text(json.dumps(relaxed | {"duals": {v: 1.01 * dual for v, dual in relaxed["duals"].items()}}))
+    assert cli("verify", graph, result, "--bound").status == 1
+
+
+def test_verify_sees_an_overfull_color_and_an_unmet_demand(cli, weighted, tmp_path):
+    graph, path = weighted(), tmp_path / "result.json"
+    packed = cli("color", graph, "--capacity", 20, "--json").json
+    packed["stats"]["settings"]["capacity"] = 7
+    several = cli("color", graph, "--problem", "multicoloring", "--json").json
+    several["solution"]["2"].pop()
+    for result, reason in ((packed, "over the capacity of 7"), (several, "vertex 2 has 5 colors, and needs 6")):
+        path.write_text(json.dumps(result))
+        assert reason in cli("verify", graph, path).out
+
+
+@pytest.mark.parametrize(
+    ("weight", "flags", "message"),
+    [
+        (11, ["--capacity", 10], "vertex 1 has a size of 11, more than the capacity of 10"),
+        (-2, ["--problem", "multicoloring"], "vertex 1 has a demand of -2"),
+        (1.5, ["--problem", "multicoloring"], "vertex 1 has a demand of 1.5"),
+        (10**9, ["--problem", "multicoloring"], "the limit is"),
+        (1, ["--capacity", 0], "must be a positive number"),
+        (1, ["--problem", "max-coloring", "--colors", 3], "cannot be given with max-coloring"),
+    ],
+)
+def test_bad_weights_are_named(cli, weighted, weight, flags, message):
+    run = cli("color", weighted(weight), *flags)
+    assert run.status == 2 and message in run.err
+
+
+def test_a_timetable_within_the_seats(cli):
+    graph = aspprice.read_graph(INSTANCES / "enrollment.csv")
+    seats = int(graph.weights.max()) + 5
+    slots = cli("color", INSTANCES / "enrollment.csv", "--capacity", seats, "--json").json["solution"]
+    assert np.bincount([slots[label] for label in graph.labels], graph.weights).max() <= seats
+
+
+def test_an_experiment_on_variants(cli, weighted, tmp_path):
+    methods = "[methods.a]\nproblem = 'max-coloring'\n[methods.b]\ncapacity = 12"
+    (spec := tmp_path / "spec.toml").write_text(
+        f"command = 'color'\ninstances = ['{weighted().name}']\ntime_limit = 60\n{methods}"
+    )
+    assert cli("experiment", "run", spec, "-o", tmp_path / "study").status == 0
+    records = [json.loads(path.read_text()) for path in (tmp_path / "study" / "records").iterdir()]
+    assert {(r["problem"], r["status"]) for r in records} == {
+        ("max_coloring", "optimal"),
+        ("bounded_coloring", "optimal"),
+    }
