@@ -15,7 +15,8 @@ def fit_matrix(text: Text) -> Fit:
     """A square of mostly zeros and ones is a matrix even if it is damaged, and is then refused as one."""
     rows = [fields for _, fields in text.sample]
     cells, width = [field for row in rows for field in row], max(map(len, rows), default=0)
-    square = len(rows) >= 4 and width >= 3 and abs(text.data.rstrip().count(b"\n") + 1 - width) <= 1
+    lines = text.data.rstrip().count(b"\n") + 1  # A row that starts with #REF! looks like a comment.
+    square = len(rows) >= 3 <= width and max(len(rows), width) >= 4 and abs(lines - width) <= 1
     return _fit_square(text) or (
         Fit.SURE if square and sum(x in ("0", "1") for x in cells) > 0.8 * len(cells) else Fit.NO
     )

@@ -72,7 +72,7 @@ def test_the_mycielski_bound_is_valid_and_often_beats_the_clique():
     for seed in range(300):
         graph = random_graph(seed, (3, 17))
         clique = find_clique(Graph.of(graph), Clock(), seed, 1)
-        bound = mycielski_bound(Graph.of(graph), clique, Clock())
+        bound = mycielski_bound(Graph.of(graph), clique, Clock())[0]
         assert len(clique) <= bound <= chromatic_number(graph)
         better += bound > len(clique)
     assert better > 40
@@ -81,7 +81,7 @@ def test_the_mycielski_bound_is_valid_and_often_beats_the_clique():
 def test_the_mycielski_bound_is_exact_on_mycielskis_graphs_in_any_order():
     graph = Graph.of(nx.mycielski_graph(7))
     shuffled = Graph.from_edges(graph.labels, np.random.default_rng(0).permutation(graph.n)[graph.edges()])
-    assert mycielski_bound(shuffled, shuffled.edges()[0], Clock()) == 7
+    assert mycielski_bound(shuffled, shuffled.edges()[0], Clock())[0] == 7
 
 
 def test_presolve_keeps_the_chromatic_number_and_leaves_nothing_to_remove():

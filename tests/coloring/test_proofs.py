@@ -82,7 +82,7 @@ def prove_by(method, graph, path):
 
 def damaged(steps, rng):
     steps, k = [dict(step) for step in steps], int(rng.integers(1, len(steps)))
-    step, choice = steps[k], rng.integers(4)
+    step, choice = steps[k], int(rng.integers(4))
     lists = [name for name, value in step.items() if isinstance(value, list) and value]
     if choice == 0:
         del steps[k]

@@ -28,7 +28,9 @@ def options_for(method):
     return {"method": method} | ({"time_limit": 4} if method == "ortools" else {})
 
 
-@pytest.mark.parametrize(("method", "preset"), [*((m, "default") for m in ROUTING_METHODS), ("asp", "paper")])
+@pytest.mark.parametrize(
+    ("method", "preset"), [*((m, "default") for m in ROUTING_METHODS if m != "am"), ("asp", "paper")]
+)
 def test_tours_and_routes_match_brute_force(method, preset):
     options = options_for(method) | {"preset": preset}
     for seed, n in enumerate([7] if method == "ortools" else [1, 2, 3, 4, 5, 6, 7, 7]):

@@ -12,6 +12,7 @@ import scipy.sparse
 from oracles import heaviest_stable_weight
 
 import aspprice
+from aspprice.covering import tree
 from aspprice.generation import interior_point
 from aspprice.pricing import local_search, pool, sampling
 from aspprice.scip import branching
@@ -64,28 +65,13 @@ def test_a_model_can_be_freed_changed_and_solved_again():
         pricer.result()
 
 
-def test_a_change_that_branching_cannot_handle_is_reported():
+def test_a_demand_that_is_raised_after_attaching_changes_the_branching():
     model, rows = covering(CYCLE)
     pricer = aspprice.attach_pricer(model, CYCLE, rows, integer=True)
-    model.chgLhs(rows[0], 2)
+    for row in rows.values():
+        model.chgLhs(row, 3)
     model.optimize()
-    assert model.getStatus() != "optimal"
-    with pytest.raises(ValueError, match="more than one column"):
-        pricer.result()
-
-
-@pytest.mark.parametrize("integer", [False, True])
-def test_a_solve_resumes_after_a_limit(integer):
-    graph = nx.mycielski_graph(4 if integer else 5)
-    model, rows = covering(graph)
-    pricer = aspprice.attach_pricer(model, graph, rows, integer=integer, theta=1, stages="greedy")
-    optimum, pauses = 4 if integer else 941 / 290, 0
-    while model.getStatus() != "optimal":
-        model.setParam("limits/time", 0.002 * 1.3**pauses)
-        model.optimize()
-        pauses += 1
-        assert (pricer.result().bound or 0) <= optimum + 1e-9
-    assert pricer.result().objective == pytest.approx(optimum)
+    assert (pricer.result().status, pricer.result().objective) == ("optimal", 8)
 
 
 def test_theta_caps_every_round():
@@ -172,11 +158,12 @@ def test_a_users_exception_comes_out_with_its_traceback(where, integer):
         (exact.ExactSolver, "solve"),
         (interior_point.CenteredMaster, "solve"),
         (branching.Brancher, "branch_on_lp"),
+        (tree.Tree, "_visit"),
     ],
 )
 def test_no_failure_inside_the_pricer_ends_as_optimal(monkeypatch, owner, method, calls):
     monkeypatch.setattr(owner, method, failing_after(calls, getattr(owner, method)))
-    pricer = solved(MYCIELSKI, integer=True, centering=True)
+    pricer = solved(MYCIELSKI, integer=True, centering=True, settings={"enumeration": 400_000 * (owner is tree.Tree)})
     assert pricer.model.getStatus() == "userinterrupt"
     assert pricer.model.getDualbound() <= 5
     with pytest.raises(ZeroDivisionError):

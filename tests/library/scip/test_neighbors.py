@@ -89,7 +89,7 @@ def test_a_rule_that_branches_on_columns_is_refused():
     graph = nx.mycielski_graph(4)
     model, rows = covering(graph)
     model.includeBranchrule(OnColumns(), "on columns", "", 10**8, -1, 1)
-    pricer = aspprice.attach_pricer(model, graph, rows, integer=True)
+    pricer = aspprice.attach_pricer(model, graph, rows, integer=True, settings={"enumeration": 0})
     model.optimize()
     with pytest.raises(RuntimeError, match="only use your own variables"):
         pricer.result()
