@@ -22,7 +22,7 @@ from aspprice.generation.finishing import Finisher
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Master
 from aspprice.generation.normal_equations import blas_threads
-from aspprice.generation.rounding import rounded
+from aspprice.generation.rounding import Rounder
 from aspprice.generation.rounds import Round
 from aspprice.generation.settings import Settings
 from aspprice.generation.simplex import SimplexDuals, Verdict
@@ -33,7 +33,6 @@ from aspprice.stable.fractional import exact_cover
 
 _PLAIN_ROUNDS = 40  # A node that needs more simplex rounds is tailing off, and gets centered duals.
 _MIN_CENTERED_ROWS = 40  # Smaller masters converge faster by simplex alone.
-_ROUNDING_SECONDS = 0.2
 _LONG_COLUMN = 65  # Vertices.
 _SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
 
@@ -73,6 +72,7 @@ class Driver:
         self.center: Floats | None = None
         self._average: Floats | None = None
         self._finisher, self._finished = Finisher(self, master, self._engine, options.scheduler), False
+        self._rounder = Rounder(self, master, self._engine.ledger)
         self.threads, self.transcript = options.threads, options.transcript
         self._root_duals: Floats = np.zeros(len(formulation.lower))
         self._at_root, self._started, self._rounds, self._added, self._last_seconds = True, False, 0, 0, 0.0
@@ -220,7 +220,8 @@ class Driver:
     def _finish(self, source: SimplexDuals, clock: Clock) -> Verdict:
         """Try to settle the node over a list of all its columns, before the solver branches."""
         self._finished, self._added = True, 0
-        self._round_demands(clock)
+        for solution in self._rounder.solutions(self._generator, clock):
+            self._add_columns(*solution)
         for bound, solution in self._finisher.steps(source, clock):
             before = self._added
             if solution:
@@ -234,20 +235,6 @@ class Driver:
             return source.verdict
         self._bounds.note(source.value, self.bound)
         return Verdict.SOLVED
-
-    def _round_demands(self, clock: Clock) -> None:
-        """Branching on columns would take a node for each that this rounds at once."""
-        formulation = self.formulation
-        if formulation.branches_on_pairs or not (formulation.separable and self._columns.hereditary):
-            return
-        with self._engine.ledger.timing("rounding"):
-            patience = (_ROUNDING_SECONDS + self._last_seconds) * self._at_root or _ROUNDING_SECONDS / 20
-            limit = clock.within(patience)
-            sets, values = rounded(self._columns, *self._master.solution(), self.demands, self._generator, limit)
-        if formulation.from_columns(float(self._columns.in_units(sets) @ values)) < self.cutoff:
-            if not formulation.covering:
-                sets, values = exact_cover(sets, values, np.ceil(self.demands))
-            self._add_columns(sets, values)
 
     def _certify(self, unit_duals: Floats) -> None:
         """Raise the node's bound by duals that weigh none of its columns above their cost in units."""

@@ -157,7 +157,7 @@ class Formulation:
             return True
         # A vertex that is covered twice must be free to leave one of its columns, and that column to vanish.
         needed = self.lower > self._own_least + 1 + 1e-9
-        held = needed[:n] | (columns.vertex_costs < 0) | np.isfinite(self.upper[:n])
+        held = needed[:n] | (columns.vertex_costs < 0)
         vanishes = columns.cost >= 0 and not np.isfinite(self.lower[n:]).any()
         return columns.hereditary and vanishes and not (repeatable & held).any()
 

@@ -137,7 +137,8 @@ class SimplexDuals:
         if not self._feasible:
             return None
         if node.accuracy.step and self._lp.fractional and node.bound >= node.enough(value):
-            return Verdict.STOPPED
+            # Branching on columns is weak, so its root goes on to the exact duals that a listing needs.
+            return None if node.at_root and not node.formulation.branches_on_pairs else Verdict.STOPPED
         meets = value - node.bound <= GAP * abs(value)
         if meets and (not node.accuracy.step or node.accuracy.rounded(node.bound) >= node.accuracy.taken(value)):
             return Verdict.SOLVED

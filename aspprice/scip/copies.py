@@ -51,13 +51,15 @@ class ListedMIP:
     ) -> None:
         self._copy, self._sets, self._formulation = copy_with(model, layout, own, sets, "I"), sets, formulation
         self._step, self._limit = formulation.step(True), limit
-        self._copy.model.setObjlimit(formulation.offset + limit + self._step / 2)
+        self._copy.model.setObjlimit(min(1e19, formulation.offset + limit + self._step / 2))
 
     @property
     def value(self) -> float:
         model = self._copy.model
         value = model.getSolObjVal(model.getBestSol()) - self._formulation.offset if model.getNSols() else math.inf
-        return self._step * round(value / self._step) if value < self._limit + self._step / 2 else math.inf
+        if value >= self._limit + self._step / 2:
+            return math.inf
+        return self._step * round(value / self._step) if self._step else value
 
     def solution(self) -> tuple[Bits, Floats, Floats]:
         best, whole = self._copy.model.getBestSol(), self._formulation.own.whole

@@ -106,7 +106,7 @@ def test_bad_weights_are_named(cli, weighted, weight, flags, message):
 
 def test_a_timetable_within_the_seats(cli):
     graph = aspprice.read_graph(INSTANCES / "enrollment.csv")
-    seats = int(graph.weights.max()) + 5
+    seats = int(graph.weights.max()) + 1
     slots = cli("color", INSTANCES / "enrollment.csv", "--capacity", seats, "--json").json["solution"]
     assert np.bincount([slots[label] for label in graph.labels], graph.weights).max() <= seats
 
