@@ -211,7 +211,8 @@ for package in (aspprice, gcp):
     for _, name, _ in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         if not name.endswith(("__main__", "_worker")) and ".deep" not in name:
             for key, value in vars(importlib.import_module(name)).items():
-                if hasattr(value, "py_func") and value.stats.cache_path and not value.signatures:
+                options = value.targetoptions if hasattr(value, "py_func") else {"inline": "always"}
+                if options.get("inline") != "always" and "no_cpython_wrapper" not in options and not value.signatures:
                     print("missed", key)
 """
     output = subprocess.check_output([sys.executable, "-c", script], text=True)

@@ -32,13 +32,19 @@ on_first_compilation: list[Callable[[], object]] = []
 def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and cache it on disk."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    with suppress(RuntimeError):  # No folder is writable: compile in every process.
-        if _fits_numba(dispatcher):
-            dispatcher._cache = _kernel_cache()(function)
-        else:
-            dispatcher.enable_caching()
-    dispatcher.compile = _watched(dispatcher.compile, dispatcher.stats.cache_path, function.__name__)
+    dispatcher.compile = _watched(dispatcher, dispatcher.compile)
     return cast(F, dispatcher)
+
+
+def _cache_folder(dispatcher: Any) -> str | None:
+    """The cache is opened on first use. Opening those of all kernels would slow every start."""
+    if dispatcher.stats.cache_path is None:
+        with suppress(RuntimeError):  # No folder is writable: compile in every process.
+            if _fits_numba(dispatcher):
+                dispatcher._cache = _kernel_cache()(dispatcher.py_func)
+            else:
+                dispatcher.enable_caching()
+    return cast(str | None, dispatcher.stats.cache_path)
 
 
 def summing_kernel(function: F) -> F:
@@ -97,11 +103,15 @@ def _kernel_cache() -> type:
     return KernelCache
 
 
-def _watched(compile: Callable[[Any], Any], folder: str | None, name: str) -> Callable[[Any], Any]:
+def _watched(dispatcher: Any, compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """Numba's events are the whole process's, so we listen only while one of our kernels holds its lock."""
 
     def watched(signature: Any) -> Any:
-        with global_compiler_lock, _exclusive(folder, name), event.install_listener("numba:compile", _CompileWatch()):
+        with (
+            global_compiler_lock,
+            _exclusive(_cache_folder(dispatcher), dispatcher.__name__),
+            event.install_listener("numba:compile", _CompileWatch()),
+        ):
             return compile(signature)
 
     return watched

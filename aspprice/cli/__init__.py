@@ -59,7 +59,7 @@ def script() -> NoReturn:
     # OpenBLAS's idle threads spin for 2^26 cycles by default, on the cores that our kernels need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
     # Importing Numba makes so many objects that the default collector spends a tenth of start-up on them.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     # Dask logs a lost connection with tracebacks, and then we report it in one line.
     for name in ("distributed", "tornado", "asyncio"):
         logging.getLogger(name).propagate = False

@@ -8,7 +8,6 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.columns.certificate import UNIT, feasible_duals, to_integers, without_dust
-from aspprice.columns.listing import enumeration
 from aspprice.columns.problem import PricingProblem
 from aspprice.stable.exact import ExactSolver
 
@@ -48,6 +47,8 @@ def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first:
 
 def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
     """The same under limits, or past excluded sets. With `maximal`, only maximal sets count. It gives no duals."""
+    from aspprice.columns.listing import enumeration
+
     threshold, excluded = max(threshold, problem.cutoff), problem.excluded
     if excluded is None:  # A vertex of no weight is of no use, except alone.
         search, error = enumeration(problem, problem.weights > 0, threshold, False, generous=False)

@@ -7,8 +7,7 @@ Take duals under which no column costs less than its rows. A cover costs at leas
 costs. So a column whose reduced cost exceeds the *slack*, the limit less that total, is in no cover within the limit.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.covering.simplex import LANES, Basis, Columns, climb, refactored, surplus_basis
+from aspprice.covering.trace import Trace
 
 #: Duals are whole multiples of a cost of 1 / UNIT.
 UNIT = 1 << 20
@@ -33,20 +33,6 @@ class Costs(NamedTuple):
     @staticmethod
     def of(whole: Ints) -> "Costs":
         return Costs(whole, whole - _PERTURBATION * np.random.default_rng(0).random(len(whole)))
-
-
-@dataclass(slots=True)
-class Trace:
-    """The steps that close a node, as in docs/proofs.md. Those of its children follow them."""
-
-    steps: list[dict[str, Any]] = field(default_factory=list)
-    children: tuple["Trace", ...] = ()
-
-    def flattened(self) -> Iterator[dict[str, Any]]:
-        waiting = [self]
-        while waiting:
-            yield from (trace := waiting.pop()).steps
-            waiting += reversed(trace.children)
 
 
 @dataclass(slots=True)

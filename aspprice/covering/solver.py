@@ -7,7 +7,8 @@ import numpy as np
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.covering import search
 from aspprice.covering.branching import branching_rule
-from aspprice.covering.node import UNIT, Costs, Node, Trace
+from aspprice.covering.node import UNIT, Costs, Node
+from aspprice.covering.trace import Trace
 from aspprice.covering.tree import SEARCH_WORK, Tree
 
 _LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.

@@ -18,11 +18,9 @@ from aspprice.core.model import ModelSource
 from aspprice.generation import start
 from aspprice.generation.bounds import GAP, Accuracy, ProvedBounds
 from aspprice.generation.centered import MAX_ROWS, CenteredDuals
-from aspprice.generation.finishing import Finisher
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Master
 from aspprice.generation.normal_equations import blas_threads
-from aspprice.generation.rounding import Rounder
 from aspprice.generation.rounds import Round
 from aspprice.generation.settings import Settings
 from aspprice.generation.simplex import SimplexDuals, Verdict
@@ -71,8 +69,13 @@ class Driver:
         #: The last centered duals, and the running average that simplex duals are smoothed with.
         self.center: Floats | None = None
         self._average: Floats | None = None
-        self._finisher, self._finished = Finisher(self, master, self._engine, options.scheduler), False
-        self._rounder = Rounder(self, master, self._engine.ledger)
+        if options.integer:  # An LP does without these modules, and starts sooner.
+            from aspprice.generation.finishing import Finisher
+            from aspprice.generation.rounding import Rounder
+
+            self._finisher = Finisher(self, master, self._engine, options.scheduler)
+            self._rounder = Rounder(self, master, self._engine.ledger)
+        self._finished = False
         self.threads, self.transcript = options.threads, options.transcript
         self._root_duals: Floats = np.zeros(len(formulation.lower))
         self._at_root, self._started, self._rounds, self._added, self._last_seconds = True, False, 0, 0, 0.0

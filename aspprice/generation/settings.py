@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from aspprice.base.errors import check_choice
+from aspprice.base.lazy import load
 from aspprice.base.names import PRESETS
 from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
-from aspprice.covering.branching import branching_rule
 from aspprice.pricing.engine import PricingEngine, Selection
 from aspprice.pricing.registry import PRICERS, build_stages, stage_name
 from aspprice.pricing.stage import Stage, StageOptions, Stages
@@ -85,7 +85,7 @@ class Settings:
 
     def built_stages(self, model: ModelSource) -> list[Stage]:
         if self.branching != "learned":  # A mistake should show now, and not once there is a tree.
-            branching_rule(self.branching, 0)
+            load("aspprice.covering.branching:branching_rule")(self.branching, 0)
         return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
 
     def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:

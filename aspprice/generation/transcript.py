@@ -10,7 +10,7 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.columns.certificate import UNIT
 from aspprice.columns.decisions import NodeGraph, Rule
-from aspprice.covering.node import Trace
+from aspprice.covering.trace import Trace
 
 
 @dataclass
