@@ -92,6 +92,12 @@ class Clock:
         with self._parent.cores(threads) if self._parent else nullcontext(threads) as granted:
             yield granted
 
+    @contextmanager
+    def decisive(self) -> Iterator[None]:
+        """Around a search that is expected to end the solve. A scheduler may favor it."""
+        with self._parent.decisive() if self._parent else nullcontext():
+            yield
+
     def within(self, seconds: float | None) -> "Clock":
         return Clock(seconds, parent=self)
 

@@ -1,18 +1,20 @@
 """Reads the weights that Kool, van Hoof and Welling published, and runs none of a checkpoint's code."""
 
+import os
 import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from aspprice.base.errors import InputError, import_extra
+from aspprice.base.errors import InputError, UnavailableError, import_extra
 
 
 def checkpoint_file(source: object) -> Path:
     """A file, or a folder such as `pretrained/tsp_100`, in which the last epoch counts."""
     if not isinstance(source, str | PathLike) or str(source) == "untrained":
         raise ValueError("the method am needs a checkpoint of the attention model as its model")
-    path = Path(source)
+    if (path := Path(os.path.expandvars(source))).parts[:1] and path.parts[0].startswith("$"):
+        raise UnavailableError(f"{path.parts[0]} is not set to the folder of the attention model's checkpoints")
     files = sorted(path.glob("epoch-*.pt"), key=lambda file: (len(file.name), file.name)) if path.is_dir() else [path]
     if not files or not files[-1].is_file():
         raise InputError(str(path), "it is no checkpoint, and no folder with an epoch-N.pt")

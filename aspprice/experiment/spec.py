@@ -208,10 +208,7 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
     if problem == "pricing":
         shipped, files = _check_generation(settings, command == "color", home)
     if settings.get("method") == "am":
-        checkpoint = load("aspprice.deep.checkpoints:checkpoint_file")(
-            home / os.path.expandvars(settings.get("model", ""))
-        )
-        return Method(name, settings | {"model": "model.pt"}, {"model.pt": checkpoint.read_bytes()})
+        return _with_checkpoint(name, settings, home)
     if settings.get("model") == "untrained":
         return Method(name, settings, files)
     source = home / settings["model"] if "model" in settings else None
@@ -221,6 +218,15 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
     if source:
         settings["model"], files["model.json"] = "model.json", source.read_bytes()
     return Method(name, settings, files, tuple(map(instance_name, model.training.get("files", ()))))
+
+
+def _with_checkpoint(name: str, settings: dict[str, Any], home: Path) -> Method:
+    if "model" not in settings:
+        raise ValueError(f"method {name!r} needs a checkpoint of the attention model as its model")
+    if (source := os.path.expandvars(settings["model"])).startswith("$"):
+        return Method(name, settings)  # The machines that do the runs may have that variable.
+    checkpoint = load("aspprice.deep.checkpoints:checkpoint_file")(home / source)
+    return Method(name, settings | {"model": "model.pt"}, {"model.pt": checkpoint.read_bytes()})
 
 
 def _check_generation(settings: dict[str, Any], integer: bool, home: Path) -> tuple[str, dict[str, bytes]]:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -202,14 +203,21 @@ class Driver:
         return added, best
 
     def _prove(self, query: Query, problem: PricingProblem, threshold: float) -> Proof:
-        columns = self._columns
+        columns, decisive = self._columns, not query.final and self._would_close(problem, threshold)
         if not (query.final or columns.uniform):  # Each set has its own threshold, so the duals are scaled instead.
             scale = max(threshold, columns.unit / query.unit)
             scaled = Query.in_units(columns, np.maximum(problem.weights, 0) / scale, problem.wanted)
             problem, threshold = self.problem(scaled, problem.clock), -math.inf
-        proof = self._engine.prove(problem, threshold)
+        with problem.clock.decisive() if decisive else nullcontext():
+            proof = self._engine.prove(problem, threshold)
         self._certify(proof.duals)
         return proof
+
+    def _would_close(self, problem: PricingProblem, threshold: float) -> bool:
+        if not (self._at_root and self._options.integer and threshold > 0):
+            return False
+        hoped = self.formulation.safe_bound(np.maximum(problem.weights, 0) / threshold)
+        return self.accuracy.rounded(hoped) >= self.cutoff
 
     def _conclude(self, source: SimplexDuals) -> None:
         if self.formulation.shared:  # Its bound holds only if the other pricers find nothing, which the solver sees to.

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from aspprice import Clock
-from gcp.portfolio.shares import fading
+from gcp.portfolio.shares import DECIDING, fading
 
 _SLICE = 0.05
 
@@ -112,6 +112,14 @@ class Turn(Clock):
             yield self.width
         finally:
             self._wide_until = time.monotonic() + _SLICE / 10
+
+    @contextmanager
+    def decisive(self) -> Iterator[None]:
+        usual, self.share = self.share, max(self.share, DECIDING)
+        try:
+            yield
+        finally:
+            self.share = usual
 
     def checkpoint(self) -> None:
         if self.width > 1 and time.monotonic() > self._wide_until:

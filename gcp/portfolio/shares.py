@@ -33,6 +33,8 @@ _SHARES = {
 SLOW_LP, ONLY_PROVER, WEAK_LP = 1.0, 4.0, 0.3
 #: While its tree over listed columns is on course to end, and would close the graph; or just raise the bound.
 CLOSING, RAISING = 12.0, 4.0
+#: During an exact search whose bound, if the heuristics have missed nothing, meets the best coloring.
+DECIDING = 40.0
 
 
 def fading(seconds: float, progressed: float) -> float:
