@@ -136,8 +136,9 @@ def test_every_scip_setting_and_public_name_is_documented():
     assert [name for name in aspprice.__all__ + gcp.__all__ if f"`{name}" not in api] == []
 
 
-def test_released_names_arguments_and_flags_still_exist(cli):
-    released = json.loads((STORED / "interface.json").read_text())
+@pytest.mark.parametrize("stored", sorted(STORED.glob("interface*.json")), ids=lambda path: path.name)
+def test_released_names_arguments_and_flags_still_exist(cli, stored):
+    released = json.loads(stored.read_text())
     for path, parameters in released["python"].items():
         package, *names = path.split(".")
         value = {"aspprice": aspprice, "gcp": gcp}[package]
@@ -157,6 +158,11 @@ def test_released_results_still_verify_and_keep_their_keys(cli, stored):
     assert cli("verify", INSTANCES / instance, stored).status == 0
     old, new = json.loads(stored.read_text()), cli(command, INSTANCES / instance, "--json").json
     assert set(old) <= set(new) and set(old["stats"]["settings"]) <= set(new["stats"]["settings"])
+
+
+@pytest.mark.parametrize("stored", sorted((STORED / "variants").iterdir()), ids=lambda path: path.name)
+def test_released_results_of_variants_still_verify(cli, stored):
+    assert cli("verify", INSTANCES / "enrollment.csv", stored).status == 0
 
 
 def test_a_released_model_and_experiment_still_open(cli, tmp_path):
