@@ -17,7 +17,7 @@ import gcp
 from aspprice.io.dimacs import format_dimacs
 from aspprice.synthetic.graphs import erdos_renyi
 
-#: No shipped model has seen them, and on one thread each LP takes over 3 s or stays open.
+#: No shipped model has seen them, and on one thread each LP takes a second or more, or stays open.
 HARD = """1-Insertions_6 3-Insertions_4 4-Insertions_4 DSJC250.1 DSJC500.1 DSJC500.5 DSJC1000.5 DSJC1000.9 flat1000_76_0
 myciel7 r1000.1c will199GPIA""".split()  # noqa: SIM905
 #: Vertices, density and seed.

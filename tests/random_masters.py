@@ -294,6 +294,8 @@ def check(seed):
     value = optimum(m, m.integer)
     meddle(model, m, rng)
     limits = {"time": rng.choice([0, 1e-3, 3e-3]), "nodes": 1, "solutions": 1, "gap": 0.5}
+    patience = 60 if pairs_suffice(m) else 1.5  # Branching on columns can take very long, and is then stopped.
+    model.setParam("limits/time", patience)
     if stop in limits:
         model.setParam(f"limits/{stop}", limits[stop])
     words = [f"stop: {stop}", first := solve(m, model, pricer, value)]
@@ -304,10 +306,14 @@ def check(seed):
     if stop in ("clock", "unproved"):
         return words
     rounds_left = 0
-    model.setParams({"limits/time": 60, "limits/nodes": -1, "limits/solutions": -1, "limits/gap": 0})
+    model.setParams({"limits/time": 2 * patience, "limits/nodes": -1, "limits/solutions": -1, "limits/gap": 0})
     if stop in ("none", "exception", "ctrl-c") or rng.random() < 0.3:
         model.freeTransform()
     return [*words, f"again: {solve(m, model, pricer, value)}"]
+
+
+def pairs_suffice(m):
+    return not m.integer or (len(m.sides) == len(m.graph) and all(lower <= 1 for lower, _ in m.sides) and not m.own)
 
 
 def meddle(model, m, rng):

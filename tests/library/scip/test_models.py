@@ -6,7 +6,7 @@ import numpy as np
 import pyscipopt
 import pytest
 import random_models
-from oracles import stable_sets
+from oracles import queen_graph, stable_sets
 
 import aspprice
 from aspprice import ColumnKind, Search
@@ -47,6 +47,18 @@ def test_exact_pricing_within_limits(seed):
     pricer = aspprice.StableSetPricer(graph, stages=("asp", "exact")[seed % 2], **limits)
     priced = pricer.price(weights, best - 1e-5)
     assert priced.weights[0] == pytest.approx(best) and pricer.price(weights, best + 1e-5).exhausted
+
+
+@pytest.mark.parametrize(("graph", "published"), [(nx.mycielski_graph(5), 45), (queen_graph(5), 75)])
+def test_chromatic_sums(graph, published):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    rows = {v: model.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph}
+    once = {color: model.addCons(pyscipopt.Expr() <= 1, modifiable=True) for color in range(1, 10)}
+    kinds = [ColumnKind(vertex_costs=dict.fromkeys(graph, color), count_rows=[row]) for color, row in once.items()]
+    pricer = aspprice.attach_pricer(model, graph, rows, integer=True, column_cost=0, kinds=kinds)
+    model.optimize()
+    assert (pricer.result().status, pricer.result().objective) == ("optimal", published)
 
 
 def test_demands_in_the_hundreds():
