@@ -93,10 +93,9 @@ def applied(model: Any, problem: Any) -> Any:
     """A graph network needs the problem's links besides its features. Other models are ready as they are."""
     if not isinstance(model, Model) or model.kind != "gnn":
         return model
-    vars(model := replace(model))["score"] = load("aspprice.deep.graph_network:scorer")(
-        model.parameters, problem.links()
-    )
-    return model
+    scorer = load("aspprice.deep.graph_network:scorer")(model.parameters, problem.links())
+    object.__setattr__(bound := replace(model), "score", scorer)
+    return bound
 
 
 ModelSource: TypeAlias = Predictor | str | PathLike[str] | None

@@ -231,8 +231,8 @@ class Driver:
     def _finish(self, source: SimplexDuals, clock: Clock) -> Verdict:
         """Try to settle the node over a list of all its columns, before the solver branches."""
         self._finished, self._added = True, 0
-        for solution in self._rounder.solutions(self._generator, clock):
-            self._add_columns(*solution)
+        for rounded in self._rounder.solutions(self._generator, clock):
+            self._add_columns(*rounded)
         for bound, solution in self._finisher.steps(source, clock):
             before = self._added
             if solution:

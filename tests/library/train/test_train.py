@@ -87,7 +87,7 @@ def test_average_precision_is_scikit_learns():
 
 def test_a_branching_score_is_trained_and_used(cli, tmp_path):
     path = tmp_path / "branching.json"
-    assert cli("train", "branching", "--size", 45, "--instances", 4, "--held-out", 2, "-o", path).status == 0
+    assert cli("train", "branching", "--size", 60, "--instances", 6, "--held-out", 3, "-o", path).status == 0
     assert aspprice.Model.load(path).training["held_out"]["ordered"] > 0.6
     graph, value = graph_with_a_gap(3)
     for branching in (str(path), "pseudocosts"):
