@@ -97,7 +97,7 @@ def color(
     pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
     if proof:
         _check_provable(Path(proof), variant, precolored, scheduler)
-        pricing = replace(pricing, proving=True, settings=replace(pricing.settings, sub_mips=False))
+        pricing = replace(pricing, proving=True, settings=replace(pricing.settings, sub_mips=False, flows=False))
     if scheduler:
         extension.check_cluster(scheduler)
         pricing = replace(pricing, scheduler=scheduler)

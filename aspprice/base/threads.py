@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
@@ -69,6 +70,29 @@ def parallel_rows(function: Callable[[slice], object], rows: int, threads: int, 
     """Call `function` on slices that partition `range(rows)`, on as many threads as the work repays."""
     parts = max(1, min(threads, rows, int(rows * work_per_row / _MIN_PARALLEL_WORK)))
     parallel_map(function, [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)])
+
+
+def work_off(stack: list[T], visit: Callable[[T], list[T]], deadline: float, threads: int) -> None:
+    """Replace the stack's items by what `visit` leaves of them, until there are none or it is time."""
+    busy: list[None] = []
+
+    def work(_: int) -> None:
+        while stack or busy:
+            busy.append(None)
+            try:
+                items = [stack.pop()]
+            except IndexError:  # Another thread is about to add some.
+                items = []
+            try:
+                stack.extend(visit(items[0]) if items else ())
+            finally:
+                busy.pop()
+            if time.monotonic() > deadline:
+                return
+            if not items:
+                time.sleep(2e-4)
+
+    parallel_map(work, range(threads))
 
 
 def until_interrupted(task: Callable[[], R]) -> R:

@@ -19,11 +19,13 @@ def readers() -> None:
 
 
 def exact_search() -> None:
+    from aspprice.stable.branch_and_reduce import BranchAndReduce
     from aspprice.stable.exact import ExactSolver
     from aspprice.stable.greedy import edge_clique_cover
 
     conflicts = bitset.pack(np.abs(np.subtract.outer(np.arange(7), np.arange(7))) % 5 == 1)
     ExactSolver().solve(conflicts, np.ones(7, dtype=np.int64), 0, Clock())
+    BranchAndReduce(conflicts, np.ones(7, dtype=np.int64), 0).run(1)
     list(edge_clique_cover(conflicts))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Floats, Ints
-from aspprice.base.threads import parallel_map
+from aspprice.base.threads import work_off
 from aspprice.covering import search, simplex
 from aspprice.covering.branching import LearnedScore, PseudoCosts
 from aspprice.covering.node import UNIT, Costs, Node
@@ -36,11 +36,9 @@ class Tree:
     rule: LearnedScore | PseudoCosts
     covers: list[Cover] = field(default_factory=list)
     nodes: int = 0
-    _busy: list[None] = field(default_factory=list)
 
     def advance(self, seconds: float, threads: int) -> None:
-        deadline = time.monotonic() + seconds
-        parallel_map(lambda _: self._work(deadline), range(threads))
+        work_off(self.open, self._visit, time.monotonic() + seconds, threads)
         if self.open:
             kept = max(2, _INVERSE_BYTES // (8 * self.open[0].rows ** 2))
             self.open[:-kept] = [node.lightened() for node in self.open[:-kept]]
@@ -49,23 +47,6 @@ class Tree:
         if (cost := int(self.costs.whole[names].sum())) <= self.limit:
             self.covers.append(Cover(cost, names))
             self.limit = min(cover.cost for cover in self.covers) - 1
-
-    def _work(self, deadline: float) -> None:
-        while self.open or self._busy:
-            self._busy.append(None)
-            try:
-                node = self.open.pop()
-            except IndexError:  # Another thread is about to branch.
-                node = None
-            try:
-                if node:
-                    self.open.extend(self._visit(node))
-            finally:
-                self._busy.pop()
-            if time.monotonic() > deadline:
-                return
-            if node is None:
-                time.sleep(2e-4)
 
     def _visit(self, node: Node) -> list[Node]:
         """Do a bounded amount of work on the node. Returns what is left of it."""

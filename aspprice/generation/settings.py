@@ -57,6 +57,8 @@ class Settings:
     branching: str = field(default="learned", metadata={"text": True})
     #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
     sub_mips: bool = True
+    #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
+    flows: bool = True
     #: If false, stop once the heuristics find nothing.
     prove: bool = True
 
@@ -89,7 +91,7 @@ class Settings:
         return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
 
     def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:
-        selection = Selection(maximal, self.diverse, self.first_improving, self.sub_mips)
+        selection = Selection(maximal, self.diverse, self.first_improving, self.sub_mips, self.flows)
         return PricingEngine(columns, self.built_stages(model), selection, threads)
 
     def wanted(self, rows: int, at_root: bool) -> int:

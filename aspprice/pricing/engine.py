@@ -37,6 +37,7 @@ class Selection(NamedTuple):
     diverse: bool
     first_improving: bool
     sub_mips: bool
+    flows: bool
 
 
 class _OwnSearch(PackedStage):
@@ -55,7 +56,7 @@ class PricingEngine:
     def __init__(self, columns: StableSets, stages: Sequence[Stage], selection: Selection, threads: int) -> None:
         self._columns, self._selection = columns, selection
         self._stages = [_OwnSearch(columns)] if isinstance(columns, SearchedColumns) else stages
-        self._exact = ExactSolver(threads, sub_mip=selection.sub_mips)
+        self._exact = ExactSolver(threads, sub_mip=selection.sub_mips, flow=selection.flows)
         self.ledger = Ledger()
 
     def remember(self, sets: Bits) -> None:

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base import bitset
-from aspprice.base.arrays import Bits, Ints, widen
+from aspprice.base.arrays import Bits, Floats, Ints, widen
 from aspprice.base.clock import Pace
 from aspprice.base.jit import inlined, inlined_view, kernel
 from aspprice.base.threads import parallel_map, scratch, take_ticket
 from aspprice.stable.clique_cover import Workspace, find_branches, find_branches_of_pair, new_workspace
 
 _KEPT_INCUMBENTS = 32  # Every incumbent beats the threshold, so a pricer can use them all.
+#: The power of a vertex's weight in the order, which can halve the nodes. With fewer conflicts it would drown them out.
+_LEANING, _LEANING_DENSITY = 0.06, 0.05
 _DEPTH, _INCUMBENT, _NUM_FOUND, _NODES, _ROOT_BRANCH = range(5)
 
 
@@ -98,24 +100,28 @@ class BranchAndBound:
 
 
 def _search_order(conflicts: Bits, weights: Ints) -> Ints:
-    """Repeatedly put last the vertex whose branch has the least weight left in it."""
-    order = np.empty(len(weights), dtype=np.int64)
+    """Repeatedly put last the vertex whose branch has the least weight left in it, leaning to heavy vertices."""
+    order, weights = np.empty(len(weights), dtype=np.int64), weights.astype(np.int64)
     potential = np.zeros(bitset.WORD * conflicts.shape[1], dtype=np.int64)
-    potential[: len(weights)] = -bitset.weigh(conflicts, weights.astype(np.int64))
-    _peel(conflicts, weights.astype(np.int64), potential, order)
+    potential[: len(weights)] = weights.sum() - bitset.weigh(conflicts, weights)
+    power = _LEANING * (bitset.sizes(conflicts).sum() > _LEANING_DENSITY * len(weights) ** 2)
+    _peel(conflicts, weights, np.maximum(weights, 1.0) ** -power, potential, order)
     return order
 
 
 @kernel
-def _peel(conflicts: Bits, weights: Ints, potential: Ints, order: Ints) -> None:
+def _peel(conflicts: Bits, weights: Ints, factors: Floats, potential: Ints, order: Ints) -> None:
     for v in range(len(order)):
         order[v] = v
+    gone = 0
     for last in range(len(order) - 1, -1, -1):
-        least = 0
+        least, lowest = 0, np.inf
         for k in range(last + 1):
-            if potential[order[k]] < potential[order[least]]:
-                least = k
+            key = (potential[order[k]] - gone) * factors[order[k]]
+            if key < lowest:
+                least, lowest = k, key
         order[least], order[last] = order[last], order[least]
+        gone += weights[order[last]]
         bitset.add_to_members(potential, conflicts[order[last]], weights[order[last]])
 
 

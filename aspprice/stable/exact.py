@@ -1,4 +1,4 @@
-"""The exact stable set solver: reduce, split into components, then race two searches on each."""
+"""The exact stable set solver: reduce, split into components, then race the searches on each."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -9,16 +9,9 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Ints
 from aspprice.base.clock import Clock
-from aspprice.stable.branch_and_bound import BranchAndBound
 from aspprice.stable.greedy import completed
-from aspprice.stable.mip import SubMIP, safety_margin
+from aspprice.stable.race import Race
 from aspprice.stable.reductions import components, reduce
-
-_HEAD_START = 0.15  # Seconds of bitset search before a sub-MIP is worth its set-up.
-_FAVOR = 6  # The latest winner of the race gets this many times the other's seconds.
-_MIP_SLICE = 0.2
-_MIP_MAX_DENSITY = 0.15  # On denser conflict graphs the bitset search won every race that was measured.
-_MIP_MAX_CONFLICTS = 40_000  # Building a larger sub-MIP would overrun a time limit.
 
 
 class Outcome(NamedTuple):
@@ -32,9 +25,9 @@ class Outcome(NamedTuple):
 class ExactSolver:
     """Solves a series of similar problems, and remembers which search did better on them."""
 
-    def __init__(self, threads: int = 1, *, sub_mip: bool = True) -> None:
-        self._threads, self._sub_mip = threads, sub_mip
-        self._leader = ""
+    def __init__(self, threads: int = 1, *, sub_mip: bool = True, flow: bool = True) -> None:
+        self._rivals = [name for name, allowed in (("flow", flow), ("sub_mip", sub_mip)) if allowed]
+        self._threads, self._leader = threads, ""
         self.wins: Counter[str] = Counter()
 
     def solve(
@@ -79,42 +72,13 @@ class ExactSolver:
     def _race(
         self, conflicts: Bits, weights: Ints, needed: Callable[[], int], clock: Clock, first: bool, slack: int
     ) -> Outcome:
-        threshold = needed()
-        search = BranchAndBound(conflicts, weights, threshold, self._threads)
-        mip: SubMIP | None = None
-        mip_possible = self._sub_mip and _suits_mip(conflicts, weights, slack)
-        bitset_seconds = mip_seconds = 0.0
-        while True:
-            watch = Clock()
-            if mip_possible and mip_seconds < self._mip_allowance(bitset_seconds):
-                mip = mip or SubMIP(conflicts, weights, search.incumbent)
-                finished, winner = mip.run(min(_MIP_SLICE, clock.remaining)), "sub_mip"
-                search.raise_threshold(int(bitset.weigh(mip.found(), weights).max(initial=0)))
-                mip_seconds += watch.charged
-            else:
-                with clock.cores(self._threads) as threads:
-                    finished, winner = search.run(threads=threads), "bitset"
-                bitset_seconds += watch.charged
-            if finished or (first and search.incumbent > threshold) or clock.expired():
-                break
-            search.raise_threshold(needed())
-        self.wins[winner] += finished
-        if finished and mip:
-            self._leader = winner
-        sets = np.concatenate([search.found(), mip.found()]) if mip else search.found()
-        bound = max(search.incumbent, min(search.bound, mip.bound)) if mip else search.bound
-        return Outcome(_heaviest_first(sets, weights, threshold), bound, finished)
-
-    def _mip_allowance(self, bitset_seconds: float) -> float:
-        if self._leader == "sub_mip":
-            return _FAVOR * bitset_seconds
-        return (bitset_seconds - _HEAD_START) * (1 / _FAVOR if self._leader else 2)
-
-
-def _suits_mip(conflicts: Bits, weights: Ints, slack: int) -> bool:
-    arcs = int(bitset.sizes(conflicts).sum())
-    sparse = arcs <= min(_MIP_MAX_DENSITY * len(weights) ** 2, 2 * _MIP_MAX_CONFLICTS)
-    return sparse and safety_margin(weights) < slack + 0.5
+        race = Race(conflicts, weights, threshold := needed(), slack, self._rivals, self._leader, self._threads)
+        while not (race.run(clock) or (first and race.incumbent > threshold) or clock.expired()):
+            race.raise_threshold(needed())
+        if race.winner:
+            self.wins[race.winner] += 1
+            self._leader = race.winner if race.contested else self._leader
+        return Outcome(_heaviest_first(race.found(), weights, threshold), race.bound, bool(race.winner))
 
 
 def _heaviest_first(sets: Bits, weights: Ints, threshold: int) -> Bits:

@@ -45,6 +45,10 @@ class SubMIP:
         return self._model.getStatus() in ("optimal", "infeasible")
 
     @property
+    def has_bound(self) -> bool:
+        return bool(self._model.getStage() == pyscipopt.SCIP_STAGE.SOLVING and self._model.getNLPIterations())
+
+    @property
     def bound(self) -> int:
         if self._model.getStatus() == "infeasible":
             return self._threshold

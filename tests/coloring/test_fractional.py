@@ -43,6 +43,22 @@ def test_vertices_that_presolve_removes_are_covered_again():
     assert lifted > 15
 
 
+def test_a_cone_follows_the_formula_of_tardif():
+    """Five layers of a graph, each joined to the next, and a top. Only the search by flows proves this in seconds."""
+
+    def cone(base):
+        graph = nx.tensor_product(base, nx.Graph([(0, 0), *nx.path_graph(5).edges]))
+        graph.add_edges_from(("top", (v, 4)) for v in base)
+        return nx.convert_node_labels_to_integers(graph)
+
+    value = 11 / 5
+    for _ in range(2):
+        value += 1 / sum((value - 1) ** i for i in range(5))
+    result = gcp.fractional_color(cone(cone(nx.cycle_graph(11))))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(value, rel=1e-6))
+    assert result.bound <= value and result.stats["stages"]["exact"]["flow_wins"]
+
+
 def test_mycielski_graphs_follow_their_published_recurrence():
     """Larsen, Propp and Ullman (1995): each step takes x to x + 1 / x."""
     value = 2

@@ -1,3 +1,5 @@
+import itertools
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,7 +7,9 @@ from oracles import heaviest_stable_weight, is_stable, random_graph
 
 from aspprice import Clock, Graph
 from aspprice.base import bitset
+from aspprice.stable import branch_and_reduce
 from aspprice.stable.branch_and_bound import BranchAndBound
+from aspprice.stable.branch_and_reduce import BranchAndReduce
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.mip import SubMIP
 
@@ -73,3 +77,38 @@ def test_the_sub_mip_matches_brute_force(seed):
         assert mip.bound == best
         if threshold < best:
             assert_best(graph, mip.found(), weights, best)
+
+
+@pytest.mark.parametrize(("threads", "flow_bytes"), [(1, 1 << 20), (1, 0), (3, 1 << 20)])
+def test_branch_and_reduce_matches_brute_force_with_a_valid_bound_at_every_pause(threads, flow_bytes, monkeypatch):
+    monkeypatch.setattr(branch_and_reduce, "_FLOW_BYTES", flow_bytes)
+    pauses = 0
+    for seed in range(200):
+        graph, conflicts, weights, best = problem(seed)
+        for threshold in (0, best - 1, best):
+            search = BranchAndReduce(conflicts, weights, threshold)
+            while not search.run(0, threads):
+                assert search.incumbent <= best <= search.bound
+                pauses += 1
+            assert search.bound == best
+            assert_best(graph, search.found(), weights, best if threshold < best else 0)
+    assert pauses > 100
+
+
+def test_flows_win_on_a_nearly_bipartite_graph():
+    """With the few odd edges' ends decided, the rest is a minimum cut."""
+    graph, rng = nx.bipartite.random_graph(300, 300, 0.02, seed=0), np.random.default_rng(0)
+    weights, odd = rng.integers(50, 99, 600), [(0, 1), (2, 3), (300, 301)]
+
+    def without(dropped):
+        network = nx.DiGraph([(min(edge), max(edge)) for edge in graph.edges if not dropped & set(edge)])
+        for v in set(graph) - dropped:
+            network.add_edge(*(("s", v) if v < 300 else (v, "t")), capacity=int(weights[v]))
+        return sum(weights[v] for v in set(graph) - dropped) - nx.maximum_flow_value(network, "s", "t")
+
+    best = max(without(set(ends)) for ends in itertools.product(*odd))
+    graph.add_edges_from(odd)
+    solver = ExactSolver(2, sub_mip=False)
+    outcome = solver.solve(Graph.of(graph).bit_rows(), weights, 0, Clock())
+    assert (outcome.bound, solver.wins["flow"]) == (best, 1)
+    assert_best(graph, outcome.sets, weights, best)
