@@ -218,7 +218,7 @@ def _generate(
         nonlocal published
         watch.on_round(round)
         tracker.update(variant.unscaled(max(round.value, clique_size)), variant.unscaled(round.bound))
-        if round.incumbent <= clique_size * (1 + _GAP / 2):
+        if round.incumbent <= clique_size * (1 + 0.9 * _GAP):  # Lifting may add a little.
             clock.stop()  # The clique is the proof, even where presolve removed some of it.
         # The next simplex solve may outlast the clock, and then this is the result.
         if round.columns and round.incumbent < best.value and (published.elapsed > 0.5 or clock.remaining < 1):
