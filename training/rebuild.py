@@ -21,7 +21,7 @@ RECIPES = {
     "clique-trees": Recipe(problem="clique", kind="trees", instances=40, trials=10),
     "clique-network": Recipe(problem="clique", kind="network", instances=40, trials=10),
     "clique-gnn": Recipe(problem="clique", kind="gnn", instances=30, held_out=6, size=500, trials=8),
-    "tsp-gnn": Recipe(problem="tsp", kind="gnn", instances=40, held_out=6, size=50, trials=10, label_seconds=5),
+    "tsp-gnn": Recipe(problem="tsp", kind="gnn", instances=40, held_out=6, size=100, trials=10, label_seconds=5),
     "branching": Recipe(problem="branching", instances=16, held_out=4),
     "tsp": Recipe(problem="tsp", trials=20, label_seconds=10),
     "op": Recipe(problem="op", trials=25, label_seconds=10),
