@@ -5,27 +5,51 @@ import logging
 
 import numpy as np
 
-from aspprice import Clock
-from aspprice.extension import WORKER_ERRORS, Worker
+from aspprice import Clock, Graph
+from aspprice.extension import WORKER_ERRORS, Ints, Worker
 from gcp.base.bounds import Bounds
+from gcp.exact.cost_encoding import CostEncoding, Prices
+from gcp.exact.lower_bounds import find_clique
+from gcp.exact.sat_encoding import Encoding
 
 _MAX_CLAUSES = 8_000_000  # About 1.5 GB in CaDiCaL.
+_MAX_COST_CLAUSES = 2_000_000
 _FIRST_SLICE, _LAST_SLICE = 0.05, 2.0  # Seconds. CaDiCaL loses momentum at every pause, so they grow.
 _BELOW_EVERY = 4  # With a wide gap, one slice in so many goes to raising the lower bound.
 
 
 def fits(bounds: Bounds) -> bool:
-    return (bounds.graph.num_edges + 3 * bounds.graph.n) * bounds.target <= _MAX_CLAUSES
+    return _clauses(bounds.graph, bounds.target) <= _MAX_CLAUSES
+
+
+def _clauses(graph: Graph, colors: int) -> int:
+    return (graph.num_edges + 3 * graph.n) * colors
 
 
 def decide_by_sat(bounds: Bounds, clock: Clock, proving: bool = False) -> None:
-    """Ask for one color fewer than the best, and now and then for as few as the lower bound."""
-    graph, clique, most = bounds.graph, bounds.clique, bounds.target
+    graph, most = bounds.graph, bounds.target
+    if not bounds.closed:
+        instance = graph.n, graph.edges(), bounds.clique[:most]
+        _descend(bounds, instance if proving else Encoding(*instance, most), most, clock)
+
+
+def decide_cost_by_sat(bounds: Bounds, levels: Ints, clock: Clock) -> None:
+    """For max-coloring, whose dearest classes cost at least `levels`."""
+    graph, costs, most = bounds.graph, bounds.variant.costs, bounds.target
     if bounds.closed:
         return
+    prices = Prices.of(costs, levels, graph.degrees, most)
+    if _clauses(graph, len(prices.levels)) + prices.clauses <= _MAX_COST_CLAUSES:
+        dearest = np.flatnonzero(costs == costs.max())
+        clique = dearest[find_clique(graph.subgraph(dearest), clock, 0, 1)]
+        _descend(bounds, CostEncoding(graph.n, graph.edges(), clique, prices), most, clock)
+
+
+def _descend(bounds: Bounds, formula: object, most: int, clock: Clock) -> None:
+    """Ask for one less than the best, and now and then for as little as the lower bound."""
     try:
         with Worker("gcp.exact.sat_worker", clock) as worker:
-            worker.ask((proving, graph.n, graph.edges(), clique[:most], most))
+            worker.ask(formula)
             for turn in itertools.count(1):
                 most, least = min(most, bounds.target), bounds.floor
                 if clock.expired() or least > most:

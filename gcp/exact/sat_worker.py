@@ -42,13 +42,12 @@ class _Solver:
 
 
 def _answers(requests: Iterator[Any]) -> Iterator[object]:
-    """The first request is whether to prove, and the encoding's arguments. Later ones are (most colors, k, seconds)."""
-    proving, n, edges, clique, most = next(requests)
-    if proving:
+    """The first request is an encoding, or a graph and a clique to prove with. Later ones are (most, k, seconds)."""
+    if not isinstance(encoding := next(requests), Encoding):
         yield None
-        yield from _proved_answers(requests, n, edges, clique)
+        yield from _proved_answers(requests, *encoding)
         return
-    solver = _Solver(encoding := Encoding(n, edges, clique, most), proving=False)
+    solver = _Solver(encoding, proving=False)
     yield None
     for most, k, seconds in requests:
         solver.cadical.add_clause([encoding.at_most(most)])
@@ -61,7 +60,7 @@ def _proved_answers(requests: Iterator[Any], n: int, edges: Ints, clique: Ints) 
     for most, k, seconds in requests:
         solvers = {colors: solver for colors, solver in solvers.items() if colors in (most, k) or k == most > colors}
         if k not in solvers:
-            solvers[k] = _Solver(Encoding(n, edges, clique[:k], k, lowerable=False), proving=True)
+            solvers[k] = _Solver(Encoding(n, edges, clique, k, lowerable=False), proving=True)
         answer = solvers[k].run(seconds, [])
         if solvers[k].lemma_bytes > _MAX_LEMMA_BYTES:
             raise OverflowError

@@ -13,9 +13,11 @@ from gcp.base.bounds import Bounds
 from gcp.base.variant import Variant
 from gcp.base.watch import Watch
 from gcp.exact.branch_and_price import branch_and_price
+from gcp.exact.sat import decide_cost_by_sat
 from gcp.heuristics.diving import Diver
 from gcp.portfolio.decompose import Decomposer
 from gcp.portfolio.methods import MAX_LP_VERTICES, Methods, Portfolio
+from gcp.portfolio.shares import is_dense
 from gcp.variants.bounds import VariantBounds
 from gcp.variants.ejection import descend_by_ejection
 from gcp.variants.greedy import greedy
@@ -41,6 +43,7 @@ def solve_variant(
 ) -> Outcome:
     """With a `goal`, it only decides whether a solution costs at most that."""
     removed: Ints = np.zeros(0, np.int64)
+    levels: Ints = np.zeros(0, np.int64)
     seed = portfolio.pricing.seed
     if variant.problem == "max-coloring":
         levels, witnesses = least_levels(variant, clock.within(1), seed)
@@ -57,12 +60,12 @@ def solve_variant(
     bounds = VariantBounds(core, colors, lambda b: report(*map(variant.unscaled, (b.upper, b.lower))), goal, kept)
     report(variant.unscaled(bounds.upper), 0)
     bounds.raise_lower(lower, proof)
-    _close(bounds, portfolio, clock)
+    _close(bounds, levels, portfolio, clock)
     colors = with_free_vertices(variant, kept, bounds.colors, removed) if len(removed) else bounds.colors
     return Outcome(colors, bounds.lower, bounds.proof)
 
 
-def _close(bounds: VariantBounds, portfolio: Portfolio, clock: Clock) -> None:
+def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clock) -> None:
     methods: Methods = {}
     pricing, generator = portfolio.pricing, np.random.default_rng(portfolio.pricing.seed)
     searching, problem, root_columns = portfolio.plan.searching, bounds.variant.problem, list[Any]()
@@ -75,6 +78,8 @@ def _close(bounds: VariantBounds, portfolio: Portfolio, clock: Clock) -> None:
     if searching and problem == "coloring" and not bounds.closed:
         _relax_capacity(bounds, portfolio, clock.within(min(_RELAXED_SECONDS, clock.remaining / 4)))
         methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
+    if portfolio.plan.sat and problem == "max-coloring" and not bounds.variant.capacity:
+        methods["sat"] = 0.2 if is_dense(bounds) else 2.0, partial(decide_cost_by_sat, bounds, levels)
 
     def on_root(columns: list[Any], value: float) -> None:
         root_columns.extend(columns)

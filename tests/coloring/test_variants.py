@@ -9,7 +9,12 @@ from scipy.optimize import LinearConstraint, milp
 
 import aspprice
 import gcp
+from aspprice import Clock
 from aspprice.io.dimacs import format_dimacs
+from gcp.base.variant import Variant
+from gcp.exact.sat import decide_cost_by_sat
+from gcp.variants.bounds import VariantBounds
+from gcp.variants.presolve import least_levels
 
 OPTIONS = [{"problem": "max-coloring"}, {"problem": "multicoloring"}, {"capacity": 12}]
 OPTIONS += [option | {"capacity": 14} for option in OPTIONS[:2]]
@@ -30,7 +35,8 @@ def test_variants_equal_their_enumeration(options):
         graph, grain = random_graph(seed, (1, 13)), 0.25 if seed % 4 == 1 and problem != "multicoloring" else 1
         weights = dict(enumerate((grain * np.random.default_rng(seed).integers(0, 9, len(graph))).tolist()))
         nx.set_node_attributes(graph, weights, "weight")
-        result = gcp.color(graph, heuristics=seed % 3 > 0, presolve=seed % 5 > 0, **options)
+        method = "bp" if seed < 14 else "auto"
+        result = gcp.color(graph, method=method, heuristics=seed % 3 > 0, presolve=seed % 5 > 0, **options)
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(graph, weights, True, **options)))
         lists = {v: own if problem == "multicoloring" else [own] for v, own in result.coloring.items()}
         classes = [[v for v in graph if color in lists[v]] for color in set().union(*lists.values())]
@@ -41,6 +47,18 @@ def test_variants_equal_their_enumeration(options):
         assert [relaxed.objective, relaxed.bound] == pytest.approx(
             [optimum(graph, weights, False, **options)] * 2, 1e-5
         )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_sat_alone_finds_the_cheapest_coloring(seed):
+    graph, generator = random_graph(seed, (6, 15)), np.random.default_rng(seed)
+    weights = (1 + seed % 3) * generator.integers(seed % 2, generator.choice([3, 6, 30]), len(graph))
+    variant = Variant.of(graph, "max-coloring", None, dict(enumerate(weights.tolist())))
+    levels = least_levels(variant, Clock(), seed)[0][: generator.choice([1, 99])]
+    bounds = VariantBounds(variant, np.arange(len(graph)), lambda bounds: None, None, np.arange(len(graph)))
+    bounds.raise_lower(int(levels.sum()), "clique")
+    decide_cost_by_sat(bounds, levels, Clock())
+    assert bounds.lower == bounds.upper == pytest.approx(optimum(graph, weights, True, "max-coloring"))
 
 
 @pytest.fixture
