@@ -14,6 +14,7 @@ from aspprice.base.jit import inlined, summing_kernel
 
 LANES = 4  # Members of a column are added up this many at a time.
 OPTIMAL, REACHED, PAUSED = range(3)
+_BLOCK = 32
 _FEASIBILITY, _PIVOT, _HARRIS = 1e-7, 1e-7, 1e-9
 
 
@@ -106,7 +107,7 @@ def climb(basis: Basis, columns: Columns, goal: float, pivots: int, room: Floats
         step = max(0.0, reduced[entering]) / slopes[entering]
         _move(basis.duals, direction, step)
         _move(reduced[: count + rows], slopes, -step)
-        _exchange(basis, columns, leaving, entering, direction)
+        _exchange(basis, columns, leaving, entering, direction, slopes)
     return PAUSED, pivots
 
 
@@ -149,14 +150,18 @@ def _most_infeasible(basis: Basis) -> int:
 def _ratio_test(reduced: Floats, slopes: Floats) -> int:
     """The column whose reduced cost reaches 0 first; among near ties, the one with the largest pivot."""
     best, step = -1, 1e30
-    for j in range(len(reduced)):
-        if reduced[j] + _HARRIS < step * slopes[j] and slopes[j] > _PIVOT:
-            best, step = j, (max(0.0, reduced[j]) + _HARRIS) / slopes[j]
+    for start in range(0, len(reduced), _BLOCK):
+        costs, rates, hits = reduced[start : start + _BLOCK], slopes[start : start + _BLOCK], 0
+        for j in range(len(costs)):  # With no branch, so that it runs on vectors. Few blocks have a hit.
+            hits += max(0.0, costs[j]) + _HARRIS < step * rates[j]
+        for j in range(len(costs) * (hits > 0)):
+            if max(0.0, costs[j]) + _HARRIS < step * rates[j] * (rates[j] > _PIVOT):
+                best, step = start + j, (max(0.0, costs[j]) + _HARRIS) / rates[j]
     return best
 
 
 @inlined
-def _exchange(basis: Basis, columns: Columns, leaving: int, entering: int, column: Floats) -> None:
+def _exchange(basis: Basis, columns: Columns, leaving: int, entering: int, column: Floats, pivot_row: Floats) -> None:
     rows, count, inverse = len(basis.names), len(columns.names), basis.inverse
     basis.stale[leaving] = False
     if entering < count:
@@ -172,9 +177,9 @@ def _exchange(basis: Basis, columns: Columns, leaving: int, entering: int, colum
         for i in lanes[entering]:
             for r in range(rows * (i < rows)):
                 column[r] += inverse[r, i]
-    pivot_row, scale = inverse[leaving], 1 / column[leaving]
-    for i in range(rows):
-        pivot_row[i] *= scale
+    scale = 1 / column[leaving]
+    for i in range(rows):  # A copy: with the row itself the compiler fears an overlap below, and uses no vectors.
+        inverse[leaving, i] = pivot_row[i] = scale * inverse[leaving, i]
     basis.values[leaving] *= scale
     basis.norms[leaving] *= scale * scale
     for r in range(rows):
