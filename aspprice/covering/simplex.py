@@ -14,7 +14,7 @@ from aspprice.base.jit import inlined, summing_kernel
 
 LANES = 4  # Members of a column are added up this many at a time.
 OPTIMAL, REACHED, PAUSED = range(3)
-_BLOCK = 32
+_BLOCK = 32  # The ratio test rules out this many columns at a time.
 _FEASIBILITY, _PIVOT, _HARRIS = 1e-7, 1e-7, 1e-9
 
 

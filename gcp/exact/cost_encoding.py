@@ -14,7 +14,7 @@ from aspprice.extension import Ints
 from gcp.exact.sat_encoding import TRUE, Encoding, side_by_side
 
 
-class Prices(NamedTuple):
+class CostRange(NamedTuple):
     """In multiples of `unit`: each vertex's cost, and for each color the least that its class can cost."""
 
     unit: int
@@ -24,13 +24,13 @@ class Prices(NamedTuple):
     slack: int
 
     @staticmethod
-    def of(costs: Ints, levels: Ints, degrees: Ints, most: int) -> "Prices":
+    def of(costs: Ints, levels: Ints, degrees: Ints, most: int) -> "CostRange":
         """For colorings that cost at most `most`. The `levels` are known bounds on the dearest classes."""
         unit, colors, slack = int(np.gcd.reduce(costs)), int(degrees.max()) + 1, most - int(levels.sum())
         if costs.min():
             colors = min(colors, len(levels) + slack // int(costs.min()))
         levels = np.append(levels, np.zeros(colors, np.int64))[:colors]
-        return Prices(unit, costs // unit, levels // unit, (most - int(levels.sum())) // unit)
+        return CostRange(unit, costs // unit, levels // unit, (most - int(levels.sum())) // unit)
 
     @property
     def clauses(self) -> int:
@@ -41,26 +41,25 @@ class Prices(NamedTuple):
 class CostEncoding(Encoding):
     """The clique's vertices must all have the highest cost."""
 
-    def __init__(self, n: int, edges: Ints, clique: Ints, prices: Prices) -> None:
-        k, self._prices = len(prices.levels), prices
+    def __init__(self, n: int, edges: Ints, clique: Ints, span: CostRange) -> None:
+        k, self._span = len(span.levels), span
         super().__init__(n, edges, clique, k, lowerable=False)
-        self.order = self.order[np.argsort(-prices.costs[self.order], kind="stable")]
-        self._values, self._ranks = np.unique(prices.costs, return_inverse=True)
+        self.order = self.order[np.argsort(-span.costs[self.order], kind="stable")]
+        self._values, self._ranks = np.unique(span.costs, return_inverse=True)
         #: _dear[c, i]: class c costs at least _values[i].
         self._dear = self._new_variables(k, len(self._values))
         #: _spent[c, s]: the first c classes exceed their levels by at least s.
-        self._spent = self._new_variables(k + 1, prices.slack + 2)
+        self._spent = self._new_variables(k + 1, span.slack + 2)
         self._spent[0], self._spent[:, 0] = -TRUE, TRUE
 
     def at_most(self, k: int) -> int:
         """A literal that allows only a cost of k."""
-        return -int(self._spent[-1, k // self._prices.unit - self._prices.levels.sum() + 1])
+        return -int(self._spent[-1, k // self._span.unit - self._span.levels.sum() + 1])
 
     def clauses(self) -> Iterator[list[list[int]]]:
         yield from super().clauses()
-        degrees = np.bincount(self._edges.ravel(), minlength=self._n)
-        yield side_by_side(-self._above[np.arange(self._n), np.minimum(degrees + 1, self._k)])
-        for color, (dear, level) in enumerate(zip(self._dear, self._prices.levels)):
+        yield side_by_side(-self._above[np.arange(self._n), np.minimum(self._degrees + 1, self._k)])
+        for color, (dear, level) in enumerate(zip(self._dear, self._span.levels)):
             yield side_by_side(-self._above[:, color], dear[self._ranks])
             yield side_by_side(-dear[1:], dear[:-1]) + side_by_side(dear[self._values <= level])
             before, after = self._spent[color : color + 2]

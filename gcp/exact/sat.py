@@ -8,7 +8,7 @@ import numpy as np
 from aspprice import Clock, Graph
 from aspprice.extension import WORKER_ERRORS, Ints, Worker
 from gcp.base.bounds import Bounds
-from gcp.exact.cost_encoding import CostEncoding, Prices
+from gcp.exact.cost_encoding import CostEncoding, CostRange
 from gcp.exact.lower_bounds import find_clique
 from gcp.exact.sat_encoding import Encoding
 
@@ -29,7 +29,7 @@ def _clauses(graph: Graph, colors: int) -> int:
 def decide_by_sat(bounds: Bounds, clock: Clock, proving: bool = False) -> None:
     graph, most = bounds.graph, bounds.target
     if not bounds.closed:
-        instance = graph.n, graph.edges(), bounds.clique[:most]
+        instance = graph.n, graph.edges(), bounds.clique
         _descend(bounds, instance if proving else Encoding(*instance, most), most, clock)
 
 
@@ -38,11 +38,11 @@ def decide_cost_by_sat(bounds: Bounds, levels: Ints, clock: Clock) -> None:
     graph, costs, most = bounds.graph, bounds.variant.costs, bounds.target
     if bounds.closed:
         return
-    prices = Prices.of(costs, levels, graph.degrees, most)
-    if _clauses(graph, len(prices.levels)) + prices.clauses <= _MAX_COST_CLAUSES:
+    span = CostRange.of(costs, levels, graph.degrees, most)
+    if _clauses(graph, len(span.levels)) + span.clauses <= _MAX_COST_CLAUSES:
         dearest = np.flatnonzero(costs == costs.max())
         clique = dearest[find_clique(graph.subgraph(dearest), clock, 0, 1)]
-        _descend(bounds, CostEncoding(graph.n, graph.edges(), clique, prices), most, clock)
+        _descend(bounds, CostEncoding(graph.n, graph.edges(), clique, span), most, clock)
 
 
 def _descend(bounds: Bounds, formula: object, most: int, clock: Clock) -> None:

@@ -20,7 +20,8 @@ class Encoding:
     """
 
     def __init__(self, n: int, edges: Ints, clique: Ints, k: int, lowerable: bool = True) -> None:
-        self._lowerable, self.order = lowerable, np.argsort(-np.bincount(edges.ravel(), minlength=n), kind="stable")
+        self._lowerable, self._degrees = lowerable, np.bincount(edges.ravel(), minlength=n)
+        self.order = np.argsort(-self._degrees, kind="stable")
         self._n, self._edges, self._clique, self._k = n, edges, clique[:k], k
         self._next_variable = TRUE + 1
         #: _above[v, c + 1] is the literal "v's color is above c", for c from -1 to k - 1.

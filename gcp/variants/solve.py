@@ -24,6 +24,7 @@ from gcp.variants.greedy import greedy
 from gcp.variants.presolve import free_vertices, least_levels, lower_bound, with_free_vertices
 
 _OPENING_SECONDS, _RELAXED_SECONDS = 0.05, 10.0
+_SAT_SHARES = {False: 2.0, True: 0.2}  # By whether the graph is dense, where the LP is strong.
 
 
 class Outcome(NamedTuple):
@@ -79,7 +80,7 @@ def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clo
         _relax_capacity(bounds, portfolio, clock.within(min(_RELAXED_SECONDS, clock.remaining / 4)))
         methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
     if portfolio.plan.sat and problem == "max-coloring" and not bounds.variant.capacity:
-        methods["sat"] = 0.2 if is_dense(bounds) else 2.0, partial(decide_cost_by_sat, bounds, levels)
+        methods["sat"] = _SAT_SHARES[is_dense(bounds)], partial(decide_cost_by_sat, bounds, levels)
 
     def on_root(columns: list[Any], value: float) -> None:
         root_columns.extend(columns)
