@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from aspprice.base.cluster import check_cluster
     from aspprice.base.errors import check_choice
     from aspprice.base.jit import inlined, inlined_view, kernel
+    from aspprice.base.kernel_cache import use_read_only_caches
     from aspprice.base.limits import MAX_DENSE_VERTICES
     from aspprice.base.names import PRESETS, PROBLEMS, Problem
     from aspprice.base.result import Tracker
     from aspprice.base.rng import next_seed
     from aspprice.base.threads import parallel_map, resolve_threads, until_interrupted
+    from aspprice.base.units import common_unit, whole_sizes
     from aspprice.base.worker import WORKER_ERRORS, Worker, serve
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run

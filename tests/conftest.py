@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -48,11 +49,11 @@ def cluster(tmp_path):
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     announcement, nodes = tmp_path / "scheduler.json", []
 
-    def dask(*arguments):
+    def dask(*arguments, **options):
         home = tmp_path / f"node{len(nodes)}"
         home.mkdir()
         command = [sys.executable, "-m", "dask", *map(str, arguments), *loopback]
-        nodes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+        nodes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL, **options))
 
     try:
         dask("scheduler", "--port", 0, "--scheduler-file", announcement)
@@ -60,9 +61,9 @@ def cluster(tmp_path):
             assert nodes[0].poll() is None
             time.sleep(0.05)
         address = json.loads(announcement.read_text())["address"]
-        for _ in range(2):
-            dask("worker", address, "--nthreads", 1, "--no-nanny")
-        yield SimpleNamespace(address=address, nodes=nodes)
+        add_worker = partial(dask, "worker", address, "--nthreads", 1, "--no-nanny")
+        add_worker(), add_worker()
+        yield SimpleNamespace(address=address, nodes=nodes, add_worker=add_worker)
     finally:
         for node in nodes:
             node.kill()

@@ -1,5 +1,6 @@
 """Runs kernels side by side. They release the GIL, so plain threads are enough."""
 
+import math
 import os
 import threading
 import time
@@ -13,6 +14,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from aspprice.base.arrays import Array
+from aspprice.base.quota import cpu_quota
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -23,7 +25,8 @@ _CACHE_LINE = 8  # In 64-bit words.
 
 
 def count_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, cpu_quota()))
 
 
 def resolve_threads(threads: int | None) -> int:

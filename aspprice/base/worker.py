@@ -4,10 +4,14 @@ It is a fresh interpreter, not a fork or a re-import of the main script, so it s
 or a script with no main guard. It ends when its parent closes the pipe, or dies.
 """
 
+import ctypes
 import os
 import pickle
+import signal
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -17,12 +21,31 @@ from aspprice.base.clock import Clock
 
 #: What `ask` raises if the process has died.
 WORKER_ERRORS = (OSError, EOFError, pickle.UnpicklingError)
+_PARENT = "ASPPRICE_PARENT"
+_WATCH_SECONDS = 0.2
+_PR_SET_PDEATHSIG = 1  # From prctl.h. The signal comes when the thread that started the process ends.
 
 
 def module_command(module: str) -> dict[str, Any]:
     """Arguments for `Popen` that run a module on this process's import path."""
     path = os.pathsep.join(map(os.path.abspath, sys.path))
-    return {"args": [sys.executable, "-P", "-m", module], "env": os.environ | {"PYTHONPATH": path}}
+    environment = os.environ | {"PYTHONPATH": path, _PARENT: str(os.getpid())}
+    return {"args": [sys.executable, "-P", "-m", module], "env": environment}
+
+
+def end_with_parent() -> None:
+    """In a process that `module_command` started: end it soon after its parent, however that ends."""
+
+    def watch() -> None:
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(int(os.environ[_PARENT]))
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class Worker:
@@ -60,6 +83,9 @@ class Worker:
 
 def serve(answers: Callable[[Iterator[Any]], Iterator[object]]) -> NoReturn:
     """The worker's side: turn the stream of requests into one of answers."""
+    end_with_parent()
+    if sys.platform == "linux":  # A solver that holds the GIL keeps that watch from running.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
     def requests() -> Iterator[Any]:
         while True:

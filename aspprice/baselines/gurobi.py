@@ -1,5 +1,6 @@
 """Gurobi as a pricing heuristic and as a routing solver. Nothing else in the package needs it."""
 
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -27,6 +28,8 @@ def _new_model(clock: Clock, threads: int, generator: np.random.Generator) -> It
         with gurobi.Env(params=parameters) as environment, gurobi.Model(env=environment) as model:
             model.Params.TimeLimit = clock.remaining
             yield gurobi, model
+            if model.Status == gurobi.GRB.INTERRUPTED and clock.remaining > 0:
+                signal.raise_signal(signal.SIGINT)  # Gurobi has taken a Ctrl-C for itself.
     except gurobi.GurobiError as error:
         if error.errno == _SIZE_LIMIT_EXCEEDED:
             raise UnavailableError(

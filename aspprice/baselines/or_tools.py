@@ -1,5 +1,6 @@
 """OR-Tools' guided local search, in a process of its own because it bundles another SCIP."""
 
+import importlib.metadata
 import importlib.util
 from collections.abc import Iterator
 
@@ -19,6 +20,8 @@ def guided_local_search(setting: Setting) -> Iterator[Step]:
     cities, clock = setting.cities, setting.clock
     if not importlib.util.find_spec("ortools"):
         raise missing_extra("ortools", "bench")
+    if int((release := importlib.metadata.version("ortools")).split(".")[0]) >= 10:
+        raise UnavailableError(f"OR-Tools {release} has another interface for routing: install 'ortools<10'")
     if cities.n > MAX_PAPER_CITIES:
         raise ValueError(f"OR-Tools is given an n-by-n matrix, and is limited to {MAX_PAPER_CITIES} cities")
     lengths = full_matrix(cities.metric)

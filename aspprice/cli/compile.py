@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from aspprice.base.clock import Clock
 from aspprice.base.lazy import load
-from aspprice.base.worker import module_command
+from aspprice.base.worker import end_with_parent, module_command
 
 _OURS = (
     "readers",
@@ -66,5 +66,6 @@ def compiling_ahead(exercises: Sequence[str]) -> Iterator[None]:
 
 
 if __name__ == "__main__":
+    end_with_parent()
     for path in sys.argv[1:]:
         load(path)()

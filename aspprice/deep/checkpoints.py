@@ -1,12 +1,15 @@
 """Reads the weights that Kool, van Hoof and Welling published, and runs none of a checkpoint's code."""
 
 import os
+import re
 import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from aspprice.base.errors import InputError, UnavailableError, import_extra
+
+_SAFE_TORCH = (2, 10)  # The first whose `weights_only` holds (CVE-2026-24747).
 
 
 def checkpoint_file(source: object) -> Path:
@@ -23,6 +26,8 @@ def checkpoint_file(source: object) -> Path:
 
 def read_weights(path: Path) -> dict[str, Any]:
     torch = import_extra("torch", "deep")
+    if tuple(map(int, re.findall(r"\d+", torch.__version__)[:2])) < _SAFE_TORCH:
+        raise UnavailableError(f"PyTorch {torch.__version__} can run a checkpoint's code: install 'torch>=2.10'")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of the old format that the authors' files have.

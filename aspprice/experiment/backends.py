@@ -1,17 +1,19 @@
 """Where jobs run: in local processes, or on a Dask cluster. Both take jobs only as there is room."""
 
 import itertools
+import logging
 import queue
 import threading
+import time
+from collections import Counter, deque
 from collections.abc import Iterator
-from typing import Any
 
-from aspprice.base.cluster import asking_cluster, connected
-from aspprice.base.errors import import_extra
+from aspprice.base.cluster import POLL_SECONDS, Cluster
 from aspprice.experiment.job import Job, execute
 from aspprice.experiment.store import Record
 
-_SPARE_JOBS = 8
+_MAX_LOSSES = 3  # A job that so many workers have died on is the likely cause.
+_LOST = f"{_MAX_LOSSES} workers were lost during this run"
 
 
 def run_locally(jobs: Iterator[tuple[str, Job]], workers: int) -> Iterator[tuple[str, Record]]:
@@ -38,25 +40,23 @@ def run_locally(jobs: Iterator[tuple[str, Job]], workers: int) -> Iterator[tuple
 
 
 def run_on_dask(jobs: Iterator[tuple[str, Job]], address: str) -> Iterator[tuple[str, Record]]:
-    """The scheduler gives a lost worker's jobs to another. Only this process writes records."""
-    distributed = import_extra("distributed", "cluster")
-    with connected(address, "finished runs are kept") as client:
-        pending: dict[Any, tuple[str, dict[str, Any]]] = {}
-        while True:
-            with asking_cluster():
-                room = 2 * sum(client.nthreads().values()) + _SPARE_JOBS - len(pending)
-            for key, job in itertools.islice(jobs, max(0, room)):
-                with asking_cluster():
-                    pending[client.submit(execute, job, pure=False)] = key, job.identity
-            if not pending:
-                return
-            with asking_cluster():
-                done = distributed.wait(list(pending), return_when="FIRST_COMPLETED").done
-            for future in done:
-                key, identity = pending.pop(future)
-                with asking_cluster():
-                    try:
-                        record = future.result()
-                    except distributed.KilledWorker as error:
-                        record = {"identity": identity, "status": "crashed", "message": str(error)}
-                yield key, record
+    """A lost worker's jobs go to another. Only this process writes records."""
+    waiting = deque(itertools.islice(jobs, 1))
+    losses: Counter[str] = Counter()
+    with Cluster(address, "finished runs are kept") as cluster:
+        was_empty = False
+        while waiting or cluster.tasks:
+            for (key, job), record in cluster.collect():
+                losses[key] += record is None
+                if record is None and losses[key] < _MAX_LOSSES:
+                    waiting.append((key, job))
+                else:
+                    yield key, record or {"identity": job.identity, "status": "crashed", "message": _LOST}
+            if cluster.is_empty and not was_empty:
+                logging.getLogger("aspprice").warning("the cluster at %s has no worker: waiting for one", address)
+            was_empty = cluster.is_empty
+            while waiting and cluster.free:
+                key, job = waiting.popleft()
+                cluster.submit((key, job), execute, job)
+                waiting.extend(itertools.islice(jobs, 0 if waiting else 1))
+            time.sleep(POLL_SECONDS)

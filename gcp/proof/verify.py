@@ -8,7 +8,7 @@ import numpy as np
 import aspprice
 from aspprice import Graph
 from aspprice.extension import Rejected, check_claims, is_finite, numbering, positions, require, settings_of
-from gcp.base.variant import OVERFILL, Variant
+from gcp.base.variant import Variant
 
 _TOLERANCE = 1e-6
 
@@ -50,8 +50,8 @@ def check_fractional(graph: Graph, result: dict[str, Any]) -> None:
         members = np.array(sorted(positions(column.get("vertices"), numbers)), dtype=np.int64)
         require(is_finite(column.get("weight")) and column["weight"] >= 0, f"column {k} has no weight of 0 or more")
         require(graph.subgraph(members).num_edges == 0, f"column {k} is not a stable set")
-        fits = not variant.capacity or variant.weights[members].sum() <= variant.capacity * (1 + OVERFILL)
-        require(fits, f"column {k} exceeds the capacity")
+        sizes, capacity = variant.packing
+        require(sum(sizes[members].tolist()) <= capacity, f"column {k} exceeds the capacity")
         cover[members] += column["weight"]
         costs.append(column["weight"] * variant.unscaled(int(variant.costs[members].max(initial=0))))
     for v in np.flatnonzero(cover < variant.demands * (1 - _TOLERANCE))[:1]:
@@ -70,6 +70,7 @@ def check_duals(graph: Graph, result: dict[str, Any]) -> None:
     support = np.flatnonzero(duals)
     keywords, subgraph = variant.among(support).keywords(), graph.subgraph(support)
     cost, numbered = keywords.pop("column_cost", 1), Graph(subgraph.indptr, subgraph.indices, range(len(support)))
-    priced = aspprice.StableSetPricer(numbered, stages="exact", **keywords).price(duals[support] * variant.scale, cost)
+    pricer = aspprice.StableSetPricer(numbered, stages="exact", **keywords)
+    priced = pricer.price(duals[support] / float(variant.unit), cost)
     excess = variant.unscaled(max(priced.weights, default=0) - cost)
     require(priced.exhausted, f"a stable set weighs {excess:.9f} more than it costs under the duals")

@@ -1,0 +1,105 @@
+"""Numba's cache on disk, made quick to open, aware of inlined helpers, and able to read a read-only install.
+
+It builds on private parts of Numba. If those have changed, kernels get Numba's own cache.
+"""
+
+import hashlib
+import inspect
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from numba.core import caching, config
+
+#: The modules whose helpers are inlined into the kernels of other files.
+_SHARED_SOURCES = ("jit.py", "bitset.py", "rng.py")
+_METHODS = {"_load_overload": ["self", "sig", "target_context"], "_index_key": ["self", "sig", "codegen"]}
+#: Where `aspprice compile` may have left kernels: in NUMBA_CACHE_DIR, or beside the source.
+_PREPARED = ("UserProvidedCacheLocator", "InTreeCacheLocator")
+
+
+def cache_folder(dispatcher: Any) -> str | None:
+    """A kernel's cache is opened on first use. Opening those of all kernels would slow every start."""
+    if dispatcher.stats.cache_path is None:
+        if _fits_numba(dispatcher):
+            folder = Path(dispatcher.py_func.__code__.co_filename).parent
+            dispatcher._cache = _Caches(dispatcher.py_func, _source_stamp(folder))
+        else:
+            with suppress(RuntimeError):  # No folder is writable: compile in every process.
+                dispatcher.enable_caching()
+    return dispatcher.stats.cache_path
+
+
+def use_read_only_caches(*modules: ModuleType) -> None:
+    """For modules whose kernels come from Numba's own decorator."""
+    for dispatcher in (value for module in modules for value in vars(module).values()):
+        if hasattr(dispatcher, "py_func") and _fits_numba(dispatcher):
+            dispatcher._cache = _Caches(dispatcher.py_func, None)
+
+
+class _Caches(caching.NullCache):
+    """Numba takes the first folder that it can write to. This also reads those that it passes over."""
+
+    def __init__(self, function: Any, stamp: str | None) -> None:
+        self._function = function
+        self._stamp = stamp
+        self._writable = self._open(None)
+
+    @property
+    def cache_path(self) -> str | None:
+        return self._writable.cache_path if self._writable else None
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        for locator in (None, _PREPARED[not config.CACHE_DIR]):
+            files = self._open(locator) if locator else self._writable
+            # The public method would first import all of the compiler, which takes longer than most solves.
+            with suppress(OSError):
+                if files and (found := files._load_overload(signature, target_context)):
+                    return found
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if self._writable:
+            self._writable.save_overload(signature, compiled)
+
+    def _open(self, locator: str | None) -> Any:
+        try:
+            files = _cache_class(locator)(self._function)
+        except RuntimeError:  # There is no such folder.
+            return None
+        if self._stamp:  # Numba watches only the kernel's own file, and would miss a change to an inlined helper.
+            plain_key = files._index_key
+            files._index_key = lambda signature, codegen: (plain_key(signature, codegen), self._stamp)
+        return files
+
+
+@cache
+def _cache_class(locator: str | None) -> type:
+    """Numba's cache; or one in the folder of that locator, whether or not it is writable."""
+    if locator is None:
+        return caching.FunctionCache
+    unchecked = type(locator, (getattr(caching, locator),), {"ensure_cache_path": lambda self: None})
+    files = type("Files", (caching.CompileResultCacheImpl,), {"_locator_classes": [unchecked]})
+    return type("ReadOnlyCache", (caching.FunctionCache,), {"_impl_class": files})
+
+
+@cache
+def _source_stamp(folder: Path) -> str:
+    """A hash of the files whose helpers a kernel in `folder` may inline."""
+    shared = [Path(__file__).with_name(name) for name in _SHARED_SOURCES]
+    texts = (path.read_bytes() for path in [*shared, *sorted(folder.glob("*.py"))] if path.exists())
+    return hashlib.sha256(b"".join(text for text in texts if b"@inlined" in text)).hexdigest()
+
+
+def _fits_numba(dispatcher: Any) -> bool:
+    return hasattr(dispatcher, "_cache") and _private_parts_fit()
+
+
+@cache
+def _private_parts_fit() -> bool:
+    if not all(hasattr(caching, name) for name in ("FunctionCache", "CompileResultCacheImpl", *_PREPARED)):
+        return False
+    methods = {name: getattr(caching.FunctionCache, name, None) for name in _METHODS}
+    return all(m and list(inspect.signature(m).parameters) == _METHODS[name] for name, m in methods.items())
