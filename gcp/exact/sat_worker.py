@@ -14,13 +14,16 @@ from gcp.exact.sat_encoding import Encoding
 _MAX_LEMMA_BYTES = 1 << 28  # What the checker takes.
 
 
+def _flush_c_streams() -> None:
+    ctypes.CDLL(None).fflush(None)
+
+
 class _Solver:
     def __init__(self, encoding: Encoding, proving: bool) -> None:
-        self.encoding, self.cadical, parent = encoding, Cadical195(with_proof=proving), os.getppid()
+        self.encoding = encoding
+        self.cadical = Cadical195(with_proof=proving)
         self._rate = 2000.0  # Conflicts a second.
         for batch in encoding.clauses():
-            if os.getppid() != parent:
-                raise EOFError
             self.cadical.append_formula(batch)
 
     def run(self, seconds: float, assumptions: list[int]) -> Any:
@@ -32,9 +35,19 @@ class _Solver:
             self._rate = min(3 * self._rate, budget / max(1e-3, time.monotonic() - started))
         return self.encoding.decode(self.cadical.get_model()) if satisfiable else satisfiable
 
+    def __del__(self) -> None:
+        """CaDiCaL writes as it is freed, to a stream that PySAT never closes.
+
+        Those bytes must leave C's buffers while the file is open, or they go to the next file with its descriptor.
+        """
+        if file := self.cadical.prfile:
+            close, file.close = file.close, _flush_c_streams
+            self.cadical.delete()
+            close()
+
     @property
     def lemma_bytes(self) -> int:
-        ctypes.CDLL(None).fflush(None)  # CaDiCaL writes through C's buffers, which PySAT's own reader may miss.
+        _flush_c_streams()
         return os.fstat(self.cadical.prfile.fileno()).st_size
 
     def lemmas(self) -> bytes:

@@ -1,9 +1,13 @@
+import ctypes
 import errno
 import gzip
 import itertools
 import json
 import os
+import sys
+import tempfile
 from collections import Counter
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -11,19 +15,24 @@ import pytest
 from oracles import (
     INSTANCES,
     ROOT,
+    cheapest_cover,
     chromatic_number,
     graph_with_a_gap,
     heaviest_stable_weight,
     queen_graph,
     random_graph,
+    stable_sets,
+    symmetric_graphs,
 )
 
 import gcp
 from aspprice import Clock, Graph
 from gcp.base.bounds import Bounds
 from gcp.base.proof_file import write_proof
+from gcp.exact import sat_worker
 from gcp.exact.lower_bounds import mycielski_bound
 from gcp.exact.sat import decide_by_sat
+from gcp.exact.sat_encoding import Encoding
 from gcp.proof.checker.propagation import first_unproved_lemma
 from gcp.proof.checker.rules import established_bound
 from gcp.proof.checker.searches import heavy_sets
@@ -247,3 +256,42 @@ def test_a_full_disk_loses_only_the_proof(cli, path, tmp_path, monkeypatch):
 )
 def test_released_proofs_still_hold(stored):
     assert established(nx.mycielski_graph(5), stored) == 5
+
+
+def test_a_freed_solver_leaves_no_bytes_in_the_next_ones_lemmas():
+    graph = nx.gnp_random_graph(110, 0.15, seed=74)
+    edges, clique = np.array(graph.edges), np.array(max(nx.find_cliques(graph), key=len))
+    for conflicts in (130, 507, 1977, 5918):
+        solver = sat_worker._Solver(Encoding(110, edges, clique, 6, lowerable=False), proving=True)
+        solver._rate = conflicts
+        solver.run(1, [])
+        solver.lemma_bytes  # noqa: B018
+        del solver
+        with tempfile.TemporaryFile() as file:  # It gets the descriptor that was just closed.
+            ctypes.CDLL(None).fflush(None)
+            assert os.fstat(file.fileno()).st_size == 0
+
+
+@pytest.mark.parametrize("graph", symmetric_graphs())
+def test_sat_in_short_slices_decides_symmetric_graphs(graph):
+    edges, value = np.array(graph.edges), cheapest_cover(stable_sets(graph), graph)
+    for k in (value - 1, value):
+        solver = sat_worker._Solver(Encoding(len(graph), edges, edges[0][:k], k, lowerable=False), proving=False)
+        answer = next(answer for _ in itertools.count() if (answer := solver.run(0, [])) is not None)
+        assert (answer is False) == (k < value)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.parametrize("rule", ["sat", "clique"])
+def test_a_small_file_that_unpacks_to_much_gets_a_verdict_in_little_memory(rule, tmp_path, path, cli, spawn):
+    import resource
+
+    (tmp_path / "g.col").write_text("p edge 3 2\ne 1 2\ne 2 3\n")
+    cli("color", tmp_path / "g.col", "-o", tmp_path / "r.json")
+    body = b'{"rule":"clique","vertices":[' + b"[]," * (21 << 20) + b"[]]}\n"
+    if rule == "sat":
+        body = b'{"rule":"sat","colors":2,"clique":[],"order":[0,1,2],"bytes":%d}\n' % 2**26 + bytes(2**26)
+    path.write_bytes(gzip.compress(b'{"rule":"graph","format":1,"vertices":["1","2","3"]}\n' + body, 1))
+    cap = partial(resource.setrlimit, resource.RLIMIT_AS, (1500 << 20,) * 2)
+    out, err = (process := spawn("verify", "g.col", "r.json", "--proof", path, preexec_fn=cap)).communicate()
+    assert process.returncode == 1 and b"the proof fails at step 2" in out and b"Traceback" not in err

@@ -29,7 +29,9 @@ class _Solver(NamedTuple):
 
 def first_unproved_lemma(literals: Array, variables: int, lemmas: Array) -> int:
     """Counted from 1. It is 0 if the lemmas refute the formula, and -1 if they all follow, and do not."""
-    size = 1 + len(literals) + len(lemmas) + _HEADER * int((literals == 0).sum() + (lemmas == 0).sum())
+    # A lemma that is stored takes a byte for each of two or more literals, and two besides.
+    stored = min(len(lemmas) // 4, len(lemmas) - int(np.count_nonzero(lemmas)))
+    size = 1 + len(literals) + _HEADER * int((literals == 0).sum()) + len(lemmas) + (_HEADER - 2) * stored + _HEADER
     store, watches, buckets = (np.zeros(length, np.uint32) for length in (size, 2 * variables + 2, _BUCKETS))
     true, trail = np.zeros(2 * variables + 2, dtype=bool), np.zeros(variables + 1, np.int64)
     return int(_check(_Solver(store, watches, buckets, true, trail, np.array([1, 0])), literals, lemmas))

@@ -1,12 +1,20 @@
 """The checker's two searches. Sets of vertices are arrays of 64-bit words, or rows of members."""
 
+from contextlib import suppress
+from typing import Any
+
 import numba
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gcp.proof.checker.steps import Array
 
-compiled = numba.njit(cache=True, nogil=True)
+
+def compiled(function: Any) -> Any:
+    kernel = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError):  # No folder is writable.
+        kernel.enable_caching()
+    return kernel
 
 
 def heavy_sets(adjacent: Array, weights: Array, least: int, maximal: bool, most: int) -> Array:

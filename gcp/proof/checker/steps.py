@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zlib
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -13,6 +14,7 @@ Array: TypeAlias = NDArray[Any]
 
 MAX_LINE, MAX_BYTES = 1 << 26, 1 << 36  # Uncompressed: of one step, and of all.
 MAX_WEIGHT = 1 << 48  # The weights of 20,000 vertices then add up without overflow.
+_MAX_PARTS, _STRING = 100, re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
 
 
 class ProofError(Exception):
@@ -35,6 +37,8 @@ class Steps:
         self._number, self.fields = self._number + 1, {}
         line = self._read(self._file.readline, MAX_LINE)
         self.require(line.endswith(b"\n"), "it is too long" if len(line) == MAX_LINE else "the proof is cut short")
+        bare = _STRING.sub(b"", line)  # Parsed, each list or field takes many times the room of its text.
+        self.require(sum(map(bare.count, (b"[", b"{", b":"))) <= _MAX_PARTS, "it has too many lists or fields")
         try:
             fields = json.loads(line)
         except (ValueError, RecursionError):
