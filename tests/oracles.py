@@ -116,3 +116,10 @@ def queen_graph(size):
         if a[0] == b[0] or a[1] == b[1] or abs(a[0] - b[0]) == abs(a[1] - b[1]):
             graph.add_edge(a, b)
     return graph
+
+
+def symmetric_graphs():
+    """Vertex-transitive, or nearly. Random graphs have no symmetry."""
+    graphs = [nx.circulant_graph(23, [1, 5]), nx.kneser_graph(7, 2), nx.hypercube_graph(4), queen_graph(5)]
+    graphs += [nx.paley_graph(17).to_undirected(), nx.disjoint_union_all([nx.cycle_graph(5)] * 3)]
+    return [nx.convert_node_labels_to_integers(graph) for graph in graphs]

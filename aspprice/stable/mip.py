@@ -31,6 +31,8 @@ class SubMIP:
         self._model = model = pyscipopt.Model()
         model.hideOutput()
         model.setParams({"misc/catchctrlc": False, "separating/aggregation/freq": -1})
+        # SCIP 10.0.2 can lose solutions when it resumes a solve that handles symmetry (its issue 207).
+        model.setParam("misc/usesymmetry", 0)
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         self._chosen = [model.addVar(vtype="B", obj=weight * self._scale) for weight in weights.tolist()]
         for clique in edge_clique_cover(conflicts):

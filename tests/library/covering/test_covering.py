@@ -1,14 +1,25 @@
+import itertools
 import math
 import time
+from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import assert_coloring, cheapest_cover, graph_with_a_gap, queen_graph, random_graph, stable_sets
+from oracles import (
+    assert_coloring,
+    cheapest_cover,
+    graph_with_a_gap,
+    queen_graph,
+    random_graph,
+    stable_sets,
+    symmetric_graphs,
+)
 
 import gcp
 from aspprice import Clock, Graph
 from aspprice.base import bitset
+from aspprice.base.clock import Pace
 from aspprice.covering import remote, search, solver
 from aspprice.covering.node import Costs, Node
 from aspprice.generation import ladder
@@ -56,12 +67,31 @@ def test_the_tree_finds_the_cheapest_cover(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_without_an_lp_decides_a_limit(seed):
-    sets, costs, rows, value = random_instance(seed)
-    for limit in (value - 1, value) if rows <= 15 and value < math.inf else ():
+    instances = (random_instance(40 * k + seed) for k in itertools.count())
+    sets, costs, rows, value = next(found for found in instances if found[2] <= 15 and found[3] < math.inf)
+    for limit in (value - 1, value):
         root = Node.root(sets, rows)
         slack = root.restrict(Costs.of(costs), np.append(np.full(rows, 0.2), 0), limit)
         status = search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)
         assert status == (search.FOUND if limit == value else search.EXHAUSTED)
+
+
+@pytest.mark.parametrize("graph", symmetric_graphs())
+@pytest.mark.parametrize("work", [1, 50])
+def test_slices_of_any_length_give_the_whole_answer_on_symmetric_graphs(graph, work, monkeypatch):
+    monkeypatch.setattr(Pace, "slice", lambda self: nullcontext(work))
+    n, expected = len(graph), sorted(map(sorted, nx.find_cliques(nx.complement(graph))))
+    sets = Enumeration(Graph.of(graph).bit_rows(), np.arange(n), np.ones(n, np.int64), 0, True).run(10**4, Clock())
+    assert as_sets(sets) == expected
+    value, costs = cheapest_cover(expected, graph), np.ones(len(sets), np.int64)
+    cover = solver.CoverSolver(sets, costs, np.zeros(n), n)
+    while cover.open:
+        cover.advance(work * 1e-6, 1)
+    assert min(found.cost for found in cover.tree.covers) == value
+    root = Node.root(sets, n)
+    duals = np.append(np.full(n, 0.999 / max(map(len, expected))), 0)
+    sliced = search.CoverSearch(root, root.restrict(Costs.of(costs), duals, value))
+    assert next(status for _ in itertools.count() if (status := sliced.run(work)) != search.PAUSED) == search.FOUND
 
 
 @pytest.mark.parametrize("enumeration", [400_000, 150, 0])

@@ -8,7 +8,7 @@ from aspprice import Clock, StableSetPricer
 from aspprice.base import bitset
 from aspprice.generation.interior_point import CenteredMaster
 from aspprice.generation.normal_equations import NormalEquations
-from aspprice.pricing.registry import PRICERS
+from aspprice.pricing.registry import PRICERS, STAGES
 
 
 @pytest.mark.parametrize(("n", "density"), [(30, 0.05), (30, 0.6), (600, 0.01), (600, 0.3)])
@@ -53,12 +53,28 @@ def test_a_pricer_finds_improving_sets_exactly_when_there_are_any(name, preset):
         weights = dict(zip(graph, np.random.default_rng(seed).random(len(graph)) - 0.2))
         best = heaviest_stable_weight(graph, weights)
         assert pricer.price(weights, best + 1e-6) == ([], [], True)
-        for threshold in (best - 1e-5, best / 2):
-            sets, totals, exhausted = pricer.price(weights, threshold, count=5)
+        for threshold, exact in ((best - 1e-5, True), (best / 2, name == "exact")):
+            pricer = StableSetPricer(graph, stages=[name], preset=preset, seed=seed)
+            sets, totals, exhausted = pricer.price(weights, threshold, count=5, exact=exact)
             assert 0 < len(set(sets)) == len(sets) <= 5 and not exhausted
             assert all(is_stable(graph, s) for s in sets)
             assert totals == pytest.approx(sorted((sum(weights[v] for v in s) for s in sets), reverse=True))
             assert min(totals) > threshold
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("name", [name for name in STAGES if name not in ("pool", "exact")])
+def test_each_stage_finds_heavy_sets_with_no_help_from_another(name, preset):
+    if name == "gurobi":
+        pytest.importorskip("gurobipy")
+    for seed in range(12):
+        graph = random_graph(seed, (4, 20))
+        weights = dict(zip(graph, np.random.default_rng(seed).random(len(graph)) + 0.1))
+        pricer = StableSetPricer(graph, stages=[name], preset=preset, seed=seed)
+        best = heaviest_stable_weight(graph, weights)
+        sets = pricer.price(weights, 0.7 * best, exact=False).sets
+        assert sets and all(is_stable(graph, s) and sum(map(weights.get, s)) > 0.7 * best for s in sets)
+        assert pricer.price(weights, best + 1e-6, exact=False) == ([], [], False)
 
 
 def test_columns_are_maximal_where_weights_are_zero():

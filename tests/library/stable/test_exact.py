@@ -3,7 +3,7 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import heaviest_stable_weight, is_stable, random_graph
+from oracles import heaviest_stable_weight, is_stable, random_graph, symmetric_graphs
 
 from aspprice import Clock, Graph
 from aspprice.base import bitset
@@ -112,3 +112,27 @@ def test_flows_win_on_a_nearly_bipartite_graph():
     outcome = solver.solve(Graph.of(graph).bit_rows(), weights, 0, Clock())
     assert (outcome.bound, solver.wins["flow"]) == (best, 1)
     assert_best(graph, outcome.sets, weights, best)
+
+
+@pytest.mark.parametrize(("n", "offsets", "best"), [(61, [3, 17], 27), (101, [7, 31], 45)])
+@pytest.mark.parametrize("seconds", [0.004, 0.02])
+def test_a_sub_mip_in_slices_loses_nothing_to_symmetry(n, offsets, best, seconds):
+    graph = nx.circulant_graph(n, offsets)
+    mip, weights = SubMIP(Graph.of(graph).bit_rows(), np.ones(n, np.int64), 0), np.ones(n, np.int64)
+    while not mip.run(seconds):
+        assert mip.bound >= best
+    assert mip.bound == best
+    assert_best(graph, mip.found(), weights, best)
+
+
+@pytest.mark.parametrize("graph", symmetric_graphs())
+@pytest.mark.parametrize("work", [1, 7, 300])
+def test_slices_of_any_length_give_the_whole_answer_on_symmetric_graphs(graph, work):
+    conflicts, weights = Graph.of(graph).bit_rows(), np.ones(len(graph), np.int64)
+    best = heaviest_stable_weight(graph, weights)
+    bounding, reducing = BranchAndBound(conflicts, weights, threads=2), BranchAndReduce(conflicts, weights, 0)
+    for search, run in ((bounding, lambda: bounding.run(work)), (reducing, lambda: reducing.run(work * 1e-6))):
+        while not run():
+            assert search.bound >= best
+        assert search.bound == best
+        assert_best(graph, search.found(), weights, best)
