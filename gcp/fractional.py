@@ -1,7 +1,6 @@
 """`fractional_color`: the fractional chromatic number, by column generation."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -114,7 +113,7 @@ def fractional_color(
             (columns, duals), stats = _solve_variant(variant, pricing, tracker, watch), {}
     objective = variant.unscaled(math.fsum(weight * variant.costs[members].max() for members, weight in columns))
     bound = math.fsum(duals * variant.demands)
-    objective = max(objective, bound) if objective > bound - 1e-9 else objective
+    objective = max(objective, bound) if objective > bound * (1 - 1e-9) else objective
     watch.export_master(lambda: (members for members, _ in columns), integer=False)
     described |= {"presolve": presolve, "heuristics": heuristics, "problem": problem, "capacity": capacity}
     stats |= {**watch.stats(), "settings": described}
@@ -155,14 +154,15 @@ def _solve_variant(variant: Variant, pricing: Pricing, tracker: Tracker, watch: 
 
     # A vertex that costs nothing has a column of its own, and would leave the others' duals no unit.
     kept, duals = np.flatnonzero(variant.costs), np.zeros(variant.graph.n)
-    core, colors = variant.among(kept), greedy(variant.among(kept), tracker.clock)
-    classes = Counter(tuple(core.owners[entries].tolist()) for entries in classes_of(colors))
+    core = variant.among(kept)
+    colors = greedy(core)
+    classes = core.classes(colors)
     best = _Solution(
         [(list(members), float(times)) for members, times in classes.items()], duals[kept], core.cost(colors)
     )
     if best.value:
         _generate_in_time(core, kept, best, 0, pricing, tracker, watch)
-    duals[kept] = best.duals / variant.scale
+    duals[kept] = best.duals * float(variant.unit)
     free = [([v], 1.0) for v in np.flatnonzero(variant.costs == 0).tolist()]
     return [(kept[members].tolist(), weight) for members, weight in best.columns] + free, duals
 

@@ -1,6 +1,7 @@
 """`color`: the chromatic number, with a proof."""
 
 import logging
+import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -96,7 +97,7 @@ def color(
     changes = {"stages": stages, "theta": theta, **(settings or {})}
     pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads)
     if proof:
-        _check_provable(Path(proof), variant, precolored, scheduler)
+        _check_provable(Path(proof), variant, precolored, scheduler, Plan.of(preset, method, heuristics))
         pricing = replace(pricing, proving=True, settings=replace(pricing.settings, sub_mips=False, flows=False))
     if scheduler:
         extension.check_cluster(scheduler)
@@ -134,11 +135,13 @@ class _Found(NamedTuple):
     evidence: Any = None
 
 
-def _check_provable(path: Path, variant: Variant, precolored: object, scheduler: str | None) -> None:
+def _check_provable(path: Path, variant: Variant, precolored: object, scheduler: str | None, plan: Plan) -> None:
     refused = {variant.problem: variant.problem != "coloring", "a capacity": variant.capacity}
     for name, given in (refused | {"precolored vertices": precolored, "a scheduler": scheduler}).items():
         if given:
             raise ValueError(f"a proof cannot be written with {name}")
+    if plan.sat and not hasattr(os, "pread"):
+        raise ValueError("the SAT solver's proofs cannot be read on Windows: for a proof there, use the method bp")
     check_writable(path)
 
 
@@ -193,8 +196,7 @@ def _solve_variant(
     colors, lower, proof = solve_variant(variant, start, goal, portfolio, presolve, tracker.update, tracker.clock)
     if fault := variant.fault(colors):
         raise AssertionError(f"the lifted coloring is no solution: {fault}")
-    classes = (tuple(variant.owners[entries].tolist()) for entries in classes_of(colors))
-    portfolio.watch.export_master(lambda: dict.fromkeys(classes), integer=True)
+    portfolio.watch.export_master(lambda: variant.classes(colors), integer=True)
     upper, bound = variant.unscaled(variant.cost(colors)), variant.unscaled(lower)
     return _Found(labelled_colors(variant, colors), upper, bound, proof)
 

@@ -7,7 +7,6 @@ import cyclopts
 import networkx as nx
 
 import aspprice
-from aspprice import Clock
 from gcp.base.variant import Variant
 from gcp.variants.greedy import greedy
 
@@ -15,7 +14,7 @@ from gcp.variants.greedy import greedy
 def build(variant: Variant, new_variable: Any, add: Any, total: Any) -> Any:
     """Returns the objective. Each row of conflicts is a clique's, and a greedy solution limits the colors."""
     graph, by_cost = variant.graph, variant.problem == "max-coloring"
-    network, first = nx.Graph(graph.edges().tolist()), greedy(variant, Clock())
+    network, first = nx.Graph(graph.edges().tolist()), greedy(variant)
     k = int(graph.degrees.max()) + 1 if by_cost else int(first.max()) + 1
     has = [[new_variable(1) for _ in range(k)] for _ in range(graph.n)]
     costs = [new_variable(int(variant.costs.max())) for _ in range(k)]

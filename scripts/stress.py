@@ -17,6 +17,7 @@ from aspprice.pricing.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
+scaling = importlib.import_module("scaling")
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -98,7 +99,14 @@ def check_master(generator: Any, seed: int) -> list[str]:
         raise RuntimeError(f"seed {seed} of {generator.__name__} failed") from error
 
 
-def main(graphs: int = 2000, trees: int = 500, masters: int = 5000, models: int = 5000, first_seed: int = 0) -> None:
+def main(
+    graphs: int = 2000,
+    trees: int = 500,
+    masters: int = 5000,
+    models: int = 5000,
+    scales: int = 1000,
+    first_seed: int = 0,
+) -> None:
     outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
     print(f"{graphs} graphs, no invalid solution and no wrong bound:", dict(sorted(outcomes.items())))
     outcomes = Counter(path for seed in range(first_seed, first_seed + trees) for path in check_tree(seed))
@@ -113,6 +121,8 @@ def main(graphs: int = 2000, trees: int = 500, masters: int = 5000, models: int 
     )
     print(f"{models} masters with capacities, costs, demands, kinds or a search:", dict(sorted(outcomes.items())))
     require_paths(outcomes, [f"branched with {name}" for name in random_models.FEATURES] if models else ())
+    outcomes = Counter(word for seed in range(first_seed, first_seed + scales) for word in check_master(scaling, seed))
+    print(f"{scales} masters with the same answer in {len(outcomes)} units, and with a constant of up to 1e13")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Kinds of column as the user describes them, and as checked arrays."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,10 +10,8 @@ import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.graph import Graph
+from aspprice.base.units import whole_sizes
 from aspprice.stable.packing import NO_LIMITS, Limits
-
-_DIGITS = 12  # Sizes that are not whole are rounded down to this many digits of the capacity.
-_LARGEST_WHOLE = 2.0**52  # Floating point still adds two such sizes exactly.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +27,11 @@ class ColumnKind:
     capacity: float | Sequence[float] | None = None
     #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("vertices", "count_rows"):
+            if isinstance(given := getattr(self, name), Iterator):  # It could be read only once.
+                object.__setattr__(self, name, tuple(given))
 
     def over(self, shared: "ColumnKind") -> "ColumnKind":
         return replace(shared, **{f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not None})
@@ -84,21 +87,11 @@ def _resources(graph: Graph, kind: ColumnKind) -> tuple[Ints, Ints]:
     sizes = _by_vertex(graph, "sizes", kind.sizes, len(capacity))
     for v in np.flatnonzero((sizes < 0).any(axis=1))[:1]:
         raise ValueError(f"vertex {graph.labels[v]!r} has a negative size")
-    whole = [_whole(column, float(most)) for column, most in zip(sizes.T, capacity) if math.isfinite(most)]
+    whole = [whole_sizes(column, float(most)) for column, most in zip(sizes.T, capacity) if math.isfinite(most)]
     whole = [(column, most) for column, most in whole if column.sum(dtype=np.float64) > most]
     if not whole:
         return NO_LIMITS.sizes, NO_LIMITS.capacity
     return np.column_stack([column for column, _ in whole]), np.array([most for _, most in whole], dtype=np.int64)
-
-
-def _whole(sizes: Floats, capacity: float) -> tuple[Ints, int]:
-    """One resource in integers. A size that is too large stays too large."""
-    exact = (sizes == np.round(sizes)).all() and capacity <= _LARGEST_WHOLE
-    scale, nudge = (1.0, 0.0) if exact or not capacity else (10.0 ** (_DIGITS - math.ceil(math.log10(capacity))), 1e-3)
-    most = math.floor(capacity * scale + nudge)
-    scaled = np.where(sizes > capacity * (1 + nudge * 1e-9), most + 1, np.floor(sizes * scale + nudge)).astype(np.int64)
-    divisor = int(np.gcd.reduce(scaled, initial=0)) or 1
-    return scaled // divisor, most // divisor
 
 
 def _by_vertex(graph: Graph, name: str, entries: Mapping[Any, Any] | None, count: int = 1) -> Floats:

@@ -14,7 +14,6 @@ from aspprice.stable.packing import NO_LIMITS, Limits
 
 #: A set improves if it beats the threshold by this share. It is well above the LP's dual tolerance.
 TOLERANCE = 2e-8
-_ABSOLUTE_TOLERANCE = 2e-9
 
 
 @dataclass(eq=False)
@@ -46,6 +45,8 @@ class PricingProblem:
     surcharge: Callable[[Bits], Floats] | None = None
     #: Columns that branching has capped. They may seem to improve, and exact pricing must look past them.
     excluded: Bits | None = None
+    #: The error of the master's solver in a reduced cost.
+    noise: float = 0.0
 
     def __post_init__(self) -> None:
         self.weights = np.where(self.active, self.weights, 0.0)
@@ -66,7 +67,7 @@ class PricingProblem:
     @cached_property
     def cutoff(self) -> float:
         """The weight that a set must exceed to count as improving."""
-        usual = max(TOLERANCE * self.scale, _ABSOLUTE_TOLERANCE)
+        usual = max(TOLERANCE * self.scale, self.noise)
         return self.threshold + min(usual, max(self.precision / 5, math.ulp(self.scale)))
 
     @cached_property

@@ -15,7 +15,7 @@ from aspprice.columns.decisions import NodeGraph, Rule
 from aspprice.columns.exact import Proof
 from aspprice.columns.kinds import Kind
 from aspprice.columns.problem import PricingProblem
-from aspprice.columns.stable_sets import StableSets
+from aspprice.columns.stable_sets import StableSets, distinct_items
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.greedy import are_stable
 from aspprice.stable.packing import NO_LIMITS
@@ -115,7 +115,8 @@ class SearchedColumns(StableSets):
         if last and replace(question, clock=last.clock) == last:
             return problem.no_sets()
         returned = self._search.find(question)
-        columns = [frozenset(column) for column in (() if returned is None else returned)]
+        columns = [frozenset(distinct_items(column)) for column in (() if returned is None else returned)]
+        self._check_costs(list(filter(question.allows, columns)))
         for column in columns if self._search.exact else ():
             if not question.allows(column):
                 raise ValueError(f"the exact search returned {set(column)}, which branching forbids: see `allows`")
@@ -132,6 +133,18 @@ class SearchedColumns(StableSets):
         sets = sets[problem.weigh(sets) > threshold - 1e-13 * problem.scale]
         finished = self._search.exact and not len(sets) and not problem.clock.expired()
         return Proof(sets, np.zeros(self.n), threshold if finished else math.inf, finished)
+
+    def forget(self) -> None:
+        self._costs.clear()
+        self._fruitless = None
+
+    def _check_costs(self, columns: list[frozenset[Any]]) -> None:
+        for vertices, column in zip(filter(None, columns), super().encode(columns)):
+            known, cost = self._costs.get(column.tobytes()), self._search.cost(vertices)
+            if known is not None and not math.isclose(cost, known, rel_tol=1e-12):
+                raise ValueError(
+                    f"the column {set(vertices)} cost {known:g} and now {cost:g}: within a solve, a set has one cost"
+                )
 
     def _question(self, problem: PricingProblem, threshold: float) -> SearchProblem:
         labels, node = self.graph.labels, self._node

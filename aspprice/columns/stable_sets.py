@@ -1,7 +1,8 @@
 """The columns of a master: for each kind, the nonempty stable sets of a conflict graph within its limits, at a cost."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -68,7 +69,15 @@ class StableSets:
 
     @property
     def whole(self) -> bool:
-        return bool((self.prices == np.round(self.prices)).all())
+        """Whether every cost is a sum of `prices`."""
+        return True
+
+    def least_total(self, demands: Floats) -> float:
+        """No solution that meets the demands costs less."""
+        if self.cost < 0 or (self.vertex_costs < 0).any():
+            return -math.inf
+        peaks = [kind.limits.peaks if len(kind.limits.peaks) else np.zeros(self.n) for kind in self.kinds]
+        return float(self.vertex_costs @ demands + ((self.cost + np.min(peaks, axis=0)) * demands).max())
 
     def kinds_of(self, sets: Bits) -> Ints:
         if self.width == self.n:
@@ -105,7 +114,7 @@ class StableSets:
 
     def encode(self, columns: Iterable[Iterable[Hashable]]) -> Bits:
         """The user's columns as bitsets, each of its own `kind` or else the first that takes it."""
-        given = [(list(getattr(c, "vertices", c)), getattr(c, "kind", None)) for c in columns]
+        given = [(distinct_items(getattr(c, "vertices", c)), getattr(c, "kind", None)) for c in columns]
         given = [(vertices, kind) for vertices, kind in given if vertices]
         try:
             sets = bitset.from_lists(([self.graph.position[v] for v in column] for column, _ in given), self.width)
@@ -125,6 +134,9 @@ class StableSets:
 
     def labelled(self, column: Bits) -> frozenset[Hashable]:
         return frozenset(map(self.graph.labels.__getitem__, bitset.members(self.unmarked(column)).tolist()))
+
+    def forget(self) -> None:
+        """A new solve begins."""
 
     def root(self) -> NodeGraph:
         return NodeGraph(self.conflicts, self.width - self.n)
@@ -218,6 +230,14 @@ class StableSets:
             wide[self.n + k] = bitset.pack(barred)
             bitset.set_column(wide, self.n + k, barred)
         return wide
+
+
+def distinct_items(column: Iterable[Hashable]) -> list[Hashable]:
+    counts = column if isinstance(column, Mapping) else Counter(column)
+    for item, count in counts.items():
+        if count != 1:
+            raise ValueError(f"a column holds {item!r} {count} times, and these columns are sets")
+    return list(counts)
 
 
 def _below(duals: Floats) -> Floats:

@@ -8,19 +8,24 @@ only as far as the notes bear it out.
 import heapq
 import math
 
+import numpy as np
+
 from aspprice.base.arrays import Floats
 from aspprice.generation.formulation import Formulation
 
 #: The relative gap at which pricing stops, and the one within which a result is called optimal.
 GAP, OPTIMAL_GAP = 2.5e-7, 1e-6
-_PRUNING_SLACK = 2e-9  # SCIP prunes a node that comes within its absolute epsilon of the cutoff.
+_SOLVER_EPSILON = 2e-9
 
 
 class Accuracy:
     """How objective values compare. With a `step`, they are its multiples."""
 
     def __init__(self, formulation: Formulation, integer: bool) -> None:
-        self.step, self._least_price = formulation.step(integer), formulation.least_price
+        self.step = formulation.step(integer)
+        self._least_price = formulation.least_price
+        #: The solver takes values this close for equal.
+        self.epsilon = _SOLVER_EPSILON / formulation.solver_scale
 
     def size(self, value: float) -> float:
         return max(abs(value), self._least_price)
@@ -46,7 +51,16 @@ class Accuracy:
 
     def taken(self, value: float) -> float:
         """The most that the solver may make of an LP value."""
-        return self.step * math.ceil((value - 1e-6) / self.step) if self.step and math.isfinite(value) else value
+        if not self.step or math.isinf(value):
+            return value
+        return self.step * math.ceil((value - 1e-6 * min(1, self.step)) / self.step)
+
+    def cutoff(self, incumbent: float, limit: float) -> float:
+        """A node is of no use once its rounded bound reaches this."""
+        if not self.step or math.isinf(min(incumbent, limit)):
+            return min(incumbent, limit)
+        steps = min(np.round(incumbent / self.step), np.ceil(limit / self.step - 1e-9))
+        return self.step * (float(steps) - 0.5)
 
 
 class ProvedBounds:
@@ -75,7 +89,7 @@ class ProvedBounds:
     def overall(self, claimed: float) -> float:
         """The solver's bound on the whole problem, less what it took without proof."""
         # The solver's bound never falls, so a node that it has passed stays harmless.
-        passed = claimed - (self._accuracy.step / 2 or _PRUNING_SLACK)
+        passed = claimed - (self._accuracy.step / 2 or self._accuracy.epsilon)
         while self._notes and self._notes[0][1] < passed:
             heapq.heappop(self._notes)
         if self._accuracy.step:

@@ -65,8 +65,8 @@ class Driver:
         self.accuracy, self.graph = Accuracy(formulation, options.integer), self._columns.root()
         self._engine = self.settings.engine(self._columns, options.predictor, formulation.covering, options.threads)
         self._bounds, self._generator = ProvedBounds(self.accuracy), np.random.default_rng(options.seed)
-        #: Sets to add in the next round, each batch with whether it is a whole solution.
-        self._inbox: deque[tuple[Bits, bool]] = deque()
+        #: Sets to add in the next round, each batch with its values if it is a whole solution.
+        self._inbox: deque[tuple[Bits, Floats | None]] = deque()
         #: The last centered duals, and the running average that simplex duals are smoothed with.
         self.center: Floats | None = None
         self._average: Floats | None = None
@@ -89,9 +89,9 @@ class Driver:
         self._bounds.node, self._at_root, self._rounds = max(bound, self._bounds.root), at_root, 0
         self._finished = False
 
-    def suggest(self, sets: Bits, is_solution: bool) -> None:
+    def suggest(self, sets: Bits, values: Floats | None) -> None:
         """Any thread may call this."""
-        self._inbox.append((sets, is_solution))
+        self._inbox.append((sets, values))
 
     def price(self, lp: LP, clock: Clock) -> Verdict:
         """Answer one solution of the solver's LP."""
@@ -162,6 +162,8 @@ class Driver:
             precision=query.precision,
             kind=query.kind,
             cost_weight=1 / query.unit,
+            noise=self.accuracy.epsilon
+            / (query.unit if math.isfinite(query.unit) else 1 / self.formulation.solver_scale),
         )
         if self.graph.has_bounded_columns and (query.final or not self._columns.hereditary):
             capped = self._master.capped()
@@ -227,6 +229,11 @@ class Driver:
             # Rows that the safe bound relaxes are binding, so the LP's own duals say more.
             self._raise_bound(source.lagrangian, None)
         self._bounds.note(source.value, self.bound)
+        self._prune_if_closed()
+
+    def _prune_if_closed(self) -> None:
+        if math.isfinite(self.bound) and self.accuracy.rounded(self.bound) >= self.cutoff:
+            self._master.raise_bound(self.accuracy.rounded(self.bound))
 
     def _finish(self, source: SimplexDuals, clock: Clock) -> Verdict:
         """Try to settle the node over a list of all its columns, before the solver branches."""
@@ -245,6 +252,7 @@ class Driver:
         if self.accuracy.rounded(self.bound) < self.cutoff:
             return source.verdict
         self._bounds.note(source.value, self.bound)
+        self._prune_if_closed()
         return Verdict.SOLVED
 
     def _certify(self, unit_duals: Floats) -> None:
@@ -278,11 +286,11 @@ class Driver:
 
     def _take_inbox(self, centered: CenteredDuals | None = None) -> None:
         while self._inbox:
-            sets, is_solution = self._inbox.popleft()
-            if centered and is_solution and self._at_root:
+            sets, values = self._inbox.popleft()
+            if centered and values is not None and self._at_root:
                 centered.include(sets)
             self._engine.remember(sets)
-            self._add_columns(sets, np.ones(len(sets)) if is_solution else None)
+            self._add_columns(sets, values)
 
     # Before simplex duals are worth pricing on.
 

@@ -14,6 +14,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
+from aspprice.base.units import common_unit
 from aspprice.columns.listing import Budget, Listing
 from aspprice.covering.node import UNIT
 from aspprice.covering.solver import CoverSolver
@@ -48,7 +49,7 @@ class Finisher:
         self._columns, self._age, self._wasted = node.formulation.columns, Clock(), 0.0
         prices = np.append(self._columns.kinds[0].limits.peaks, self._columns.cost)
         #: The tree counts whole costs, of which this many make the columns' unit.
-        self._scale = round(self._columns.unit) // (math.gcd(*map(int, prices.tolist())) or 1)
+        self._scale = round(self._columns.unit / (common_unit(prices) or 1))
         self._suits_tree = prices.max() * self._scale <= _MAX_COST * self._columns.unit
 
     def steps(self, source: SimplexDuals, clock: Clock) -> Iterator[Step]:

@@ -8,7 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.base.units import common_unit
 from aspprice.columns.stable_sets import StableSets
+
+_TINY_COST = 5e-7
+_MAX_COST = 1e18
+_MAX_STEPS = 1e14  # Above it, the rounding error of a bound is more than a step.
+_MAX_DECIMAL_STEPS = 1e6  # Costs with more digits than this count as real numbers.
 
 
 class OwnVariables(NamedTuple):
@@ -81,12 +87,37 @@ class Formulation:
         """The least cost that is not zero. It is the scale of an objective that is near zero."""
         return float(np.abs(self._costs).min()) if len(self._costs) else 1.0
 
-    def step(self, integer_columns: bool) -> int:
-        """A whole number that divides every objective value, or 0 if there is none."""
-        whole = integer_columns and not self.shared and (self.own.whole | (self.own.costs == 0)).all()
-        if not whole or not self.columns.whole or (self._costs != np.round(self._costs)).any():
+    @cached_property
+    def solver_scale(self) -> float:
+        """A power of two to multiply costs by, if all are too small for a solver's absolute tolerances."""
+        largest = float(np.abs(self._costs).max(initial=0))
+        return math.ldexp(1, -max(math.frexp(self.least_price)[1], -900)) if 0 < largest < _TINY_COST else 1.0
+
+    def step(self, integer_columns: bool) -> float:
+        """A number that divides every objective value, or 0 if there is none."""
+        return self._step if integer_columns else 0
+
+    @cached_property
+    def _step(self) -> float:
+        if self.shared or not (self.own.whole | (self.own.costs == 0)).all() or not self.columns.whole:
             return 0
-        return math.gcd(*map(int, self._costs.tolist())) or 1
+        unit = common_unit(self._costs)
+        if unit is None or ((self._costs % 1).any() and np.abs(self._costs).max() > _MAX_DECIMAL_STEPS * unit):
+            return 0
+        return float(unit)
+
+    def check_range(self, integer_columns: bool) -> None:
+        """Refuse numbers that are beyond what can be proved."""
+        if (largest := float(np.abs(self._costs).max(initial=0))) >= _MAX_COST:
+            raise ValueError(f"a cost of {largest:g} is too near SCIP's infinity: keep costs below {_MAX_COST:g}")
+        step = self.step(integer_columns)
+        if step and self.is_plain and self.columns.hereditary and self.demands.any():
+            least = self.columns.least_total(self.demands)
+            if least > _MAX_STEPS * step:
+                raise ValueError(
+                    f"the objective is at least {least:g} in steps of {step:g}, and at most {_MAX_STEPS:g} steps can "
+                    "be proved: round the costs, or move their constant part to model.addObjoffset"
+                )
 
     @cached_property
     def _costs(self) -> Floats:

@@ -41,7 +41,7 @@ class Rounder:
                     whole = (sets, values) if formulation.covering else exact_cover(sets, values, np.ceil(node.demands))
                     yield *whole, None
             if thorough and node.accuracy.rounded(node.bound) < node.cutoff and not clock.expired():
-                limit = node.cutoff - node.accuracy.step * 0.9
+                limit = node.cutoff - node.accuracy.step * 0.4
                 mip = self._master.sub_mip(self._master.usable(), limit)
                 mip.run(min(seconds, clock.remaining), limit)
                 if math.isfinite(mip.value):

@@ -113,7 +113,7 @@ class SimplexDuals:
         yield self._exact(problem.kind, threshold := -math.inf)
         while self._proof and len(self._proof.sets):
             heaviest = float(problem.weigh(self._proof.sets).max())
-            if heaviest > problem.threshold + _LP_ERROR * max(1, problem.scale):
+            if heaviest > problem.threshold + max(_LP_ERROR * problem.scale, 1e4 * problem.noise):
                 raise RuntimeError(
                     "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
                     "a row of its own. Your branching rules, separators and handlers may only use your own variables"

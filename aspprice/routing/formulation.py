@@ -10,7 +10,13 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import (
+    breadth_first_order,
+    connected_components,
+    dijkstra,
+    maximum_flow,
+    minimum_spanning_tree,
+)
 
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.graph import Graph
@@ -20,6 +26,17 @@ from aspprice.routing.metric import distances
 MAX_CITIES = 500
 _VIOLATION = 1e-3
 _UNITS = 100_000  # SciPy's maximum flow takes integer capacities.
+_SIZE = 2.0**14  # The solvers' tolerances are absolute, and suit objectives of about this size.
+_MAX_WHOLE = 1e13
+
+
+def _scale_for(value: float, whole: bool) -> float:
+    """A power of two that brings the value near `_SIZE`. Whole numbers never shrink, or a unit would be lost."""
+    if whole and value > _MAX_WHOLE:
+        raise ValueError(f"the integer program proves whole objectives only up to {_MAX_WHOLE:g}: scale them down")
+    if whole or not value:
+        return 1.0
+    return math.ldexp(_SIZE, -max(math.frexp(value)[1], -1000))
 
 
 class RoutingFormulation:
@@ -36,20 +53,35 @@ class RoutingFormulation:
         self._lengths = distances(cities.metric, *self._ends.T)
         # A route to one city and back uses its edge twice.
         twice = (self._ends == cities.depot).any(axis=1) & (not setting.is_tour)
-        costs = self._lengths * setting.is_tour
-        self.edges = [add_variable(0, 1 + extra, cost) for extra, cost in zip(twice.tolist(), costs.tolist())]
         self._prizes = np.zeros(cities.n) if setting.is_tour or cities.prizes is None else cities.prizes * 1.0
         self._depot_prize = self._prizes[cities.depot]
         self._prizes[cities.depot] = 0
+        self._scale = self._objective_scale()
+        costs = self._lengths * self._scale * setting.is_tour
+        self.edges = [add_variable(0, 1 + extra, cost) for extra, cost in zip(twice.tolist(), costs.tolist())]
         # The depot counts as visited only if the route leaves it.
-        self.visits = [add_variable(int(setting.is_tour), 1, -prize) for prize in self._prizes.tolist()]
+        self.visits = [add_variable(int(setting.is_tour), 1, -prize * self._scale) for prize in self._prizes.tolist()]
 
     def constraints(self) -> Iterator[Any]:
         cities = self._setting.cities
         for city, visit in enumerate(self.visits):
             yield self._sum((self._ends[:, 0] == city) | (self._ends[:, 1] == city)) == 2 * visit
         if not self._setting.is_tour:
-            yield self._total(d * x for d, x in zip(self._lengths.tolist(), self.edges)) <= cities.budget
+            budget = min(cities.budget or 0, 2 * float(self._lengths.sum()))
+            scale = _scale_for(budget, whole=False)
+            lengths = np.minimum(self._lengths * scale, 2 * _SIZE)  # A longer edge is as useless.
+            yield self._total(d * x for d, x in zip(lengths.tolist(), self.edges)) <= budget * scale
+
+    def _objective_scale(self) -> float:
+        """From a value that the optimum is near: a spanning tree's length, or the prizes within reach."""
+        cities = self._setting.cities
+        if self._setting.is_tour:
+            tree = minimum_spanning_tree(csr_array((self._lengths, self._ends.T.astype(np.int32)), (cities.n,) * 2))
+            return _scale_for(float(tree.sum()), cities.integral)
+        graph = csr_array((self._lengths + math.ulp(0), self._ends.T.astype(np.int32)), (cities.n,) * 2)
+        reachable = 2 * dijkstra(graph, directed=False, indices=cities.depot) <= (cities.budget or 0) * (1 + 1e-9)
+        self._prizes *= reachable
+        return _scale_for(float(self._prizes.max()), bool((self._prizes % 1 == 0).all()))
 
     def subtour_cuts(self, edge_values: Floats, visit_values: Floats) -> list[Any]:
         """Violated cuts. For whole values there is one unless they form a single round trip."""
@@ -103,7 +135,7 @@ class RoutingFormulation:
             return Step(orders, bound=cities.length(orders[0]) if setting.is_tour else cities.prize(orders[0]))
         if abs(dual_bound) >= 1e19 or math.isnan(dual_bound):
             return Step(orders)
-        loosened = dual_bound - 1e-6 * max(1, abs(dual_bound))
+        loosened = (dual_bound - 1e-6 * max(1, abs(dual_bound))) / self._scale
         return Step(orders, bound=max(0.0, loosened) if setting.is_tour else float(self._depot_prize - loosened))
 
     def _sum(self, chosen: Any) -> Any:

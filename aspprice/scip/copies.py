@@ -18,11 +18,21 @@ class Copy(NamedTuple):
     own: list[Any]
 
 
-def copy_with(model: pyscipopt.Model, layout: Layout, own_variables: Sequence[Any], sets: Bits, kind: str) -> Copy:
+def copy_with(
+    model: pyscipopt.Model,
+    layout: Layout,
+    own_variables: Sequence[Any],
+    sets: Bits,
+    kind: str,
+    unit: float | None = None,
+) -> Copy:
+    """With a `unit`, the objective counts in that, and has no offset."""
     copy = pyscipopt.Model(sourceModel=model, origcopy=True, enablepricing=False)
     copy.resetParams()
     copy.hideOutput()
     copy.setParam("misc/catchctrlc", False)
+    # SCIP 10.0.2 can lose solutions when it resumes a solve that handles symmetry (its issue 207).
+    copy.setParam("misc/usesymmetry", 0)
     # SCIP copies variables and constraints in their order, and names need not be unique.
     linear = ([row for row in m.getConss(False) if row.isLinear()] for m in (model, copy))
     twin = {old.ptr(): new for old, new in zip(*linear, strict=True)}
@@ -34,6 +44,9 @@ def copy_with(model: pyscipopt.Model, layout: Layout, own_variables: Sequence[An
             copy.addCoefLinear(rows[row], variable, 1.0)
     for row in copy.getConss(False):
         copy.setModifiable(row, False)
+    if unit:
+        pairs = [*zip(columns, costs.tolist()), *((own[x.ptr()], x.getObj()) for x in own_variables)]
+        copy.setObjective(pyscipopt.Expr({pyscipopt.scip.Term(x): cost / unit for x, cost in pairs if cost}))
     return Copy(copy, columns, [own[x.ptr()] for x in own_variables])
 
 
@@ -49,14 +62,16 @@ class ListedMIP:
         sets: Bits,
         limit: float,
     ) -> None:
-        self._copy, self._sets, self._formulation = copy_with(model, layout, own, sets, "I"), sets, formulation
+        self._sets, self._formulation = sets, formulation
         self._step, self._limit = formulation.step(True), limit
-        self._copy.model.setObjlimit(min(1e19, formulation.offset + limit + self._step / 2))
+        self._unit = self._step or formulation.least_price
+        self._copy = copy_with(model, layout, own, sets, "I", self._unit)
+        self._copy.model.setObjlimit(min(1e19, (limit + self._step / 2) / self._unit))
 
     @property
     def value(self) -> float:
         model = self._copy.model
-        value = model.getSolObjVal(model.getBestSol()) - self._formulation.offset if model.getNSols() else math.inf
+        value = model.getSolObjVal(model.getBestSol()) * self._unit if model.getNSols() else math.inf
         if value >= self._limit + self._step / 2:
             return math.inf
         return self._step * round(value / self._step) if self._step else value
@@ -74,5 +89,5 @@ class ListedMIP:
             return min(self.value, self._limit + self._step)
         if model.getStatus() != "timelimit":
             return -math.inf
-        passed = limit < self._limit and model.getDualbound() - self._formulation.offset > limit + self._step / 2
+        passed = limit < self._limit and model.getDualbound() * self._unit > limit + self._step / 2
         return limit + self._step if passed else None

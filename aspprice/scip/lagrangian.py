@@ -22,7 +22,7 @@ class Lagrangian:
 
     def __init__(self, model: pyscipopt.Model, formulation: Formulation, lp: LP, own: Sequence[Any]) -> None:
         self._model, self._lp = model, lp
-        self._feasible, self._least_price = math.isfinite(lp.value), formulation.least_price
+        self._feasible, self._least_price = math.isfinite(lp.value), formulation.least_price * formulation.solver_scale
         self._sides = least_products(lp.duals, formulation.lower, formulation.upper).tolist()
         #: For each variable, the terms of its reduced cost.
         self._terms: dict[int, tuple[Any, list[float]]] = {}

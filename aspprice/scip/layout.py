@@ -23,6 +23,7 @@ def read_formulation(model: pyscipopt.Model, layout: Layout, integer: bool) -> F
     lower, upper = (with_infinities(model, list(map(side, layout.rows))) for side in (model.getLhs, model.getRhs))
     own, offset = _own_variables(model, layout), float(model.getObjoffset())
     formulation = Formulation(layout.columns, lower, upper, own, offset, other_pricers(model))
+    formulation.check_range(integer)
     if integer and formulation.shared and not formulation.branches_on_pairs:
         raise ValueError("beside another pricer, integer=True needs rows under which no vertex is covered twice")
     return formulation

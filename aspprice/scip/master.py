@@ -11,11 +11,13 @@ import pyscipopt
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
 from aspprice.columns.decisions import ON_COLUMNS, Decision, Rule, obeying
+from aspprice.generation.bounds import Accuracy
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Status
 from aspprice.scip.copies import ListedMIP
 from aspprice.scip.lagrangian import Lagrangian
 from aspprice.scip.layout import Layout
+from aspprice.scip.objective import Objective
 
 
 @dataclass
@@ -34,6 +36,8 @@ class ScipMaster:
     def __init__(self, model: pyscipopt.Model, layout: Layout, formulation: Formulation, integer: bool) -> None:
         self.model, self.layout, self.formulation, self.integer = model, layout, formulation, integer
         self.n, self.width, self.node = layout.columns.n, layout.columns.width, Node()
+        self.objective = Objective(model, formulation)
+        self._accuracy = Accuracy(formulation, integer)
         self._rows = [model.getTransformedCons(row) for row in layout.rows]
         self.own_variables = model.getVars()
         self._own = [model.getTransformedVar(x) for x in self.own_variables]
@@ -51,13 +55,11 @@ class ScipMaster:
 
     @property
     def cutoff(self) -> float:
-        return self._finite_or_infinite(self.model.getCutoffbound())
+        return self._accuracy.cutoff(self.objective.incumbent, self.objective.limit)
 
     def status(self) -> Status:
-        model, offset = self.model, self.formulation.offset
-        claimed = self._finite_or_infinite(model.getDualbound()) - offset
-        incumbent = model.getSolObjVal(model.getBestSol()) - offset if model.getNSols() else math.inf
-        return Status(model.getSolvingTime(), model.getCurrentNode().getNumber(), claimed, incumbent)
+        model, objective = self.model, self.objective
+        return Status(model.getSolvingTime(), model.getCurrentNode().getNumber(), objective.bound, objective.incumbent)
 
     def index_of(self, variable: Any) -> int | None:
         return self._index_of_variable.get(variable.ptr())
@@ -92,7 +94,9 @@ class ScipMaster:
         self._fix_columns()
 
     def raise_bound(self, bound: float) -> None:
-        self.model.updateNodeLowerbound(self.model.getCurrentNode(), bound)
+        """SCIP is not told that the objective is whole, as its own rule for that fails above 2^40."""
+        pruning = self.model.getCutoffbound() if bound >= self.cutoff else -math.inf
+        self.model.updateNodeLowerbound(self.model.getCurrentNode(), max(bound * self.objective.scale, pruning))
 
     def lp(self, farkas: bool) -> LP:
         model, formulation = self.model, self.formulation
@@ -104,12 +108,14 @@ class ScipMaster:
             return LP(math.inf, duals, False)
         # SCIP would keep an LP solution only once pricing ends, which a limit may prevent.
         model.trySol(model.createSol(initlp=True), printreason=False)
-        return LP(model.getLPObjVal(), duals, self.integer and model.getNLPBranchCands() > 0)
+        scale = self.objective.scale
+        return LP(model.getLPObjVal() / scale, duals / scale, self.integer and model.getNLPBranchCands() > 0)
 
     def lagrangian(self, lp: LP) -> float:
         if self.formulation.shared:  # Another pricer's columns are known only to SCIP.
             return lp.value
-        lagrangian = Lagrangian(self.model, self.formulation, lp, self._own)
+        scale = self.objective.scale if math.isfinite(lp.value) else 1
+        lagrangian = Lagrangian(self.model, self.formulation, lp._replace(duals=lp.duals * scale), self._own)
         ours = {self.model.getRowLinear(row) for row in self._rows}
         for row in self.model.getLPRowsData():
             # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
@@ -120,7 +126,7 @@ class ScipMaster:
             bounded.update(np.flatnonzero(bitset.having(self.columns, u) & self.node.allowed).tolist())
         for index, rows in zip(bounded, self.layout.columns.rows_of(self.columns[list(bounded)])):
             lagrangian.add_column(self.variables[index], rows)
-        return lagrangian.bound()
+        return lagrangian.bound() / scale
 
     def solution(self) -> tuple[Bits, Floats]:
         positive = [(column.getVar(), x) for column in self.model.getLPColsData() if (x := column.getPrimsol()) > 1e-9]
@@ -132,8 +138,7 @@ class ScipMaster:
         """At the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
         self._trial = self.model.createSol()
         self._add_guard_variable()
-        if self.formulation.step(self.integer):
-            self.model.setObjIntegral()
+        self.objective.scale_own(self._own)
 
     def end(self) -> None:
         if self._trial is not None:
@@ -146,6 +151,7 @@ class ScipMaster:
             return False
         for variable, value in zip([*self.variables, *self._own], [*columns.tolist(), *own.tolist()]):
             self.model.setSolVal(self._trial, variable, value)
+        self.objective.complete(self._trial, own.tolist())
         # The values are within the user's bounds. SCIP's may be tighter by now, for the sake of optimality.
         return bool(self.model.checkSol(self._trial, printreason=False, checkbounds=False))
 
@@ -180,13 +186,12 @@ class ScipMaster:
                     "variables to the pricer's rows, and under integer=True only with coefficients of 0 or more"
                 )
 
-    def _finite_or_infinite(self, value: float) -> float:
-        return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value
-
     def _add_column(self, bits: Bits, rows: list[int], cost: float) -> None:
         index = len(self.variables)
         # No upper bound, even for integers: its dual would be missing from the reduced cost.
-        variable = self.model.addVar(f"column_{index}", "I" if self.integer else "C", obj=cost, pricedVar=True)
+        variable = self.model.addVar(
+            f"column_{index}", "I" if self.integer else "C", obj=cost * self.objective.scale, pricedVar=True
+        )
         add_coefficient = self.model.addCoefLinear
         for row in rows:
             add_coefficient(self._rows[row], variable, 1.0)
@@ -214,4 +219,5 @@ class ScipMaster:
                 self.model.setSolVal(solution, self.variables[index], value)
         for variable, value in zip(self._own, [] if own is None else own.tolist()):
             self.model.setSolVal(solution, variable, value)
+        self.objective.complete(solution, [] if own is None else own.tolist())
         self.model.trySol(solution, printreason=False)

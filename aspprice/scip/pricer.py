@@ -4,13 +4,14 @@ SCIP reads SUCCESS with no new column as "this LP is optimal". The pricer says s
 SOLVED. Everything else that adds no column is DIDNOTRUN, which makes SCIP ignore the LP's value.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from os import PathLike
 
+import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from aspprice.base.arrays import Bits
+from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
 from aspprice.generation.driver import Options
@@ -37,7 +38,7 @@ class ASPPricer(pyscipopt.Pricer):
         clock: Clock | None,
     ) -> None:
         self._slot, self._layout, self._options, self._listeners, self._clock = slot, layout, options, listeners, clock
-        self._starts = [(first_columns, False)]
+        self._starts: list[tuple[Bits, Floats | None]] = [(first_columns, None)]
 
     def result(self) -> MasterResult:
         """The outcome of `model.optimize()`. Raises what a stage or the callback raised during it.
@@ -62,13 +63,17 @@ class ASPPricer(pyscipopt.Pricer):
     def suggest(self, solution: Iterable[Iterable[Hashable]]) -> None:
         """Add the sets of `solution` as columns, and offer them, each at value 1, as an incumbent.
 
+        A dict gives each set its value.
         It may be called before the solve, from `on_round`, or from another thread.
         """
         sets = self._layout.columns.encode(solution)
+        values = np.ones(len(sets))
+        if isinstance(solution, Mapping):
+            values = np.array([value for column, value in solution.items() if len(tuple(column))], dtype=np.float64)
         if solve := self._slot.solve:
-            solve.driver.suggest(sets, True)
+            solve.driver.suggest(sets, values)
         else:
-            self._starts.append((sets, True))
+            self._starts.append((sets, values))
 
     def generated(self) -> list[frozenset[Hashable]]:
         """Every column of the master so far, as a start for a similar one."""
@@ -95,9 +100,10 @@ class ASPPricer(pyscipopt.Pricer):
 
     def _begin(self) -> None:
         restore(self.model)
+        self._layout.columns.forget()
         self._slot.solve = solve = Solve(self.model, self._layout, self._options, self._listeners)
-        for sets, is_solution in self._starts:
-            solve.driver.suggest(sets, is_solution)
+        for sets, values in self._starts:
+            solve.driver.suggest(sets, values)
 
     def _price(self, solve: Solve, farkas: bool) -> int:
         if self.model.inProbing():  # A plugin of the user's is trying bounds that are not the node's.

@@ -24,12 +24,12 @@ class Solution(NamedTuple):
 def read_result(solve: Solve, interrupted: bool) -> MasterResult:
     master, driver = solve.master, solve.driver
     model, formulation = master.model, master.formulation
-    fields = described(master, None)
+    fields, objective = described(master, None), None
     if model.getNSols() and model.getStatus() != "unbounded":  # SCIP's point is then far out on a ray, and inexact.
-        fields = described(master, read_solution(master, model.getBestSol(), master.variables))
-        if formulation.shared:
-            fields["objective"] = model.getSolObjVal(model.getBestSol())
-    status, bound = _verdict(solve, fields["objective"])
+        solution = read_solution(master, model.getBestSol(), master.variables)
+        objective = master.objective.incumbent if formulation.shared else cost_of(master, solution)
+        fields = described(master, solution) | {"objective": objective + formulation.offset}
+    status, bound = _verdict(solve, objective)
     duals, certified = driver.root_duals()
     return MasterResult(
         status=status or ("interrupted" if interrupted else "feasible" if model.getNSols() else "unknown"),
@@ -47,22 +47,20 @@ def read_result(solve: Solve, interrupted: bool) -> MasterResult:
 
 
 def _verdict(solve: Solve, objective: float | None) -> tuple[str | None, float]:
-    """SCIP's status if our own bounds bear it out, and the bound, without the offset."""
-    model, offset, accuracy = solve.master.model, solve.master.formulation.offset, solve.driver.accuracy
-    status = model.getStatus()
+    """SCIP's status if our own bounds bear it out, and the bound. Values are without the offset."""
+    accuracy, status = solve.driver.accuracy, solve.master.model.getStatus()
     if status == "unbounded":
         return status, -math.inf
-    claimed = min(model.getDualbound(), model.getObjlimit())
-    claimed = math.copysign(math.inf, claimed) if model.isInfinity(abs(claimed)) else claimed - offset
+    claimed = solve.master.objective.bound
     bound = solve.driver.overall_bound(claimed)
     if status == "infeasible":  # Under an objective limit, it means that nothing beats the limit.
         proved = bound >= claimed or (math.isfinite(claimed) and accuracy.meets(claimed, bound))
         return (status, math.inf) if proved else (None, bound)
     if objective is None:
         return None, bound
-    check_above(objective - offset, bound, accuracy)
-    proved = status == "optimal" and accuracy.meets(objective - offset, bound)
-    return status if proved else None, min(bound, objective - offset) if not accuracy.step else bound
+    check_above(objective, bound, accuracy)
+    proved = status == "optimal" and accuracy.meets(objective, bound)
+    return status if proved else None, min(bound, objective)
 
 
 def check_above(objective: float, bound: float, accuracy: Accuracy) -> None:
@@ -88,16 +86,22 @@ def read_solution(
     return Solution(values, np.clip(own_values, variables.least, variables.most) + 0.0)
 
 
+def cost_of(master: ScipMaster, solution: Solution) -> float:
+    """Without the offset."""
+    formulation, used = master.formulation, np.flatnonzero(solution.columns)
+    costs = formulation.columns.costs(master.columns[used]) * solution.columns[used]
+    return math.fsum([*costs, *formulation.own.costs * solution.own])
+
+
 def described(master: ScipMaster, solution: Solution | None) -> dict[str, Any]:
     """The fields of a `MasterResult` that a solution gives."""
     if solution is None:
         return {"objective": None, "columns": (), "values": {}}
     formulation, used = master.formulation, np.flatnonzero(solution.columns)
     sets, values = master.columns[used], solution.columns[used]
-    costs = [formulation.offset, *formulation.columns.costs(sets) * values, *formulation.own.costs * solution.own]
     kinds = formulation.columns.kinds_of(sets).tolist()
     return {
-        "objective": math.fsum(costs),
+        "objective": cost_of(master, solution) + formulation.offset,
         "columns": tuple(map(Column.of, map(formulation.columns.labelled, sets), values.tolist(), kinds)),
         "values": {x.name: value for x, value in zip(master.own_variables, solution.own.tolist())},
     }

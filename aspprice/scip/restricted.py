@@ -22,7 +22,7 @@ from aspprice.scip.result import MasterResult
 def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | None) -> MasterResult:
     if relaxed.status in ("infeasible", "unbounded"):
         return relaxed
-    clock, copy = Clock(time_limit), _copy(master, "I")
+    clock, copy = Clock(time_limit), _copy(master, "I", master.formulation.step(True) or master.formulation.least_price)
     solutions = _solutions(master, copy, clock)
     passed = next((solution for solution in solutions if master.accepts(*solution)), None)
     if solutions and passed is not solutions[0] and relaxed.values:
@@ -72,5 +72,5 @@ def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Solution]:
     return [read_solution(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
 
 
-def _copy(master: ScipMaster, kind: str) -> Copy:
-    return copy_with(master.model, master.layout, master.own_variables, master.columns, kind)
+def _copy(master: ScipMaster, kind: str, unit: float | None = None) -> Copy:
+    return copy_with(master.model, master.layout, master.own_variables, master.columns, kind, unit)

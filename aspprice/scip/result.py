@@ -18,6 +18,14 @@ class Column(_Fields):
     #: Its position in `kinds`.
     kind: int = 0
 
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and getattr(other, "kind", self.kind) == self.kind
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
     @staticmethod
     def of(vertices: frozenset[Any], value: float, kind: int) -> "Column":
         column = Column(vertices, value)

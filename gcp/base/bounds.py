@@ -9,7 +9,7 @@ import numpy as np
 from aspprice import Graph
 from aspprice.extension import Ints
 from gcp.base import evidence
-from gcp.base.greedy import classes_of, colors_from, compact, is_proper
+from gcp.base.greedy import colors_from, compact, is_proper
 from gcp.base.variant import Variant
 
 
@@ -58,9 +58,6 @@ class Bounds:
         """The bounds of a subgraph. If it decides the whole graph's `alone`, it has the same goal."""
         goal = (self.floor, self.ceiling) if alone else (0, None)
         return Bounds(graph, self.colors[vertices], on_change, *goal, self.origin[vertices])
-
-    def classes(self) -> list[list[int]]:
-        return classes_of(self.colors)
 
     def offer_columns(self, columns: Iterable[tuple[Iterable[Any], float]]) -> None:
         """A whole solution of the covering master."""

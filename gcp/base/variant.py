@@ -1,8 +1,10 @@
 """What the vertex weights mean: the costs of max-coloring, the demands of multicoloring, or sizes within a capacity."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -10,12 +12,10 @@ from typing import Any
 import numpy as np
 
 from aspprice import Graph
-from aspprice.extension import PROBLEMS, Floats, Ints, check_choice
+from aspprice.extension import PROBLEMS, Floats, Ints, check_choice, common_unit, whole_sizes
 
 _MAX_DEMAND = 5_000_000  # In all, as a solution lists every unit.
-_MAX_DECIMALS, _MAX_COST = 6, 2**50
-#: A class may exceed the capacity by this share, as sizes such as 0.1 are not exact in floating point.
-OVERFILL = 1e-9
+_MAX_COST = 10**13  # In the costs' common unit. That is as far as bounds are proved.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Variant:
     graph: Graph
     problem: str = "coloring"
     capacity: float | None = None
-    #: Costs times this are whole.
-    scale: int = 1
+    #: All costs are whole multiples of this.
+    unit: Fraction = Fraction(1)
 
     @staticmethod
     def of(graph: Any, problem: str, capacity: float | None, weight: str | Mapping[Any, float]) -> "Variant":
@@ -37,7 +37,7 @@ class Variant:
             raise ValueError(f"the capacity must be a positive number, not {capacity!r}")
         variant = Variant(_weighted(graph, weight), problem, capacity)
         variant._check()
-        return replace(variant, scale=variant._least_scale()) if problem == "max-coloring" else variant
+        return replace(variant, unit=variant._cost_unit()) if problem == "max-coloring" else variant
 
     @property
     def plain(self) -> bool:
@@ -59,8 +59,13 @@ class Variant:
     @cached_property
     def costs(self) -> Ints:
         """A color costs the highest of these among its vertices."""
-        whole = np.round(self.weights * self.scale) if self.problem == "max-coloring" else np.ones(self.graph.n)
+        whole = np.round(self.weights / float(self.unit)) if self.problem == "max-coloring" else np.ones(self.graph.n)
         return whole.astype(np.int64)
+
+    @cached_property
+    def packing(self) -> tuple[Ints, int]:
+        """The sizes and the capacity in whole numbers. Without a capacity, the sizes are 0."""
+        return whole_sizes(self.weights, self.capacity) if self.capacity else (np.zeros(self.graph.n, np.int64), 1)
 
     def cost(self, colors: Ints) -> int:
         levels = np.zeros(int(colors.max(initial=-1)) + 1, dtype=np.int64)
@@ -68,34 +73,64 @@ class Variant:
         return int(levels.sum())
 
     def unscaled(self, cost: float) -> float:
-        return cost if self.scale == 1 else cost / self.scale
+        if self.unit.denominator == 1:
+            return cost * self.unit.numerator
+        return float(Fraction(cost) * self.unit) if math.isfinite(cost) else cost
 
     def among(self, vertices: Ints) -> "Variant":
-        return replace(self, graph=self.graph.subgraph(vertices))
+        part = replace(self, graph=self.graph.subgraph(vertices))
+        vars(part)["packing"] = self.packing[0][vertices], self.packing[1]  # Rounded anew, they might differ.
+        return part
 
     def keywords(self) -> dict[str, Any]:
         """For `attach_pricer`, on vertices that are numbered from 0."""
-        limits = {"sizes": dict(enumerate(self.weights.tolist())), "capacity": self.capacity}
+        limits = {"sizes": dict(enumerate(self.packing[0].tolist())), "capacity": self.packing[1]}
         costs = {"column_cost": 0, "max_costs": dict(enumerate(self.costs.tolist()))}
         return (limits if self.capacity else {}) | (costs if self.problem == "max-coloring" else {})
+
+    def classes(self, colors: Ints) -> Counter[tuple[int, ...]]:
+        """The vertices of each color, with the number of colors that have just those."""
+        owners, runs, lengths = self._runs(colors)
+        order = np.argsort(runs, kind="stable")
+        members = np.split(owners[order], np.cumsum(np.bincount(runs, minlength=len(lengths))))
+        counts: Counter[tuple[int, ...]] = Counter()
+        for vertices, length in zip(members, lengths.tolist()):
+            if len(vertices):
+                counts[tuple(vertices.tolist())] += length
+        return counts
 
     def fault(self, colors: Ints) -> str | None:
         """Why these colors, which count from 0, are no solution."""
         import scipy.sparse
 
-        labels, shape = self.graph.labels, (self.graph.n, int(colors.max(initial=0)) + 1)
-        has = scipy.sparse.csr_array((np.ones(len(colors)), (self.owners, colors)), shape)
-        for v in np.flatnonzero(np.diff(has.indptr) < self.demands)[:1]:
+        labels = self.graph.labels
+        owners, runs, lengths = self._runs(colors)
+        has = scipy.sparse.csr_array((np.ones(len(runs)), (owners, runs)), (self.graph.n, max(1, len(lengths))))
+        for v in has.tocoo().row[has.data > 1][:1]:
             return f"vertex {labels[v]!r} has one color twice"
         edges = self.graph.edges()
-        for part in np.array_split(edges, 1 + len(edges) * int(self.demands.max(initial=0)) // 4_000_000):
+        for part in np.array_split(edges, 1 + len(edges) * int(np.diff(has.indptr).max(initial=0)) // 4_000_000):
             for u, v in part[np.flatnonzero(has[part[:, 0]].multiply(has[part[:, 1]]).sum(axis=1))[:1]]:
                 return f"neighbors {labels[u]!r} and {labels[v]!r} share a color"
-        loads = np.bincount(colors, self.weights[self.owners])
-        for color in np.flatnonzero(loads > (self.capacity or math.inf) * (1 + OVERFILL))[:1]:
-            first = labels[self.owners[np.argmax(colors == color)]]
-            return f"the color of vertex {first!r} holds {loads[color]:.15g}, over the capacity of {self.capacity:.15g}"
+        sizes, capacity = self.packing
+        for run in np.flatnonzero(np.bincount(runs, sizes[owners]) > capacity)[:1]:
+            members = owners[runs == run]
+            load = f"holds {self.weights[members].sum():.16g}, over the capacity of {self.capacity:.16g}"
+            return f"the color of vertex {labels[members[0]]!r} {load}"
         return None
+
+    def _runs(self, colors: Ints) -> tuple[Ints, Ints, Ints]:
+        """Groups successive colors that have the same vertices. Returns the pairs of vertex and run, and the lengths.
+
+        Large demands make many colors, and few runs.
+        """
+        count = int(colors.max(initial=-1)) + 1
+        goes_on = (np.diff(colors) == 1) & (np.diff(self.owners) == 0)
+        begins = np.zeros(count + 1, dtype=bool)
+        begins[colors[1:][~goes_on]] = begins[colors[:-1][~goes_on] + 1] = True
+        begins[colors[:1]] = begins[colors[-1:] + 1] = begins[count] = True
+        first = begins[colors]
+        return self.owners[first], (np.cumsum(begins) - 1)[colors[first]], np.diff(np.flatnonzero(begins))
 
     def _check(self) -> None:
         weights, multi = self.weights, self.problem == "multicoloring"
@@ -103,17 +138,16 @@ class Variant:
         self._refuse(~(np.isfinite(weights) & (weights >= 0)), noun, "which is not a number of 0 or more")
         self._refuse(multi & (weights != np.round(weights)), noun, "which is not a whole number")
         if self.capacity:
-            self._refuse(weights > self.capacity, "size", f"more than the capacity of {self.capacity:.15g}")
+            self._refuse(self.packing[0] > self.packing[1], "size", f"more than the capacity of {self.capacity:.15g}")
         if multi and weights.sum() > _MAX_DEMAND:
             raise ValueError(f"the demands add up to {weights.sum():.15g}, and the limit is {_MAX_DEMAND:,}")
 
-    def _least_scale(self) -> int:
-        for decimals in range(_MAX_DECIMALS + 1):
-            if not (inexact := np.round(self.weights, decimals) != self.weights).any():
-                break
-        self._refuse(inexact, "cost", f"with more than {_MAX_DECIMALS} decimals: round the weights")
-        self._refuse(self.weights * 10**decimals * self.graph.n > _MAX_COST, "cost", "too large to add up exactly")
-        return int(10**decimals)
+    def _cost_unit(self) -> Fraction:
+        unit = common_unit(self.weights)
+        if unit is None or self.weights.max(initial=0) / unit > _MAX_COST:
+            raise ValueError(f"costs must be multiples of one decimal unit, up to {_MAX_COST:g} times: round them")
+        self._refuse(self.weights / float(unit) * self.graph.n > 2**53, "cost", "too large to add up exactly")
+        return unit
 
     def _refuse(self, faulty: np.ndarray, noun: str, reason: str) -> None:
         for v in np.flatnonzero(faulty)[:1]:

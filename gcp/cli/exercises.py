@@ -30,6 +30,7 @@ def checker() -> None:
 def everything() -> None:
     checker()
     gcp.color(_cycle(), problem="max-coloring", time_limit=1)
+    gcp.color(_cycle(), problem="multicoloring", time_limit=1)
     gcp.color(_cycle())
     gcp.fractional_color(_cycle())
     local_search()

@@ -7,7 +7,7 @@ import numpy as np
 
 from aspprice.extension import Ints
 from gcp.base.bounds import Bounds
-from gcp.base.greedy import classes_of, compact
+from gcp.base.greedy import compact
 from gcp.base.variant import Variant
 
 
@@ -21,9 +21,6 @@ class VariantBounds(Bounds):
     @property
     def upper(self) -> int:
         return self._cost
-
-    def classes(self) -> list[list[int]]:
-        return [self.variant.owners[entries].tolist() for entries in classes_of(self.colors)]
 
     def offer_columns(self, columns: Iterable[tuple[Iterable[Any], float]]) -> None:
         missing, ends = self.variant.demands.copy(), np.cumsum(self.variant.demands)

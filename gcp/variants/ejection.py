@@ -11,7 +11,6 @@ import numpy as np
 from aspprice import Clock
 from aspprice.extension import Array, Floats, Ints, Pace, inlined, kernel, next_seed, rng, widen
 from gcp.base.bounds import Bounds
-from gcp.variants.greedy import FULL
 
 _SPARE_CLASSES = 2  # The cheapest max-coloring may have more classes than the present one.
 _NUDGE = 1e-3  # Among equals, the class that needs the least of the budget or is left the fullest.
@@ -66,7 +65,8 @@ def descend_by_ejection(bounds: Bounds, generator: np.random.Generator, clock: C
 
 def _start(bounds: Bounds, generator: np.random.Generator) -> _State:
     variant, graph, colors = bounds.variant, bounds.graph, bounds.colors
-    sizes, by_cost = variant.weights * bool(variant.capacity), variant.problem == "max-coloring"
+    sizes = variant.packing[0].astype(np.float64)
+    by_cost = variant.problem == "max-coloring"
     k = int(colors.max()) + 1 + _SPARE_CLASSES if by_cost else bounds.target
     rank = np.argsort(np.argsort(-np.bincount(colors, variant.weights), kind="stable"))
     homes, unplaced = np.minimum(rank, k)[colors].astype(np.int32), np.zeros(graph.n + 1, np.int64)
@@ -77,7 +77,7 @@ def _start(bounds: Bounds, generator: np.random.Generator) -> _State:
         graph.indptr,
         graph.indices,
         sizes,
-        FULL * (variant.capacity or 1.0),
+        float(variant.packing[1] or 1),
         variant.costs * float(by_cost),
         float(bounds.target),
         homes,
@@ -206,7 +206,7 @@ def _make_room(state: _State, home: int) -> None:
         for u in range(len(state.homes)):
             if state.homes[u] == home and state.weights[u] < least * min(excess, state.sizes[u]):
                 best, least = u, state.weights[u] / min(excess, state.sizes[u])
-        if best < 0:  # Only a rounding error is left.
+        if best < 0:
             return
         excess -= state.sizes[best]
         _eject(state, best)

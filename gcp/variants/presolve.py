@@ -5,15 +5,13 @@ vertex of any clique. A vertex with d neighbors is free if that many classes and
 does: one of them has none of its neighbors.
 """
 
-import math
-
 import numpy as np
 
 import aspprice
 from aspprice import Clock
 from aspprice.extension import Ints
 from gcp.base.greedy import first_fit
-from gcp.base.variant import OVERFILL, Variant
+from gcp.base.variant import Variant
 from gcp.exact.lower_bounds import find_clique
 
 _MAX_LEVELS = 200
@@ -27,8 +25,9 @@ def lower_bound(variant: Variant, clock: Clock, seed: int) -> tuple[int, str]:
         clique = round(aspprice.max_weight_clique(graph, demands, exact=True, time_limit=limit, seed=seed).weight)
     else:
         clique = len(find_clique(graph, clock, seed, 1))
-    room = (variant.capacity or math.inf) * (1 + OVERFILL * bool((variant.weights % 1).any()))
-    return max((math.ceil(float(variant.weights @ demands) / room), "capacity"), (clique, "clique"))
+    sizes, capacity = variant.packing
+    load = sum((sizes.astype(object) * demands).tolist()) if variant.capacity else 0
+    return max((-(-load // max(1, capacity)), "capacity"), (clique, "clique"))
 
 
 def least_levels(variant: Variant, clock: Clock, seed: int) -> tuple[Ints, Ints]:

@@ -55,7 +55,7 @@ def solve_variant(
         lower, proof = lower_bound(variant, clock, seed)
     kept = np.delete(np.arange(variant.graph.n), removed)
     core = variant.among(kept) if len(removed) else variant
-    colors = greedy(core, clock)
+    colors = greedy(core)
     if start is not None:
         colors = min(start[kept] if len(removed) else start, colors, key=core.cost)
     bounds = VariantBounds(core, colors, lambda b: report(*map(variant.unscaled, (b.upper, b.lower))), goal, kept)
@@ -121,4 +121,4 @@ def labelled_colors(variant: Variant, colors: Ints) -> dict[Hashable, Any]:
     if variant.problem != "multicoloring":
         return dict(zip(variant.graph.labels, colors.tolist()))
     parts = np.split(colors, np.cumsum(variant.demands))
-    return {label: sorted(own.tolist()) for label, own in zip(variant.graph.labels, parts)}
+    return {label: np.sort(own, kind="stable").tolist() for label, own in zip(variant.graph.labels, parts)}

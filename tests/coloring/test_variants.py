@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from dataclasses import replace
 
 import networkx as nx
@@ -13,6 +14,7 @@ from aspprice import Clock
 from aspprice.io.dimacs import format_dimacs
 from gcp.base.variant import Variant
 from gcp.exact.sat import decide_cost_by_sat
+from gcp.variants import greedy
 from gcp.variants.bounds import VariantBounds
 from gcp.variants.presolve import least_levels
 
@@ -140,3 +142,39 @@ def test_an_experiment_on_variants(cli, weighted, tmp_path):
         ("max_coloring", "optimal"),
         ("bounded_coloring", "optimal"),
     }
+
+
+def test_whole_sizes_are_exact(cli, tmp_path):
+    (graph := tmp_path / "g.col").write_text("p edge 2 0\nn 1 5000000000\nn 2 5000000005\n")
+    result = cli("color", graph, "--capacity", 10**10, "--json").json
+    overfull = result | {"solution": {"1": 0, "2": 0}, "objective": 1, "bound": 1}
+    (path := tmp_path / "overfull.json").write_text(json.dumps(overfull))
+    assert result["objective"] == 2 and cli("verify", graph, path).status == 1
+    assert "over the capacity" in cli("color", graph, "--capacity", 10**10, "--initial", path).err
+    sizes = {0: 10**13, 1: 10**13 + 1, 2: 1}
+    assert gcp.color(nx.Graph([(0, 2), (1, 2)]), weight=sizes, capacity=2 * 10**13).num_colors == 3
+    assert gcp.color(nx.empty_graph(2), weight=dict.fromkeys(range(2), 0.1 + 0.2), capacity=0.3).num_colors == 2
+
+
+def test_the_first_solution_is_first_fit_even_with_no_time():
+    graph = nx.empty_graph(100_000)
+    assert gcp.color(graph, weight=dict.fromkeys(graph, 1), capacity=8, time_limit=0).num_colors == 12_500
+
+
+@pytest.mark.parametrize("visits", [0, 30, 10**6])
+def test_a_first_multicoloring_and_its_classes(visits, monkeypatch):
+    monkeypatch.setattr(greedy, "_MAX_VISITS", visits)
+    for seed in range(20):
+        graph = random_graph(seed)
+        demands = np.random.default_rng(seed).integers(0, 40, len(graph))
+        variant = Variant.of(graph, "multicoloring", 60, dict(enumerate(demands.tolist())))
+        colors = greedy.greedy(variant)
+        classes = Counter(tuple(variant.owners[colors == color].tolist()) for color in set(colors.tolist()))
+        assert variant.classes(colors) == classes and variant.fault(colors) is None
+        assert all(len(set(c)) == len(c) and is_stable(graph, c) and demands[list(c)].sum() <= 60 for c in classes)
+
+
+def test_large_demands():
+    graph = nx.cycle_graph(5)
+    result = gcp.color(graph, problem="multicoloring", weight=dict.fromkeys(graph, 100_000))
+    assert (result.status, result.num_colors) == ("optimal", 250_000)

@@ -153,3 +153,17 @@ def test_a_large_route_with_no_time_keeps_its_budget(budget):
     route = aspprice.orienteering(points, np.ones(3000), budget, time_limit=0)
     assert route.tour[0] == 0 and len(set(route.tour)) == route.prize
     assert length(cdist(points, points), route.tour) <= budget + 1e-9
+
+
+@pytest.mark.parametrize("method", ["scip", "gurobi"])
+@pytest.mark.parametrize("unit", [1e-9, 1e-6, 1e9])
+def test_proofs_do_not_depend_on_the_unit(method, unit):
+    options, rng = options_for(method), np.random.default_rng(1)
+    points, prizes = rng.random((18, 2)), rng.random(18)
+    tour, route = aspprice.tsp(points, **options), aspprice.orienteering(points, prizes, 2, **options)
+    scaled = (
+        aspprice.tsp(points * unit, **options),
+        aspprice.orienteering(points * unit, prizes * unit, 2 * unit, **options),
+    )
+    for plain, result in zip((tour, route), scaled):
+        assert (result.status, result.objective / unit) == ("optimal", pytest.approx(plain.objective))
