@@ -142,9 +142,7 @@ class SearchedColumns(StableSets):
         for vertices, column in zip(filter(None, columns), super().encode(columns)):
             known, cost = self._costs.get(column.tobytes()), self._search.cost(vertices)
             if known is not None and not math.isclose(cost, known, rel_tol=1e-12):
-                raise ValueError(
-                    f"the column {set(vertices)} cost {known:g} and now {cost:g}: within a solve, a set has one cost"
-                )
+                raise ValueError(f"the column {set(vertices)} cost {known:g} and now {cost:g}: a set has one cost")
 
     def _question(self, problem: PricingProblem, threshold: float) -> SearchProblem:
         labels, node = self.graph.labels, self._node
