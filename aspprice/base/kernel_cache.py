@@ -54,9 +54,13 @@ class _Caches(caching.NullCache):
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         for locator in (None, _PREPARED[not config.CACHE_DIR]):
             files = self._open(locator) if locator else self._writable
-            # The public method would first import all of the compiler, which takes longer than most solves.
+            if files is None:
+                continue
+            # The public method first sets up the compiler, which takes longer than most solves. Only kernels that
+            # allocate need that, and ours never do.
+            load = files._load_overload if self._stamp else files.load_overload
             with suppress(OSError):
-                if files and (found := files._load_overload(signature, target_context)):
+                if found := load(signature, target_context):
                     return found
         return None
 
