@@ -98,9 +98,12 @@ class SearchedColumns(StableSets):
 
     def posed(self, problem: PricingProblem, node: NodeGraph) -> PricingProblem:
         self._node = node
-        return replace(
-            problem, surcharge=lambda sets: problem.cost_weight * (self.costs(node.expanded(sets)) - self.cost)
-        )
+
+        def surcharge(sets: Bits) -> Floats:
+            extra = self.costs(node.expanded(sets)) - self.cost
+            return np.multiply(extra, problem.cost_weight, out=extra, where=np.isfinite(extra))
+
+        return replace(problem, surcharge=surcharge)
 
     def cover(self, node: NodeGraph, demands: Floats, maximal: bool) -> Bits | None:
         singles = bitset.from_indices(np.flatnonzero(demands > 0)[:, None], self.n)

@@ -41,7 +41,7 @@ class Selection(NamedTuple):
 
 
 class _OwnSearch(PackedStage):
-    """The user's search takes the place of the stages, which know only stable sets."""
+    """The user's search follows the stages."""
 
     name = "search"
 
@@ -55,7 +55,7 @@ class _OwnSearch(PackedStage):
 class PricingEngine:
     def __init__(self, columns: StableSets, stages: Sequence[Stage], selection: Selection, threads: int) -> None:
         self._columns, self._selection = columns, selection
-        self._stages = [_OwnSearch(columns)] if isinstance(columns, SearchedColumns) else stages
+        self._stages = [*stages, _OwnSearch(columns)] if isinstance(columns, SearchedColumns) else stages
         self._exact = ExactSolver(threads, sub_mip=selection.sub_mips, flow=selection.flows)
         self.ledger = Ledger()
 

@@ -105,8 +105,8 @@ def attach_pricer(
     layout = _layout(graph, rows, list(count_rows), ColumnKind(sizes=sizes, capacity=capacity, **costs), kinds, search)
     given = {"theta": theta, "centering": centering, "prove": None if prove else False}
     changes = {name: value for name, value in given.items() if value is not None}
-    if search and (stages != "asp" or "stages" in (settings or {})):
-        raise ValueError("stages find stable sets at ordinary costs: with a search, call yours from its find")
+    if search and stages == "asp":  # They know nothing of the search's costs, so they run only if asked for.
+        stages = []
     resolved = Settings.of(preset, stages, integer, **changes | dict(settings or {}))
     if integer and not resolved.prove:
         raise ValueError("prove=False needs continuous columns: branch-and-price prunes by proofs")

@@ -60,7 +60,8 @@ def test_sat_alone_finds_the_cheapest_coloring(seed):
     bounds = VariantBounds(variant, np.arange(len(graph)), lambda bounds: None, None, np.arange(len(graph)))
     bounds.raise_lower(int(levels.sum()), "clique")
     decide_cost_by_sat(bounds, levels, Clock())
-    assert bounds.lower == bounds.upper == pytest.approx(optimum(graph, weights, True, "max-coloring"))
+    assert bounds.lower == bounds.upper
+    assert variant.unscaled(bounds.upper) == pytest.approx(optimum(graph, weights, True, "max-coloring"))
 
 
 @pytest.fixture

@@ -127,7 +127,7 @@ def test_a_worker_with_other_code_is_refused(cluster, tmp_path, caplog):
     for node in cluster.nodes[1:]:
         node.kill()
     cluster.add_worker(env=os.environ | {"PYTHONPATH": str(other.parent)})
-    with pytest.raises(UnavailableError, match="no worker at .* has aspprice"):
+    with pytest.raises(UnavailableError, match=r"no worker at .* has aspprice"):
         wait_for(lambda: check_cluster(cluster.address))
     assert "is refused" in caplog.text
 

@@ -53,7 +53,6 @@ def test_the_bound_stays_below_a_large_objective():
         ({"column_cost": 1e19}, "too near SCIP's infinity"),
         ({"sizes": dict.fromkeys(range(3), 2**60) | {0: 1}, "capacity": 2**60}, "exact only up to"),
         ({"columns": [[0, 0]]}, "holds 0 2 times"),
-        ({"search": Search(list, len, True), "stages": "greedy"}, "with a search"),
     ],
 )
 def test_what_cannot_be_done_is_refused_beforehand(options, message):
@@ -80,6 +79,14 @@ def test_columns_of_different_kinds_differ():
 def test_a_search_may_not_repeat_an_item(pattern):
     with pytest.raises(ValueError, match="holds 'a' 3 times"):
         solved(None, "a", 6, search=Search(lambda problem: [pattern], lambda items: 1, exact=True))
+
+
+def test_stages_run_beside_a_search():
+    def pairs(problem):
+        return [(0, 1), (2, 3), (0, 1, 2)]
+
+    search = Search(lambda problem: [], lambda items: 3 if len(items) <= 2 else math.inf)
+    assert solved(None, range(4), search=search, stages=[pairs], integer=False).objective == 6
 
 
 def test_a_searchs_costs_may_change_between_solves():
