@@ -1,21 +1,20 @@
 """Graphs from Python objects. Other libraries' types are known by their methods, so none is imported."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aspprice.base import headings
-from aspprice.base.graph import Graph, as_weights
-from aspprice.base.groups import conflict_graph
+from aspprice.base.edges import EdgeList, as_weights
+from aspprice.base.groups import conflict_edges
 
 _EXPECTED = (
     "expected a graph: a NetworkX, igraph or rustworkx graph, a square adjacency matrix, pairs, or a dict of lists"
 )
 
 
-def as_graph(source: Any, weight: str | None) -> Graph:
+def edges_of(source: Any, weight: str | None) -> EdgeList:
     if hasattr(source, "get_edgelist"):
         return _from_igraph(source, weight)
     if hasattr(source, "is_directed"):
@@ -33,20 +32,20 @@ def as_graph(source: Any, weight: str | None) -> Graph:
     return _from_rows(source if hasattr(source, "shape") else list(source))
 
 
-def _from_pairs(vertices: Iterable[Hashable], pairs: Iterable[Any], advice: str = "leave it out") -> Graph:
+def _from_pairs(vertices: Iterable[Hashable], pairs: Iterable[Any], advice: str = "leave it out") -> EdgeList:
     position = {label: v for v, label in enumerate(vertices)}
     ends = [position.setdefault(label, len(position)) for u, v in pairs for label in (u, v)]
     edges, labels = np.array(ends, dtype=np.int64).reshape(-1, 2), list(position)
     for v in edges[edges[:, 0] == edges[:, 1], 0][:1]:
         raise ValueError(f"vertex {labels[v]!r} has a self-loop: {advice}")
-    return Graph.from_edges(labels, edges)
+    return EdgeList(labels, edges)
 
 
-def _weighted(graph: Graph, weight: str | None, weights: Iterable[Any]) -> Graph:
-    return graph if weight is None else replace(graph, weights=as_weights(1 if w is None else w for w in weights))
+def _weighted(graph: EdgeList, weight: str | None, weights: Iterable[Any]) -> EdgeList:
+    return graph if weight is None else graph._replace(weights=as_weights(1 if w is None else w for w in weights))
 
 
-def _from_networkx(source: Any, weight: str | None) -> Graph:
+def _from_networkx(source: Any, weight: str | None) -> EdgeList:
     if source.is_directed():
         raise ValueError("the graph is directed: pass graph.to_undirected()")
     advice = "remove loops with graph.remove_edges_from(list(networkx.selfloop_edges(graph)))"
@@ -54,16 +53,16 @@ def _from_networkx(source: Any, weight: str | None) -> Graph:
     return _weighted(graph, weight, (data.get(weight) for _, data in source.nodes(data=True)))
 
 
-def _from_igraph(source: Any, weight: str | None) -> Graph:
+def _from_igraph(source: Any, weight: str | None) -> EdgeList:
     if source.is_directed():
         raise ValueError("the graph is directed: pass graph.as_undirected()")
     attributes, numbers = source.vs.attributes(), range(source.vcount())
     labels = _names_or(source.vs["name"] if "name" in attributes else [None], numbers)
     graph = _from_pairs(labels, ((labels[u], labels[v]) for u, v in source.get_edgelist()), "call graph.simplify()")
-    return _weighted(graph, weight, source.vs[weight] if weight in attributes else [1] * graph.n)
+    return _weighted(graph, weight, source.vs[weight] if weight in attributes else [1] * len(labels))
 
 
-def _from_rustworkx(source: Any, weight: str | None) -> Graph:
+def _from_rustworkx(source: Any, weight: str | None) -> EdgeList:
     if hasattr(source, "in_degree"):
         raise ValueError("the graph is directed: pass graph.to_undirected()")
     indices, payloads = list(source.node_indices()), source.nodes()
@@ -80,14 +79,14 @@ def _names_or(names: Sequence[Any], numbers: Sequence[int]) -> Sequence[Hashable
         return numbers
 
 
-def _from_lists(source: Mapping[Any, Any]) -> Graph:
+def _from_lists(source: Mapping[Any, Any]) -> EdgeList:
     for label, neighbors in source.items():
         if isinstance(neighbors, str | bytes) or not isinstance(neighbors, Iterable):
             raise ValueError(f"the neighbors of {label!r} must be a list, not {neighbors!r}")
     return _from_pairs(source, ((u, v) for u, neighbors in source.items() for v in neighbors))
 
 
-def _from_rows(rows: Any) -> Graph:
+def _from_rows(rows: Any) -> EdgeList:
     """Two pairs are also a square. They are a matrix if they can be one."""
     if not all(hasattr(row, "__len__") and not isinstance(row, str | bytes) for row in rows):
         raise ValueError(_EXPECTED)
@@ -99,7 +98,7 @@ def _from_rows(rows: Any) -> Graph:
     return _from_pairs((), pairs)
 
 
-def _from_frame(frame: Any) -> Graph:
+def _from_frame(frame: Any) -> EdgeList:
     names, index = list(frame.columns), list(getattr(frame, "index", range(len(frame))))
     columns = [frame[name].to_list() for name in names] if len(set(names)) == len(names) else None
     if columns is None or any(x is None or str(x) in ("nan", "<NA>") for column in columns[:2] for x in column):
@@ -109,10 +108,10 @@ def _from_frame(frame: Any) -> Graph:
         numbered = (
             np.array([table[x] for x in columns[end]], dtype=np.int64) for table, end in zip((students, exams), ends)
         )
-        return conflict_graph(list(exams), *numbered)
+        return conflict_edges(list(exams), *numbered)
     order = {str(name): k for k, name in enumerate(names)}
     if len(index) == len(names) and set(map(str, index)) == set(order):
-        return replace(_from_matrix(np.array([columns[order[str(label)]] for label in index]).T), labels=index)
+        return _from_matrix(np.array([columns[order[str(label)]] for label in index]).T)._replace(labels=index)
     if ends := headings.edge_columns(names) or ((0, 1) if len(names) == 2 != len(index) else None):
         return _from_pairs((), zip(columns[ends[0]], columns[ends[1]]))
     if len(index) != len(names):
@@ -121,10 +120,10 @@ def _from_frame(frame: Any) -> Graph:
         )
     if index != list(range(len(index))) and names != list(range(len(names))):
         raise ValueError("the adjacency frame's rows and columns have different labels")
-    return replace(_from_matrix(np.array(columns).T), labels=names if index == list(range(len(index))) else index)
+    return _from_matrix(np.array(columns).T)._replace(labels=names if index == list(range(len(index))) else index)
 
 
-def _from_matrix(source: Any) -> Graph:
+def _from_matrix(source: Any) -> EdgeList:
     matrix = source if hasattr(source, "tocoo") else np.asarray(source)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise ValueError(_EXPECTED)
@@ -133,7 +132,6 @@ def _from_matrix(source: Any) -> Graph:
     arcs = np.column_stack(matrix.nonzero())
     if (arcs[:, 0] == arcs[:, 1]).any():
         raise ValueError("the adjacency matrix has a self-loop: set its diagonal to zero")
-    graph = Graph.from_edges(range(matrix.shape[0]), arcs)
-    if len(graph.indices) > len(arcs):
+    if (matrix.astype(bool) != matrix.astype(bool).T).sum():
         raise ValueError("the adjacency matrix is directed (not symmetric): pass matrix + matrix.T")
-    return graph
+    return EdgeList(range(matrix.shape[0]), arcs)

@@ -1,20 +1,17 @@
 """An undirected simple graph as sorted adjacency arrays, with the user's labels beside them."""
 
-import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from aspprice.base import bitset
+from aspprice.base.adapters import edges_of
 from aspprice.base.arrays import Array, Bits, Ints, widen
 from aspprice.base.jit import kernel
 
-#: Sums of integer weights must fit in 64 bits with room to spare.
-MAX_TOTAL_WEIGHT = 2**62
 _LOW_HALF = 0xFFFFFFFF
 
 
@@ -50,9 +47,7 @@ class Graph:
         """Convert `source`: a NetworkX, igraph or rustworkx graph, an adjacency matrix, pairs, a dict of lists, or a
         data frame of edges, enrollments or adjacencies. `weight` names an attribute of its vertices.
         """
-        from aspprice.base.adapters import as_graph
-
-        return source if isinstance(source, Graph) else as_graph(source, weight)
+        return source if isinstance(source, Graph) else Graph.from_edges(*edges_of(source, weight))
 
     def describe(self) -> dict[str, Any]:
         return {"format": self.format, "vertices": self.n, "edges": self.num_edges}
@@ -119,18 +114,6 @@ class Graph:
         flags = bitset.unpack(bitset.complement(self.bit_rows()), self.n)
         indptr = np.concatenate([[0], np.cumsum(flags.sum(axis=1))]).astype(np.int64)
         return Graph(indptr, np.nonzero(flags)[1].astype(np.int32), self.labels, self.weights)
-
-
-def as_weights(values: Iterable[Any]) -> Array:
-    """Vertex weights as integers if they all are whole, so that totals are exact, or else as floats."""
-    numbers: list[Any] = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    are_real = all(issubclass(kind, Real) for kind in set(map(type, numbers)))
-    if not are_real or not all(abs(x) < math.inf for x in numbers):
-        raise ValueError("weights must be finite numbers")
-    whole = [int(x) for x in numbers]
-    if sum(map(abs, whole)) >= MAX_TOTAL_WEIGHT:
-        raise ValueError(f"the weights add up to more than the limit of {MAX_TOTAL_WEIGHT:.1e}")
-    return np.array(whole, dtype=np.int64) if whole == numbers else np.array(numbers, dtype=np.float64)
 
 
 @kernel

@@ -6,12 +6,12 @@ import numpy as np
 
 from aspprice.base import limits
 from aspprice.base.arrays import Ints
-from aspprice.base.graph import Graph
+from aspprice.base.edges import EdgeList
 
 _BLOCK = 5_000_000  # The most pairs that one product can give, so that a refusal takes little memory.
 
 
-def conflict_graph(labels: Sequence[Hashable], groups: Ints, members: Ints) -> Graph:
+def conflict_edges(labels: Sequence[Hashable], groups: Ints, members: Ints) -> EdgeList:
     """Member `members[k]` is in group `groups[k]`. A member's weight is its number of groups."""
     from scipy import sparse
 
@@ -27,7 +27,7 @@ def conflict_graph(labels: Sequence[Hashable], groups: Ints, members: Ints) -> G
         _check_edges(count := count + block.nnz)
         edges.append(np.column_stack([block.row + start, block.col]).astype(np.int32))
         start = stop
-    return Graph.from_edges(labels, np.concatenate(edges), np.diff(by_member.indptr).astype(np.int64))
+    return EdgeList(labels, np.concatenate(edges), np.diff(by_member.indptr).astype(np.int64))
 
 
 def _check_edges(count: int) -> None:

@@ -11,8 +11,9 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Array, Bits, Ints
 from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.edges import as_weights
 from aspprice.base.errors import check_choice
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.graph import Graph
 from aspprice.base.limits import MAX_DENSE_VERTICES
 from aspprice.base.names import CLIQUE_METHODS, PRESETS
 from aspprice.base.result import Progress, Result, Tracker

@@ -11,8 +11,9 @@ import numpy as np
 
 from aspprice.base import limits
 from aspprice.base.arrays import Array, Ints
+from aspprice.base.edges import as_weights
 from aspprice.base.errors import plural
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.graph import Graph
 from aspprice.base.jit import inlined, kernel
 from aspprice.io.fit import Fit, check_counts, shows
 from aspprice.io.scanning import line_end, skip_blanks, take_number

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspprice.base import limits
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.edges import as_weights
+from aspprice.base.graph import Graph
 from aspprice.io.fit import Fit, as_labels, simple_graph
 from aspprice.io.text import Text, quoted
 

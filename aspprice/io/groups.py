@@ -5,7 +5,7 @@ import numpy as np
 from aspprice.base import headings
 from aspprice.base.arrays import Ints
 from aspprice.base.graph import Graph
-from aspprice.base.groups import conflict_graph
+from aspprice.base.groups import conflict_edges
 from aspprice.io.edge_list import first_row, is_bipartite_table
 from aspprice.io.fit import Fit, Names
 from aspprice.io.text import Text, is_number, quoted
@@ -103,4 +103,4 @@ def _graph(text: Text, students: Ints, exams: Names) -> Graph:
     labels, listed = exams.sorted()
     if not labels:
         text.warn("there are no rows under the header")
-    return conflict_graph(labels, students, listed)
+    return Graph.from_edges(*conflict_edges(labels, students, listed))

@@ -5,14 +5,13 @@ header's word.
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from aspprice.base import limits
 from aspprice.base.arrays import Ints
 from aspprice.base.graph import Graph
-from aspprice.base.groups import conflict_graph
+from aspprice.base.groups import conflict_edges
 from aspprice.io.fit import Fit, shows, warn_of_directions
 from aspprice.io.numbers import WORD, Numbers
 from aspprice.io.text import Text
@@ -43,7 +42,7 @@ def read(text: Text) -> Graph:
         text.warn(
             f"the matrix is {rows} by {columns}: its columns are the vertices, and conflict where they share a row"
         )
-        return replace(conflict_graph(range(1, columns + 1), *entries.T), weights=None)
+        return Graph.from_edges(*conflict_edges(range(1, columns + 1), *entries.T)._replace(weights=None))
     graph = Graph.from_edges(range(1, rows + 1), entries)
     text.check_limit(graph.num_edges, limits.MAX_EDGES, "edges")
     if b"general" in words:

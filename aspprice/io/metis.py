@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.edges import as_weights
+from aspprice.base.graph import Graph
 from aspprice.io.fit import Fit, check_counts, whole_numbers
 from aspprice.io.numbers import Numbers
 from aspprice.io.text import Text

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.edges import as_weights
+from aspprice.base.graph import Graph
 from aspprice.io.files import parse_json
 from aspprice.io.fit import Fit, check_counts, shows, simple_graph
 from aspprice.io.text import Text, quoted

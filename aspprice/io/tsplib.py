@@ -9,8 +9,8 @@ import numpy as np
 
 from aspprice.base import limits
 from aspprice.base.arrays import Array, Floats
+from aspprice.base.edges import as_weights
 from aspprice.base.errors import plural
-from aspprice.base.graph import as_weights
 from aspprice.io.text import Text, quoted
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import GEO, MATRIX, TSPLIB_METRICS, Metric, from_coordinates

@@ -4,7 +4,8 @@ import os
 from dataclasses import replace
 
 from aspprice.base.checks import numbering
-from aspprice.base.graph import Graph, as_weights
+from aspprice.base.edges import as_weights
+from aspprice.base.graph import Graph
 from aspprice.io.text import Source, Text, is_number, quoted
 
 

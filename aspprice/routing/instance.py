@@ -11,8 +11,8 @@ import numpy as np
 
 from aspprice.base import headings
 from aspprice.base.arrays import Array, Floats, Ints
+from aspprice.base.edges import as_weights
 from aspprice.base.errors import check_choice
-from aspprice.base.graph import as_weights
 from aspprice.base.names import METRICS
 from aspprice.routing.metric import EXACT, MATRIX, SPHERE, Metric, distances, from_coordinates, full_matrix
 
