@@ -1,10 +1,10 @@
 """A node of the tree: the columns that are left, with the rows that each still covers.
 
-Branching is on two rows. Either no column of the cover holds both, and all such columns go (DIFFER). Or one does, and
-then a column covers either row only if it holds both (SAME).
+Branching is on two rows of demand 1. Either no column of the cover holds both, and all such columns go (DIFFER). Or
+one does, and then a column covers either row only if it holds both (SAME).
 
-Take duals under which no column costs less than its rows. A cover costs at least their total plus its columns' reduced
-costs. So a column whose reduced cost exceeds the *slack*, the limit less that total, is in no cover within the limit.
+Take duals under which no column costs less than its rows. A cover costs at least their value plus its columns' reduced
+costs. So a column whose reduced cost exceeds the *slack*, the limit less that value, is in no cover within the limit.
 """
 
 from dataclasses import dataclass, replace
@@ -56,9 +56,11 @@ class Node:
     origin: tuple[bool, int, int, float] | None = None
 
     @staticmethod
-    def root(sets: Bits, rows: int) -> "Node":
+    def root(sets: Bits, rows: int, demands: Floats | None = None) -> "Node":
+        """The demands are whole, and by default 1."""
         longest_first = np.argsort(-bitset.sizes(sets), kind="stable")
-        return Node(longest_first.astype(np.int32), sets[longest_first], surplus_basis(rows), np.arange(rows))
+        basis = surplus_basis(np.ones(rows) if demands is None else demands)
+        return Node(longest_first.astype(np.int32), sets[longest_first], basis, np.arange(rows))
 
     @property
     def rows(self) -> int:
@@ -66,7 +68,7 @@ class Node:
 
     @property
     def value(self) -> float:
-        return float(self.basis.duals.sum())
+        return float(self.basis.duals[:-1] @ self.basis.demands)
 
     def note(self, rule: str, weighed: bool = True) -> None:
         if self.trace:
@@ -99,12 +101,12 @@ class Node:
         """Remove the columns that these duals rule out. Returns the slack; if negative, no cover is left."""
         self.duals, before = np.empty(self.rows + 1, dtype=np.int64), len(self.names)
         reduced = np.empty(before, np.int64)
-        slack, count = _restrict(self._columns(costs), costs.whole, duals, limit, self.duals, reduced)
+        count = _restrict(self._columns(costs), costs.whole, duals, limit, self.basis.demands, self.duals, reduced)
         self.reduced = reduced[:count]
         if count < before:
             self.names, self.sets = self.names[:count], self.sets[:count]
             self.members = np.ascontiguousarray(self.members[:, :count])
-        return slack
+        return _slack(limit, self.basis.demands, self.duals)
 
     def _columns(self, costs: Costs) -> Columns:
         if self.members is None:
@@ -164,19 +166,27 @@ def _decide(
 
 
 @kernel
-def _restrict(columns: Columns, costs: Ints, floats: Floats, limit: int, duals: Ints, reduced: Ints) -> tuple[int, int]:
+def _slack(limit: int, demands: Floats, duals: Ints) -> int:
+    slack = limit * UNIT
+    for i in range(len(demands)):
+        slack -= int(demands[i]) * duals[i]
+    return slack
+
+
+@kernel
+def _restrict(
+    columns: Columns, costs: Ints, floats: Floats, limit: int, demands: Floats, duals: Ints, reduced: Ints
+) -> int:
     """Rounding down usually leaves the duals feasible. If not, they are scaled down until they are."""
     scale = 1.0
     while True:
-        slack = limit * UNIT
         for i in range(len(duals)):
             duals[i] = int(min(max(0.0, floats[i] * scale), limit + 1.0) * UNIT) if floats[i] > 0 else 0
-            slack -= duals[i]
         share = _reduce_costs(columns, costs, duals, reduced)
         if share == 1:
             break
         scale *= share
-    count = 0
+    slack, count = _slack(limit, demands, duals), 0
     for j in range(len(columns.names)):
         if reduced[j] <= slack:
             columns.names[count], reduced[count] = columns.names[j], reduced[j]
@@ -186,7 +196,7 @@ def _restrict(columns: Columns, costs: Ints, floats: Floats, limit: int, duals: 
                 for k in range(LANES):
                     lanes[count, k] = lanes[j, k]
             count += 1
-    return slack, count
+    return count
 
 
 @inlined

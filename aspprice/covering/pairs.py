@@ -34,7 +34,8 @@ def fractional_pairs(node: Node) -> Pairs:
     _count_cheap(node.members, node.reduced, _CHEAP * UNIT * max(1.0, float(basis.costs.max())), cheap)
     duals = np.bincount(node.leaders, np.maximum(basis.duals[:m], 0), m).astype(float)
     rows, features = np.empty((room, 2), np.int64), np.empty((len(FEATURES), room), np.float32)
-    count = _list_pairs(basis, node.leaders == np.arange(m), cheap, duals, np.zeros((3, m)), rows, features)
+    leads = (node.leaders == np.arange(m)) & (basis.demands == 1)
+    count = _list_pairs(basis, leads, cheap, duals, np.zeros((3, m)), rows, features)
     return Pairs(rows[:count], np.log(features[:, :count]))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base import bitset
-from aspprice.base.arrays import Bits, Ints
+from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.covering.node import Node
 
@@ -18,9 +18,13 @@ EXHAUSTED, FOUND, PAUSED, _FULL = range(4)
 
 class _State(NamedTuple):
     duals: Ints
-    #: The rows whose duals exceed the slack, which no cover holds twice.
+    #: The rows whose duals exceed the slack, which no cover holds beyond their demands.
     once: Bits
     counts: Ints
+    demands: Floats
+    #: The rows whose demand is above 1, and those that the last column taken has finished covering.
+    repeated: Bits
+    finished: Bits
     # The lists of all depths, one after another. A set holds only rows that are still uncovered.
     names: Ints
     sets: Bits
@@ -39,13 +43,17 @@ class CoverSearch:
 
     def __init__(self, node: Node, slack: int) -> None:
         rows, (count, words) = node.rows, node.sets.shape
-        room = 2 * count + 1
-        starts, cursors, row, slacks = np.zeros((4, rows + 3), np.int64)
+        room, demands = 2 * count + 1, node.basis.demands
+        depths = int(demands.sum()) + 2
+        starts, cursors, row, slacks = np.zeros((4, depths + 1), np.int64)
         duals = node.duals[:rows]
         self._state = state = _State(
             duals,
             bitset.pack(duals > slack),
             np.zeros(bitset.WORD * words, np.int32),
+            demands,
+            bitset.pack(demands > 1),
+            np.empty(words, np.int64),
             np.empty(room, np.int32),
             np.empty((room, words), np.int64),
             np.empty(room, np.int64),
@@ -53,7 +61,7 @@ class CoverSearch:
             cursors,
             row,
             slacks,
-            np.empty((rows + 2, words), np.int64),
+            np.empty((depths, words), np.int64),
             np.zeros(1, np.int64),
         )
         state.names[:count], state.sets[:count] = node.names, node.sets
@@ -123,18 +131,34 @@ def _take(state: _State, depth: int, taken: int) -> None:
     """List the columns that can join `taken`. Those that were tried for the same row before it cannot."""
     sets, words, end = state.sets, state.sets.shape[1], state.starts[depth + 1]
     slack = state.slack[depth + 1] = state.slack[depth] - state.reduced[taken]
+    finished = state.finished
+    _finish_rows(state, depth, taken)
     for i in range(words):
-        state.uncovered[depth + 1, i] = state.uncovered[depth, i] & ~sets[taken, i]
+        state.uncovered[depth + 1, i] = state.uncovered[depth, i] & ~finished[i]
     for j in range(np.uint64(state.starts[depth]), np.uint64(state.starts[depth + 1])):
-        if state.reduced[j] > slack or bitset.meet_within(sets[j], sets[taken], state.once):
+        if state.reduced[j] > slack or bitset.meet_within(sets[j], finished, state.once):
             continue
         reduced, rest = state.reduced[j], 0
         for i in range(words):
-            word, sets[end, i] = sets[j, i] & sets[taken, i], sets[j, i] & ~sets[taken, i]
+            word, sets[end, i] = sets[j, i] & finished[i], sets[j, i] & ~finished[i]
             rest |= sets[end, i]
             while word:
                 reduced += state.duals[bitset.WORD * i + bitset.lowest_bit(word)]
                 word = bitset.without_lowest(word)
         state.names[end], state.reduced[end] = state.names[j], reduced
-        end += reduced <= slack and rest != 0 and (j > taken or not bitset.contains(sets[j], state.row[depth]))
+        end += reduced <= slack and rest != 0 and (j >= taken or not bitset.contains(sets[j], state.row[depth]))
     state.starts[depth + 2], state.row[depth + 1] = end, -1
+
+
+@inlined
+def _finish_rows(state: _State, depth: int, taken: int) -> None:
+    for i in range(len(state.finished)):
+        state.finished[i] = state.sets[taken, i]
+        word = state.sets[taken, i] & state.repeated[i]
+        while word:
+            row, word = bitset.WORD * i + bitset.lowest_bit(word), bitset.without_lowest(word)
+            times = 0
+            for earlier in range(depth + 1):
+                times += bitset.contains(state.sets[state.cursors[earlier] - 1], row)
+            if times < state.demands[row]:
+                bitset.remove(state.finished, row)

@@ -33,15 +33,26 @@ class Basis(NamedTuple):
     norms: Floats
     #: With a last entry of 0, for the padding of the members.
     duals: Floats
+    #: How often each row must be covered.
+    demands: Floats
 
     def copy(self) -> "Basis":
         return Basis._make(array.copy() for array in self)
 
 
-def surplus_basis(rows: int) -> Basis:
-    ones, sets = np.ones(rows), bitset.empty_sets(rows, rows)
-    stale = np.zeros(rows, dtype=bool)
-    return Basis(-1 - np.arange(rows), sets, np.zeros(rows), stale, -ones, -np.eye(rows), ones, np.zeros(rows + 1))
+def surplus_basis(demands: Floats) -> Basis:
+    rows = len(demands)
+    return Basis(
+        names=-1 - np.arange(rows),
+        sets=bitset.empty_sets(rows, rows),
+        costs=np.zeros(rows),
+        stale=np.zeros(rows, dtype=bool),
+        values=-demands,
+        inverse=-np.eye(rows),
+        norms=np.ones(rows),
+        duals=np.zeros(rows + 1),
+        demands=demands,
+    )
 
 
 def refactored(basis: Basis) -> Basis:
@@ -52,12 +63,12 @@ def refactored(basis: Basis) -> Basis:
     try:
         inverse = np.linalg.inv(matrix)
     except np.linalg.LinAlgError:
-        return surplus_basis(rows)
+        return surplus_basis(basis.demands)
     if not np.abs(inverse).max() < 1e9:
-        return surplus_basis(rows)
+        return surplus_basis(basis.demands)
     inverse[np.abs(inverse) < 1e-13] = 0
     duals = np.append(basis.costs @ inverse, 0)
-    return basis._replace(values=inverse.sum(axis=1), inverse=inverse, norms=(inverse**2).sum(axis=1), duals=duals)
+    return basis._replace(values=inverse @ basis.demands, inverse=inverse, norms=(inverse**2).sum(axis=1), duals=duals)
 
 
 class Columns(NamedTuple):
@@ -74,7 +85,7 @@ class Columns(NamedTuple):
 
 @summing_kernel
 def climb(basis: Basis, columns: Columns, goal: float, pivots: int, room: Floats) -> tuple[int, int]:
-    """Pivot until the duals add up to `goal`, or are optimal. Returns which, and the number of pivots.
+    """Pivot until the duals are worth `goal`, or are optimal. Returns which, and the number of pivots.
 
     `room` is for the kernel: three rows, each longer than the columns and the rows together.
     """
@@ -90,7 +101,7 @@ def climb(basis: Basis, columns: Columns, goal: float, pivots: int, room: Floats
     for i in range(rows):
         reduced[count + i] = max(0.0, basis.duals[i])
     for pivot in range(pivots):
-        value, leaving = _total(basis.duals), _most_infeasible(basis)
+        value, leaving = _dual_value(basis), _most_infeasible(basis)
         if value >= goal or leaving < 0:
             return REACHED if value >= goal else OPTIMAL, pivot
         sign = 1.0 if basis.values[leaving] > 0 else -1.0
@@ -112,10 +123,10 @@ def climb(basis: Basis, columns: Columns, goal: float, pivots: int, room: Floats
 
 
 @inlined
-def _total(values: Floats) -> float:
+def _dual_value(basis: Basis) -> float:
     total = 0.0
-    for i in range(len(values)):
-        total += values[i]
+    for i in range(len(basis.demands)):
+        total += basis.demands[i] * basis.duals[i]
     return total
 
 

@@ -1,6 +1,7 @@
 """Runs the tree, on this machine and on a cluster, and beside it the search with no LP."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
 
 
 class CoverSolver:
-    """Finds the cheapest cover that costs at most `tree.limit`. The `duals` have an entry for each row."""
+    """Finds the cheapest cover that costs at most `tree.limit`. The `duals` and `demands` are the rows'."""
 
     def __init__(
         self,
@@ -26,14 +27,16 @@ class CoverSolver:
         scheduler: str | None = None,
         traced: bool = False,
         branching: str = "learned",
+        demands: Floats | None = None,
     ) -> None:
-        self._rows, self._sets, self._seconds = len(duals), sets, 0.0
+        self._new_root = partial(Node.root, sets, len(duals), demands)
+        self._seconds = 0.0
         self.tree = Tree(
             Costs.of(costs),
             np.append(duals, 0),
             limit,
-            [Node.root(sets, self._rows)],
-            branching_rule(branching, self._rows),
+            [self._new_root()],
+            branching_rule(branching, len(duals)),
         )
         weights = np.floor(duals * UNIT).astype(np.int64)
         self.trace = self.tree.open[0].trace = Trace([{"rule": "list", "weights": weights}]) if traced else None
@@ -90,6 +93,6 @@ class CoverSolver:
 
     def _root_search(self) -> search.CoverSearch | None:
         """The search is worth its time if the slack is so small that most rows are covered just once."""
-        root, tree = Node.root(self._sets, self._rows), self.tree
+        root, tree = self._new_root(), self.tree
         slack = root.restrict(tree.costs, tree.anchor, tree.limit)
         return search.CoverSearch(root, slack) if 0 <= 2 * slack < np.median(root.duals[:-1]) else None

@@ -56,7 +56,7 @@ class Tree:
             if node.restrict(self.costs, self.anchor, limit) < 0:
                 node.note("empty", weighed=False)
                 return []
-        goal = limit + 2 * node.rows / UNIT  # Rounding the duals down must leave them above the limit.
+        goal = limit + 2 * node.basis.demands.sum() / UNIT  # Rounding the duals down must leave them above the limit.
         if count > _LONG_LIST:
             goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
         status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))
@@ -77,9 +77,10 @@ class Tree:
 
     def _settle(self, node: Node, slack: int, limit: int) -> list[Node]:
         """The LP's solution is whole, unless rounding errors have led it astray. Then the search takes over."""
-        chosen = (node.basis.values > 0.5) & (node.basis.names >= 0)
-        if chosen.any() and bitset.sizes(np.bitwise_or.reduce(node.basis.sets[chosen])) == node.rows:
-            self.offer(node.basis.names[chosen])
+        basis = node.basis
+        times = np.clip(np.round(basis.values), 0, basis.demands.max()).astype(np.int64) * (basis.names >= 0)
+        if (times @ bitset.unpack(basis.sets, node.rows) >= basis.demands).all():
+            self.offer(np.repeat(basis.names, times))
         if self.limit == limit:
             node.search = node.search or search.CoverSearch(node, slack)
             if (status := node.search.run(SEARCH_WORK)) == search.EXHAUSTED:
