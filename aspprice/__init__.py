@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     from aspprice.base.graph import Graph
     from aspprice.base.result import Progress, Result
     from aspprice.clique.solve import CliqueResult, max_weight_clique
-    from aspprice.columns.kinds import ColumnKind
-    from aspprice.columns.problem import PricingProblem
-    from aspprice.columns.search import Search, SearchProblem
     from aspprice.core.model import Model, Predictor
     from aspprice.generation.rounds import Round
-    from aspprice.generation.settings import Settings
-    from aspprice.generation.standalone import StableSetPricer
     from aspprice.io.graphs import read_graph
     from aspprice.io.routing import read_op, read_tsp
+    from aspprice.kinds.search import Search, SearchProblem
+    from aspprice.kinds.stable_sets.description import ColumnKind
+    from aspprice.kinds.stable_sets.standalone import StableSetPricer
+    from aspprice.pricing.problem import PricingProblem
+    from aspprice.pricing.settings import Settings
     from aspprice.pricing.stage import Stage, Stages
     from aspprice.routing.instance import Cities
     from aspprice.routing.result import RouteResult, TourResult

@@ -26,13 +26,13 @@ if TYPE_CHECKING:
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run
     from aspprice.core.model import ModelSource
-    from aspprice.generation.export import PricingExport
     from aspprice.generation.rounds import RoundLog, RoundStream
-    from aspprice.generation.transcript import Transcript
     from aspprice.io.files import SideOutput, check_writable, parse_json, writing_atomically
     from aspprice.io.graphs import ENROLLMENT_FORMATS
     from aspprice.io.tables import format_rows, plain_text
     from aspprice.io.text import Source, Text, is_number, quoted
+    from aspprice.kinds.stable_sets.export import PricingExport
+    from aspprice.kinds.stable_sets.transcript import Transcript
     from aspprice.plot.figure import Panel
     from aspprice.plot.graphs import PALETTE, draw_matrix, draw_network, is_network
     from aspprice.scip.restricted import check_model_name, write_model

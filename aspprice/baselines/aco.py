@@ -11,7 +11,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits
 from aspprice.base.rng import next_seed
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.problem import StableSetProblem
 
 _PERSISTENCE = 0.95

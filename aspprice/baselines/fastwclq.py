@@ -15,7 +15,7 @@ from aspprice.base import bitset, rng
 from aspprice.base.arrays import Array, Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import parallel_rows
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 
 _CHOICES = (4, 8, 16, 32, 64)
 _MAX_STARTS = 500  # In one batch, so that the clock is looked at often.

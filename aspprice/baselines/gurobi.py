@@ -11,7 +11,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits
 from aspprice.base.clock import Clock
 from aspprice.base.errors import UnavailableError, import_extra
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.greedy import edge_clique_cover, repaired
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from aspprice.base import bitset, rng
 from aspprice.base.arrays import Array, Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import parallel_map, scratch
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 
 _RESTART_DEPTH = 4000
 _MOVES, _NUM_PEAKS = range(2)

@@ -12,7 +12,7 @@ import numpy as np
 from aspprice.base.arrays import Bits
 from aspprice.base.errors import import_extra
 from aspprice.base.lazy import load
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.stage import PAPER_SECONDS, PackedStage, StageOptions
 
 SEARCHES = {

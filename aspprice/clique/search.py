@@ -10,9 +10,9 @@ from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.baselines.stable import batches
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.problem import StableSetProblem
 from aspprice.stable.tabu import improve
 

@@ -16,8 +16,8 @@ from aspprice.base import names
 from aspprice.base.errors import InputError, UnavailableError, check_choice
 from aspprice.base.lazy import load
 from aspprice.experiment.commands import SOLVERS, STANDALONE
-from aspprice.generation.settings import Settings
 from aspprice.io.text import Text
+from aspprice.pricing.settings import Settings
 
 FORMAT = 1
 _NUMBER = (int, float)

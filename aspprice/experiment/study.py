@@ -9,7 +9,7 @@ from aspprice.base.arrays import Floats
 from aspprice.experiment.commands import SOLVERS
 from aspprice.experiment.precision import MAX_ITERATIONS
 from aspprice.experiment.store import FINISHED, Record, Store
-from aspprice.pricing.ledger import Ledger
+from aspprice.generation.ledger import Ledger
 
 _GRID_POINTS = 60
 

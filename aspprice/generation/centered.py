@@ -12,15 +12,15 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.columns.exact import Proof
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.incidence import tally
 from aspprice.generation.bounds import GAP
 from aspprice.generation.interior_point import CenteredMaster
-from aspprice.generation.ladder import Ladder
 from aspprice.generation.node import NodeView
 from aspprice.generation.source import Query
-from aspprice.pricing.engine import Proposal
+from aspprice.kinds.stable_sets.engine import Proposal
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.ladder import Ladder
+from aspprice.pricing.problem import PricingProblem
 
 MAX_ROWS = 3000  # One factorization of this size takes a quarter of a second.
 

@@ -12,22 +12,22 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
-from aspprice.columns.decisions import Decision
-from aspprice.columns.exact import Proof
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.model import ModelSource
-from aspprice.generation import start
 from aspprice.generation.bounds import GAP, Accuracy, ProvedBounds
 from aspprice.generation.centered import MAX_ROWS, CenteredDuals
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Master
 from aspprice.generation.normal_equations import blas_threads
 from aspprice.generation.rounds import Round
-from aspprice.generation.settings import Settings
 from aspprice.generation.simplex import SimplexDuals, Verdict
 from aspprice.generation.source import DualSource, Query
-from aspprice.generation.transcript import Transcript
-from aspprice.pricing.engine import Proposal
+from aspprice.kinds.stable_sets import start
+from aspprice.kinds.stable_sets.engine import Proposal
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.node_graph import Decision
+from aspprice.kinds.stable_sets.transcript import Transcript
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
 from aspprice.stable.fractional import exact_cover
 
 _PLAIN_ROUNDS = 40  # A node that needs more simplex rounds is tailing off, and gets centered duals.
@@ -72,7 +72,7 @@ class Driver:
         self._average: Floats | None = None
         if options.integer:  # An LP does without these modules, and starts sooner.
             from aspprice.generation.finishing import Finisher
-            from aspprice.generation.rounding import Rounder
+            from aspprice.kinds.stable_sets.rounding import Rounder
 
             self._finisher = Finisher(self, master, self._engine, options.scheduler)
             self._rounder = Rounder(self, master, self._engine.ledger)

@@ -15,14 +15,14 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import common_unit
-from aspprice.columns.listing import Budget, Listing
 from aspprice.covering.node import UNIT
 from aspprice.covering.solver import CoverSolver
 from aspprice.generation.master import Master
 from aspprice.generation.node import NodeView
 from aspprice.generation.simplex import SimplexDuals
 from aspprice.generation.source import Query
-from aspprice.pricing.engine import PricingEngine
+from aspprice.kinds.stable_sets.engine import PricingEngine
+from aspprice.kinds.stable_sets.listing import Budget, Listing
 from aspprice.stable.fractional import exact_cover
 
 _MAX_ROWS = 700  # The dense inverse of more is slower than SCIP's sparse LP.

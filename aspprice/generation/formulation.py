@@ -9,7 +9,7 @@ import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.units import common_unit
-from aspprice.columns.stable_sets import StableSets
+from aspprice.kinds.stable_sets.family import StableSets
 
 _TINY_COST = 5e-7
 _MAX_COST = 1e18

@@ -4,14 +4,14 @@ from typing import Protocol
 
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.columns.decisions import NodeGraph
-from aspprice.columns.problem import PricingProblem
 from aspprice.generation.bounds import Accuracy
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP
-from aspprice.generation.settings import Settings
 from aspprice.generation.source import Query
-from aspprice.generation.transcript import Transcript
+from aspprice.kinds.stable_sets.node_graph import NodeGraph
+from aspprice.kinds.stable_sets.transcript import Transcript
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
 
 
 class NodeView(Protocol):

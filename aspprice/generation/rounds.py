@@ -8,9 +8,9 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from aspprice.base.errors import InputError
+from aspprice.generation.ledger import Ledger
 from aspprice.io.files import SideOutput
 from aspprice.io.tables import spreadsheet_text
-from aspprice.pricing.ledger import Ledger
 
 
 class _Fields(NamedTuple):

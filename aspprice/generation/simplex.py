@@ -13,13 +13,13 @@ import numpy as np
 
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.columns.exact import Proof
-from aspprice.columns.problem import PricingProblem
 from aspprice.generation.bounds import GAP
 from aspprice.generation.master import LP
 from aspprice.generation.node import NodeView
 from aspprice.generation.source import Query
-from aspprice.pricing.engine import Proposal
+from aspprice.kinds.stable_sets.engine import Proposal
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.pricing.problem import PricingProblem
 
 _LP_ERROR = 1e-5  # No column of a solved LP improves it by this share of the duals' size.
 _ROUNDING_ERROR = 1e-12

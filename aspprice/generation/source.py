@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.columns.exact import Proof
-from aspprice.columns.problem import PricingProblem
-from aspprice.columns.stable_sets import StableSets
-from aspprice.pricing.engine import Proposal
+from aspprice.kinds.stable_sets.engine import Proposal
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.pricing.problem import PricingProblem
 
 
 class Query(NamedTuple):

@@ -8,7 +8,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits
 from aspprice.base.clock import Pace
 from aspprice.base.rng import next_seed
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.stage import PackedStage, StageOptions
 from aspprice.stable.packing import improve_within
 from aspprice.stable.tabu import improve

@@ -4,7 +4,7 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.stage import PackedStage, StageOptions
 from aspprice.stable.greedy import repaired
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.asp import ASP
 from aspprice.core.model import Predictor, resolve_model
+from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.stage import PAPER_SECONDS, PackedStage, StageOptions
 from aspprice.stable.greedy import repaired
 from aspprice.stable.problem import FEATURES, StableSetProblem

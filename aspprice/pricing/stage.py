@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.model import ModelSource
+from aspprice.pricing.problem import PricingProblem
 
 #: The paper's limit on one heuristic call.
 PAPER_SECONDS = 30.0

@@ -10,16 +10,16 @@ import pyscipopt
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
-from aspprice.columns.kinds import ColumnKind, resolve_kinds
-from aspprice.columns.problem import PricingProblem
-from aspprice.columns.search import Search, SearchedColumns
-from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
 from aspprice.generation.driver import Options
-from aspprice.generation.export import PricingExport
 from aspprice.generation.rounds import Round, RoundLog
-from aspprice.generation.settings import Settings
-from aspprice.generation.transcript import Transcript
+from aspprice.kinds.search import Search, SearchedColumns
+from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
+from aspprice.kinds.stable_sets.export import PricingExport
+from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.kinds.stable_sets.transcript import Transcript
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
 from aspprice.pricing.stage import Stages
 from aspprice.scip.branch_rule import BranchRule
 from aspprice.scip.layout import Layout, read_formulation

@@ -18,7 +18,7 @@ from pyscipopt import SCIP_RESULT
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
-from aspprice.columns.decisions import Decision, NodeGraph, Rule
+from aspprice.kinds.stable_sets.node_graph import Decision, NodeGraph, Rule
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Tree
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Floats
-from aspprice.columns.stable_sets import StableSets
 from aspprice.generation.formulation import Formulation, OwnVariables
+from aspprice.kinds.stable_sets.family import StableSets
 from aspprice.scip.settings import other_pricers
 
 

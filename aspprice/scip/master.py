@@ -10,10 +10,10 @@ import pyscipopt
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
-from aspprice.columns.decisions import ON_COLUMNS, Decision, Rule, obeying
 from aspprice.generation.bounds import Accuracy
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.master import LP, Status
+from aspprice.kinds.stable_sets.node_graph import ON_COLUMNS, Decision, Rule, obeying
 from aspprice.scip.copies import ListedMIP
 from aspprice.scip.lagrangian import Lagrangian
 from aspprice.scip.layout import Layout

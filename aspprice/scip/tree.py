@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from aspprice.columns.decisions import Decision
 from aspprice.generation.driver import Driver
+from aspprice.kinds.stable_sets.node_graph import Decision
 from aspprice.scip.master import Node, ScipMaster
 
 

@@ -13,9 +13,9 @@ from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.limits import check_dense_size
 from aspprice.clique.weights import scheme_weights
-from aspprice.columns.certificate import UNIT, to_integers
-from aspprice.columns.problem import PricingProblem
 from aspprice.core.model import Predictor, Untrained
+from aspprice.kinds.stable_sets.certificate import UNIT, to_integers
+from aspprice.pricing.problem import PricingProblem
 from aspprice.scip.attach import attach_pricer
 from aspprice.scip.result import MasterResult
 from aspprice.stable.exact import ExactSolver

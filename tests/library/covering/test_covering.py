@@ -15,6 +15,7 @@ from oracles import (
     stable_sets,
     symmetric_graphs,
 )
+from scipy.optimize import LinearConstraint, linprog, milp
 
 import gcp
 from aspprice import Clock, Graph
@@ -22,7 +23,7 @@ from aspprice.base import bitset
 from aspprice.base.clock import Pace
 from aspprice.covering import remote, search, solver
 from aspprice.covering.node import Costs, Node
-from aspprice.generation import ladder
+from aspprice.kinds.stable_sets import ladder
 from aspprice.stable.enumeration import Enumeration
 
 BARE = {"method": "bp", "presolve": False, "heuristics": False}
@@ -63,6 +64,24 @@ def test_the_tree_finds_the_cheapest_cover(seed):
     assert min((found.cost for found in cover.tree.covers), default=math.inf) == value
     for cost, names in cover.tree.covers:
         assert costs[names].sum() == cost and bitset.sizes(np.bitwise_or.reduce(sets[names])) == rows
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_rows_may_have_demands(seed):
+    rng = np.random.default_rng(seed)
+    holds = np.vstack([np.eye(12, dtype=bool), rng.random((40, 12)) < 0.3])
+    costs, demands = rng.integers(3, 9, len(holds)), rng.choice([1.0, 1, 1, 2, 4], 12)
+    value = round(milp(costs, constraints=LinearConstraint(holds.T * 1, demands), integrality=1).fun)
+    cover = solver.CoverSolver(bitset.pack(holds), costs, np.zeros(12), value + 9, demands=demands)
+    while cover.open:
+        cover.advance(0.01, 1)
+    best = min(cover.tree.covers, key=lambda found: found.cost)
+    assert best.cost == costs[best.names].sum() == value and (holds[best.names].sum(axis=0) >= demands).all()
+    duals = linprog(costs, -1 * holds.T, -demands).ineqlin.marginals
+    for limit, expected in ((value - 1, search.EXHAUSTED), (value, search.FOUND)):
+        root = Node.root(bitset.pack(holds), 12, demands)
+        slack = root.restrict(Costs.of(costs), np.append(-duals, 0), limit)
+        assert (search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)) == expected
 
 
 @pytest.mark.parametrize("seed", range(40))

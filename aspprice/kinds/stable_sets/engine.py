@@ -9,12 +9,12 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Ints
 from aspprice.base.jit import kernel
-from aspprice.columns.exact import Proof
-from aspprice.columns.problem import PricingProblem
-from aspprice.columns.search import SearchedColumns
-from aspprice.columns.stable_sets import StableSets
-from aspprice.pricing.ledger import Ledger
+from aspprice.generation.ledger import Ledger
+from aspprice.kinds.search import SearchedColumns
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.family import StableSets
 from aspprice.pricing.pool import Pool
+from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.registry import stage_name
 from aspprice.pricing.stage import PackedStage, Stage
 from aspprice.stable.exact import ExactSolver

@@ -13,11 +13,11 @@ from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.limits import check_dense_size
-from aspprice.columns import exact
-from aspprice.columns.certificate import UNIT, clique_duals
-from aspprice.columns.decisions import NodeGraph
-from aspprice.columns.kinds import Kind
-from aspprice.columns.problem import PricingProblem
+from aspprice.kinds.stable_sets import exact
+from aspprice.kinds.stable_sets.certificate import UNIT, clique_duals
+from aspprice.kinds.stable_sets.description import Kind
+from aspprice.kinds.stable_sets.node_graph import NodeGraph
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.greedy import are_stable, completed, greedy_cover
 from aspprice.stable.packing import NO_LIMITS, Limits, filled

@@ -7,9 +7,9 @@ from typing import Any
 from aspprice.base.errors import check_choice
 from aspprice.base.lazy import load
 from aspprice.base.names import PRESETS
-from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
-from aspprice.pricing.engine import PricingEngine, Selection
+from aspprice.kinds.stable_sets.engine import PricingEngine, Selection
+from aspprice.kinds.stable_sets.family import StableSets
 from aspprice.pricing.registry import PRICERS, build_stages, stage_name
 from aspprice.pricing.stage import Stage, StageOptions, Stages
 

@@ -9,11 +9,11 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
-from aspprice.columns.stable_sets import StableSets
+from aspprice.generation.ledger import Ledger
 from aspprice.generation.master import Master
 from aspprice.generation.node import NodeView
-from aspprice.generation.start import partition_from
-from aspprice.pricing.ledger import Ledger
+from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.kinds.stable_sets.start import partition_from
 from aspprice.stable.fractional import exact_cover
 
 _MAX_COPIES = 4000

@@ -7,7 +7,7 @@ from aspprice.base.arrays import Bits, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.rng import next_seed
-from aspprice.columns.stable_sets import StableSets
+from aspprice.kinds.stable_sets.family import StableSets
 from aspprice.stable.partition import partition, seconds_to_aim
 from aspprice.stable.problem import StableSetProblem
 

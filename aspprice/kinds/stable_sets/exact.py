@@ -7,8 +7,8 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
-from aspprice.columns.certificate import UNIT, feasible_duals, to_integers, without_dust
-from aspprice.columns.problem import PricingProblem
+from aspprice.kinds.stable_sets.certificate import UNIT, feasible_duals, to_integers, without_dust
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.exact import ExactSolver
 
 _COARSE = 1e-7  # If an error of this share is affordable, the least weights may be dropped.
@@ -47,7 +47,7 @@ def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first:
 
 def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
     """The same under limits, or past excluded sets. With `maximal`, only maximal sets count. It gives no duals."""
-    from aspprice.columns.listing import enumeration
+    from aspprice.kinds.stable_sets.listing import enumeration
 
     threshold, excluded = max(threshold, problem.cutoff), problem.excluded
     if excluded is None:  # A vertex of no weight is of no use, except alone.

@@ -12,9 +12,9 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.columns.problem import PricingProblem
 from aspprice.generation.source import Query
-from aspprice.pricing.engine import Proposal
+from aspprice.kinds.stable_sets.engine import Proposal
+from aspprice.pricing.problem import PricingProblem
 
 _QUIET_SECONDS = 0.7  # Most masters converge sooner.
 _SHARE = 0.3

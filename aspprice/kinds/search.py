@@ -11,11 +11,11 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
-from aspprice.columns.decisions import NodeGraph, Rule
-from aspprice.columns.exact import Proof
-from aspprice.columns.kinds import Kind
-from aspprice.columns.problem import PricingProblem
-from aspprice.columns.stable_sets import StableSets, distinct_items
+from aspprice.kinds.stable_sets.description import Kind
+from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.family import StableSets, distinct_items
+from aspprice.kinds.stable_sets.node_graph import NodeGraph, Rule
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.exact import ExactSolver
 from aspprice.stable.greedy import are_stable
 from aspprice.stable.packing import NO_LIMITS

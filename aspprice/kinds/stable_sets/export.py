@@ -9,9 +9,9 @@ import numpy as np
 
 from aspprice.base.errors import InputError
 from aspprice.base.graph import Graph
-from aspprice.columns.problem import PricingProblem
 from aspprice.io.dimacs import format_dimacs
 from aspprice.io.files import SideOutput, check_writable
+from aspprice.pricing.problem import PricingProblem
 
 
 class PricingExport:

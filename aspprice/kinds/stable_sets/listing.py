@@ -7,7 +7,7 @@ import numpy as np
 
 from aspprice.base.arrays import Bits, Bools
 from aspprice.base.clock import Clock
-from aspprice.columns.problem import PricingProblem
+from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.enumeration import Enumeration, Estimate
 
 _PROBES = (4, 28, 200)  # Each later estimate is made only if the last was not hopeless.

@@ -10,11 +10,11 @@ from aspprice.base.arrays import Array, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
-from aspprice.columns.kinds import ColumnKind, resolve_kinds
-from aspprice.columns.problem import PricingProblem
-from aspprice.columns.stable_sets import StableSets
 from aspprice.core.model import ModelSource
-from aspprice.generation.settings import Settings
+from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
+from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
 from aspprice.pricing.stage import Stages
 
 

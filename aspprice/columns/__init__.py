@@ -1,1 +1,0 @@
-"""What a column is: its feasibility, cost, completion, exact pricing and safe bound."""

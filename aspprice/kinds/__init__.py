@@ -1,0 +1,1 @@
+"""What columns mean. Each kind prices, lists and decodes its own, behind the protocols of `generation`."""

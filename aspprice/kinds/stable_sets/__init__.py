@@ -1,0 +1,1 @@
+"""Stable sets of a conflict graph as columns, with ASP as their pricer."""
