@@ -16,9 +16,13 @@ if TYPE_CHECKING:
     from aspprice.generation.rounds import Round
     from aspprice.io.graphs import read_graph
     from aspprice.io.routing import read_op, read_tsp
-    from aspprice.kinds.search import Search, SearchProblem
+    from aspprice.kinds.column import Column
+    from aspprice.kinds.oracle import Oracle
+    from aspprice.kinds.question import SearchProblem
+    from aspprice.kinds.search import Search
     from aspprice.kinds.stable_sets.description import ColumnKind
     from aspprice.kinds.stable_sets.standalone import StableSetPricer
+    from aspprice.kinds.subproblem.description import Subproblem
     from aspprice.pricing.problem import PricingProblem
     from aspprice.pricing.settings import Settings
     from aspprice.pricing.stage import Stage, Stages
@@ -34,11 +38,13 @@ __all__ = [
     "Cities",
     "CliqueResult",
     "Clock",
+    "Column",
     "ColumnKind",
     "Graph",
     "InputError",
     "MasterResult",
     "Model",
+    "Oracle",
     "Predictor",
     "PricingProblem",
     "Progress",
@@ -51,6 +57,7 @@ __all__ = [
     "StableSetPricer",
     "Stage",
     "Stages",
+    "Subproblem",
     "TourResult",
     "attach_pricer",
     "max_weight_clique",

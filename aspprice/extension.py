@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run
     from aspprice.core.model import ModelSource
-    from aspprice.generation.rounds import RoundLog, RoundStream
+    from aspprice.generation.rounds import RoundLog, RoundStream, TreeProgress
     from aspprice.io.files import SideOutput, check_writable, parse_json, writing_atomically
     from aspprice.io.graphs import ENROLLMENT_FORMATS
     from aspprice.io.tables import format_rows, plain_text

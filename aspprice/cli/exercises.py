@@ -37,6 +37,7 @@ def cliques() -> None:
 def masters() -> None:
     import pyscipopt
 
+    from aspprice.generation.matrix import Matrix
     from aspprice.generation.normal_equations import NormalEquations
 
     for density in (0.2, 0.8):
@@ -46,10 +47,10 @@ def masters() -> None:
         pricer = aspprice.attach_pricer(model, graph, rows, integer=density > 0.5, theta=5)
         model.optimize()
         pricer.result()
-    for columns in (np.arange(60, dtype=np.int32)[:, None], np.arange(60, dtype=np.int32)[None]):
+    for columns in (np.arange(60)[:, None], np.where(np.tri(60), np.arange(60), -1)):
         for rough in (False, True):
-            equations = NormalEquations(columns, 60, 1, rough)
-            equations.factorize(np.ones(len(columns)), np.ones(60))
+            equations = NormalEquations(Matrix.from_padded(columns), 60, 1, rough)
+            equations.factorize(np.ones(len(columns)))
             equations.solve(np.ones(60))
 
 

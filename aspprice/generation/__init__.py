@@ -1,1 +1,1 @@
-"""The loop of column generation, its settings, its sources of duals and its rounds. There is no SCIP here."""
+"""The loop of column generation. It sees costs and a sparse matrix: there are no bitsets here, and there is no SCIP."""

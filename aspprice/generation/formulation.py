@@ -1,20 +1,55 @@
-"""What the user's master says: its rows, its costs, its own variables, and the bounds that they allow."""
+"""What the master says, at the root or at a node: its rows, its kinds of column, and the user's own variables."""
 
+import enum
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.base.units import common_unit
-from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.base.arrays import Bools, Floats
+from aspprice.generation.columns import Solution
+from aspprice.generation.matrix import Matrix
 
-_TINY_COST = 5e-7
-_MAX_COST = 1e18
-_MAX_STEPS = 1e14  # Above it, the rounding error of a bound is more than a step.
-_MAX_DECIMAL_STEPS = 1e6  # Costs with more digits than this count as real numbers.
+_FEASIBILITY = 1e-9
+
+
+class Parts(NamedTuple):
+    """Says that each nonempty part of a column is a column too, which saves at least the `row_costs` that it drops.
+
+    No column costs less than `base` and its `row_costs` together.
+    """
+
+    base: float
+    row_costs: Floats
+
+
+class Warrant(enum.Enum):
+    """What a kind's ceilings rest on."""
+
+    EXACT = enum.auto()
+    SOLVER = enum.auto()
+    USER = enum.auto()
+    #: It has only heuristics.
+    NONE = enum.auto()
+
+
+class Kind(NamedTuple):
+    """What holds for all columns of a kind."""
+
+    count_rows: tuple[int, ...]
+    least_cost: float
+    #: Numbers of the size of its costs. If `whole_costs`, each cost is a sum of multiples of them.
+    prices: Floats
+    whole_costs: bool
+    #: Whether all entries are 0 or 1. If none is negative, `least_entry` is the least that is positive, and else 0.
+    binary: bool
+    least_entry: float
+    #: Whether a column may enter no labelled row.
+    may_be_empty: bool = False
+    parts: Parts | None = None
+    warrant: Warrant = Warrant.EXACT
 
 
 class OwnVariables(NamedTuple):
@@ -22,185 +57,142 @@ class OwnVariables(NamedTuple):
     least: Floats
     most: Floats
     whole: Bools
-    #: Their entries in the rows that columns enter.
-    rows: Ints
-    variables: Ints
-    coefficients: Floats
+    matrix: Matrix
 
 
 @dataclass(frozen=True)
 class Formulation:
-    """The rows are the vertices', and then the count rows. Objective values leave out the offset."""
+    """Its first `labelled` rows have the user's labels. Count rows follow, and then rows of own variables alone.
 
-    columns: StableSets
+    It always minimizes, and its objective values leave out the user's offset.
+    """
+
+    kinds: tuple[Kind, ...]
+    labelled: int
     lower: Floats
     upper: Floats
     own: OwnVariables
-    offset: float
     #: Whether another pricer adds columns too. Duals that suit ours then prove nothing.
     shared: bool
+    #: The cost of the columns that a dive has fixed.
+    paid: float = 0.0
 
-    @cached_property
-    def demands(self) -> Floats:
-        return np.maximum(self.lower[: self.columns.n], 0)
+    @property
+    def height(self) -> int:
+        return len(self.lower)
 
     @property
     def is_plain(self) -> bool:
-        """Whether the master is nothing but its vertex rows."""
-        return not len(self.own.costs) and len(self.lower) == self.columns.n and not self.shared
+        """Whether the master is nothing but its labelled rows."""
+        return not len(self.own.costs) and self.height == self.labelled and not self.shared
+
+    @property
+    def least_cost(self) -> float:
+        return min(kind.least_cost for kind in self.kinds)
 
     @cached_property
-    def is_set_covering(self) -> bool:
-        """Whether it comes down to covering some vertices once, at the least cost."""
-        once = bool(np.isin(self.demands, (0, 1)).all())
-        return self.is_plain and self.separable and self.columns.hereditary and once
+    def warrants(self) -> set[Warrant]:
+        return {kind.warrant for kind in self.kinds}
 
-    @cached_property
-    def suits_sub_mip(self) -> bool:
-        """Whether the numbers are so plain that a MIP solver's tolerances cannot hide a step of the objective."""
-        numbers = np.abs(
-            np.concatenate([self._costs / (self.step(True) or 1), self.own.coefficients, self.lower, self.upper])
-        )
-        numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
-        return not self.shared and bool(((numbers >= 1e-2) & (numbers <= 1e4)).all())
+    def bounding_own(self, least: Floats, most: Floats) -> "Formulation":
+        return replace(self, own=self.own._replace(least=least, most=most))
 
-    @cached_property
-    def covering(self) -> bool:
-        """Whether a column can only gain from more vertices."""
-        free = self.columns.hereditary and not any(kind.vertex_costs.any() for kind in self.columns.kinds)
-        return free and bool(np.isinf(self.upper[: self.columns.n]).all())
+    def after(self, fixed: Solution) -> "Formulation":
+        """What is left to do, once those columns are in the solution."""
+        activity = fixed.activity(self.height)
+        return replace(self, lower=self.lower - activity, upper=self.upper - activity, paid=self.paid + fixed.cost)
 
-    @cached_property
-    def separable(self) -> bool:
-        """Whether the vertex rows alone amount to covering the demands with the cheapest columns of one kind."""
-        columns = self.columns
-        worth_overcovering = (columns.vertex_costs < 0) & (self.upper > self.lower)[: columns.n]
-        return (
-            len(columns.kinds) == 1
-            and columns.cost >= 0 < columns.unit
-            and bool(self.demands.any())
-            and not worth_overcovering.any()
-        )
-
-    @cached_property
-    def least_price(self) -> float:
-        """The least cost that is not zero. It is the scale of an objective that is near zero."""
-        return float(np.abs(self._costs).min()) if len(self._costs) else 1.0
-
-    @cached_property
-    def solver_scale(self) -> float:
-        """A power of two to multiply costs by, if all are too small for a solver's absolute tolerances."""
-        largest = float(np.abs(self._costs).max(initial=0))
-        return math.ldexp(1, -max(math.frexp(self.least_price)[1], -900)) if 0 < largest < _TINY_COST else 1.0
-
-    def step(self, integer_columns: bool) -> float:
-        """A number that divides every objective value, or 0 if there is none."""
-        return self._step if integer_columns else 0
-
-    @cached_property
-    def _step(self) -> float:
-        if self.shared or not (self.own.whole | (self.own.costs == 0)).all() or not self.columns.whole:
-            return 0
-        unit = common_unit(self._costs)
-        if unit is None or ((self._costs % 1).any() and np.abs(self._costs).max() > _MAX_DECIMAL_STEPS * unit):
-            return 0
-        return float(unit)
-
-    def check_range(self, integer_columns: bool) -> None:
-        """Refuse numbers that are beyond what can be proved."""
-        if (largest := float(np.abs(self._costs).max(initial=0))) >= _MAX_COST:
-            raise ValueError(f"a cost of {largest:g} is too near SCIP's infinity: keep costs below {_MAX_COST:g}")
-        step = self.step(integer_columns)
-        if step and self.is_plain and self.columns.hereditary and self.demands.any():
-            least = self.columns.least_total(self.demands)
-            if least > _MAX_STEPS * step:
-                raise ValueError(
-                    f"the objective is at least {least:g} in steps of {step:g}, and at most {_MAX_STEPS:g} steps can "
-                    "be proved: round the costs, or move their constant part to model.addObjoffset"
-                )
-
-    @cached_property
-    def _costs(self) -> Floats:
-        costs = np.concatenate([self.columns.prices, self.own.costs])
-        return costs[costs != 0]
-
-    def row_duals(self, unit_duals: Floats) -> Floats:
-        """The rows' duals under which no column has a negative reduced cost.
-
-        `unit_duals` must weigh no column above its cost in units.
-        """
-        duals = self.columns.unit * unit_duals[: self.columns.n] + self.columns.vertex_costs
-        return np.concatenate([duals, np.zeros(len(self.lower) - len(duals))])
-
-    def safe_bound(self, unit_duals: Floats) -> float:
-        """The Lagrangian bound of those duals, with all other rows relaxed."""
-        if not self.separable or self.shared:
+    def least_objective(self) -> float:
+        """A quick lower bound, which shows the objective's size."""
+        parts = [kind.parts for kind in self.kinds if kind.parts and kind.parts.base >= 0]
+        if not self.is_plain or len(parts) < len(self.kinds) or min(p.row_costs.min(initial=0) for p in parts) < 0:
             return -math.inf
-        duals, own = self.row_duals(unit_duals), self.own
-        reduced_costs = own.costs - self._charges(duals)
-        return safe_sum(
-            least_products(duals, self.lower, self.upper), least_products(reduced_costs, own.least, own.most)
-        )
+        demands = np.maximum(self.lower, 0)
+        least = np.min([p.row_costs for p in parts], axis=0) @ demands
+        return float(least + min(p.base for p in parts) * demands.max(initial=0))
 
-    def _charges(self, duals: Floats) -> Floats:
-        """What the duals take off the cost of each of the user's variables."""
-        terms = self.own.coefficients * duals[self.own.rows]
-        return np.bincount(self.own.variables, terms, len(self.own.costs)).astype(float)
+    def accepts(self, solution: Solution) -> bool:
+        """Whether the columns meet the rows with the user's variables at zero."""
+        activity = solution.activity(self.height)
+        return bool(((self.lower - _FEASIBILITY <= activity) & (activity <= self.upper + _FEASIBILITY)).all())
 
-    def in_columns(self, objective: float) -> float:
-        """What the columns of an exact cover with that objective cost, in units. If uniform, it is their number."""
-        return (objective - float(self.columns.vertex_costs @ self.demands)) / self.columns.unit
+    @cached_property
+    def room(self) -> Floats:
+        """The most that the columns can add to each row."""
+        return self.upper - self._own_least
 
-    def from_columns(self, count: float) -> float:
-        return count * self.columns.unit + float(self.columns.vertex_costs @ self.demands)
+    @cached_property
+    def need(self) -> Floats:
+        """The most that they may have to add."""
+        return self.lower - self._own_least
+
+    @cached_property
+    def most_of_kind(self) -> Floats:
+        """How many columns of each kind its count rows allow."""
+        return np.array([max(0.0, self.room[list(kind.count_rows)].min(initial=np.inf)) for kind in self.kinds])
 
     def most_columns(self, value: float) -> float:
         """A total that the columns keep within in some LP optimum worth at most `value`.
 
-        For an infinite value, in some feasible solution. It says how much a small reduced cost can matter.
+        For an infinite value, in some feasible solution. It says how much a small gain can matter.
         """
-        columns, n, own = self.columns, self.columns.n, self.own
-        room, need = np.maximum(self.upper - self._own_least, 0), np.maximum(self.lower - self._own_least, 0)
-        by_kind = sum(float(room[list(kind.rows)].min(initial=np.inf)) for kind in columns.kinds)
-        totals = [by_kind, float(room[:n].sum())]
-        # A column that costs nothing or more can be lowered until one of its rows is at its lower side.
-        if math.isinf(value) or columns.least_cost >= 0:
-            totals.append(float(need.sum()))
-        elif columns.cost + np.minimum(columns.vertex_costs, 0)[np.isinf(room[:n])].sum() >= 0:
-            totals.append(float(np.where(np.isinf(room), need, room).sum()))
-        if columns.least_cost > 0:
-            totals.append((value - float(least_products(own.costs, own.least, own.most).sum())) / columns.least_cost)
-        return max(min(totals), 1e-30)
+        total = self._most_if_free if math.isinf(value) else self._most_at_cost
+        if self.least_cost > 0:
+            own = self.own
+            spent = self.paid + float(least_products(own.costs, own.least, own.most).sum())
+            total = min(total, (value - spent) / self.least_cost)
+        return max(total, 1e-30)
+
+    @cached_property
+    def _most_by_room(self) -> float:
+        total, least_entry = float(self.most_of_kind.sum()), min(kind.least_entry for kind in self.kinds)
+        if not least_entry:
+            return total
+        empty = self.most_of_kind[[kind.may_be_empty for kind in self.kinds]].sum()
+        return min(total, float(np.maximum(self.room[: self.labelled], 0).sum() / least_entry + empty))
+
+    @cached_property
+    def _most_if_free(self) -> float:
+        """A column that costs nothing or more can be lowered until one of its rows is at its lower side."""
+        return self._most_within(np.maximum(self.need, 0))
+
+    @cached_property
+    def _most_at_cost(self) -> float:
+        if self.least_cost >= 0:
+            return self._most_if_free
+        endless = np.isinf(self.room)
+        for kind in self.kinds:  # Only a column that enters a row with an upper side may have a negative cost.
+            if not kind.parts or kind.parts.base + np.minimum(kind.parts.row_costs, 0) @ endless[: self.labelled] < 0:
+                return self._most_by_room
+        return self._most_within(np.maximum(np.where(endless, self.need, self.room), 0))
+
+    def _most_within(self, activity: Floats) -> float:
+        least_entry = min(1.0, *(kind.least_entry for kind in self.kinds))
+        return min(self._most_by_room, float(activity.sum()) / least_entry if least_entry else math.inf)
 
     @cached_property
     def _own_least(self) -> Floats:
         """The least that the user's variables add to each row, though finite, to keep differences defined."""
-        own = self.own
-        terms = least_products(own.coefficients, own.least[own.variables], own.most[own.variables])
-        return np.maximum(np.bincount(own.rows, terms, len(self.lower)), -1e300)
+        own, variables = self.own, self.own.matrix.owners
+        terms = least_products(own.matrix.values, own.least[variables], own.most[variables])
+        return np.maximum(np.bincount(own.matrix.rows, terms, self.height), -1e300)
 
     @cached_property
-    def branches_on_pairs(self) -> bool:
-        """Whether some optimum covers no vertex twice, so that SAME/DIFFER cannot cut off all of them."""
-        columns, n = self.columns, self.columns.n
-        repeatable = (self.upper - self._own_least >= 2 - 1e-6)[:n]
-        if not repeatable.any():
-            return True
-        # A vertex that is covered twice must be free to leave one of its columns, and that column to vanish.
-        needed = self.lower > self._own_least + 1 + 1e-9
-        held = needed[:n] | (columns.vertex_costs < 0)
-        vanishes = columns.cost >= 0 and not np.isfinite(self.lower[n:]).any()
-        return columns.hereditary and vanishes and not (repeatable & held).any()
+    def branches_on_rows(self) -> bool:
+        """Whether some optimum has at most one column in each labelled row, so that decisions on rows keep it."""
+        if not all(kind.binary for kind in self.kinds):
+            return False
+        repeatable = self.room[: self.labelled] >= 2 - 1e-6
+        return not repeatable.any() or all(self._can_shrink(kind, repeatable) for kind in self.kinds)
+
+    def _can_shrink(self, kind: Kind, rows: Bools) -> bool:
+        """A row that is covered twice must be free to leave one of its columns, and that column to vanish."""
+        if not kind.parts or kind.parts.base < 0 or np.isfinite(self.lower[list(kind.count_rows)]).any():
+            return False
+        held = (self.need[: self.labelled] > 1 + 1e-9) | (kind.parts.row_costs < 0)
+        return not (rows & held).any()
 
 
 def least_products(factors: Floats, lower: Floats, upper: Floats) -> Floats:
     """The minimum of factor * t for t between the bounds, with 0 * inf = 0."""
     return factors * np.where(factors > 0, lower, np.where(factors < 0, upper, 0))
-
-
-def safe_sum(*parts: Floats) -> float:
-    """No more than the true sum of products that were each rounded once. Whole products are exact."""
-    terms = np.concatenate(parts)
-    if np.isinf(terms).any():
-        return -math.inf
-    return math.fsum(terms) - 2**-53 * float(np.abs(terms[terms != np.round(terms)]).sum())

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from aspprice.base.arrays import Bits, Floats
+from aspprice.base.arrays import Floats
+from aspprice.generation.columns import Columns, Solution
 
 
 class LP(NamedTuple):
@@ -10,7 +11,6 @@ class LP(NamedTuple):
 
     #: Infinite if it is infeasible. The duals are then Farkas multipliers.
     value: float
-    #: Of the vertex rows, and then of the count rows.
     duals: Floats
     #: Whether there is a variable to branch on.
     fractional: bool
@@ -31,37 +31,40 @@ class SubMIP(Protocol):
     def value(self) -> float:
         """Of the best solution so far, or infinity."""
 
-    def solution(self) -> tuple[Bits, Floats, Floats]:
-        """Its columns, their values, and those of the user's variables."""
+    def solution(self) -> Solution: ...
 
     def run(self, seconds: float, limit: float) -> float | None:
         """Search on for solutions within the limit. Once it has finished, it returns a bound on all solutions."""
 
 
 class Master(Protocol):
+    #: How many columns it has.
+    size: int
+
     @property
     def cutoff(self) -> float:
         """A node whose bound reaches this is pruned."""
 
     def status(self) -> Status: ...
 
-    def usable(self) -> Bits:
+    def usable(self) -> Columns:
         """The columns that the present node allows."""
 
-    def capped(self) -> Bits:
-        """The columns that branching has given an upper bound."""
+    def solution(self) -> Solution:
+        """The columns that are positive in the LP's solution."""
 
-    def solution(self) -> tuple[Bits, Floats]:
-        """The columns that are positive in the LP's solution, and their values."""
+    def own_bounds(self) -> tuple[Floats, Floats]:
+        """Of the user's variables, at the present node."""
 
-    def unknown(self, sets: Bits) -> Bits: ...
+    def add(self, columns: Columns) -> None:
+        """Those that it has already are left out."""
 
-    def add(self, sets: Bits, values: Floats | None = None, own: Floats | None = None) -> None:
-        """Make the sets columns. With `values`, also offer them as a solution, with `own` for the user's variables."""
+    def offer(self, solution: Solution) -> None:
+        """The master must have its columns. The solver checks it."""
 
-    def sub_mip(self, sets: Bits, limit: float) -> SubMIP: ...
+    def sub_mip(self, columns: Columns, limit: float) -> SubMIP: ...
 
     def raise_bound(self, bound: float) -> None: ...
 
     def lagrangian(self, lp: LP) -> float:
-        """A lower bound from the LP's duals that holds if no stable set has a negative reduced cost."""
+        """A lower bound from the LP's duals that holds if no column has a gain."""

@@ -1,49 +1,129 @@
-"""What the driver shows its sources of the present node."""
+"""A node of the tree, or a step of a dive: its decisions, and what pricing has shown about it.
 
-from typing import Protocol
+All pricing goes through it, so that no ceiling is wasted.
+"""
 
-from aspprice.base.arrays import Bits, Floats
+import math
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.bounds import Accuracy
+from aspprice.generation.context import Context
+from aspprice.generation.decisions import Decisions
 from aspprice.generation.formulation import Formulation
-from aspprice.generation.master import LP
-from aspprice.generation.source import Query
-from aspprice.kinds.stable_sets.node_graph import NodeGraph
-from aspprice.kinds.stable_sets.transcript import Transcript
-from aspprice.pricing.problem import PricingProblem
-from aspprice.pricing.settings import Settings
+from aspprice.generation.lagrangian import Lagrangian, Multipliers
+from aspprice.generation.pricing import Guess, Priced, Pricer, Query
 
 
-class NodeView(Protocol):
-    formulation: Formulation
-    settings: Settings
-    accuracy: Accuracy
-    graph: NodeGraph
-    threads: int
-    transcript: Transcript | None
-    #: The last centered duals, for columns that cost 1.
-    center: Floats | None
+class Heritage(NamedTuple):
+    """What a node has from its parent."""
+
+    decisions: Decisions = Decisions()
+    bound: float = -math.inf
+    multipliers: Multipliers | None = None
+    #: Where the last run of centered duals ended.
+    center: Guess | None = None
+
+
+class Node:
+    def __init__(
+        self,
+        context: Context,
+        pricer: Pricer,
+        formulation: Formulation,
+        heritage: Heritage,
+        cutoff: Callable[[], float],
+        on_bound: Callable[[float], object] = lambda bound: None,
+        at_root: bool = False,
+    ) -> None:
+        self.context = context
+        self.pricer = pricer
+        self.formulation = formulation
+        self.lagrangian = Lagrangian(formulation)
+        self.decisions, self.bound, self.multipliers, self.center = heritage
+        self.at_root = at_root
+        #: The duals of the solver's last LP, and what pricing last returned.
+        self.simplex_duals: Floats | None = None
+        self.last_priced: Priced | None = None
+        self._cutoff = cutoff
+        self._on_bound = on_bound
+        pricer.focus(self.decisions)
 
     @property
-    def at_root(self) -> bool: ...
+    def heritage(self) -> Heritage:
+        return Heritage(self.decisions, self.bound, self.multipliers, self.center)
 
     @property
-    def demands(self) -> Floats:
-        """Of the vertices of the node's graph."""
+    def cutoff(self) -> float:
+        return self._cutoff()
 
     @property
-    def bound(self) -> float: ...
+    def closed(self) -> bool:
+        return self.context.accuracy.rounded(self.bound) >= self.cutoff
 
-    @property
-    def cutoff(self) -> float: ...
+    def enough(self, value: float) -> float:
+        return self.context.accuracy.enough(value, self.cutoff)
 
-    def seed(self) -> int: ...
+    def step_of_dive(self, formulation: Formulation, heritage: Heritage) -> "Node":
+        """What it proves stays with it. The pricer must be focused on this node again afterwards."""
+        return Node(self.context, self.pricer, formulation, heritage, self._cutoff)
 
-    def enough(self, value: float) -> float: ...
+    def query(self, duals: Floats, wanted: int) -> Query:
+        return Query(duals, self.context.settings.theta or max(1, wanted), noise=self.context.accuracy.epsilon)
 
-    def problem(self, query: Query, clock: Clock) -> PricingProblem: ...
+    def propose(self, query: Query, clock: Clock) -> Priced:
+        return self._learn(query, self.pricer.propose(query, clock))
 
-    def add(self, sets: Bits, kind: int = 0) -> int:
-        """Add sets of the node's graph to the solver's master. Returns how many were new."""
+    def prove(self, query: Query, clock: Clock) -> Priced:
+        return self._learn(query, self.pricer.prove(query, clock))
 
-    def lagrangian(self, lp: LP) -> float: ...
+    def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
+        with clock.decisive() if self._is_closing(goal) else nullcontext():
+            priced = self.pricer.prove_bound(query, goal, clock)
+        return priced and self._learn(query, priced)
+
+    def seek_early_bound(self, goal: float, clock: Clock) -> None:
+        self.certify(self.pricer.early_duals(self.bound, goal, self._is_closing(goal), clock))
+
+    def certify(self, duals: Floats | None) -> None:
+        """Raise the bound by duals under which no column has a gain."""
+        if duals is not None:
+            self.improve(Multipliers(duals, self.lagrangian.value(duals), feasible=True))
+
+    def improve(self, multipliers: Multipliers) -> None:
+        """Feasible duals are a certificate, and give way only to others that say clearly more."""
+        best = self.multipliers
+        least = -math.inf if best is None else best.bound
+        if best and best.feasible and not multipliers.feasible:
+            least += self.context.accuracy.affordable(least)
+        if multipliers.bound > least and not self.formulation.shared:
+            self.multipliers = multipliers
+            self.raise_bound(multipliers.bound)
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound and not self.formulation.shared:
+            self.bound = bound
+            self._on_bound(bound)
+
+    def estimate(self, duals: Floats, gains: Floats, columns: float) -> float:
+        """The bound that those gains would give as ceilings, if the optimum had so many columns."""
+        repaired = self.lagrangian.repaired(duals, gains)
+        return repaired.value - repaired.leftover * columns
+
+    def _is_closing(self, goal: float) -> bool:
+        return self.at_root and self.context.integer and self.context.accuracy.rounded(goal) >= self.cutoff
+
+    def _learn(self, query: Query, priced: Priced) -> Priced:
+        self.certify(priced.feasible)
+        # Ceilings that look past capped columns bound nothing without those columns' own terms.
+        if priced.proved and query.cost_weight and not len(self.decisions.capped):
+            self.improve(self.lagrangian.bound(query.duals, priced.ceilings))
+        if (theta := self.context.settings.theta) and len(priced.columns) > theta:
+            order = np.argsort(-priced.columns.gains(query.duals, query.cost_weight), kind="stable")
+            priced = priced._replace(columns=priced.columns[order[:theta]])
+        self.last_priced = priced if priced.stage else self.last_priced
+        return priced

@@ -1,4 +1,4 @@
-"""Solves (A D A' + E) v = r for a 0/1 matrix A and positive diagonals D and E.
+"""Solves A D A' v = r for a sparse matrix A and a positive diagonal D.
 
 The matrix is dense but only n x n, so it is formed outright and given to LAPACK's Cholesky.
 """
@@ -17,6 +17,7 @@ from threadpoolctl import ThreadpoolController
 from aspprice.base.arrays import Floats, Ints
 from aspprice.base.jit import kernel, summing_kernel
 from aspprice.base.threads import parallel_map
+from aspprice.generation.matrix import Matrix
 
 _BLAS_SPEEDUP = 30  # Multiply-adds that a rank-k update does in the time of one scattered addition.
 _THREADED_ROWS = 400  # Below this size, more threads gain nothing.
@@ -63,28 +64,25 @@ blas_threads = _BlasLimit()
 
 
 class NormalEquations:
-    """`columns` holds each column of A as a row of increasing indices, padded with -1.
+    """A `rough` solution will do far from the optimum, and single precision gives it in half the time."""
 
-    A `rough` solution will do far from the optimum, and single precision gives it in half the time.
-    """
-
-    def __init__(self, columns: Ints, n: int, threads: int, rough: bool) -> None:
-        self._columns, self._n = columns, n
+    def __init__(self, matrix: Matrix, n: int, threads: int, rough: bool) -> None:
+        self._matrix = matrix
+        self._n = n
         self._threads = threads if n >= _THREADED_ROWS else 1
-        self._lengths = (columns >= 0).sum(axis=1)
-        self._long = float((self._lengths**2).sum()) * _BLAS_SPEEDUP > len(columns) * n * n
+        is_long = matrix.lengths**2 * _BLAS_SPEEDUP > n * n
+        self._long, self._short = np.flatnonzero(is_long), np.flatnonzero(~is_long)
         self._attempts = _ATTEMPTS if rough else _ATTEMPTS[1:]
         self._factor: Floats = np.empty((0, 0))
-        self._dense = self._matrix = self._factor
+        self._dense = self._product = self._factor
 
-    def factorize(self, column_scales: Floats, diagonal: Floats) -> None:
+    def factorize(self, scales: Floats) -> None:
         while self._attempts:
             precision, nudge = self._attempts[0]
-            self._form(column_scales.astype(precision))
-            entries = np.einsum("ii->i", self._matrix)
-            entries[:] = (entries + diagonal) * (1 + nudge)
+            self._form(scales.astype(precision))
+            np.einsum("ii->i", self._product)[:] *= 1 + nudge
             with suppress(np.linalg.LinAlgError):
-                self._factor = _cholesky(self._matrix)
+                self._factor = _cholesky(self._product)
                 return
             self._attempts = self._attempts[1:]
         raise np.linalg.LinAlgError("the normal equations are singular")
@@ -96,19 +94,22 @@ class NormalEquations:
 
     def _form(self, scales: Floats) -> None:
         """Set the lower triangle to that of A D A'."""
-        if self._matrix.dtype != scales.dtype or not self._matrix.size:
-            self._matrix = np.zeros((self._n, self._n), dtype=scales.dtype)
-            self._dense = np.zeros((len(scales) * self._long, self._n), dtype=scales.dtype)
-        if self._long:
-            _fill_rows(self._columns, np.sqrt(scales), self._dense)
-            np.matmul(self._dense.T, self._dense, out=self._matrix)
-        else:
-            # Row i of a triangle has i entries, so equal shares end at square roots.
-            ends = (self._n * np.sqrt(np.linspace(0, 1, self._threads + 1))).astype(int).tolist()
-            parallel_map(
-                lambda rows: _sum_outer_products(self._columns, self._lengths, scales, self._matrix, *rows),
-                list(pairwise(ends)),
-            )
+        if self._product.dtype != scales.dtype or not self._product.size:
+            self._product = np.zeros((self._n, self._n), dtype=scales.dtype)
+            self._dense = np.zeros((len(self._long), self._n), dtype=scales.dtype)
+        arrays = self._matrix.starts, self._matrix.rows, self._matrix.values
+        if len(self._long):
+            _fill_rows(*arrays, self._long, scales, self._dense)
+            np.matmul(self._dense.T, self._dense, out=self._product)
+
+        def add_short_columns(rows: tuple[int, int]) -> None:
+            if not len(self._long):
+                self._product[rows[0] : rows[1], : rows[1]] = 0
+            _add_outer_products(*arrays, self._short, scales, self._product, *rows)
+
+        # Row i of a triangle has i entries, so equal shares end at square roots.
+        ends = [int(self._n * (k / self._threads) ** 0.5) for k in range(self._threads + 1)]
+        parallel_map(add_short_columns, list(pairwise(ends)))
 
 
 def _cholesky(lower: Floats) -> Floats:
@@ -120,26 +121,24 @@ def _cholesky(lower: Floats) -> Floats:
 
 
 @kernel
-def _sum_outer_products(columns: Ints, lengths: Ints, scales: Floats, lower: Floats, start: int, stop: int) -> None:
-    for i in range(start, stop):
-        for j in range(i + 1):
-            lower[i, j] = 0
-    for k in range(len(columns)):
-        column, scale = columns[k], scales[k]
-        for a in range(lengths[k]):
-            if start <= column[a] < stop:
-                row = lower[column[a]]
-                for j in column[: a + 1]:
-                    row[np.uint32(j)] += scale
+def _add_outer_products(
+    starts: Ints, rows: Ints, values: Floats, columns: Ints, scales: Floats, lower: Floats, start: int, stop: int
+) -> None:
+    for j in columns:
+        first = np.uint64(starts[j])
+        for a in range(first, np.uint64(starts[j + 1])):
+            if start <= rows[a] < stop:
+                row, scale = lower[rows[a]], scales[j] * values[a]
+                for b in range(first, a + np.uint64(1)):
+                    row[np.uint32(rows[b])] += scale * values[b]
 
 
 @kernel
-def _fill_rows(columns: Ints, values: Floats, dense: Floats) -> None:
-    for k in range(len(columns)):
-        for i in columns[k]:
-            if i < 0:
-                break
-            dense[k, i] = values[k]
+def _fill_rows(starts: Ints, rows: Ints, values: Floats, columns: Ints, scales: Floats, dense: Floats) -> None:
+    for k, j in enumerate(columns):
+        root = np.sqrt(scales[j])
+        for a in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            dense[k, np.uint32(rows[a])] = root * values[a]
 
 
 @summing_kernel

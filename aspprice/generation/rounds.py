@@ -19,13 +19,22 @@ class _Fields(NamedTuple):
     node: int
     #: The restricted master's value, or infinity while it is infeasible.
     value: float
-    #: The proved lower bound on the whole problem.
+    #: The proved bound on the whole problem.
     bound: float
     #: The value of the best solution, or infinity.
     incumbent: float
     columns: int
-    #: The stage that found the best set.
+    #: The stage that found the best column.
     stage: str
+
+
+class TreeProgress(NamedTuple):
+    """What a tree over listed columns has done since the last round."""
+
+    nodes: int
+    #: The share of the tree, if every two children were of one size.
+    closed: float
+    seconds: float
 
 
 class Round(_Fields):
@@ -36,10 +45,12 @@ class Round(_Fields):
     #: The time since the last round: in the master and SCIP, and in the stages.
     master_seconds: float = 0.0
     pricing_seconds: float = 0.0
-    #: Where the duals came from: `simplex` or `centered`; or `enumeration`, while a node is finished without pricing.
+    #: Where the duals came from: `simplex` or `centered`. It is `primal` if a heuristic has found a solution, and
+    #: `enumeration` while a node is finished without pricing.
     duals: str = "simplex"
     #: The calls, seconds and columns of each stage in this round.
     stages: Mapping[str, Mapping[str, Any]] = MappingProxyType({})
+    tree: TreeProgress | None = None
 
     def updated(self, **changes: Any) -> "Round":
         copy = Round(*(changes.pop(name, value) for name, value in zip(self._fields, self)))
@@ -53,9 +64,11 @@ class RoundStream:
     def __init__(self, listeners: Iterable[Callable[[Round], object] | None]) -> None:
         self._listeners, self._totals = [listener for listener in listeners if listener], Ledger()
         self.count = 0
+        self.tree_nodes = 0
 
     def __call__(self, round: Round) -> None:
         self.count += 1
+        self.tree_nodes += round.tree.nodes if round.tree else 0
         self._totals.add(round.stages)
         for listener in self._listeners:
             listener(round)

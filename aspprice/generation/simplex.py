@@ -7,22 +7,22 @@ has only the safe bound that it was given.
 
 import enum
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
-from aspprice.base.arrays import Bits, Floats
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.bounds import GAP
-from aspprice.generation.master import LP
-from aspprice.generation.node import NodeView
-from aspprice.generation.source import Query
-from aspprice.kinds.stable_sets.engine import Proposal
-from aspprice.kinds.stable_sets.exact import Proof
-from aspprice.pricing.problem import PricingProblem
+from aspprice.generation.accuracy import GAP
+from aspprice.generation.columns import Columns
+from aspprice.generation.lagrangian import Multipliers
+from aspprice.generation.master import LP, Master
+from aspprice.generation.node import Node
+from aspprice.generation.pricing import Priced
 
 _LP_ERROR = 1e-5  # No column of a solved LP improves it by this share of the duals' size.
-_ROUNDING_ERROR = 1e-12
+#: Gains that count as none where nothing limits the number of columns: shares of the least price and of the duals.
+_LP_TOLERANCE, _ROUNDING_ERROR = 1e-9, 1e-14
 
 
 class Verdict(enum.Enum):
@@ -35,140 +35,135 @@ class Verdict(enum.Enum):
 
 
 class SimplexDuals:
-    """The source for one solution of the LP. `center` is the running average of earlier duals."""
+    """The source for one solution of the LP. `average` is the running average of earlier duals."""
 
     name = "simplex"
 
-    def __init__(self, node: NodeView, lp: LP, center: Floats | None) -> None:
-        self._node, self._lp, self.center = node, lp, center
-        self.value, self.verdict = lp.value, Verdict.ADDED
-        #: The bound of these duals, once exact pricing has finished on them.
-        self.lagrangian = -math.inf
-        self._feasible, self._most_columns = math.isfinite(lp.value), node.formulation.most_columns(lp.value)
-        #: On the real duals, for each kind of column.
-        self.real = [self._real(k) for k in range(len(node.formulation.columns.kinds))]
-        self._proof: Proof | None = None
-        self._smoothing = False
+    def __init__(
+        self, node: Node, master: Master, lp: LP, average: Floats | None, add: Callable[[Columns], int]
+    ) -> None:
+        self.average = average
+        #: Of the LP's own duals, once exact pricing has finished on them.
+        self.bound = -math.inf
+        self._node = node
+        self._master = master
+        self._lp = lp
+        self._add = add
+        self._feasible = math.isfinite(lp.value)
+        self._most_columns = node.formulation.most_columns(lp.value)
+        self._scale = float(np.abs(lp.duals).max(initial=0))
+        formulation, accuracy = node.formulation, node.context.accuracy
+        wanted = node.context.settings.wanted(formulation.labelled // len(formulation.kinds), node.at_root)
+        self._query = node.query(lp.duals, wanted)
+        if self._feasible:
+            self._query = self._query._replace(precision=accuracy.affordable(lp.value) / self._most_columns)
+        else:
+            precision = math.inf if self._counts_columns else 0
+            noise = accuracy.epsilon * accuracy.solver_scale
+            self._query = self._query._replace(cost_weight=0.0, precision=precision, noise=noise)
 
-    def queries(self, clock: Clock) -> Iterator[Query]:
-        escalation = self._escalation(clock)
-        while not (verdict := self._settled()) and (query := next(escalation, None)):
-            yield query
-        self.verdict = verdict or self.verdict
+    def round(self, clock: Clock) -> Verdict:
+        """Price from cheap to dear, until something is added or known."""
+        for attempt in (self._on_smoothed_duals, self._on_real_duals, self._as_far_as_needed):
+            if verdict := self._settled() or attempt(clock):
+                return verdict
+        return self._settled() or self._to_the_end(clock)
 
-    def take(self, problem: PricingProblem, sets: Bits, proof: Proof | None) -> int:
-        self._proof, real = proof, self.real[problem.kind]
-        if proof and self._settled():
-            return 0
-        if self._smoothing:
-            # Sets that were found on other duals must also improve on the real ones.
-            problem = self._node.problem(real, problem.clock)
-            sets = sets[problem.weigh(sets) > problem.cutoff]
-        return self._node.add(sets, problem.kind)
+    @property
+    def _counts_columns(self) -> bool:
+        return self._most_columns <= 1e200
 
-    def _real(self, k: int) -> Query:
-        node, duals, columns = self._node, self._lp.duals, self._node.formulation.columns
-        kind, feasible = columns.kinds[k], self._feasible
-        return Query(
-            node.graph.merged_weights(duals[: columns.n] - kind.vertex_costs * feasible),
-            kind.cost * feasible - math.fsum(duals[list(kind.rows)]),
-            node.settings.wanted(columns.n // len(columns.kinds), node.at_root),
-            precision=node.accuracy.affordable(self.value) / self._most_columns if feasible else math.inf,
-            unit=1 if feasible else math.inf,
-            kind=k,
-            more=k + 1 < len(columns.kinds),
-        )
+    def _on_smoothed_duals(self, clock: Clock) -> Verdict | None:
+        node, real, share = self._node, self._query, self._node.context.settings.smoothing
+        if not (share and self._feasible):
+            return None
+        self.average = real.duals if self.average is None else share * self.average + (1 - share) * real.duals
+        query = node.query(self.average, real.wanted)
+        priced = node.propose(query, clock)
+        columns = priced.columns
+        if self._may_prune(priced) and (proof := node.prove_bound(query, node.enough(self._lp.value), clock)):
+            columns = Columns.joined(proof.columns, columns)
+        return self._took(columns[columns.gains(real.duals) > real.least_gain()])
 
-    def _escalation(self, clock: Clock) -> Iterator[Query]:
-        node, settings = self._node, self._node.settings
-        columns = node.formulation.columns
-        unit = self.real[0].threshold if columns.uniform else columns.unit
-        if settings.smoothing and self._feasible and unit > 0 and len(self.real) == 1:
-            self._smoothing = True
-            yield self._smoothed(unit)
-            self._smoothing = False
-        yield from self.real
-        if not settings.prove or clock.expired():
-            self.verdict = Verdict.GAVE_UP
-            return
-        if node.accuracy.step and self._feasible and settings.lazy_proofs:
-            if self.value < node.cutoff and not node.at_root and self._lp.fractional:
-                self.verdict = Verdict.STOPPED  # No proof could prune this node.
-                return
-            if math.isfinite(threshold := self._farley_threshold(self.real[0].weights)):
-                yield self._exact(0, threshold)._replace(final=False)
-        losses = []
-        for query in self.real:
-            problem = node.problem(query, clock)
-            yield from self._final_queries(problem)
-            if not (self._proof and self._proof.finished):
-                self.verdict = Verdict.GAVE_UP
-                return
-            losses.append(self._loss(problem, self._proof.heaviest))
-        self.verdict, bound = Verdict.SOLVED, node.lagrangian(self._lp) - max(losses)
-        self.lagrangian = bound if self._feasible else math.inf if bound > 0 else -math.inf
+    def _may_prune(self, priced: Priced) -> bool:
+        """Whether the smoothed duals would cut the node off, should the heuristics have missed nothing."""
+        node, context = self._node, self._node.context
+        if priced.proved or not (context.proves and context.accuracy.step and self._lp.value >= node.cutoff):
+            return False
+        goal = node.enough(self._lp.value)
+        assert self.average is not None
+        return node.estimate(self.average, priced.seen, min(1e200, node.formulation.most_columns(goal))) > goal
 
-    def _final_queries(self, problem: PricingProblem) -> Iterator[Query]:
-        """Exact pricing to the end, past columns that only seem to improve, within the LP solver's tolerance."""
-        yield self._exact(problem.kind, threshold := -math.inf)
-        while self._proof and len(self._proof.sets):
-            heaviest = float(problem.weigh(self._proof.sets).max())
-            if heaviest > problem.threshold + max(_LP_ERROR * problem.scale, 1e4 * problem.noise):
-                raise RuntimeError(
-                    "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
-                    "a row of its own. Your branching rules, separators and handlers may only use your own variables"
-                )
-            threshold = max(heaviest, threshold) + max(problem.cutoff - problem.threshold, math.ulp(heaviest))
-            yield self._exact(problem.kind, threshold)
+    def _on_real_duals(self, clock: Clock) -> Verdict | None:
+        if verdict := self._took(self._node.propose(self._query, clock).columns):
+            return verdict
+        return None if self._node.context.proves and not clock.expired() else Verdict.GAVE_UP
 
-    def _loss(self, problem: PricingProblem, heaviest: float) -> float:
-        """Each unit of a column can take the most negative reduced cost off the duals' bound."""
-        violation = max(0.0, heaviest - problem.threshold)
-        if self._most_columns <= 1e200:
-            return violation * self._most_columns
-        size = self._node.formulation.least_price if self._feasible else problem.scale
-        return 0.0 if violation <= _ROUNDING_ERROR * size else math.inf
+    def _as_far_as_needed(self, clock: Clock) -> Verdict | None:
+        node, lp = self._node, self._lp
+        if not (node.context.accuracy.step and self._feasible and node.context.settings.lazy_proofs):
+            return None
+        if lp.value < node.cutoff and not node.at_root and lp.fractional:
+            return Verdict.STOPPED  # No proof could prune this node.
+        priced = node.prove_bound(self._query, node.enough(lp.value), clock)
+        return priced and self._took(priced.columns)
+
+    def _to_the_end(self, clock: Clock) -> Verdict:
+        """Exact pricing, past the columns that only seem to improve, within the LP solver's tolerance."""
+        query = self._query
+        while True:
+            priced = self._node.prove(query, clock)
+            if verdict := self._took(priced.columns):
+                return verdict
+            gain = self._known_gain(priced.columns)
+            if priced.proved:
+                self._conclude(float(priced.ceilings.max()))
+                return Verdict.SOLVED
+            if not len(priced.columns) or clock.expired():
+                return Verdict.GAVE_UP
+            step = max(self._query.least_gain(), 4 * math.ulp(self._scale), query.margin / 10)
+            query = query._replace(margin=max(gain, query.margin) + step)
+
+    def _known_gain(self, columns: Columns) -> float:
+        gain = float(columns.gains(self._query.duals, self._query.cost_weight).max(initial=0))
+        if gain > max(_LP_ERROR * self._scale, 1e4 * self._query.noise):
+            raise RuntimeError(
+                "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
+                "a row of its own. Your branching rules, separators and handlers may only use your own variables"
+            )
+        return gain
+
+    def _took(self, columns: Columns) -> Verdict | None:
+        return self._settled() or (Verdict.ADDED if self._add(columns) else None)
+
+    def _conclude(self, ceiling: float) -> None:
+        """The LP's own duals count the rows and bounds that the formulation lacks, so they may say more."""
+        bound = self._master.lagrangian(self._lp) - self._loss(max(0.0, ceiling))
+        if self._feasible:
+            self.bound = bound
+            self._node.improve(Multipliers(self._lp.duals, bound, feasible=False))
+        elif bound > 0:
+            self.bound = math.inf
+            self._node.raise_bound(math.inf)
+
+    def _loss(self, gain: float) -> float:
+        """Each unit of a column can take its gain off the duals' bound."""
+        if self._counts_columns:
+            return gain * self._most_columns
+        price = self._node.context.accuracy.least_price if self._feasible else self._scale
+        return 0.0 if gain <= _LP_TOLERANCE * price + _ROUNDING_ERROR * self._scale else math.inf
 
     def _settled(self) -> Verdict | None:
         """The verdict, if the node's bound makes more pricing pointless."""
-        node, value = self._node, self.value
-        if node.accuracy.rounded(node.bound) >= node.cutoff:
+        node, accuracy, value = self._node, self._node.context.accuracy, self._lp.value
+        if node.closed:
             return Verdict.SOLVED
         if not self._feasible:
             return None
-        if node.accuracy.step and self._lp.fractional and node.bound >= node.enough(value):
+        if accuracy.step and self._lp.fractional and node.bound >= node.enough(value):
             # Branching on columns is weak, so its root goes on to the exact duals that a listing needs.
-            return None if node.at_root and not node.formulation.branches_on_pairs else Verdict.STOPPED
+            return None if node.at_root and not node.context.formulation.branches_on_rows else Verdict.STOPPED
         meets = value - node.bound <= GAP * abs(value)
-        if meets and (not node.accuracy.step or node.accuracy.rounded(node.bound) >= node.accuracy.taken(value)):
+        if meets and (not accuracy.step or accuracy.rounded(node.bound) >= accuracy.taken(value)):
             return Verdict.SOLVED
         return None
-
-    def _exact(self, kind: int, threshold: float) -> Query:
-        return self.real[kind]._replace(heuristics=False, aim=lambda *_: threshold, more=False, final=True)
-
-    def _smoothed(self, unit: float) -> Query:
-        real, share = self.real[0], self._node.settings.smoothing
-        weights = real.weights / unit
-        if self.center is not None:
-            weights = share * self._node.graph.merged_weights(self.center) + (1 - share) * weights
-        self.center = weights
-        return Query(weights, real.threshold / unit, real.wanted, aim=self._aim_to_prune, unit=unit)
-
-    def _aim_to_prune(self, problem: PricingProblem, proposal: Proposal) -> float | None:
-        """Search exactly if Farley's bound would cut the node off, should the heuristics have missed nothing."""
-        node = self._node
-        if not node.accuracy.step or self.value < node.cutoff or proposal.load <= 0:
-            return None
-        hoped = node.formulation.safe_bound(np.maximum(problem.weights, 0) / proposal.load)
-        threshold = self._farley_threshold(problem.weights) if hoped > node.enough(self.value) else -math.inf
-        return threshold if math.isfinite(threshold) else None
-
-    def _farley_threshold(self, weights: Floats) -> float:
-        """To show enough, exact pricing need only rule out the sets that are too heavy for Farley's bound."""
-        formulation = self._node.formulation
-        if not formulation.separable or not formulation.columns.hereditary:
-            return -math.inf
-        if (count := formulation.in_columns(self._node.enough(self.value))) <= 0:
-            return -math.inf
-        return float(self._node.demands @ np.maximum(weights, 0)) / count * (1 - GAP)

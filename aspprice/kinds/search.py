@@ -1,51 +1,24 @@
-"""Columns that the user's own search finds. They are sets of vertices at any cost, such as routes."""
+"""Columns that the user's own search finds. They are sets of vertices at any cost, and an oracle prices them."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from aspprice.base import bitset
-from aspprice.base.arrays import Bits, Floats
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
-from aspprice.kinds.stable_sets.description import Kind
-from aspprice.kinds.stable_sets.exact import Proof
-from aspprice.kinds.stable_sets.family import StableSets, distinct_items
-from aspprice.kinds.stable_sets.node_graph import NodeGraph, Rule
+from aspprice.generation.columns import Columns
+from aspprice.kinds.column import Column, as_column
+from aspprice.kinds.family import Place, Rows, Setup, Solvers
+from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.question import SearchProblem
+from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
+from aspprice.kinds.stable_sets.engine import PricingEngine
+from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.pricing.problem import PricingProblem
-from aspprice.stable.exact import ExactSolver
-from aspprice.stable.greedy import are_stable
-from aspprice.stable.packing import NO_LIMITS
-
-
-@dataclass(frozen=True)
-class SearchProblem:
-    """Find columns that `allows` accepts, and whose duals less `cost_weight` times their cost exceed `threshold`."""
-
-    duals: Mapping[Any, float]
-    #: 0 while the master is infeasible.
-    cost_weight: float
-    threshold: float
-    #: Pairs of vertices of which a column holds both or neither; pairs of which it holds at most one; and columns
-    #: that must not be returned. Branching makes these. The conflict graph's edges hold besides.
-    together: tuple[tuple[Any, Any], ...]
-    apart: tuple[tuple[Any, Any], ...]
-    excluded: frozenset[frozenset[Any]]
-    #: A search may give up once this has expired.
-    clock: Clock
-
-    def allows(self, vertices: Iterable[Hashable]) -> bool:
-        held = frozenset(vertices)
-        split = any((u in held) != (v in held) for u, v in self.together)
-        return not (split or any(u in held and v in held for u, v in self.apart) or held in self.excluded)
-
-    def improves(self, vertices: Iterable[Hashable], cost: float) -> bool:
-        held = frozenset(vertices)
-        gain = math.fsum(self.duals[v] for v in held) - self.cost_weight * cost
-        return math.isfinite(cost) and gain > self.threshold and self.allows(held)
 
 
 @dataclass(frozen=True)
@@ -63,116 +36,88 @@ class Search:
     whole_costs: bool = False
 
 
-class SearchedColumns(StableSets):
-    hereditary = False
-
-    def __init__(self, graph: Graph, search: Search, rows: tuple[int, ...]) -> None:
+class SearchColumns(OracleColumns):
+    def __init__(self, search: Search, graph: Graph, place: Place, rows: Rows) -> None:
         if not (callable(search.find) and callable(search.cost) and math.isfinite(search.least_cost)):
             raise ValueError("a Search needs the functions find and cost, and a finite least_cost")
-        super().__init__(graph, [Kind(np.ones(graph.n, bool), search.least_cost, np.zeros(graph.n), NO_LIMITS, rows)])
-        self._search, self.trusted, self._node = search, search.exact, self.root()
-        self._costs: dict[bytes, float] = {}
-        #: The last question that found nothing, which exact pricing need not ask again.
-        self._fruitless: SearchProblem | None = None
-        alone = np.abs(self.costs(bitset.from_indices(np.arange(self.n)[:, None], self.n)))
-        self.unit = float(min(alone[np.isfinite(alone) & (alone > 0)], default=1.0))
+        functions = (self._find, None) if search.exact else (None, self._find)
+        oracle = Oracle(*functions, binary=True, least_cost=search.least_cost, whole_costs=search.whole_costs)
+        super().__init__(oracle, place, rows, finds_best=False)
+        self.kind = self.kind._replace(may_be_empty=False)
+        self._search = search
+        self._sets = StableSets(graph, resolve_kinds(graph, [ColumnKind(column_cost=0)]))
+        self._costs: dict[frozenset[Any], float] = {}
+        self._stages: Callable[[SearchProblem], list[frozenset[Any]]] = lambda question: []
+        singles = (self._column([label]) for label in rows.labels)
+        self.samples = self.batch([column for column in singles if column])
 
-    @property
-    def prices(self) -> Floats:
-        return np.array([1.0 if self.whole else self.unit])
+    def survey(self, lower: Floats, clock: Clock) -> None:
+        """Single vertices are the samples, if any is a column."""
+        if not len(self.samples):
+            super().survey(lower, clock)
 
-    @property
-    def whole(self) -> bool:
-        return self._search.whole_costs
+    def refusal(self, number: int, column: Column) -> str | None:
+        reason = self._sets.refusal(0, column)
+        return reason or (None if self._column(column.entries) else "its cost is infinite")
 
-    def costs(self, sets: Bits) -> Floats:
-        return np.array([self._cost(column) for column in sets], dtype=np.float64)
+    def encode(self, number: int, columns: Sequence[Column]) -> Columns:
+        return self.batch([replace(column, cost=self._costs[frozenset(column.entries)]) for column in columns])
 
-    def in_units(self, sets: Bits) -> Floats:
-        return self.costs(sets) / self.unit
+    def brief(self, column: Column) -> frozenset[Hashable]:
+        return frozenset(column.entries)
 
-    def encode(self, columns: Iterable[Iterable[Hashable]]) -> Bits:
-        for column in (sets := super().encode(columns))[np.isinf(self.costs(sets))][:1]:
-            raise ValueError(f"{set(self.labelled(column))} is no column: its cost is infinite")
-        return sets
+    def solvers(self, setup: Setup) -> Solvers:
+        if setup.settings.stages or setup.on_pricing:
+            engine = PricingEngine(self._sets, setup.settings, setup.predictor, False, setup.context.ledger, 1)
+            self._stages = lambda question: self._run_stages(engine, setup, question)
+        return super().solvers(setup)
 
-    def posed(self, problem: PricingProblem, node: NodeGraph) -> PricingProblem:
-        self._node = node
-
-        def surcharge(sets: Bits) -> Floats:
-            extra = self.costs(node.expanded(sets)) - self.cost
-            return np.multiply(extra, problem.cost_weight, out=extra, where=np.isfinite(extra))
-
-        return replace(problem, surcharge=surcharge)
-
-    def cover(self, node: NodeGraph, demands: Floats, maximal: bool) -> Bits | None:
-        singles = bitset.from_indices(np.flatnonzero(demands > 0)[:, None], self.n)
-        return singles if np.isfinite(self.costs(node.expanded(singles))).all() else None
-
-    def first_duals(self, demands: Floats, seed: int, clock: Clock) -> Floats:
-        return np.zeros(self.n)
-
-    def find(self, problem: PricingProblem, threshold: float = -math.inf) -> Bits:
-        """What the user's search returns, less the columns that the node forbids."""
-        question, last = self._question(problem, max(threshold, problem.cutoff)), self._fruitless
-        if last and replace(question, clock=last.clock) == last:
-            return problem.no_sets()
-        returned = self._search.find(question)
-        columns = [frozenset(distinct_items(column)) for column in (() if returned is None else returned)]
-        self._check_costs(list(filter(question.allows, columns)))
-        for column in columns if self._search.exact else ():
-            if not question.allows(column):
-                raise ValueError(f"the exact search returned {set(column)}, which branching forbids: see `allows`")
-        sets = self.encode(filter(question.allows, columns)) & bitset.pack(problem.active)
-        sets = sets[are_stable(problem.conflicts, sets) & sets.any(axis=1)]
-        self._fruitless = None if len(sets) or problem.clock.expired() else question
-        return sets
-
-    def prove(
-        self, solver: ExactSolver, problem: PricingProblem, threshold: float, first: bool, maximal: bool
-    ) -> Proof:
-        sets, threshold = self.find(problem, threshold), max(threshold, problem.cutoff)
-        # The search adds up in its own order, so a set that all but reaches the threshold counts.
-        sets = sets[problem.weigh(sets) > threshold - 1e-13 * problem.scale]
-        finished = self._search.exact and not len(sets) and not problem.clock.expired()
-        return Proof(sets, np.zeros(self.n), threshold if finished else math.inf, finished)
-
-    def forget(self) -> None:
-        self._costs.clear()
-        self._fruitless = None
-
-    def _check_costs(self, columns: list[frozenset[Any]]) -> None:
-        for vertices, column in zip(filter(None, columns), super().encode(columns)):
-            known, cost = self._costs.get(column.tobytes()), self._search.cost(vertices)
-            if known is not None and not math.isclose(cost, known, rel_tol=1e-12):
-                raise ValueError(f"the column {set(vertices)} cost {known:g} and now {cost:g}: a set has one cost")
-
-    def _question(self, problem: PricingProblem, threshold: float) -> SearchProblem:
-        labels, node = self.graph.labels, self._node
-
-        def pairs(wanted: Rule) -> tuple[tuple[Any, Any], ...]:
-            return tuple((labels[u], labels[v]) for rule, u, v in node.decisions if rule is wanted)
-
-        closed = bitset.from_lists(([u] for rule, u, _ in node.decisions if rule is Rule.CLOSED), self.n)
-        excluded = [*node.expanded(closed), *(() if problem.excluded is None else problem.excluded)]
-        shares = (problem.weights / node.merged_weights(np.ones(self.n)).clip(1))[node.representative]
-        return SearchProblem(
-            dict(zip(labels, shares.tolist())),
-            problem.cost_weight,
-            threshold - problem.cost_weight * self.cost,
-            pairs(Rule.SAME),
-            pairs(Rule.DIFFER),
-            frozenset(map(self.labelled, excluded)),
-            problem.clock,
+    def _find(self, question: SearchProblem) -> list[Column]:
+        """A search knows no forbidden labels. Only dives forbid any, so it is enough that those never pay."""
+        deterrent = -2 * math.fsum([*map(abs, question.duals.values()), abs(question.threshold)])
+        asked = replace(
+            question,
+            duals=dict(question.duals) | dict.fromkeys(question.forbidden, deterrent),
+            excluded=frozenset(frozenset(column.entries) for column in question.excluded_columns),
+            forbidden=frozenset(),
         )
+        proposed = [column for column in map(self._column, self._stages(asked)) if column]
+        returned = self._search.find(asked)
+        found = [as_column(vertices).entries for vertices in (() if returned is None else returned)]
+        for vertices in found:
+            for label in vertices.keys() - self.rows.position.keys():
+                raise ValueError(f"a column holds {label!r}, which is not a vertex of the conflict graph")
+            if self._search.exact and not asked.allows(vertices):
+                raise ValueError(f"the exact search returned {set(vertices)}, which branching forbids: see `allows`")
+        columns = [Column(vertices) for vertices in found if vertices and question.allows(vertices)]
+        for column in columns:
+            if reason := self.refusal(self.number, column):
+                raise ValueError(f"{set(column.entries)} is no column: {reason}")
+        columns = [replace(column, cost=self._costs[frozenset(column.entries)]) for column in columns]
+        return [column for column in columns + proposed if question.allows(column)]
 
-    def _cost(self, column: Bits) -> float:
-        if (key := column.tobytes()) not in self._costs:
-            vertices = self.labelled(column)
-            cost = float(self._search.cost(vertices)) if vertices else self.cost
-            if not cost >= self.cost or (self.whole and vertices and math.isfinite(cost) and cost != round(cost)):
-                raise ValueError(
-                    f"the column {set(vertices)} costs {cost}, against the Search's least_cost or whole_costs"
-                )
-            self._costs[key] = cost
-        return self._costs[key]
+    def _column(self, vertices: Iterable[Hashable]) -> Column | None:
+        """None if its cost is infinite."""
+        held = frozenset(vertices)
+        cost = float(self._search.cost(held))
+        if not math.isclose(cost, known := self._costs.setdefault(held, cost), rel_tol=1e-12):
+            raise ValueError(f"the column {set(held)} cost {known:g} and now {cost:g}: a set has one cost")
+        if math.isinf(cost) and self.rows.sign * cost > 0:
+            return None
+        column = Column(dict.fromkeys(held, 1), known)
+        if reason := self.fault(column):
+            raise ValueError(f"the column {set(held)} is against the Search's least_cost or whole_costs: {reason}")
+        return column
+
+    def _run_stages(self, engine: PricingEngine, setup: Setup, question: SearchProblem) -> list[frozenset[Any]]:
+        """They know nothing of the costs, so they price as if each were the least."""
+        weights, least = np.array(list(question.duals.values())), max(0.0, self.kind.least_cost)
+        threshold = question.threshold + question.cost_weight * least
+        active, context = np.ones(len(weights), dtype=bool), setup.context
+        wanted = setup.settings.wanted(len(weights), at_root=True)
+        problem = PricingProblem(
+            self._sets.conflicts, weights, threshold, active, wanted, context.generator, question.clock
+        )
+        if setup.on_pricing:
+            setup.on_pricing(problem)
+        return list(map(self._sets.labelled, engine.propose(problem).sets))

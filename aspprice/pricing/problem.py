@@ -10,10 +10,8 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats
 from aspprice.base.clock import Clock
+from aspprice.generation.pricing import tolerance
 from aspprice.stable.packing import NO_LIMITS, Limits
-
-#: A set improves if it beats the threshold by this share. It is well above the LP's dual tolerance.
-TOLERANCE = 2e-8
 
 
 @dataclass(eq=False)
@@ -67,8 +65,7 @@ class PricingProblem:
     @cached_property
     def cutoff(self) -> float:
         """The weight that a set must exceed to count as improving."""
-        usual = max(TOLERANCE * self.scale, self.noise)
-        return self.threshold + min(usual, max(self.precision / 5, math.ulp(self.scale)))
+        return self.threshold + tolerance(self.scale, self.precision, self.noise)
 
     @cached_property
     def useful(self) -> Bits:

@@ -8,8 +8,6 @@ from aspprice.base.errors import check_choice
 from aspprice.base.lazy import load
 from aspprice.base.names import PRESETS
 from aspprice.core.model import ModelSource
-from aspprice.kinds.stable_sets.engine import PricingEngine, Selection
-from aspprice.kinds.stable_sets.family import StableSets
 from aspprice.pricing.registry import PRICERS, build_stages, stage_name
 from aspprice.pricing.stage import Stage, StageOptions, Stages
 
@@ -59,6 +57,8 @@ class Settings:
     sub_mips: bool = True
     #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
     flows: bool = True
+    #: Whether an integer master rounds, dives and solves its restricted master as a MIP.
+    primal_heuristics: bool = True
     #: If false, stop once the heuristics find nothing.
     prove: bool = True
 
@@ -90,10 +90,6 @@ class Settings:
             load("aspprice.covering.branching:branching_rule")(self.branching, 0)
         return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
 
-    def engine(self, columns: StableSets, model: ModelSource, maximal: bool, threads: int) -> PricingEngine:
-        selection = Selection(maximal, self.diverse, self.first_improving, self.sub_mips, self.flows)
-        return PricingEngine(columns, self.built_stages(model), selection, threads)
-
     def wanted(self, rows: int, at_root: bool) -> int:
         """The most columns that a round on simplex duals adds."""
         share = self.root_theta_share if at_root else self.tree_theta_share
@@ -117,6 +113,7 @@ def _as_published(integer: bool) -> dict[str, Any]:
         "first_improving": False,
         "lazy_proofs": False,
         "enumeration": 0,
+        "primal_heuristics": False,
     }
 
 

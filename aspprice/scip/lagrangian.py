@@ -6,31 +6,32 @@ result proves that the node is infeasible.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
-from aspprice.generation.formulation import Formulation, least_products, safe_sum
+from aspprice.generation.formulation import least_products
+from aspprice.generation.lagrangian import safe_sum
 from aspprice.generation.master import LP
-from aspprice.scip.layout import with_infinities
+from aspprice.scip.layout import Layout, with_infinities
 
 
-class Lagrangian:
+class LPBound:
     """It starts with the pricer's rows and the user's variables. Columns count as having no negative reduced cost."""
 
-    def __init__(self, model: pyscipopt.Model, formulation: Formulation, lp: LP, own: Sequence[Any]) -> None:
-        self._model, self._lp = model, lp
-        self._feasible, self._least_price = math.isfinite(lp.value), formulation.least_price * formulation.solver_scale
+    def __init__(self, model: pyscipopt.Model, layout: Layout, lp: LP, own: Sequence[Any]) -> None:
+        formulation = layout.formulation
+        self._model = model
+        self._lp = lp
+        self._feasible = math.isfinite(lp.value)
+        self._least_price = layout.accuracy.least_price * layout.accuracy.solver_scale
         self._sides = least_products(lp.duals, formulation.lower, formulation.upper).tolist()
         #: For each variable, the terms of its reduced cost.
         self._terms: dict[int, tuple[Any, list[float]]] = {}
-        for variable in own:
-            self._terms_of(variable)
-        entries = formulation.own
-        for j, charge in zip(entries.variables.tolist(), (entries.coefficients * lp.duals[entries.rows]).tolist()):
-            self._terms_of(own[j]).append(-charge)
+        for j, variable in enumerate(own):
+            self.add_column(variable, formulation.own.matrix.column(j))
 
     def add_row(self, row: Any) -> None:
         dual = row.getDualsol() if self._feasible else row.getDualfarkas()
@@ -40,9 +41,9 @@ class Lagrangian:
             for column, coefficient in zip(row.getCols(), row.getVals()):
                 self._terms_of(column.getVar()).append(-dual * coefficient)
 
-    def add_column(self, variable: Any, rows: list[int]) -> None:
-        """Count a column that has bounds, and that pricing leaves out."""
-        self._terms_of(variable).extend((-self._lp.duals[rows]).tolist())
+    def add_column(self, variable: Any, entries: Iterable[tuple[int, float]]) -> None:
+        """Count a variable of the user's, or a column that has bounds."""
+        self._terms_of(variable).extend(-self._lp.duals[row] * entry for row, entry in entries)
 
     def bound(self) -> float:
         variables, terms = zip(*self._terms.values()) if self._terms else ((), ())

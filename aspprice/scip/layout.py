@@ -6,27 +6,48 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
+from aspprice.generation.accuracy import Accuracy
 from aspprice.generation.formulation import Formulation, OwnVariables
-from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.generation.matrix import Matrix
+from aspprice.kinds.catalog import Catalog
+from aspprice.scip.description import Description
 from aspprice.scip.settings import other_pricers
+
+_MAX_SIDE_ROWS = 500  # With more, the formulation does without them, and is a relaxation.
 
 
 class Layout(NamedTuple):
-    """The columns, and the constraints that they enter: the vertices' rows, and then the count rows."""
+    """The user's model as one solve sees it."""
 
-    columns: StableSets
+    catalog: Catalog
+    formulation: Formulation
+    accuracy: Accuracy
+    #: The constraints that columns enter, and the user's variables.
     rows: list[Any]
+    own: list[Any]
+    offset: float
+
+    def for_user(self, value: float) -> float:
+        """An objective value of the loop's, in the model's own sense."""
+        return self.catalog.rows.sign * value + self.offset
 
 
-def read_formulation(model: pyscipopt.Model, layout: Layout, integer: bool) -> Formulation:
-    _check(model, layout)
-    lower, upper = (with_infinities(model, list(map(side, layout.rows))) for side in (model.getLhs, model.getRhs))
-    own, offset = _own_variables(model, layout), float(model.getObjoffset())
-    formulation = Formulation(layout.columns, lower, upper, own, offset, other_pricers(model))
-    formulation.check_range(integer)
-    if integer and formulation.shared and not formulation.branches_on_pairs:
+def read_layout(model: pyscipopt.Model, description: Description, integer: bool, clock: Clock | None = None) -> Layout:
+    """With a clock, the kinds may price in order to learn the size of their costs."""
+    rows, sign = description.constraints, 1 if model.getObjectiveSense() == "minimize" else -1
+    _check(model, description)
+    catalog, own, all_rows = description.catalog(sign, integer), model.getVars(), rows + _side_rows(model, rows)
+    lower, upper = (with_infinities(model, list(map(side, all_rows))) for side in (model.getLhs, model.getRhs))
+    for family in catalog.families if clock else ():
+        family.survey(lower, clock)
+    variables = _own_variables(model, own, all_rows, sign)
+    formulation = Formulation(catalog.kinds, description.graph.n, lower, upper, variables, other_pricers(model))
+    accuracy = Accuracy(formulation, integer)
+    accuracy.check_range(formulation.least_objective())
+    if integer and formulation.shared and not formulation.branches_on_rows:
         raise ValueError("beside another pricer, integer=True needs rows under which no vertex is covered twice")
-    return formulation
+    return Layout(catalog, formulation, accuracy, rows, own, float(model.getObjoffset()))
 
 
 def with_infinities(model: pyscipopt.Model, values: list[float]) -> Floats:
@@ -34,33 +55,33 @@ def with_infinities(model: pyscipopt.Model, values: list[float]) -> Floats:
     return np.where(np.abs(array) >= model.infinity(), np.copysign(np.inf, array), array)
 
 
-def _own_variables(model: pyscipopt.Model, layout: Layout) -> OwnVariables:
-    own = model.getVars()
-    position = {x.ptr(): j for j, x in enumerate(own)}
-    entries = [
-        (i, position[x.ptr()], coefficient)
-        for i, row in enumerate(layout.rows)
-        for x, coefficient in zip(model.getConsVars(row) or (), model.getConsVals(row) or ())
-    ]
-    rows, variables, coefficients = np.array(entries).reshape(-1, 3).T
+def _side_rows(model: pyscipopt.Model, ours: list[Any]) -> list[Any]:
+    """The linear constraints on the user's variables alone."""
+    known = {row.ptr() for row in ours}
+    others = [row for row in model.getConss(transformed=False) if row.ptr() not in known]
+    rows = [row for row in others if row.isLinear() and row.isChecked() and not row.isModifiable()]
+    return [row for row in rows if model.getConsVars(row)] if len(rows) <= _MAX_SIDE_ROWS else []
+
+
+def _own_variables(model: pyscipopt.Model, own: list[Any], rows: list[Any], sign: int) -> OwnVariables:
+    columns: dict[int, dict[int, float]] = {x.ptr(): {} for x in own}
+    for i, row in enumerate(rows):
+        for x, coefficient in zip(model.getConsVars(row) or (), model.getConsVals(row) or ()):
+            columns[x.ptr()][i] = columns[x.ptr()].get(i, 0) + coefficient
     return OwnVariables(
-        costs=np.array([x.getObj() for x in own]),
+        costs=sign * np.array([x.getObj() for x in own]),
         least=with_infinities(model, [x.getLbOriginal() for x in own]),
         most=with_infinities(model, [x.getUbOriginal() for x in own]),
         whole=np.array([x.vtype() != "CONTINUOUS" for x in own], dtype=bool),
-        rows=rows.astype(np.int64),
-        variables=variables.astype(np.int64),
-        coefficients=coefficients,
+        matrix=Matrix.from_dicts(columns.values()),
     )
 
 
-def _check(model: pyscipopt.Model, layout: Layout) -> None:
-    if model.getObjectiveSense() != "minimize":
-        raise ValueError("the master maximizes: negate its objective and the column costs, and minimize")
-    names = [f"the row of vertex {label!r}" for label in layout.columns.graph.labels]
-    names += [f"count row {k}" for k in range(len(layout.rows) - layout.columns.n)]
+def _check(model: pyscipopt.Model, description: Description) -> None:
+    names = [f"the row of vertex {label!r}" for label in description.graph.labels]
+    names += [f"count row {k}" for k in range(len(description.constraints) - len(names))]
     unused = {row.ptr() for row in model.getConss(transformed=False)}
-    for name, row in zip(names, layout.rows):
+    for name, row in zip(names, description.constraints):
         if not isinstance(row, pyscipopt.Constraint):
             raise ValueError(f"{name} is {row!r}, not a constraint returned by model.addCons")
         if row.ptr() not in unused:

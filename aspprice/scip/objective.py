@@ -1,7 +1,7 @@
 """Between three views of an objective value: the user's, the loop's and SCIP's.
 
-The loop's leaves out the offset, which would cost it digits. SCIP's tolerances are absolute, so if all costs are tiny
-it gets them multiplied by a power of two.
+The loop and SCIP minimize, and leave out the offset, which would cost them digits. SCIP's tolerances are absolute, so
+if all costs are tiny it gets them multiplied by a power of two.
 """
 
 import math
@@ -9,15 +9,16 @@ from typing import Any
 
 import pyscipopt
 
-from aspprice.generation.formulation import Formulation
+from aspprice.scip.layout import Layout
 
 
 class Objective:
-    def __init__(self, model: pyscipopt.Model, formulation: Formulation) -> None:
+    def __init__(self, model: pyscipopt.Model, layout: Layout) -> None:
         self._model = model
-        self.scale = formulation.solver_scale
-        self._offset = formulation.offset
-        self._own_costs = formulation.own.costs.tolist()
+        self.scale = layout.accuracy.solver_scale
+        self._offset = layout.offset
+        self._sign = layout.catalog.rows.sign
+        self._own_costs = layout.formulation.own.costs.tolist()
         self._total: Any = None
         if self.scale != 1 and (model.getNSols() or not model.isInfinity(abs(model.getObjlimit()))):
             raise ValueError("with costs this small, the model can have no start and no objective limit: scale them up")
@@ -38,7 +39,7 @@ class Objective:
     @property
     def limit(self) -> float:
         limit = self._model.getObjlimit()
-        return math.inf if self._model.isInfinity(abs(limit)) else limit - self._offset
+        return math.inf if self._model.isInfinity(abs(limit)) else self._sign * (limit - self._offset)
 
     def scale_own(self, variables: list[Any]) -> None:
         """The costs of the user's variables cannot be changed, so a variable of ours makes up the difference."""

@@ -4,41 +4,47 @@ SCIP reads SUCCESS with no new column as "this LP is optimal". The pricer says s
 SOLVED. Everything else that adds no column is DIDNOTRUN, which makes SCIP ignore the LP's value.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from os import PathLike
+from typing import Any
 
-import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
-from aspprice.generation.driver import Options
-from aspprice.generation.rounds import Round
 from aspprice.generation.simplex import Verdict
+from aspprice.kinds.catalog import Catalog
+from aspprice.kinds.column import Column, as_column
 from aspprice.scip import restricted
-from aspprice.scip.layout import Layout
+from aspprice.scip.description import Description
+from aspprice.scip.layout import read_layout
 from aspprice.scip.readout import read_result
 from aspprice.scip.result import MasterResult
 from aspprice.scip.settings import restore
-from aspprice.scip.solve import Slot, Solve
+from aspprice.scip.solve import Options, Slot, Solve
 
 
 class ASPPricer(pyscipopt.Pricer):
-    """Prices stable sets into a master. `attach_pricer` makes one."""
+    """Prices columns into a master. `attach_pricer` makes one."""
 
     def __init__(
         self,
         slot: Slot,
-        layout: Layout,
+        description: Description,
         options: Options,
-        first_columns: Bits,
-        listeners: list[Callable[[Round], object]],
+        catalog: Catalog,
+        first_columns: list[Column],
         clock: Clock | None,
     ) -> None:
-        self._slot, self._layout, self._options, self._listeners, self._clock = slot, layout, options, listeners, clock
-        self._starts: list[tuple[Bits, Floats | None]] = [(first_columns, None)]
+        self._slot = slot
+        self._description = description
+        self._options = options
+        self._clock = clock
+        #: It checks what is suggested between solves. Each solve makes its own, as the model may have changed.
+        self._catalog = catalog
+        self._first_columns = first_columns
+        self._suggestions: list[dict[Column, float]] = []
 
     def result(self) -> MasterResult:
         """The outcome of `model.optimize()`. Raises what a stage or the callback raised during it.
@@ -60,24 +66,27 @@ class ASPPricer(pyscipopt.Pricer):
         """Write the model with the columns generated so far. `path` ends in .lp or .mps."""
         restricted.write(self._slot.current()[0].master, path)
 
-    def suggest(self, solution: Iterable[Iterable[Hashable]]) -> None:
-        """Add the sets of `solution` as columns, and offer them, each at value 1, as an incumbent.
+    def suggest(self, solution: Iterable[Any]) -> None:
+        """Add the columns of `solution`, each a `Column` or a set of labels, and offer them as an incumbent.
 
-        A dict gives each set its value.
+        Each has the value 1, or the one that a dict gives it.
         It may be called before the solve, from `on_round`, or from another thread.
         """
-        sets = self._layout.columns.encode(solution)
-        values = np.ones(len(sets))
-        if isinstance(solution, Mapping):
-            values = np.array([value for column, value in solution.items() if len(tuple(column))], dtype=np.float64)
+        pairs = solution.items() if isinstance(solution, Mapping) else ((column, 1.0) for column in solution)
+        values: dict[Column, float] = {}
+        for given, value in pairs:
+            column = as_column(given)
+            values[column] = values.get(column, 0) + value
         if solve := self._slot.solve:
-            solve.driver.suggest(sets, values)
+            solve.loop.intake.suggest(solve.layout.catalog.encode(values))
         else:
-            self._starts.append((sets, values))
+            self._catalog.encode(values)
+            self._suggestions.append(values)
 
-    def generated(self) -> list[frozenset[Hashable]]:
-        """Every column of the master so far, as a start for a similar one."""
-        return list(map(self._layout.columns.labelled, self._slot.current()[0].master.columns))
+    def generated(self) -> list[Column | frozenset[Hashable]]:
+        """Every column of the master so far, as a start for a similar one. A stable set is just its vertices."""
+        solve = self._slot.current()[0]
+        return solve.layout.catalog.briefly(solve.master.columns)
 
     def pricerinit(self) -> None:
         self._slot.guard = Guard(self.model, self._clock)
@@ -100,10 +109,12 @@ class ASPPricer(pyscipopt.Pricer):
 
     def _begin(self) -> None:
         restore(self.model)
-        self._layout.columns.forget()
-        self._slot.solve = solve = Solve(self.model, self._layout, self._options, self._listeners)
-        for sets, values in self._starts:
-            solve.driver.suggest(sets, values)
+        assert self._slot.guard
+        layout = read_layout(self.model, self._description, self._options.integer, self._slot.guard.clock())
+        self._slot.solve = solve = Solve(self.model, layout, self._options)
+        solve.loop.intake.suggest(layout.catalog.encode(self._first_columns).columns)
+        for values in self._suggestions:
+            solve.loop.intake.suggest(layout.catalog.encode(values))
 
     def _price(self, solve: Solve, farkas: bool) -> int:
         if self.model.inProbing():  # A plugin of the user's is trying bounds that are not the node's.
@@ -111,7 +122,7 @@ class ASPPricer(pyscipopt.Pricer):
         guard = self._slot.current()[1]
         guard.catch_ctrl_c()
         clock = guard.clock()
-        verdict = solve.driver.price(solve.master.lp(farkas), clock)
+        verdict = solve.loop.price(solve.master.lp(farkas), clock)
         guard.clock()
         if verdict is Verdict.GAVE_UP or clock.expired():
             guard.stop_solve()

@@ -11,29 +11,31 @@ from pathlib import Path
 import pyscipopt
 
 from aspprice.base.clock import Clock
-from aspprice.generation.bounds import Accuracy
+from aspprice.generation.accuracy import Accuracy
 from aspprice.io.files import write_atomically
 from aspprice.scip.copies import Copy, copy_with
 from aspprice.scip.master import ScipMaster
-from aspprice.scip.readout import Solution, check_above, described, read_solution
+from aspprice.scip.readout import Values, check_above, cost_of, described, read_values
 from aspprice.scip.result import MasterResult
 
 
 def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | None) -> MasterResult:
     if relaxed.status in ("infeasible", "unbounded"):
         return relaxed
-    clock, copy = Clock(time_limit), _copy(master, "I", master.formulation.step(True) or master.formulation.least_price)
+    clock, accuracy = Clock(time_limit), Accuracy(master.formulation, integer=True)
+    accuracy.observe(master.columns.costs)
+    copy = _copy(master, "I", accuracy.step or accuracy.least_price)
     solutions = _solutions(master, copy, clock)
     passed = next((solution for solution in solutions if master.accepts(*solution)), None)
     if solutions and passed is not solutions[0] and relaxed.values:
         # The LP's values of the user's variables have satisfied the user's handlers.
         copy.model.freeTransform()
-        for variable, original in zip(copy.own, master.own_variables):
+        for variable, original in zip(copy.own, master.layout.own):
             copy.model.fixVar(variable, master.model.getVal(original))
         others = [s for s in _solutions(master, copy, clock) if master.accepts(*s)][:1]
-        passed = min(filter(None, [passed, *others]), key=lambda s: described(master, s)["objective"], default=None)
+        passed = min(filter(None, [passed, *others]), key=lambda s: cost_of(master, s), default=None)
     fields, seconds = described(master, passed), relaxed.seconds + clock.elapsed
-    status, bound = _judged(master, fields["objective"], relaxed.bound)
+    status, bound = _judged(master, accuracy, passed, relaxed.bound)
     return dataclasses.replace(relaxed, status=status, bound=bound, seconds=seconds, **fields)
 
 
@@ -54,23 +56,25 @@ def write_model(model: pyscipopt.Model, path: Path) -> None:
         write_atomically(path, written.read_bytes())
 
 
-def _judged(master: ScipMaster, objective: float | None, bound: float | None) -> tuple[str, float | None]:
-    offset, accuracy = master.formulation.offset, Accuracy(master.formulation, integer=True)
+def _judged(
+    master: ScipMaster, accuracy: Accuracy, values: Values | None, bound: float | None
+) -> tuple[str, float | None]:
+    layout = master.layout
     if bound is None:
-        return "unknown" if objective is None else "feasible", None
-    bound = accuracy.rounded(bound - offset - 1e-15 * abs(offset))
-    if objective is None:
-        return "unknown", bound + offset
-    check_above(objective - offset, bound, accuracy)
-    return "optimal" if accuracy.meets(objective - offset, bound) else "feasible", min(objective, bound + offset)
+        return "unknown" if values is None else "feasible", None
+    bound = accuracy.rounded(layout.catalog.rows.sign * (bound - layout.offset) - 1e-15 * abs(layout.offset))
+    if values is None:
+        return "unknown", layout.for_user(bound)
+    check_above(objective := cost_of(master, values), bound, accuracy)
+    return "optimal" if accuracy.meets(objective, bound) else "feasible", layout.for_user(min(objective, bound))
 
 
-def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Solution]:
+def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Values]:
     """Best first."""
     copy.model.setParam("limits/time", min(1e20, clock.remaining))
     copy.model.optimizeNogil()
-    return [read_solution(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
+    return [read_values(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
 
 
-def _copy(master: ScipMaster, kind: str, unit: float | None = None) -> Copy:
-    return copy_with(master.model, master.layout, master.own_variables, master.columns, kind, unit)
+def _copy(master: ScipMaster, vtype: str, unit: float | None = None) -> Copy:
+    return copy_with(master.model, master.layout, master.columns, vtype, unit)

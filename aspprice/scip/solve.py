@@ -1,31 +1,88 @@
-"""One solve of a model, from the moment that SCIP transforms it. The three plugins share it."""
+"""One solve of a model, from the moment that SCIP transforms it. It wires the parts, and the plugins share it."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pyscipopt
 
+from aspprice.base.arrays import Floats
 from aspprice.base.guard import Guard
-from aspprice.generation.driver import Driver, Options
+from aspprice.core.model import ModelSource
+from aspprice.finishing.limits import RisingLimits
+from aspprice.finishing.lists import ListedColumns
+from aspprice.finishing.tree import TreeRunner
+from aspprice.generation.centering import Centering
+from aspprice.generation.context import Context
+from aspprice.generation.loop import Loop
 from aspprice.generation.rounds import Round, RoundStream
+from aspprice.generation.solving import Heuristic
+from aspprice.kinds.family import Setup
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
+from aspprice.primal.diving import Diving
+from aspprice.primal.restricted import RestrictedMIP
+from aspprice.primal.rounding import Rounding
 from aspprice.scip.branching import Brancher
-from aspprice.scip.layout import Layout, read_formulation
+from aspprice.scip.display import Display
+from aspprice.scip.layout import Layout
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Tree
 
 T = TypeVar("T")
 
+_QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
+
+
+class Options(NamedTuple):
+    """See `attach_pricer`."""
+
+    settings: Settings
+    integer: bool
+    predictor: ModelSource
+    seed: int
+    threads: int
+    on_pricing: Callable[[PricingProblem], object] | None
+    listeners: list[Callable[[Round], object]]
+    scheduler: str | None
+    #: In the model's sense, and NaN where there is none.
+    duals: Floats | None
+
 
 class Solve:
-    def __init__(
-        self, model: pyscipopt.Model, layout: Layout, options: Options, listeners: list[Callable[[Round], object]]
-    ) -> None:
+    def __init__(self, model: pyscipopt.Model, layout: Layout, options: Options) -> None:
+        self.layout = layout
         self.history: list[Round] = []
-        self.rounds = RoundStream([self.history.append, *listeners])
-        self.master = ScipMaster(model, layout, read_formulation(model, layout, options.integer), options.integer)
-        self.driver = Driver(self.master, self.master.formulation, options, self.rounds)
-        self.tree = Tree(self.master, self.driver)
-        self.brancher = Brancher(self.master, self.tree, self.driver.graph)
+        self.rounds = RoundStream([self.history.append, Display(model), *options.listeners])
+        self.master = master = ScipMaster(model, layout, options.integer)
+        settings, generator = options.settings, np.random.default_rng(options.seed)
+        context = Context(layout.formulation, layout.accuracy, settings, options.integer, options.threads, generator)
+        tree = TreeRunner(options.scheduler, settings.branching)
+        pricer, heuristics, methods = layout.catalog.solvers(
+            Setup(context, settings, options.predictor, options.on_pricing, tree)
+        )
+        centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
+        finisher = None
+        if options.integer:
+            heuristics = [*heuristics, *self._heuristics(context, settings, centering)]
+        if options.integer and settings.enumeration:
+            methods = [*methods, ListedColumns(context, master, tree, settings.sub_mips)]
+            finisher = RisingLimits(methods, settings.enumeration)
+        self.loop = Loop(context, master, pricer, centering, heuristics, finisher, self._report)
+        self.tree = Tree(master, self.loop)
+        self.brancher = Brancher(master, self.tree, self.loop)
+
+    def _heuristics(self, context: Context, settings: Settings, centering: Centering) -> list[Heuristic]:
+        """A tree that branches on columns finds few solutions itself, so it always has the MIP."""
+        on_rows = context.formulation.branches_on_rows
+        mip = RestrictedMIP(self.master, _QUIET_SECONDS * on_rows)
+        if settings.primal_heuristics or not context.proves:
+            return [Rounding(), Diving(self.master, centering.guess), mip]
+        return [] if on_rows else [mip]
+
+    def _report(self, round: Round) -> None:
+        values = {name: self.layout.for_user(getattr(round, name)) for name in ("value", "bound", "incumbent")}
+        self.rounds(round.updated(reduced_cost=self.layout.catalog.rows.sign * round.reduced_cost, **values))
 
 
 class Slot:

@@ -1,33 +1,43 @@
-"""Keeps the master's columns and the driver in step with SCIP's focus node."""
+"""Keeps the master's columns and the loop in step with SCIP's focus node."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from aspprice.generation.driver import Driver
-from aspprice.kinds.stable_sets.node_graph import Decision
-from aspprice.scip.master import Node, ScipMaster
+from aspprice.generation.decisions import Decisions
+from aspprice.generation.loop import Loop
+from aspprice.generation.node import Heritage
+from aspprice.scip.master import Enforced, ScipMaster
+
+
+class Child(NamedTuple):
+    heritage: Heritage
+    enforced: Enforced = Enforced()
+    #: The value of the parent's LP, if the last decision was on a pair.
+    value_before_pair: float | None = None
 
 
 class Tree:
-    def __init__(self, master: ScipMaster, driver: Driver) -> None:
-        self._master, self._driver = master, driver
-        self._waiting: dict[int, Node] = {}
-        self._decisions: dict[int, tuple[Decision, ...]] = {}
+    def __init__(self, master: ScipMaster, loop: Loop) -> None:
+        self._master = master
+        self._loop = loop
+        self.present = Child(Heritage())
+        self._waiting: dict[int, Child] = {}
+        self._decisions: dict[int, Decisions] = {}
 
-    def add_child(self, scip_node: Any, decisions: list[Decision], value: float) -> None:
-        parent = self._master.node
-        child = Node((*parent.decisions, *decisions), parent.allowed, parent.enforced, self._driver.bound, value)
-        self._waiting[scip_node.getNumber()] = child
+    def add_child(self, scip_node: Any, decisions: Decisions, value_before_pair: float | None = None) -> None:
+        heritage = self._loop.node.heritage._replace(decisions=decisions)
+        self._waiting[scip_node.getNumber()] = Child(heritage, self._master.enforced, value_before_pair)
 
     def focus(self, scip_node: Any) -> None:
-        number, parent, node = scip_node.getNumber(), scip_node.getParent(), self._master.node
+        number, parent = scip_node.getNumber(), scip_node.getParent()
         if parent is None:
             self._master.begin()
         elif number in self._waiting:
-            node = self._waiting.pop(number)
+            self.present = self._waiting.pop(number)
         else:  # Someone else branched, and the parent's decisions carry over.
-            node = Node(self._decisions[parent.getNumber()])
+            self.present = Child(Heritage(self._decisions[parent.getNumber()]))
             if scip_node.getNParentBranchings() == 0:
                 self._master.touch_lp()
-        self._decisions[number] = node.decisions
-        self._master.focus(node)
-        self._driver.focus(node.decisions, node.bound, at_root=parent is None)
+        self._decisions[number] = self.present.heritage.decisions
+        if parent is not None:
+            self._master.focus(self._decisions[number], self.present.enforced)
+            self._loop.focus(self.present.heritage)

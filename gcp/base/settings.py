@@ -33,7 +33,8 @@ def resolve_pricing(
     changes = {name: value for name, value in changes.items() if value is not None}
     if "stages" in changes and pricer != "asp":
         raise ValueError("a pricer stands for a list of stages: give either the pricer or the stages")
-    settings = aspprice.Settings.of(preset, pricer, integer, **changes)
+    # The portfolio has heuristics of its own, which know that these are colorings.
+    settings = aspprice.Settings.of(preset, pricer, integer, **{"primal_heuristics": False} | changes)
     if integer and not settings.prove:
         raise ValueError("prove=False is for the LP alone: branch-and-price prunes by proofs")
     if changes or pricer != "asp" or model is not None:

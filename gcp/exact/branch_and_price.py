@@ -1,7 +1,7 @@
 """Branch-and-price on the covering master, trading colorings and bounds with the other methods."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -22,9 +22,9 @@ class _Forecast:
     def __init__(self) -> None:
         self.nodes, self._closed, self._seconds = 0, 0.0, 0.0
 
-    def ends_within(self, tree: Mapping[str, Any], seconds: float) -> bool:
-        self.nodes += tree["nodes"]
-        self._closed, self._seconds = self._closed + tree["closed"], self._seconds + tree["seconds"]
+    def ends_within(self, tree: extension.TreeProgress, seconds: float) -> bool:
+        self.nodes += tree.nodes
+        self._closed, self._seconds = self._closed + tree.closed, self._seconds + tree.seconds
         promising = self._seconds < _TRIAL_SECONDS or self._seconds < self._closed * min(
             3 * seconds, _HORIZON * self._seconds
         )
@@ -66,8 +66,8 @@ def branch_and_price(
     def on_round(round: Any) -> None:
         nonlocal root_value, branched
         exchange(round.incumbent, round.bound)
-        if tree := round.stages.get("enumerated_tree"):
-            on_course(forecast.ends_within(tree, clock.remaining))
+        if round.tree:
+            on_course(forecast.ends_within(round.tree, clock.remaining))
         watch.activity.nodes = earlier_nodes + model.getNNodes() + forecast.nodes
         watch.on_round(round)
         if round.node == 1 and round.duals != "enumeration":

@@ -37,24 +37,30 @@ class ColumnKind:
         return replace(shared, **{f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not None})
 
 
-class Kind(NamedTuple):
+class StableKind(NamedTuple):
     allowed: Bools
     #: A column costs this, its vertices' costs, and the highest of their peaks, which are 0 or more.
     cost: float
     vertex_costs: Floats
     limits: Limits
-    #: Its count rows, by their numbers among all rows.
-    rows: tuple[int, ...] = ()
+    #: Its position in the master's `kinds`, and its count rows by their numbers among all rows.
+    number: int = 0
+    count_rows: tuple[int, ...] = ()
+    may_be_empty: bool = False
+
+    def negated(self) -> "StableKind":
+        """For a master that maximizes. It must have no peaks."""
+        return self._replace(cost=-self.cost, vertex_costs=-self.vertex_costs)
 
 
-def resolve_kinds(graph: Graph, described: Sequence[ColumnKind]) -> list[Kind]:
-    """A vertex that is too large for one kind is left to the others. It is an error if it fits in none."""
+def resolve_kinds(graph: Graph, described: Sequence[ColumnKind], alone: bool = True) -> list[StableKind]:
+    """A vertex that is too large for one kind is left to the others. If these are `alone`, one must take it."""
     kinds, invited = [_resolve(graph, kind) for kind in described], np.zeros(graph.n, dtype=bool)
     for k, kind in enumerate(kinds):
         invited |= kind.allowed
         if len(kind.limits.capacity):
             kinds[k] = kind._replace(allowed=kind.allowed & (kind.limits.sizes <= kind.limits.capacity).all(axis=1))
-    for v in np.flatnonzero(invited & ~np.any([kind.allowed for kind in kinds], axis=0))[:1]:
+    for v in np.flatnonzero(alone & invited & ~np.any([kind.allowed for kind in kinds], axis=0))[:1]:
         label, (first, *others) = graph.labels[v], described
         if others or not first.sizes:
             raise ValueError(f"vertex {label!r} is larger than the capacity of every kind of column that allows it")
@@ -62,7 +68,7 @@ def resolve_kinds(graph: Graph, described: Sequence[ColumnKind]) -> list[Kind]:
     return kinds
 
 
-def _resolve(graph: Graph, kind: ColumnKind) -> Kind:
+def _resolve(graph: Graph, kind: ColumnKind) -> StableKind:
     cost = 1.0 if kind.column_cost is None else kind.column_cost
     if not isinstance(cost, Real) or not math.isfinite(cost):
         raise ValueError(f"column_cost must be a finite number, not {cost!r}")
@@ -73,7 +79,7 @@ def _resolve(graph: Graph, kind: ColumnKind) -> Kind:
     lowest = float(peaks[allowed].min()) if allowed.any() else 0.0
     peaks = (peaks - lowest) * allowed
     limits = Limits(*_resources(graph, kind), peaks if peaks.any() else NO_LIMITS.peaks)
-    return Kind(allowed, float(cost) + lowest, vertex_costs * allowed, limits)
+    return StableKind(allowed, float(cost) + lowest, vertex_costs * allowed, limits)
 
 
 def _resources(graph: Graph, kind: ColumnKind) -> tuple[Ints, Ints]:

@@ -1,7 +1,6 @@
 """Runs the stages on a pricing problem, from cheap to exact, and picks the columns."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +8,19 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Ints
 from aspprice.base.jit import kernel
+from aspprice.core.model import ModelSource
 from aspprice.generation.ledger import Ledger
-from aspprice.kinds.search import SearchedColumns
+from aspprice.kinds.stable_sets import exact
 from aspprice.kinds.stable_sets.exact import Proof
-from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.pricing.pool import Pool
 from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.registry import stage_name
+from aspprice.pricing.settings import Settings
 from aspprice.pricing.stage import PackedStage, Stage
 from aspprice.stable.exact import ExactSolver
+from aspprice.stable.greedy import are_stable, completed
+from aspprice.stable.packing import filled
 
 
 class Proposal(NamedTuple):
@@ -26,38 +29,20 @@ class Proposal(NamedTuple):
     #: The weight of the heaviest set seen, improving or not, and the stage that found it. It proves nothing.
     best_weight: float = 0.0
     stage: str = ""
-    #: The most weight for a unit of cost. It is `best_weight` if all columns cost the same.
-    load: float = 0.0
-
-
-class Selection(NamedTuple):
-    """How columns are picked from what the stages find. `aspprice.Settings` describes the last three."""
-
-    maximal: bool
-    diverse: bool
-    first_improving: bool
-    sub_mips: bool
-    flows: bool
-
-
-class _OwnSearch(PackedStage):
-    """The user's search follows the stages."""
-
-    name = "search"
-
-    def __init__(self, columns: SearchedColumns) -> None:
-        self._columns = columns
-
-    def search(self, problem: PricingProblem) -> Bits:
-        return self._columns.find(problem)
 
 
 class PricingEngine:
-    def __init__(self, columns: StableSets, stages: Sequence[Stage], selection: Selection, threads: int) -> None:
-        self._columns, self._selection = columns, selection
-        self._stages = [*stages, _OwnSearch(columns)] if isinstance(columns, SearchedColumns) else stages
-        self._exact = ExactSolver(threads, sub_mip=selection.sub_mips, flow=selection.flows)
-        self.ledger = Ledger()
+    """With `maximal`, the sets that it returns are filled up."""
+
+    def __init__(
+        self, sets: StableSets, settings: Settings, model: ModelSource, maximal: bool, ledger: Ledger, threads: int
+    ) -> None:
+        self.maximal = maximal
+        self._plain = sets.plain
+        self._settings = settings
+        self._stages = settings.built_stages(model)
+        self._ledger = ledger
+        self._exact = ExactSolver(threads, sub_mip=settings.sub_mips, flow=settings.flows)
 
     def remember(self, sets: Bits) -> None:
         for stage in self._stages:
@@ -66,43 +51,57 @@ class PricingEngine:
 
     def propose(self, problem: PricingProblem) -> Proposal:
         """Run the heuristic stages."""
-        improving, best_weight, best_stage, load = [problem.no_sets()], 0.0, "", 0.0
-        for stage in self._stages if problem.useful.any() or not self._columns.hereditary else ():
+        improving, best_weight, best_stage = [problem.no_sets()], 0.0, ""
+        for stage in self._stages if problem.useful.any() else ():
             if problem.clock.expired() or (getattr(stage, "fallback", False) and any(map(len, improving))):
                 continue
-            with self.ledger.timing(name := stage_name(stage)) as entry:
+            with self._ledger.timing(name := stage_name(stage)) as entry:
                 sets = stage.search(problem) if isinstance(stage, PackedStage) else self._checked(stage, problem)
-                weights = problem.weigh(sets := self._columns.fitted(problem, sets))
+                weights = problem.weigh(sets := _fitted(problem, sets))
                 problem.candidates.append(sets)
                 improving.append(sets[(weights > problem.cutoff) & sets.any(axis=1)])
                 entry["columns"] += len(improving[-1])
             if weights.max(initial=0) > best_weight:
                 best_weight, best_stage = float(weights.max()), name
-            load = float(self._columns.loads(problem, sets).max(initial=load)) if problem.surcharge else best_weight
-        return Proposal(self._select(problem, np.concatenate(improving)), best_weight, best_stage, load)
+        return Proposal(self._select(problem, np.concatenate(improving), self.maximal), best_weight, best_stage)
 
-    def prove(self, problem: PricingProblem, threshold: float = -math.inf) -> Proof:
-        """Search exactly for an improving set that also beats `threshold`."""
-        first = bool(self._stages) and self._selection.first_improving
-        with self.ledger.timing("exact") as entry:
-            proof = self._columns.prove(self._exact, problem, threshold, first, self._selection.maximal)
+    def prove(self, problem: PricingProblem, threshold: float = -math.inf, of_any_size: bool = False) -> Proof:
+        """Search exactly for an improving set that also beats `threshold`.
+
+        With `of_any_size`, the parts of an excluded set count, even where only maximal sets otherwise do.
+        """
+        first = bool(self._stages) and self._settings.first_improving
+        maximal = self.maximal and not (of_any_size and problem.excluded is not None)
+        with self._ledger.timing("exact") as entry:
+            if problem.excluded is None and not len(problem.limits.capacity) and not problem.limits.peaks.any():
+                proof = exact.prove(self._exact, problem, threshold, first)
+            else:
+                proof = exact.prove_by_listing(problem, threshold, first, maximal)
             # With no stage before it, every incumbent of the search is worth having.
-            sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1])
+            sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1], maximal)
             entry.update({f"{search}_wins": count for search, count in self._exact.wins.items()}, columns=len(sets))
             self._exact.wins.clear()
         return proof._replace(sets=sets)
 
-    def _select(self, problem: PricingProblem, sets: Bits) -> Bits:
+    def _select(self, problem: PricingProblem, sets: Bits, maximal: bool) -> Bits:
         if not len(sets):
             return sets
         sets = problem.heaviest(sets, len(sets))
-        if len(sets) > problem.wanted and self._selection.diverse:
+        if len(sets) > problem.wanted and self._settings.diverse:
             sets = sets[_diverse(sets & problem.useful, problem.wanted)]
         sets = sets[: problem.wanted]
-        if self._selection.maximal:
-            sets = problem.heaviest(self._columns.completed(problem, sets), len(sets))
+        if maximal:
+            sets = problem.heaviest(self._completed(problem, sets), len(sets))
         self.remember(sets)
         return sets
+
+    def _completed(self, problem: PricingProblem, sets: Bits) -> Bits:
+        """The sets, filled up with the vertices that cost nothing, heaviest first."""
+        free = problem.generator.permutation(np.flatnonzero(problem.active & (problem.weights >= 0)))
+        order = free[np.argsort(-problem.weights[free], kind="stable")]
+        if self._plain:
+            return completed(problem.conflicts, sets, order)
+        return filled(problem.conflicts, problem.limits, sets, order)
 
     def _checked(self, stage: Stage, problem: PricingProblem) -> Bits:
         """Run a user's stage. A set that is not stable would make the master's solution wrong."""
@@ -112,9 +111,18 @@ class PricingEngine:
             if not all(isinstance(v, int | np.integer) and 0 <= v < problem.n for v in vertices):
                 raise ValueError(f"stage {name!r} returned {vertices}: vertices are numbered 0 to {problem.n - 1}")
         sets = bitset.from_lists(lists, problem.n) & bitset.pack(problem.active)
-        for k in np.flatnonzero(~self._columns.are_feasible(problem, sets))[:1]:
+        for k in np.flatnonzero(~are_stable(problem.conflicts, sets))[:1]:
             raise ValueError(f"stage {name!r} returned {lists[k]}, which is not a stable set")
         return sets
+
+
+def _fitted(problem: PricingProblem, sets: Bits) -> Bits:
+    """Stable sets from a stage that may know nothing of capacities, cut down to them."""
+    if not len(problem.limits.capacity) or (held := problem.limits.hold(sets)).all():
+        return sets
+    sets, over = sets.copy(), sets[~held]
+    sets[~held] = filled(problem.conflicts, problem.limits, 0 * over, np.argsort(-problem.weights), over)
+    return sets
 
 
 def _diverse(sets: Bits, wanted: int) -> Ints:

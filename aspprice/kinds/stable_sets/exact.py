@@ -20,8 +20,8 @@ _ROOM = 30  # For the sets that a listing finds, for each vertex.
 class Proof(NamedTuple):
     #: Improving sets, heaviest first.
     sets: Bits
-    #: The weights, scaled so that provably no column weighs more than it costs, in the columns' unit.
-    duals: Floats
+    #: The weights, scaled so that provably no stable set weighs more than 1; if the search gives such.
+    duals: Floats | None
     #: No stable set weighs more, under the weights as they were given.
     heaviest: float
     finished: bool
@@ -67,7 +67,7 @@ def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, max
     most = float(
         (problem.weigh(sets) + 2e-16 * problem.n * bitset.weigh(sets, abs(problem.weights))).max(initial=threshold)
     )
-    return Proof(sets, np.zeros(problem.n), most + error if finished else math.inf, finished)
+    return Proof(sets, None, most + error if finished else math.inf, finished)
 
 
 def _without_weights(problem: PricingProblem, threshold: float) -> Proof:

@@ -1,23 +1,19 @@
 """Lists the columns whose reduced costs fit in a slack."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from aspprice.base.arrays import Bits, Bools
 from aspprice.base.clock import Clock
+from aspprice.finishing.limits import STEPS_A_SECOND
+from aspprice.generation.pricing import Budget
 from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.enumeration import Enumeration, Estimate
 
 _PROBES = (4, 28, 200)  # Each later estimate is made only if the last was not hopeless.
 _HOPELESS = (1000, 30, 2)  # Times the budget.
 _TOTAL_BITS = 60
-
-
-class Budget(NamedTuple):
-    nodes: float
-    sets: int
 
 
 def enumeration(
@@ -50,10 +46,17 @@ class Listing:
     def run(self, most: int, clock: Clock) -> Bits | None:
         return self._enumeration.run(most, clock)
 
-    def strain(self, budget: Budget, seed: int) -> float:
+    def overrun(self, budget: Budget, seed: int) -> float:
         """How many times its budget the listing seems to need; infinity if that is hopeless."""
         for probes, hopeless in zip(_PROBES, _HOPELESS):
             estimate = self.estimate(probes, seed + probes)
-            if (strain := max(estimate.nodes / budget.nodes, estimate.sets / budget.sets)) > hopeless:
+            if (overrun := max(estimate.nodes / budget.steps, estimate.sets / budget.columns)) > hopeless:
                 return math.inf
-        return strain
+        return overrun
+
+
+def shortest_list(listings: list[Listing], budget: Budget, seed: int, clock: Clock) -> tuple[int, Bits | None]:
+    """Run the listing that seems shortest, if any is within the budget. Returns which, and its sets."""
+    overruns = [listing.overrun(budget, seed) for listing in listings]
+    chosen, limited = int(np.argmin(overruns)), clock.within(5 * budget.steps / STEPS_A_SECOND)
+    return chosen, listings[chosen].run(budget.columns, limited) if overruns[chosen] <= 1.2 else None

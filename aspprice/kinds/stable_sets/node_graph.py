@@ -1,80 +1,64 @@
-"""SAME and DIFFER decisions, and the pricing graph that they leave at each node.
+"""The pricing graph that a node's decisions leave.
 
-SAME(u, v) allows only columns with both or neither, and merges v into u. DIFFER(u, v) forbids
-columns with both, and adds a conflict. Either way pricing stays a stable set problem.
-
-Each kind of column has a vertex of its own, its *marker*, so DIFFER can also keep a vertex out of a kind.
+SAME(u, v) merges v into u, and DIFFER(u, v) adds a conflict. Either way pricing stays a stable set problem.
 """
 
-import enum
 from typing import NamedTuple
 
 import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
-
-
-class Rule(enum.Enum):
-    SAME = enum.auto()
-    DIFFER = enum.auto()
-    #: u conflicts with everything, so it has one possible column, which exists. It is not priced.
-    CLOSED = enum.auto()
-    #: Column number u has an upper or a lower bound. The graph stays as it is.
-    CAPPED = enum.auto()
-    RAISED = enum.auto()
-
-
-ON_COLUMNS = (Rule.CAPPED, Rule.RAISED)
-
-
-class Decision(NamedTuple):
-    rule: Rule
-    u: int
-    v: int
+from aspprice.generation.decisions import Pair
 
 
 class _Change(NamedTuple):
     """A decision, and what it overwrote."""
 
-    decision: Decision
+    pair: Pair
     row: Bits
     merged: Ints
 
 
 class NodeGraph:
-    """The conflict graph under a sequence of decisions. It moves by undoing and redoing the difference."""
+    """It moves from one node to another by undoing and redoing the difference."""
 
-    def __init__(self, conflicts: Bits, markers: int = 0) -> None:
+    def __init__(self, conflicts: Bits) -> None:
         self.conflicts = conflicts.copy()
         self._n = len(conflicts)
         self.representative = np.arange(self._n)
-        self.active = np.arange(self._n) < self._n - markers
-        #: Whether branching has put a bound on some column.
-        self.has_bounded_columns = False
+        self.active = np.ones(self._n, dtype=bool)
         self._trail: list[_Change] = []
 
-    def move_to(self, decisions: tuple[Decision, ...]) -> None:
-        self.has_bounded_columns = any(rule not in (Rule.SAME, Rule.DIFFER) for rule, _, _ in decisions)
-        decisions, shared = tuple(decision for decision in decisions if decision.rule not in ON_COLUMNS), 0
-        while shared < min(len(decisions), len(self._trail)) and self._trail[shared].decision == decisions[shared]:
+    @property
+    def pairs(self) -> list[Pair]:
+        return [change.pair for change in self._trail]
+
+    def move_to(self, pairs: tuple[Pair, ...]) -> None:
+        shared = 0
+        while shared < min(len(pairs), len(self._trail)) and self._trail[shared].pair == pairs[shared]:
             shared += 1
         while len(self._trail) > shared:
             self._undo(self._trail.pop())
-        for decision in decisions[shared:]:
-            self._apply(decision)
+        for pair in pairs[shared:]:
+            self._apply(pair)
 
-    @property
-    def decisions(self) -> list[Decision]:
-        return [change.decision for change in self._trail]
-
-    def merged_weights(self, weights: Floats) -> Floats:
-        return np.bincount(self.representative[: len(weights)], weights, self._n).astype(np.float64)
+    def merged_sums(self, values: np.ndarray) -> np.ndarray:
+        """Along the last axis. For flags it is whether any is set."""
+        if not self._trail:
+            return values
+        merged, gone = values * self.active, np.flatnonzero(~self.active)
+        np.add.at(merged.T, self.representative[gone], values.T[gone])
+        return merged
 
     def merged_maxima(self, values: Floats) -> Floats:
         merged = np.zeros(self._n)
-        np.maximum.at(merged, self.representative[: len(values)], values)
-        return merged * self.active
+        np.maximum.at(merged, self.representative, values)
+        return merged
+
+    def usable(self, barred: Bools) -> Bools:
+        """The active vertices that stand for no barred one."""
+        return self.active & ~self.merged_sums(barred)
 
     def expanded(self, sets: Bits) -> Bits:
         """Sets of active vertices, with the vertices that were merged into them."""
@@ -82,11 +66,11 @@ class NodeGraph:
             return sets
         return bitset.pack(bitset.unpack(sets, self._n)[:, self.representative])
 
-    def _apply(self, decision: Decision) -> None:
-        rule, u, v = decision
-        merged = np.flatnonzero((self.representative == v) & (rule is Rule.SAME))
-        self._trail.append(_Change(decision, self.conflicts[u].copy(), merged))
-        if rule is Rule.DIFFER:
+    def _apply(self, pair: Pair) -> None:
+        u, v, same = pair
+        merged = np.flatnonzero((self.representative == v) & same)
+        self._trail.append(_Change(pair, self.conflicts[u].copy(), merged))
+        if not same:
             self._set_row(u, self.conflicts[u] | bitset.from_lists([[v]], self._n)[0])
             return
         self._set_row(u, self.conflicts[u] | self.conflicts[v])
@@ -94,20 +78,11 @@ class NodeGraph:
         self.active[v] = False
 
     def _undo(self, change: _Change) -> None:
-        rule, u, v = change.decision
+        u, v, same = change.pair
         self._set_row(u, change.row)
         self.representative[change.merged] = v
-        self.active[v] |= rule is not Rule.DIFFER
+        self.active[v] |= same
 
     def _set_row(self, u: int, row: Bits) -> None:
         self.conflicts[u] = row
         bitset.set_column(self.conflicts, u, bitset.unpack(row, self._n))
-
-
-def obeying(sets: Bits, decisions: tuple[Decision, ...]) -> Bools:
-    """Which of the sets the decisions allow."""
-    allowed = np.ones(len(sets), dtype=bool)
-    for rule, u, v in (decision for decision in decisions if decision.rule not in ON_COLUMNS):
-        has_u, has_v = bitset.having(sets, u), bitset.having(sets, v)
-        allowed &= ~(has_u & has_v) if rule is Rule.DIFFER else has_u == has_v
-    return allowed

@@ -1,6 +1,5 @@
-"""Whole solutions for masters that branch on columns, whose tree would take a node for each column that it rounds."""
+"""Rounding for demands above 1, where the tree would take a node for each column that it rounds."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,43 +8,37 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
-from aspprice.generation.ledger import Ledger
-from aspprice.generation.master import Master
-from aspprice.generation.node import NodeView
-from aspprice.kinds.stable_sets.family import StableSets
+from aspprice.generation.columns import Columns, Solution
+from aspprice.generation.formulation import Formulation
+from aspprice.generation.node import Node
+from aspprice.kinds.stable_sets.farley import Farley
+from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.start import partition_from
-from aspprice.stable.fractional import exact_cover
 
 _MAX_COPIES = 4000
 _SECONDS, _SHARE = 0.15, 0.05  # A thorough try takes the first, and that share of the time so far.
 
 
-class Rounder:
-    def __init__(self, node: NodeView, master: Master, ledger: Ledger) -> None:
-        self._node, self._master, self._ledger, self._age, self._calls = node, master, ledger, Clock(), 0
+class DemandRounding:
+    """Calls 1, 2, 4 and so on try harder."""
 
-    def solutions(self, generator: np.random.Generator, clock: Clock) -> Iterator[tuple[Bits, Floats, Floats | None]]:
-        """Columns, their values and those of the user's variables. Calls 1, 2, 4 and so on try harder."""
-        node, formulation, columns = self._node, self._node.formulation, self._node.formulation.columns
-        if formulation.branches_on_pairs:
-            return
+    def __init__(self, farley: Farley) -> None:
+        self._farley = farley
+        self._calls = 0
+
+    @staticmethod
+    def applies(formulation: Formulation) -> bool:
+        return formulation.is_plain and not formulation.branches_on_rows
+
+    def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
+        farley, context = self._farley, node.context
         self._calls += 1
-        thorough = self._calls.bit_count() == 1
-        seconds = _SECONDS + _SHARE * self._age.charged if thorough else _SECONDS / 40
-        with self._ledger.timing("rounding"):
-            if formulation.is_plain and formulation.separable and columns.hereditary:
-                sets, values = _rounded(
-                    columns, *self._master.solution(), node.demands, generator, clock.within(seconds)
-                )
-                if formulation.from_columns(float(columns.in_units(sets) @ values)) < node.cutoff:
-                    whole = (sets, values) if formulation.covering else exact_cover(sets, values, np.ceil(node.demands))
-                    yield *whole, None
-            if thorough and node.accuracy.rounded(node.bound) < node.cutoff and not clock.expired():
-                limit = node.cutoff - node.accuracy.step * 0.4
-                mip = self._master.sub_mip(self._master.usable(), limit)
-                mip.run(min(seconds, clock.remaining), limit)
-                if math.isfinite(mip.value):
-                    yield mip.solution()
+        seconds = _SECONDS + _SHARE * context.age.charged if self._calls.bit_count() == 1 else _SECONDS / 40
+        with context.ledger.timing("rounding"):
+            limited = clock.within(seconds)
+            sets, values = _rounded(farley.sets, *farley.merged(lp), farley.demands, context.generator, limited)
+        if farley.costs(sets) @ values < farley.in_units(node.cutoff):
+            yield farley.solution(sets, values, whole=True)
 
 
 def _rounded(

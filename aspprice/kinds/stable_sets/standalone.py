@@ -11,9 +11,11 @@ from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
 from aspprice.core.model import ModelSource
+from aspprice.generation.ledger import Ledger
 from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
-from aspprice.kinds.stable_sets.family import StableSets
-from aspprice.pricing.problem import PricingProblem
+from aspprice.kinds.stable_sets.engine import PricingEngine
+from aspprice.kinds.stable_sets.posing import Posing
+from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.pricing.settings import Settings
 from aspprice.pricing.stage import Stages
 
@@ -58,10 +60,9 @@ class StableSetPricer:
     ) -> None:
         self._graph = Graph.of(conflict_graph)
         kind = ColumnKind(column_cost=0, sizes=sizes, capacity=capacity, max_costs=max_costs)
-        self._columns = StableSets(self._graph, resolve_kinds(self._graph, [kind]))
-        self._root, self._threads = self._columns.root(), resolve_threads(threads)
-        self._engine = Settings.of(preset, stages).engine(self._columns, predictor, maximal, self._threads)
-        self._generator = np.random.default_rng(seed)
+        self._sets, threads = StableSets(self._graph, resolve_kinds(self._graph, [kind])), resolve_threads(threads)
+        self._posing = Posing(self._sets, np.random.default_rng(seed), threads)
+        self._engine = PricingEngine(self._sets, Settings.of(preset, stages), predictor, maximal, Ledger(), threads)
 
     def price(
         self,
@@ -80,22 +81,13 @@ class StableSetPricer:
         graph = self._graph
         if not math.isfinite(threshold) or (count is not None and count < 1):
             raise ValueError("the threshold must be finite, and count at least 1")
-        problem = PricingProblem(
-            self._columns.conflicts,
-            self._as_array(weights),
-            threshold + self._columns.cost,
-            active=np.ones(graph.n, dtype=bool),
-            wanted=count or max(1, graph.n),
-            generator=self._generator,
-            clock=Clock(time_limit),
-            threads=self._threads,
-        )
-        problem = self._columns.posed(problem, self._root)
+        cost, wanted = self._sets.kinds[0].cost, count or max(1, graph.n)
+        problem = self._posing.problem(0, self._as_array(weights), threshold + cost, wanted, Clock(time_limit))
         sets, finished = self._engine.propose(problem).sets, False
         if exact and not len(sets):
             sets, _, _, finished = self._engine.prove(problem)
-        labelled = list(map(self._columns.labelled, sets))
-        return Priced(labelled, (problem.weigh(sets) - self._columns.cost).tolist(), finished and not labelled)
+        labelled = list(map(self._sets.labelled, sets))
+        return Priced(labelled, (problem.weigh(sets) - cost).tolist(), finished and not labelled)
 
     def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
         try:

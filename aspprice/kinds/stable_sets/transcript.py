@@ -10,7 +10,7 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.covering.trace import Trace
 from aspprice.kinds.stable_sets.certificate import UNIT
-from aspprice.kinds.stable_sets.node_graph import NodeGraph, Rule
+from aspprice.kinds.stable_sets.node_graph import NodeGraph
 
 
 @dataclass
@@ -20,7 +20,8 @@ class _Node:
     bound: int = 0
     leaf: Trace | None = None
     pair: tuple[int, int] | None = None
-    children: dict[Rule, "_Node"] = field(default_factory=dict)
+    #: By whether the pair is in the same set.
+    children: dict[bool, "_Node"] = field(default_factory=dict)
 
 
 class Transcript:
@@ -40,11 +41,11 @@ class Transcript:
 
     def add(self, graph: NodeGraph, bound: int, leaf: Trace) -> None:
         path = [self._root]
-        for rule, u, v in graph.decisions:
+        for u, v, same in graph.pairs:
             path[-1].pair = path[-1].pair or (u, v)
-            if rule is Rule.CLOSED or path[-1].pair != (u, v):
+            if path[-1].pair != (u, v):
                 return
-            path.append(path[-1].children.setdefault(rule, _Node()))
+            path.append(path[-1].children.setdefault(same, _Node()))
         if bound > max(node.own for node in path):
             path[-1].leaf, path[-1].own = leaf, bound
         for node in reversed(path):
@@ -60,4 +61,4 @@ class Transcript:
                 yield from node.leaf.flattened()
             else:
                 yield {"rule": "split", "pair": node.pair}
-                waiting += [node.children[Rule.SAME], node.children[Rule.DIFFER]]
+                waiting += [node.children[True], node.children[False]]

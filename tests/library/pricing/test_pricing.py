@@ -4,42 +4,8 @@ import pytest
 from oracles import fractional_chromatic_number, heaviest_stable_weight, is_stable, random_graph, stable_sets
 from scipy.optimize import linprog
 
-from aspprice import Clock, StableSetPricer
-from aspprice.base import bitset
-from aspprice.generation.interior_point import CenteredMaster
-from aspprice.generation.normal_equations import NormalEquations
+from aspprice import StableSetPricer
 from aspprice.pricing.registry import PRICERS, STAGES
-
-
-@pytest.mark.parametrize(("n", "density"), [(30, 0.05), (30, 0.6), (600, 0.01), (600, 0.3)])
-@pytest.mark.parametrize("rough", [False, True])
-def test_normal_equations_match_numpy(n, density, rough):
-    rng = np.random.default_rng(0)
-    matrix, scales, diagonal, right = (
-        rng.random((2 * n, n)) < density,
-        rng.random(2 * n),
-        *(rng.random((2, n)) + 1),
-    )
-    equations = NormalEquations(bitset.to_indices(bitset.pack(matrix)), n, 2, rough)
-    for _ in range(2):
-        equations.factorize(scales, diagonal)
-    expected = np.linalg.solve(matrix.T * scales @ matrix + np.diag(diagonal), right)
-    assert np.abs(equations.solve(right) - expected).max() < (1e-2 if rough else 1e-8) * np.abs(expected).max()
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_interior_point_method_reaches_the_lp_optimum_after_columns_are_added(seed):
-    rng = np.random.default_rng(seed)
-    matrix, demands = (
-        np.vstack([np.eye(20, dtype=bool), rng.random((60, 20)) < 0.2]),
-        rng.integers(0, 4, 20) * 1.0,
-    )
-    master = CenteredMaster(demands, bitset.pack(matrix[:40]), lambda sets: np.ones(len(sets)))
-    master.solve(0.01, Clock(), 1)
-    master.add(bitset.pack(matrix[40:]), 100)
-    master.solve(1e-8, Clock(), 1)
-    optimum = linprog(np.ones(80), A_ub=-1.0 * matrix.T, b_ub=-demands).fun
-    assert [master.feasible_values().sum(), master.duals @ demands] == pytest.approx([optimum] * 2)
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])

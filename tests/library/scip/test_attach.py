@@ -13,7 +13,7 @@ from oracles import heaviest_stable_weight
 
 import aspprice
 from aspprice.covering import tree
-from aspprice.generation import interior_point
+from aspprice.generation import covering_master
 from aspprice.pricing import local_search, pool, sampling
 from aspprice.scip import branching
 from aspprice.stable import exact
@@ -107,7 +107,7 @@ def test_without_proofs_the_result_is_not_optimal():
         (lambda model, rows: rows.update(x=rows[0]), "'x', which is not a vertex"),
         (lambda model, rows: rows.update({1: rows[0]}), "given twice"),
         (lambda model, rows: rows.update({1: "row"}), "not a constraint"),
-        (lambda model, rows: model.setMaximize(), "maximizes"),
+        (lambda model, rows: model.setMaximize() or {"max_costs": {0: 1}}, "max_costs needs a master that minimizes"),
         (lambda model, rows: model.optimize(), "solving or solved"),
         (lambda model, rows: aspprice.attach_pricer(model, CYCLE, rows) and None, "already has"),
         (lambda model, rows: {"conflict_graph": nx.DiGraph(CYCLE)}, "to_undirected"),
@@ -156,7 +156,7 @@ def test_a_users_exception_comes_out_with_its_traceback(where, integer):
         (sampling.Sampling, "search"),
         (local_search.LocalSearch, "search"),
         (exact.ExactSolver, "solve"),
-        (interior_point.CenteredMaster, "solve"),
+        (covering_master.CoveringMaster, "solve"),
         (branching.Brancher, "branch_on_lp"),
         (tree.Tree, "_visit"),
     ],

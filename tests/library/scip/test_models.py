@@ -97,7 +97,6 @@ def test_a_vertex_that_is_too_large_for_one_kind_goes_to_another():
         ({"kinds": []}, "one or more"),
         ({"kinds": [ColumnKind(vertices=["z"])]}, "'z', which is not a vertex"),
         ({"sizes": {"a": 6, "c": 6}, "capacity": 10, "columns": ["ac"]}, "exceeds the capacity"),
-        ({"search": Search(list, len)}, "needs an exact search"),
         ({"search": Search(list, len, True), "max_costs": {}}, "takes the place of"),
         ({"search": Search(list, lambda column: -1, True)}, "least_cost"),
     ],

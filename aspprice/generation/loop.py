@@ -1,0 +1,187 @@
+"""The one loop of column generation. It answers each solution of the solver's LP with columns or a verdict."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
+from aspprice.generation.bounds import ProvedBounds
+from aspprice.generation.centered import CenteredDuals
+from aspprice.generation.centering import Centering
+from aspprice.generation.columns import Columns, Solution
+from aspprice.generation.context import Context
+from aspprice.generation.formulation import Warrant
+from aspprice.generation.intake import Intake
+from aspprice.generation.master import LP, Master
+from aspprice.generation.node import Heritage, Node
+from aspprice.generation.normal_equations import blas_threads
+from aspprice.generation.pricing import Pricer
+from aspprice.generation.reporter import Reporter
+from aspprice.generation.rounds import Round
+from aspprice.generation.simplex import SimplexDuals, Verdict
+from aspprice.generation.solving import Finisher, Heuristic
+
+_SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
+_PATIENCE = 0.3  # The share of a time limit that the root's LP may take before there must be a solution.
+
+
+class Loop:
+    def __init__(
+        self,
+        context: Context,
+        master: Master,
+        pricer: Pricer,
+        centering: Centering,
+        heuristics: Sequence[Heuristic],
+        finisher: Finisher | None,
+        on_round: Callable[[Round], object],
+    ) -> None:
+        self._context = context
+        self._master = master
+        self._pricer = pricer
+        self._centering = centering
+        self._heuristics = heuristics
+        self._finisher = finisher
+        self.bounds = ProvedBounds(context.accuracy, Warrant.NONE not in context.formulation.warrants)
+        self.intake = Intake(master, pricer, context.ledger)
+        self._reporter = Reporter(master, self.bounds, context.ledger, on_round)
+        self.root = self.node = self._new_node(Heritage(), at_root=True)
+        self._started = False
+        #: Whether the present node has had its heuristics and its finisher.
+        self._searched = False
+        #: The running average that simplex duals are smoothed with.
+        self._average: Floats | None = None
+
+    def focus(self, heritage: Heritage) -> None:
+        """Move to a node below the root."""
+        self.node = self._new_node(heritage._replace(bound=max(heritage.bound, self.bounds.root)), at_root=False)
+        self._searched = False
+        self._centering.enter_node()
+
+    def price(self, lp: LP, clock: Clock) -> Verdict:
+        node, size = self.node, self._master.size
+        node.simplex_duals = lp.duals if math.isfinite(lp.value) else node.simplex_duals
+        self.intake.empty_inbox()
+        if not self._started:
+            self._start(clock)
+        elif not node.closed and self._centering.is_due(node):
+            self._run_centered(clock)
+        verdict = Verdict.ADDED
+        if self._master.size == size:
+            source = SimplexDuals(node, self._master, lp, self._average, self.intake.add)
+            verdict, self._average = source.round(clock), source.average
+            if verdict is Verdict.SOLVED:
+                self._conclude(lp.value, source.bound)
+        self._reporter.report(node, SimplexDuals.name, lp.value, self._master.size - size)
+        if verdict is not Verdict.ADDED and lp.fractional and not (self._searched or node.closed):
+            return self._before_branching(lp.value, verdict, clock)
+        return verdict
+
+    def _new_node(self, heritage: Heritage, at_root: bool) -> Node:
+        formulation = self._context.formulation
+        if len(formulation.own.costs) and not at_root:
+            formulation = formulation.bounding_own(*self._master.own_bounds())
+        master = self._master
+        return Node(self._context, self._pricer, formulation, heritage, lambda: master.cutoff, self._raise, at_root)
+
+    def _raise(self, bound: float) -> None:
+        if self.node.at_root:
+            self.bounds.root = bound
+        if math.isfinite(bound):
+            self.bounds.note(self._master.status().incumbent if self.node.closed else bound, bound)
+            self._master.raise_bound(self._context.accuracy.rounded(bound))
+
+    def _conclude(self, value: float, bound: float = -math.inf) -> None:
+        """Beside another pricer only the LP's `bound` counts, once that one has found nothing either."""
+        self.bounds.note(value, bound if self._context.formulation.shared else self.node.bound)
+        if self.node.closed:
+            self._raise(self.node.bound)
+
+    def _start(self, clock: Clock) -> None:
+        self._started = True
+        node, start = self.node, self._pricer.start(self._master.size > 0, clock)
+        self.intake.add(start.columns)
+        node.certify(start.feasible)
+        if start.solution:
+            self.intake.offer(start.solution)
+        elif self._centering.applies(node) and (self._context.settings.centering or not start.suits_simplex):
+            self._run_centered(clock)
+        else:
+            self.intake.add(start.fallback)
+
+    def _run_centered(self, clock: Clock) -> None:
+        """Generate columns on centered duals, and hand the solver those that carry the solution."""
+        node, source = self.node, self._centering.source(self.node, self._master.usable())
+        master = source.master
+        with blas_threads(master.height, self._context.threads):
+            if self._context.integer and self._heuristics and node.at_root and math.isinf(node.cutoff):
+                self._generate(source, clock.within(_PATIENCE * clock.remaining))
+                if not source.finished:
+                    self._seek_solutions(master.value, master.solution, master.columns, clock)
+            self._generate(source, clock)
+            self._centering.has_run(node, source)
+            if self._context.integer and master.leads_search and not node.closed:
+                self._search(master.value, master.solution, master.columns, clock)
+        if not (node.closed and master.leads_search):
+            columns, solution = master.handover(node.bound)
+            self.intake.add(columns)
+            if solution:
+                self.intake.offer(solution)
+        self._average = master.center.duals
+
+    def _generate(self, source: CenteredDuals, whole: Clock) -> None:
+        node, master, clock = self.node, source.master, whole.within(None)
+        while not source.finished and not clock.expired():
+            added = source.round(clock)
+            for solution in self.intake.empty_inbox() if node.at_root else ():
+                master.add(solution.columns, beyond_capacity=True)
+            self._try_rounding(master.solution)
+            self._reporter.report(node, source.name, source.value if master.is_feasible else math.inf, added)
+            # Stop in time to hand over the best solution, or a time limit would lose it.
+            clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * len(master.solution.columns.matrix.rows)))
+
+    def _try_rounding(self, lp: Solution) -> None:
+        """Where the LP's optimum is whole, this finds it long before exact pricing has proved it."""
+        rounded = lp._replace(values=np.round(lp.values))
+        if self._context.integer and rounded.cost < self.node.cutoff and self.node.formulation.accepts(rounded):
+            self.intake.offer(rounded.positive())
+
+    def _before_branching(self, value: float, verdict: Verdict, clock: Clock) -> Verdict:
+        size = self._master.size
+        self._search(value, self._master.solution(), self._master.usable(), clock)
+        if verdict is Verdict.GAVE_UP:
+            return verdict
+        if self._master.size > size:
+            return Verdict.ADDED
+        if not self.node.closed:
+            return verdict
+        self._conclude(value)
+        return Verdict.SOLVED
+
+    def _search(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:
+        """A short list often settles a node sooner than a dive ends. A long one is shorter with a good solution."""
+        self._searched = True
+        if self._heuristics and self.node.at_root:
+            self._finish(value, clock, quick=True)
+            self._seek_solutions(value, lp, pool, clock)
+        self._finish(value, clock, quick=False)
+
+    def _seek_solutions(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:
+        for heuristic in self._heuristics:
+            if self.node.closed or clock.expired():
+                return
+            for solution in heuristic.solutions(self.node, lp, pool, clock):
+                size = self._master.size
+                self.intake.offer(solution)
+                self._reporter.report(self.node, "primal", value, self._master.size - size)
+
+    def _finish(self, value: float, clock: Clock, quick: bool) -> None:
+        for bound, solution, tree in self._finisher.advances(self.node, value, quick, clock) if self._finisher else ():
+            size = self._master.size
+            if solution:
+                self.intake.offer(solution)
+            self.node.raise_bound(bound)
+            self.intake.empty_inbox()
+            self._reporter.report(self.node, "enumeration", value, self._master.size - size, tree)

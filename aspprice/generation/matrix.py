@@ -1,0 +1,123 @@
+"""A sparse matrix by columns, with the few operations that the loop needs. SciPy's takes too long to import."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspprice.base.arrays import Array, Floats, Ints
+from aspprice.base.jit import kernel
+
+
+@dataclass(frozen=True, slots=True)
+class Matrix:
+    """Column j has its entries from `starts[j]` to `starts[j + 1]`, in the order of their rows."""
+
+    starts: Ints
+    rows: Ints
+    values: Floats
+
+    @staticmethod
+    def of(lengths: Array | Sequence[int], rows: Array | Sequence[int], values: Array | Sequence[float]) -> "Matrix":
+        starts = np.zeros(len(lengths) + 1, np.int64)
+        np.cumsum(lengths, out=starts[1:])
+        return Matrix(starts, np.asarray(rows, np.int32), np.asarray(values, np.float64))
+
+    @staticmethod
+    def from_dicts(columns: Iterable[Mapping[int, float]]) -> "Matrix":
+        listed = [sorted(column.items()) for column in columns]
+        entries = [entry for column in listed for entry in column]
+        return Matrix.of(list(map(len, listed)), [row for row, _ in entries], [value for _, value in entries])
+
+    @staticmethod
+    def from_padded(indices: Ints) -> "Matrix":
+        """A 0/1 matrix, from each column's increasing rows among entries of -1."""
+        held = indices >= 0
+        rows = indices[held]
+        return Matrix.of(held.sum(axis=1), rows, np.ones(len(rows)))
+
+    @staticmethod
+    def singletons(rows: Ints, value: float) -> "Matrix":
+        return Matrix.of(np.ones(len(rows), np.int64), rows, np.full(len(rows), value))
+
+    @staticmethod
+    def joined(*parts: "Matrix") -> "Matrix":
+        return Matrix.of(*map(np.concatenate, zip(*((part.lengths, part.rows, part.values) for part in parts))))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, chosen: Array | slice) -> "Matrix":
+        firsts, lengths = self.starts[:-1][chosen], self.lengths[chosen]
+        size = int(lengths.sum())
+        taken = Matrix.of(lengths, np.empty(size, np.int32), np.empty(size))
+        _copy_columns(self.rows, self.values, np.ascontiguousarray(firsts), taken.starts, taken.rows, taken.values)
+        return taken
+
+    @property
+    def lengths(self) -> Ints:
+        return self.starts[1:] - self.starts[:-1]
+
+    @property
+    def owners(self) -> Ints:
+        """The column of each entry."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    def column(self, j: int) -> Iterable[tuple[int, float]]:
+        entries = slice(self.starts[j], self.starts[j + 1])
+        return zip(self.rows[entries].tolist(), self.values[entries].tolist())
+
+    def weigh(self, duals: Floats) -> Floats:
+        """A'y"""
+        weights = np.empty(len(self))
+        _gather(self.starts, self.rows, self.values, duals, weights)
+        return weights
+
+    def activity(self, levels: Floats, height: int) -> Floats:
+        """Ax"""
+        activity = np.zeros(height)
+        _scatter(self.starts, self.rows, self.values, levels, activity)
+        return activity
+
+    def dense(self, height: int, dtype: type = np.float64) -> Array:
+        """The transpose, of the first `height` rows."""
+        dense, kept = np.zeros((len(self), height), dtype), self.rows < height
+        dense[self.owners[kept], self.rows[kept]] = self.values[kept]
+        return dense
+
+    def scaled(self, factors: Floats) -> "Matrix":
+        """Each column times its factor."""
+        return Matrix(self.starts, self.rows, self.values * np.repeat(factors, self.lengths))
+
+    def among(self, rows: Array) -> "Matrix":
+        """Only the rows that this mask marks, numbered anew."""
+        if rows.all():
+            return self
+        kept, numbers = rows[self.rows], np.cumsum(rows) - 1
+        lengths = np.bincount(self.owners[kept], minlength=len(self))
+        return Matrix.of(lengths, numbers[self.rows[kept]], self.values[kept])
+
+
+@kernel
+def _copy_columns(rows: Ints, values: Floats, firsts: Ints, starts: Ints, new_rows: Ints, new_values: Floats) -> None:
+    for j in range(len(firsts)):
+        for k in range(starts[j + 1] - starts[j]):
+            new_rows[starts[j] + k] = rows[firsts[j] + k]
+            new_values[starts[j] + k] = values[firsts[j] + k]
+
+
+@kernel
+def _gather(starts: Ints, rows: Ints, values: Floats, duals: Floats, weights: Floats) -> None:
+    for j in range(len(weights)):
+        total = 0.0
+        for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            total += values[k] * duals[np.uint32(rows[k])]
+        weights[j] = total
+
+
+@kernel
+def _scatter(starts: Ints, rows: Ints, values: Floats, levels: Floats, activity: Floats) -> None:
+    for j in range(len(levels)):
+        level = levels[j]
+        for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            activity[np.uint32(rows[k])] += values[k] * level

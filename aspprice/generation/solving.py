@@ -1,0 +1,28 @@
+"""What the loop calls on for whole solutions, before the solver branches: primal heuristics, and a finisher."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from aspprice.base.clock import Clock
+from aspprice.generation.columns import Columns, Solution
+from aspprice.generation.node import Node
+from aspprice.generation.rounds import TreeProgress
+
+
+class Heuristic(Protocol):
+    def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
+        """`lp` roughly solves the node's LP, and `pool` has columns that suit the node. It keeps its own schedule."""
+
+
+class Advance(NamedTuple):
+    """What a stretch of finishing has proved and found."""
+
+    bound: float = -math.inf
+    solution: Solution | None = None
+    tree: TreeProgress | None = None
+
+
+class Finisher(Protocol):
+    def advances(self, node: Node, value: float, quick: bool, clock: Clock) -> Iterator[Advance]:
+        """Try to settle a node of that LP value without pricing. The caller applies each before it asks for more."""

@@ -1,0 +1,63 @@
+"""All the families of a master, and the way between the user's columns and the loop's."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from aspprice.generation.columns import Columns, Solution
+from aspprice.generation.formulation import Kind
+from aspprice.kinds.column import Column, as_column
+from aspprice.kinds.family import Family, Rows, Setup, Solvers
+from aspprice.kinds.mixture import Mixture
+
+
+class Catalog:
+    def __init__(self, rows: Rows, families: Sequence[Family]) -> None:
+        self.rows = rows
+        self.families = families
+        self._family_of = dict(sorted((number, family) for family in families for number in family.kinds))
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(family.kinds[number] for number, family in self._family_of.items())
+
+    def solvers(self, setup: Setup) -> Solvers:
+        each = [family.solvers(setup) for family in self.families]
+        return each[0] if len(each) == 1 else Solvers(Mixture([solvers.pricer for solvers in each]))
+
+    def encode(self, given: Iterable[Any]) -> Solution:
+        """Each column gets its own kind, or else the first that takes it. A dict gives their values, which are else 1."""
+        pairs = given.items() if isinstance(given, Mapping) else ((column, 1.0) for column in given)
+        by_kind: dict[int, list[tuple[Column, float]]] = {}
+        for item, value in pairs:
+            if (column := as_column(item)).entries or column.cost is not None or column.kind is not None:
+                by_kind.setdefault(self._kind_for(column), []).append((column, value))
+        batches = [self._family_of[k].encode(k, [column for column, _ in part]) for k, part in by_kind.items()]
+        values = np.array([value for part in by_kind.values() for _, value in part], dtype=np.float64)
+        if not (np.isfinite(values) & (values >= 0)).all():
+            raise ValueError("the values of a solution's columns must be finite numbers of 0 or more")
+        return Solution(Columns.joined(*batches), values)
+
+    def decode(self, columns: Columns) -> list[Column]:
+        decoded: dict[int, Column] = {}
+        for family in self.families:
+            own = np.flatnonzero(np.isin(columns.kinds, list(family.kinds)))
+            decoded.update(zip(own.tolist(), family.decode(columns[own])))
+        return [decoded[j] for j in range(len(columns))]
+
+    def briefly(self, columns: Columns) -> list[Column | frozenset[Hashable]]:
+        kinds = columns.kinds.tolist()
+        return [self._family_of[kind].brief(column) for kind, column in zip(kinds, self.decode(columns))]
+
+    def _kind_for(self, column: Column) -> int:
+        for label in column.entries.keys() - self.rows.position.keys():
+            raise ValueError(f"a column holds {label!r}, which is not a vertex or the label of a row")
+        if column.kind is not None and column.kind not in self._family_of:
+            raise ValueError(f"{column} has a kind that is not a position in kinds")
+        reasons = []
+        for number in self._family_of if column.kind is None else [column.kind]:
+            if (reason := self._family_of[number].refusal(number, column)) is None:
+                return number
+            reasons.append(reason)
+        raise ValueError(f"no kind takes the column {column.entries}: {'; '.join(dict.fromkeys(reasons))}")

@@ -1,0 +1,77 @@
+"""A *family* is one kind of column, or several that are priced together. It owns what its columns mean."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
+from aspprice.core.model import ModelSource
+from aspprice.finishing.limits import Method
+from aspprice.finishing.tree import TreeRunner
+from aspprice.generation.columns import Columns
+from aspprice.generation.context import Context
+from aspprice.generation.formulation import Kind
+from aspprice.generation.pricing import Pricer
+from aspprice.generation.solving import Heuristic
+from aspprice.kinds.column import Column
+from aspprice.pricing.problem import PricingProblem
+from aspprice.pricing.settings import Settings
+
+
+class Place(NamedTuple):
+    """Where a kind stands in the master."""
+
+    #: Its position in `kinds`, and the numbers of its count rows.
+    number: int
+    count_rows: tuple[int, ...]
+
+
+class Rows(NamedTuple):
+    labels: Sequence[Hashable]
+    position: Mapping[Hashable, int]
+    #: What the user's costs are multiplied by, to be minimized.
+    sign: int
+
+
+class Setup(NamedTuple):
+    """What a family needs for one solve."""
+
+    context: Context
+    settings: Settings
+    predictor: ModelSource
+    on_pricing: Callable[[PricingProblem], object] | None
+    tree: TreeRunner
+
+
+class Solvers(NamedTuple):
+    """A family's pricer, and the heuristics and ways of finishing that only it can offer."""
+
+    pricer: Pricer
+    heuristics: Sequence[Heuristic] = ()
+    methods: Sequence[Method] = ()
+
+
+class Family:
+    #: By their numbers.
+    kinds: dict[int, Kind]
+
+    def survey(self, lower: Floats, clock: Clock) -> None:
+        """Before a solve, learn the size of the costs if that is not known. `lower` has all rows' lower sides."""
+
+    def refusal(self, number: int, column: Column) -> str | None:
+        """Why that is no column of this kind, if it is not."""
+        raise NotImplementedError
+
+    def encode(self, number: int, columns: Sequence[Column]) -> Columns:
+        """Columns that it does not refuse."""
+        raise NotImplementedError
+
+    def decode(self, columns: Columns) -> list[Column]:
+        raise NotImplementedError
+
+    def brief(self, column: Column) -> Column | frozenset[Hashable]:
+        """The least that `encode` needs to know of it."""
+        return column
+
+    def solvers(self, setup: Setup) -> Solvers:
+        raise NotImplementedError

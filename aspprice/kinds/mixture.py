@@ -1,0 +1,63 @@
+"""Several families' pricers as one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aspprice.base.arrays import Bools, Floats
+from aspprice.base.clock import Clock
+from aspprice.generation.columns import Columns
+from aspprice.generation.decisions import Decisions
+from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
+
+
+class Mixture(Pricer):
+    def __init__(self, pricers: Sequence[Pricer]) -> None:
+        self._pricers = pricers
+
+    def focus(self, decisions: Decisions) -> None:
+        for pricer in self._pricers:
+            pricer.focus(decisions)
+
+    def guess(self) -> Guess:
+        duals, spreads = zip(*(pricer.guess() for pricer in self._pricers))
+        return Guess(np.min(duals, axis=0), float(np.mean(spreads)))
+
+    def start(self, has_columns: bool, clock: Clock) -> Start:
+        return Start(Columns.joined(*(pricer.start(has_columns, clock).columns for pricer in self._pricers)))
+
+    def propose(self, query: Query, clock: Clock) -> Priced:
+        return _merged([pricer.propose(query, clock) for pricer in self._pricers])
+
+    def prove(self, query: Query, clock: Clock) -> Priced:
+        return _merged([pricer.prove(query, clock) for pricer in self._pricers])
+
+    def remember(self, columns: Columns, is_solution: bool) -> None:
+        for pricer in self._pricers:
+            pricer.remember(columns, is_solution)
+
+    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+        lists = []
+        for pricer in self._pricers:
+            if (listed := pricer.list_within(duals, slack, budget, clock)) is None:
+                return None
+            lists.append(listed)
+            budget = budget._replace(columns=max(1, budget.columns - len(listed)))
+        return Columns.joined(*lists)
+
+    def barred_beyond(self, duals: Floats, slack: float) -> Bools | None:
+        tables = [table for pricer in self._pricers if (table := pricer.barred_beyond(duals, slack)) is not None]
+        return np.logical_or.reduce(tables) if tables else None
+
+    def conflicts(self) -> Floats | float:
+        return sum(pricer.conflicts() for pricer in self._pricers)
+
+
+def _merged(parts: list[Priced]) -> Priced:
+    """One family's feasible duals say nothing of another's columns, so they are dropped."""
+    return Priced(
+        Columns.joined(*(part.columns for part in parts)),
+        np.max([part.seen for part in parts], axis=0),
+        np.max([part.ceilings for part in parts], axis=0),
+        max(parts, key=lambda part: (bool(part.stage), part.seen.max())).stage,
+    )

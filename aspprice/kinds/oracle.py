@@ -1,0 +1,227 @@
+"""Columns with any entries, which the user's own functions find."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
+from aspprice.generation.columns import NO_COLUMNS, Columns
+from aspprice.generation.decisions import Decisions
+from aspprice.generation.formulation import Kind, Warrant
+from aspprice.generation.matrix import Matrix
+from aspprice.generation.pricing import Guess, Priced, Pricer, Query, Start
+from aspprice.kinds.column import ChosenColumn, Column, as_column
+from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
+from aspprice.kinds.question import SearchProblem
+
+Finder: TypeAlias = Callable[[SearchProblem], Iterable[Column] | None]
+
+_ROUNDING = 2.0**-50
+
+
+@dataclass(frozen=True)
+class Oracle:
+    """A kind of column that your functions price. Each takes a `SearchProblem`, and returns `Column`s with costs."""
+
+    #: Your word that it includes a best column that branching allows, if any improves. Without it there is no bound.
+    exact: Finder | None = None
+    #: It runs first, and promises nothing.
+    heuristic: Finder | None = None
+    #: Whether all entries are 0 or 1, which allows branching on pairs and kinds.
+    binary: bool = False
+    #: Your word that no column costs less than this, and that all costs are whole. Profits have no `least_cost`.
+    least_cost: float = 0
+    whole_costs: bool = False
+    #: Rows that its columns enter with 1, besides those that all columns enter.
+    count_rows: Iterable[Any] = ()
+
+    def __post_init__(self) -> None:
+        functions = [function for function in (self.exact, self.heuristic) if function is not None]
+        if not functions or not all(map(callable, functions)):
+            raise ValueError("an Oracle needs a function for exact, for heuristic, or for both")
+        if not isinstance(self.least_cost, Real) or not self.least_cost < math.inf:
+            raise ValueError(f"least_cost must be a number, not {self.least_cost!r}")
+        if isinstance(self.count_rows, Iterator):  # It could be read only once.
+            object.__setattr__(self, "count_rows", tuple(self.count_rows))
+
+
+class OracleColumns(Family):
+    """A column's key is its `Column`. Unless it `finds_best`, exact pricing promises only some improving column."""
+
+    def __init__(self, oracle: Oracle, place: Place, rows: Rows, finds_best: bool = True) -> None:
+        self.oracle = oracle
+        self.number = place.number
+        self.rows = rows
+        self.finds_best = finds_best
+        #: Some columns, which show the size of the costs.
+        self.samples = NO_COLUMNS
+        self.kind = Kind(
+            place.count_rows,
+            least_cost=oracle.least_cost if rows.sign > 0 else -math.inf,
+            prices=np.ones(int(oracle.whole_costs)),
+            whole_costs=oracle.whole_costs,
+            binary=oracle.binary,
+            least_entry=float(oracle.binary),
+            may_be_empty=True,
+            warrant=Warrant.USER if oracle.exact else Warrant.NONE,
+        )
+
+    @property
+    def kinds(self) -> dict[int, Kind]:  # type: ignore[override]
+        return {self.number: self.kind._replace(prices=np.append(self.kind.prices, self.samples.costs))}
+
+    def survey(self, lower: Floats, clock: Clock) -> None:
+        """Ask what an empty master would: for columns that meet its rows, or else for those of any profit."""
+        needed = (lower > 0) * 1.0
+        query = Query(needed, wanted=1, cost_weight=float(not needed.any()))
+        for function in filter(None, (self.oracle.heuristic, self.oracle.exact)):
+            if not len(self.samples):
+                self.samples = self.ask(function, self.question(query, Decisions(), clock))
+
+    def refusal(self, number: int, column: Column) -> str | None:
+        return self.fault(column)
+
+    def fault(self, column: Column) -> str | None:
+        """Which of the oracle's promises the column breaks."""
+        if column.cost is None:
+            return "an Oracle's column needs its cost"
+        if self.kind.binary and set(column.entries.values()) - {1}:
+            return "binary=True allows only entries of 0 and 1"
+        if self.rows.sign * column.cost < self.kind.least_cost:
+            return f"its cost of {column.cost:g} is below the least_cost of {self.kind.least_cost:g}"
+        if self.oracle.whole_costs and column.cost != round(column.cost):
+            return f"its cost of {column.cost!r} is against whole_costs=True"
+        return None
+
+    def encode(self, number: int, columns: Sequence[Column]) -> Columns:
+        return self.batch(columns)
+
+    def batch(self, columns: Sequence[Column]) -> Columns:
+        number = self.number
+        position, counted = self.rows.position, dict.fromkeys(self.kind.count_rows, 1.0)
+        keys = [column if column.kind == number else replace(column, kind=number) for column in columns]
+        matrix = Matrix.from_dicts({position[label]: x for label, x in key.entries.items()} | counted for key in keys)
+        costs = self.rows.sign * np.array([key.cost for key in keys], dtype=np.float64)
+        return Columns.of(keys, [number] * len(keys), costs, matrix)
+
+    def decode(self, columns: Columns) -> list[Column]:
+        return columns.keys.tolist()
+
+    def solvers(self, setup: Setup) -> Solvers:
+        return Solvers(OraclePricer(self, setup))
+
+    def question(self, query: Query, decisions: Decisions, clock: Clock) -> SearchProblem:
+        labels, capped = self.rows.labels, decisions.capped
+        barred = () if decisions.barred is None else np.flatnonzero(decisions.barred[self.number]).tolist()
+        return SearchProblem(
+            duals=dict(zip(labels, query.duals.tolist())),
+            cost_weight=self.rows.sign * query.cost_weight + 0.0,
+            threshold=query.least_gain() - math.fsum(query.duals[list(self.kind.count_rows)]),
+            together=tuple((labels[u], labels[v]) for u, v, same in decisions.pairs if same),
+            apart=tuple((labels[u], labels[v]) for u, v, same in decisions.pairs if not same),
+            excluded=frozenset(),
+            clock=clock,
+            forbidden=frozenset(labels[v] for v in barred),
+            excluded_columns=frozenset(capped.keys[capped.kinds == self.number].tolist()),
+            kind=self.number,
+        )
+
+    def ask(self, function: Finder, question: SearchProblem) -> Columns:
+        """Exact pricing that ignores branching may have missed the best column that is allowed, so that is an error."""
+        returned = function(question)
+        if isinstance(returned, Column) or not (returned is None or isinstance(returned, Iterable)):
+            raise ValueError(f"the oracle of kind {self.number} must return a list of Columns, not {returned!r}")
+        columns = []
+        for column in map(self._checked, () if returned is None else returned):
+            if question.allows(column):
+                columns.append(column)
+            elif function is self.oracle.exact:
+                raise ValueError(f"exact pricing returned {column}, which branching forbids: see `allows`")
+        return self.batch(columns).without(())
+
+    def _checked(self, returned: object) -> Column:
+        def error(reason: str) -> ValueError:
+            return ValueError(f"the oracle of kind {self.number} returned {returned!r}, and {reason}")
+
+        if not isinstance(returned, Column | ChosenColumn):
+            raise error("that is not a Column")
+        column = as_column(returned)
+        for label in column.entries.keys() - self.rows.position.keys():
+            raise error(f"{label!r} is not the label of a row")
+        if column.kind not in (None, self.number):
+            raise error("it names another kind")
+        if reason := self.fault(column):
+            raise error(reason)
+        return column
+
+
+class OraclePricer(Pricer):
+    def __init__(self, family: OracleColumns, setup: Setup) -> None:
+        self._family = family
+        self._context = setup.context
+        self._decisions = Decisions()
+        #: The last exact search, which need not be asked again.
+        self._last: tuple[Query, Priced] | None = None
+
+    def focus(self, decisions: Decisions) -> None:
+        self._decisions = decisions
+        self._last = None
+
+    def guess(self) -> Guess:
+        """Each row's dual is what a unit of an entry costs in the samples."""
+        samples, n = self._family.samples, len(self._family.rows.labels)
+        entries = float(np.abs(samples.matrix.values[samples.matrix.rows < n]).sum())
+        typical = float(samples.costs.sum()) / entries if entries else 0.0
+        return Guess(np.full(n, typical), 0.3 * abs(typical) or self._context.accuracy.least_price)
+
+    def start(self, has_columns: bool, clock: Clock) -> Start:
+        return Start(self._family.samples)
+
+    def propose(self, query: Query, clock: Clock) -> Priced:
+        oracle = self._family.oracle
+        if oracle.heuristic is None:
+            return self.prove(query, clock)
+        priced = self._call("heuristic", oracle.heuristic, query, clock)
+        return priced if len(priced.columns) or not self._context.proves else self.prove(query, clock)
+
+    def prove(self, query: Query, clock: Clock) -> Priced:
+        family = self._family
+        if self._last and self._last[0] is query:
+            return self._last[1]
+        if family.oracle.exact is None or clock.expired():
+            return self._priced("", NO_COLUMNS, 0.0)
+        priced = self._call("exact", family.oracle.exact, query, clock)
+        if not clock.expired() and (family.finds_best or not len(priced.columns)):
+            priced.ceilings[family.number] = self._ceiling(priced.columns, query)
+        self._last = query, priced
+        return priced
+
+    def _call(self, stage: str, function: Finder, query: Query, clock: Clock) -> Priced:
+        with self._context.ledger.timing(stage) as entry:
+            found = self._family.ask(function, self._family.question(query, self._decisions, clock))
+            gains = found.gains(query.duals, query.cost_weight)
+            # The function adds up in its own order, so a column that all but reaches the threshold counts.
+            improving = np.flatnonzero(gains + self._errors(found, query) > query.least_gain())
+            best = improving[np.argsort(-gains[improving], kind="stable")]
+            entry["columns"] += len(best)
+        return self._priced(stage, found[best], float(gains.max(initial=0)))
+
+    def _ceiling(self, improving: Columns, query: Query) -> float:
+        gains = improving.gains(query.duals, query.cost_weight) + self._errors(improving, query)
+        return float(gains.max(initial=query.least_gain()))
+
+    @staticmethod
+    def _errors(columns: Columns, query: Query) -> Floats:
+        matrix = columns.matrix
+        sizes = replace(matrix, values=np.abs(matrix.values)).weigh(np.abs(query.duals))
+        return _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
+
+    def _priced(self, stage: str, columns: Columns, gain: float) -> Priced:
+        seen, ceilings = np.full((2, len(self._context.formulation.kinds)), -np.inf)
+        seen[self._family.number], ceilings[self._family.number] = gain, np.inf
+        return Priced(columns, seen, ceilings, stage)

@@ -1,0 +1,50 @@
+"""A subproblem as a family of the master: an oracle whose promises are read off the model."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from aspprice.generation.columns import Columns
+from aspprice.generation.formulation import Kind, Warrant, least_products
+from aspprice.kinds.column import Column
+from aspprice.kinds.family import Place, Rows
+from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.subproblem.description import Linear, Subproblem
+from aspprice.kinds.subproblem.solver import SubproblemSolver
+
+
+class SubproblemColumns(OracleColumns):
+    def __init__(self, subproblem: Subproblem, linear: Linear, place: Place, rows: Rows) -> None:
+        self._solver = SubproblemSolver(subproblem.model, linear, place.number, rows.sign)
+        super().__init__(Oracle(self._solver.find), place, rows)
+        lowest, highest = linear.entry_ranges()
+        counts = linear.has_whole_entries and bool((lowest >= 0).all())
+        costs = least_products(rows.sign * linear.costs, linear.least, linear.most)
+        self.kind = self.kind._replace(
+            least_cost=float(costs.sum()) + rows.sign * linear.offset,
+            prices=np.append(linear.costs, linear.offset),
+            whole_costs=bool(linear.whole[linear.costs != 0].all()),
+            binary=counts and bool((highest <= 1).all()),
+            least_entry=float(counts),
+            warrant=Warrant.SOLVER,
+        )
+
+    @property
+    def kinds(self) -> dict[int, Kind]:  # type: ignore[override]
+        return {self.number: self.kind}
+
+    def refusal(self, number: int, column: Column) -> str | None:
+        """A column of the user's is checked by solving the subproblem for its entries."""
+        if (cheapest := self._solver.cheapest_with(dict(column.entries))) is None:
+            return "no solution of the Subproblem has these entries"
+        assert cheapest.cost is not None
+        if column.kind is None and column.cost is not None and not math.isclose(column.cost, cheapest.cost):
+            return f"in the Subproblem it costs {cheapest.cost:g}"
+        return None
+
+    def encode(self, number: int, columns: Sequence[Column]) -> Columns:
+        return self.batch([self._solver.cheapest_with(dict(column.entries)) or column for column in columns])
+
+    def fault(self, column: Column) -> str | None:
+        return None

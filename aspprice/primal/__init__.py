@@ -1,0 +1,1 @@
+"""Primal heuristics, which find whole solutions for any master."""

@@ -1,0 +1,116 @@
+"""The rows and kinds that the user has given, from which each solve makes its families of columns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from aspprice.base.graph import Graph
+from aspprice.kinds.catalog import Catalog
+from aspprice.kinds.family import Family, Place, Rows
+from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.search import Search, SearchColumns
+from aspprice.kinds.stable_sets.description import ColumnKind, StableKind, resolve_kinds
+from aspprice.kinds.stable_sets.family import StableSetColumns
+from aspprice.kinds.stable_sets.sets import StableSets
+from aspprice.kinds.stable_sets.transcript import Transcript
+from aspprice.kinds.subproblem.description import Subproblem, read_linear
+from aspprice.kinds.subproblem.family import SubproblemColumns
+from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
+
+AnyKind = ColumnKind | Oracle | Subproblem
+
+
+class Description:
+    """`shared` has the keywords that every `ColumnKind` falls back on."""
+
+    def __init__(
+        self,
+        conflict_graph: Any,
+        rows: Any,
+        count_rows: list[Any],
+        kinds: list[AnyKind] | list[Search],
+        shared: ColumnKind,
+        transcript: Transcript | None,
+    ) -> None:
+        self._kinds = kinds
+        self._transcript = transcript
+        self._only_sets = all(isinstance(kind, ColumnKind | Search) for kind in kinds)
+        graph = _graph(conflict_graph, rows, self._only_sets)
+        #: The conflict graph, with a vertex for each other label too.
+        self.graph = _padded(graph, [label for label in rows if label not in graph.position])
+        #: The labelled constraints, and then the count rows.
+        self.constraints = [*(rows[label] for label in self.graph.labels), *count_rows]
+        self._places = self._place_kinds()
+        shared = replace(shared, vertices=graph.labels) if graph is not self.graph else shared
+        self._stable = self._resolve(
+            {k: kind.over(shared) for k, kind in enumerate(kinds) if isinstance(kind, ColumnKind)}
+        )
+
+    def catalog(self, sign: int, integer: bool) -> Catalog:
+        rows = Rows(self.graph.labels, self.graph.position, sign)
+        families: list[Family] = [self._stable_sets(sign)] if self._stable else []
+        knapsacks, linears = [], {}
+        for kind, place in zip(self._kinds, self._places):
+            if isinstance(kind, Search):
+                families.append(SearchColumns(kind, self.graph, place, rows))
+            elif isinstance(kind, Oracle):
+                families.append(OracleColumns(kind, place, rows))
+            elif isinstance(kind, Subproblem):
+                linears[place.number] = linear = read_linear(kind, place.number, rows, integer)
+                if knapsack := as_knapsack(kind.model, linear, place, rows):
+                    knapsacks.append(knapsack)
+                else:
+                    families.append(SubproblemColumns(kind, linear, place, rows))
+        return Catalog(rows, [*families, *([KnapsackColumns(knapsacks, linears, rows)] if knapsacks else [])])
+
+    def _stable_sets(self, sign: int) -> StableSetColumns:
+        if sign < 0 and self._has_max_costs:
+            raise ValueError("max_costs needs a master that minimizes")
+        kinds = self._stable if sign > 0 else [kind.negated() for kind in self._stable]
+        return StableSetColumns(StableSets(self.graph, kinds), sign, self._transcript)
+
+    def _resolve(self, described: dict[int, ColumnKind]) -> list[StableKind]:
+        kinds = list(described.values())
+        self._has_max_costs = any(kind.max_costs is not None for kind in kinds)
+        if any(kind.sizes is not None for kind in kinds) and all(kind.capacity is None for kind in kinds):
+            raise ValueError("sizes need a capacity")
+        resolved = resolve_kinds(self.graph, kinds, self._only_sets) if kinds else []
+        return [kind._replace(**self._places[k]._asdict()) for k, kind in zip(described, resolved)]
+
+    def _place_kinds(self) -> list[Place]:
+        """Number the count rows. Kinds may share one."""
+        common = tuple(range(self.graph.n, len(self.constraints)))
+        numbers: dict[int, int] = {}
+        places = []
+        for k, kind in enumerate(self._kinds):
+            own: Iterable[Any] = getattr(kind, "count_rows", ())
+            keyed = [(row, row.ptr() if isinstance(row, pyscipopt.Constraint) else id(row)) for row in own]
+            if len({key for _, key in keyed}) < len(keyed):
+                raise ValueError(f"kind {k} lists a count row twice")
+            for row, key in keyed:
+                if numbers.setdefault(key, len(self.constraints)) == len(self.constraints):
+                    self.constraints.append(row)
+            places.append(Place(k, (*common, *(numbers[key] for _, key in keyed))))
+        return places
+
+
+def _graph(conflict_graph: Any, rows: Mapping[Any, Any], has_all_labels: bool) -> Graph:
+    if not isinstance(rows, Mapping):
+        raise ValueError("rows must be a dict from labels, such as the graph's vertices, to constraints")
+    graph = Graph.from_edges(list(rows), np.zeros((0, 2), int)) if conflict_graph is None else Graph.of(conflict_graph)
+    for label in rows if has_all_labels else ():
+        if label not in graph.position:
+            raise ValueError(f"rows has an entry for {label!r}, which is not a vertex of the conflict graph")
+    for label in graph.labels:
+        if label not in rows:
+            raise ValueError(f"vertex {label!r} has no row")
+    return graph
+
+
+def _padded(graph: Graph, labels: list[Any]) -> Graph:
+    if not labels:
+        return graph
+    return Graph(np.pad(graph.indptr, (0, len(labels)), mode="edge"), graph.indices, [*graph.labels, *labels])
