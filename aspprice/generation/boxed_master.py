@@ -21,6 +21,7 @@ from aspprice.generation.pricing import Guess, Priced
 
 _WIDER, _NARROWER = 2.0, 0.8
 _WIDEST = 1e3  # Times the highest price.
+_FAR = 100  # Times the largest side. A variable stays below about that.
 _GOOD_SHARE = 0.3  # Of the promised gain, for a step to pay; and of the gap, for the walls to matter.
 _SHORTFALL = 0.02  # The total by which a feasible solution may miss the rows.
 _HANDED_OVER = 2.5  # Columns a row. Equations need more than a basis, as the solution only nearly meets them.
@@ -73,7 +74,9 @@ class BoxedMaster(CentralMaster):
             raise np.linalg.LinAlgError("the duals diverge: the master seems infeasible")
         own, origin, walls = self._own, self._origin[self._rows], self._width * self._reach
         costs = np.concatenate([own.costs - own.matrix.weigh(origin), walls, walls, -self.columns.gains(self._origin)])
-        program = Program(self._matrix, costs, own.sides, own.caps)
+        # Without a toll, variables that cost nothing and break no row would grow without end.
+        toll = gap * self.size / (len(costs) * _FAR * max(1.0, float(np.abs(own.sides).max())))
+        program = Program(self._matrix, costs + toll, own.sides, own.caps)
         start = interior(program, self._point.x, self._point.y, max(self._distance, gap * self.size))
         self._approach(program, start, gap, clock, threads)
         above, below = self._point.x[len(own.costs) : len(self._helpers)].reshape(2, -1)

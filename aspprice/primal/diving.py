@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.generation.boxed_master import BoxedMaster
 from aspprice.generation.centered import MAX_ROWS, CenteredDuals
@@ -27,6 +28,7 @@ _QUIET_SECONDS = 0.2  # Most small masters are solved sooner.
 _SHARE = 0.25  # Of the time, once there is a solution.
 _PERSISTENCE = 10  # While there is none, the root may dive for this many times as long as the solve has taken.
 _MOST_DISCREPANCIES = 3
+_DEPTH = 5  # Steps a row. Only with negative entries or no optimum could a dive go on for ever.
 _BATCH = 10  # A step fixes one column for every so many that are still to come.
 _LEAST_VALUE, _NEARLY_WHOLE = 0.02, 0.05
 _TOLERANCE, _STEP_TOLERANCE = 3e-4, 0.05  # In a step's LP value: as a share of it, and in steps of the objective.
@@ -37,6 +39,7 @@ class _Step(NamedTuple):
     fixed: Solution
     pool: Columns
     guess: Guess
+    depth: int
     #: Of the LP before it.
     value: float
     discrepancies: int
@@ -55,7 +58,7 @@ class Diving:
         try:
             with blas_threads(node.formulation.height, node.context.threads):
                 for discrepancies in range(_MOST_DISCREPANCIES + 1 if node.at_root else 1):
-                    first = _Step(NO_SOLUTION, pool, self._guess(node), lp.cost, discrepancies)
+                    first = _Step(NO_SOLUTION, pool, self._guess(node), 0, lp.cost, discrepancies)
                     # The first dive always ends, as half of one is worth nothing.
                     for solution in self._dive(node, first, lp, limited if discrepancies else clock):
                         yield solution
@@ -80,8 +83,8 @@ class Diving:
             rest = node.formulation.after(step.fixed)
             if (master := _solved(node, rest, step, clock)) is None:
                 continue
-            step = step._replace(pool=master.columns, guess=master.center, value=master.value)
-            following = _next_steps(step, rest, master.solution)
+            step = step._replace(pool=master.columns, guess=master.center, depth=step.depth + 1, value=master.value)
+            following = _next_steps(step, rest, master.solution) if step.depth < _DEPTH * rest.height else []
             stack += following
             if len(rest.own.costs):
                 solution = None if following else self._completed(node, step.fixed, clock)
@@ -125,8 +128,9 @@ def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:
 
 def _next_steps(step: _Step, rest: Formulation, lp: Solution) -> list[_Step]:
     """The best comes last."""
-    order = np.argsort(-lp.values, kind="stable")[: np.count_nonzero(lp.values > _LEAST_VALUE)]
-    columns, values = lp.columns[order], lp.values[order]
+    values = np.minimum(lp.values, _most_of_use(rest, lp.columns))
+    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > _LEAST_VALUE)]
+    columns, values = lp.columns[order], values[order]
     whole = np.floor(values + _NEARLY_WHOLE)
     batch = max(1, np.count_nonzero(whole), int((values - whole).sum()) // _BATCH)
     steps = []
@@ -137,6 +141,15 @@ def _next_steps(step: _Step, rest: Formulation, lp: Solution) -> list[_Step]:
                 step._replace(fixed=Solution.joined(step.fixed, fixed), discrepancies=step.discrepancies - rank)
             )
     return steps[::-1]
+
+
+def _most_of_use(rest: Formulation, columns: Columns) -> Floats:
+    """Beyond this value a column neither earns anything, nor helps a row to its side."""
+    rows, entries = columns.matrix.rows, columns.matrix.values
+    missing = np.where(entries > 0, rest.need[rows], np.minimum(rest.room[rows], 0))
+    most = np.zeros(len(columns))
+    np.maximum.at(most, columns.matrix.owners, np.ceil(missing / entries - 1e-9))
+    return np.where(columns.costs < 0, np.inf, most)
 
 
 def _fitting(rest: Formulation, wanted: Solution) -> Solution:
