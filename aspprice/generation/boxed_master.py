@@ -3,6 +3,8 @@
 Each row can be met by artificial variables, at the prices of the box's two walls. So the master is always feasible, and
 its duals cannot swing far. The box is centered on the duals of the best estimate so far. It widens while steps to its
 walls pay, and narrows while they do not.
+
+The artificials could pay for any number of profitable columns, so one more row limits the columns' total.
 """
 
 from typing import NamedTuple
@@ -47,19 +49,23 @@ class BoxedMaster(CentralMaster):
         formulation, rows = node.formulation, _live_rows(node)
         self._node = node
         self._own = _helpers(formulation, rows)
-        height = int(rows.sum())
+        height, total_side = int(rows.sum()), max(1.0, float(np.abs(self._own.sides).sum()))
         walls = (Matrix.singletons(np.arange(height), sign) for sign in (1, -1))
+        helpers = Matrix.joined(self._own.matrix, *walls, Matrix.singletons(np.array([height]), 1))
         center = np.pad(guess.duals, (0, formulation.height - len(guess.duals))) * rows
-        super().__init__(rows, Matrix.joined(self._own.matrix, *walls), node.lagrangian.signed(center))
+        super().__init__(rows, helpers, node.lagrangian.signed(center))
+        self._point = self._point._replace(y=np.zeros(height + 1))
+        self._sides = np.append(self._own.sides, 1 + min(formulation.most_columns_at_any_cost, _FAR * total_side))
         self._width = guess.spread
         self._widest = _WIDEST * max(guess.spread, float(node.context.accuracy.prices.max(initial=0)))
         # The dual of a count row balances those of a whole column.
-        self._reach = np.where(
-            np.flatnonzero(rows) < formulation.labelled, 1.0, max(1.0, np.abs(self._own.sides).sum())
-        )
+        self._reach = np.where(np.flatnonzero(rows) < formulation.labelled, 1.0, total_side)
         self.value = np.inf
-        self._distance = self.size = self._width * max(1.0, float(np.abs(self._own.sides).sum()))
-        self._pull = self._objective = 0.0
+        self.size = self._width * total_side
+        #: How far the next start is from the optimum; the last solution's cost; and the artificials' share of it.
+        self._distance = self.size
+        self._objective = 0.0
+        self._pull = 0.0
 
     @property
     def duals(self) -> Floats:
@@ -73,13 +79,15 @@ class BoxedMaster(CentralMaster):
         if self._width > self._widest:
             raise np.linalg.LinAlgError("the duals diverge: the master seems infeasible")
         own, origin, walls = self._own, self._origin[self._rows], self._width * self._reach
-        costs = np.concatenate([own.costs - own.matrix.weigh(origin), walls, walls, -self.columns.gains(self._origin)])
+        costs = np.concatenate([own.costs - own.matrix.weigh(origin), walls, walls, [0], -self.columns.gains(self._origin)])
         # Without a toll, variables that cost nothing and break no row would grow without end.
         toll = gap * self.size / (len(costs) * _FAR * max(1.0, float(np.abs(own.sides).max())))
-        program = Program(self._matrix, costs + toll, own.sides, own.caps)
+        tolled = costs + toll
+        tolled[len(self._helpers) - 1] = 0
+        program = Program(self._matrix, tolled, self._sides, own.caps)
         start = interior(program, self._point.x, self._point.y, max(self._distance, gap * self.size))
         self._approach(program, start, gap, clock, threads)
-        above, below = self._point.x[len(own.costs) : len(self._helpers)].reshape(2, -1)
+        above, below = self._point.x[len(own.costs) : len(self._helpers) - 1].reshape(2, -1)
         shortfalls = np.abs(above - below)
         self._objective = own.paid + float(own.sides @ origin + costs @ self._point.x)
         self._pull = float(walls @ shortfalls)
@@ -101,16 +109,20 @@ class BoxedMaster(CentralMaster):
         if not self.is_feasible and self._pull > 10 * promised:
             self._width *= _WIDER
         # The count rows take up the new columns' gains, and a little more, so that the next start is feasible.
-        start = self._node.lagrangian.repaired(duals, 1.25 * np.maximum(priced.seen, 0)).duals
+        start = self._node.lagrangian.repaired(duals, 1.25 * np.maximum(priced.seen, 0))
+        total_dual = min(self._point.y[-1], -start.leftover)
         if gain > 0:
             self._origin, self.estimate = repaired.duals * self._rows, estimate
-        self._point = self._point._replace(y=(start - self._origin)[self._rows])
+        self._point = self._point._replace(y=np.append((start.duals - self._origin)[self._rows], total_dual))
         if np.isfinite(estimate):
             self._distance = max(self._distance, self._objective - estimate)
         self.size = max(self._node.context.accuracy.size(self.value), self._distance)
 
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         return self.columns[np.argsort(-self.promise, kind="stable")[: int(_HANDED_OVER * self.height)]], None
+
+    def _entries(self, columns: Columns) -> Matrix:
+        return super()._entries(columns).with_row(self.height)
 
 
 def _live_rows(node: Node) -> Bools:
@@ -121,6 +133,7 @@ def _live_rows(node: Node) -> Bools:
         idle[:n] |= node.decisions.barred.all(axis=0) & (formulation.upper[:n] >= 0)
     idle &= formulation.lower <= 0
     idle[formulation.own.matrix.rows] = idle[n:] = False
+    idle[0] &= not idle.all()
     return ~idle
 
 
@@ -133,6 +146,10 @@ def _helpers(formulation: Formulation, rows: Bools) -> _Helpers:
     base = np.where(np.isfinite(least), least, np.where(np.isfinite(most), most, 0))
     # A variable can move up from its base, or down. Only a free one can do both.
     ranges, signs = np.concatenate([most - base, base - least]), np.repeat([1.0, -1.0], len(base))
+    # Like the columns, the user's variables must not run off with the artificials.
+    largest = np.abs(np.concatenate([base, [1]])).sum() / np.abs(own.matrix.values).min(initial=1, where=own.matrix.values != 0)
+    is_own = np.tile(np.arange(len(base)) < len(own.costs), 2)
+    ranges[is_own & np.isinf(ranges)] = _FAR * largest
     moves = np.flatnonzero(ranges > 0)
     moves = moves[np.argsort(np.isinf(ranges[moves]), kind="stable")]
     variables, caps = moves % len(base), ranges[moves]

@@ -100,7 +100,8 @@ class CenteredDuals:
         self._gap = float(np.clip(master.gap_share * relative, _FINEST_GAP, _WIDEST_GAP))
         value, estimate = self._marks
         self._stalled += 1
-        if self.value < value - 1e-3 * gap or master.estimate > estimate + 1e-3 * gap:
+        notable = 1e-3 * max(gap, _FINEST_GAP * master.size)
+        if self.value < value - notable or master.estimate > estimate + notable:
             self._marks, self._stalled = (min(value, self.value), max(estimate, master.estimate)), 0
         self.finished |= self._stalled >= _STALL_ROUNDS
 

@@ -38,14 +38,14 @@ class CentralMaster:
         self._origin = origin
         self._permanent = len(permanent)
         self._capacity = _CAPACITY * self.height + len(permanent)
-        self._matrix = Matrix.joined(helpers, permanent.matrix.among(rows))
+        self._matrix = Matrix.joined(helpers, self._entries(permanent))
         #: The last iterate, without the caps' part. A new column has x = z = 0.
         self._point = Point(np.ones(len(self._matrix)), np.zeros(self.height), np.zeros(len(self._matrix)))
 
     @property
     def duals(self) -> Floats:
         duals = self._origin.copy()
-        duals[self._rows] += self._point.y
+        duals[self._rows] += self._point.y[: self.height]
         return duals
 
     @property
@@ -72,7 +72,7 @@ class CentralMaster:
         room = self._capacity if beyond_capacity else max(self._capacity // 2, self._capacity - len(columns))
         kept = np.sort(np.argsort(-promise, kind="stable")[: max(self._permanent, room)])
         self.columns = Columns.joined(self.columns[kept] if len(kept) < len(promise) else self.columns, columns)
-        self._matrix = Matrix.joined(self._helpers, self.columns.matrix.among(self._rows))
+        self._matrix = Matrix.joined(self._helpers, self._entries(self.columns))
         x, y, z = self._point
         x, z = (np.concatenate([v[:helpers], v[helpers + kept], np.zeros(len(columns))]) for v in (x, z))
         self._point = Point(x, y, z)
@@ -89,6 +89,9 @@ class CentralMaster:
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         """The few columns that the solver's LP needs, and a solution over them if there is one."""
         raise NotImplementedError
+
+    def _entries(self, columns: Columns) -> Matrix:
+        return columns.matrix.among(self._rows)
 
     def _approach(self, program: Program, start: Point, gap: float, clock: Clock, threads: int) -> None:
         x, y, z = approach(program, start, gap, self.size, clock, threads)

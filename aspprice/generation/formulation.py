@@ -136,7 +136,7 @@ class Formulation:
 
         For an infinite value, in some feasible solution. It says how much a small gain can matter.
         """
-        total = self._most_if_free if math.isinf(value) else self._most_at_cost
+        total = self._most_if_free if math.isinf(value) else self.most_columns_at_any_cost
         if self.least_cost > 0:
             own = self.own
             spent = self.paid + float(least_products(own.costs, own.least, own.most).sum())
@@ -157,7 +157,7 @@ class Formulation:
         return self._most_within(np.maximum(self.need, 0))
 
     @cached_property
-    def _most_at_cost(self) -> float:
+    def most_columns_at_any_cost(self) -> float:
         if self.least_cost >= 0:
             return self._most_if_free
         endless = np.isinf(self.room)

@@ -53,8 +53,7 @@ def interior(program: Program, x: Floats, y: Floats, gap: float) -> Point:
     reduced = program.costs - program.matrix.weigh(y)
     most = max(1.0, float(x.max()))
     z = np.maximum(np.abs(reduced), LIFT * mu / most)
-    v = np.maximum(-reduced[:capped], 0) + LIFT * mu / program.caps
-    z[:capped] = reduced[:capped] + v
+    z[:capped], v = (np.maximum(sign * reduced[:capped], 0) + LIFT * mu / program.caps for sign in (1, -1))
     x, z = np.concatenate([x, program.caps - x[:capped]]), np.concatenate([z, v])
     return Point(np.maximum(x, LIFT * mu / z), y, z)
 

@@ -89,6 +89,11 @@ class Matrix:
         """Each column times its factor."""
         return Matrix(self.starts, self.rows, self.values * np.repeat(factors, self.lengths))
 
+    def with_row(self, row: int) -> "Matrix":
+        """Each column also has 1 in that row, which comes after all others."""
+        ends = self.starts[1:]
+        return Matrix(self.starts + np.arange(len(self.starts)), np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
+
     def among(self, rows: Array) -> "Matrix":
         """Only the rows that this mask marks, numbered anew."""
         if rows.all():

@@ -66,6 +66,12 @@ class Description:
                     families.append(SubproblemColumns(kind, linear, place, rows))
         return Catalog(rows, [*families, *([KnapsackColumns(knapsacks, linears, rows)] if knapsacks else [])])
 
+    def check_sense(self, sign: int) -> None:
+        """The master's sense may be set after the pricer is attached, so this waits for the solve."""
+        for k, kind in enumerate(self._kinds):
+            if isinstance(kind, Subproblem) and sign > 0 and kind.model.getObjectiveSense() == "maximize":
+                raise ValueError(f"the Subproblem of kind {k} maximizes, and the master minimizes")
+
     def _stable_sets(self, sign: int) -> StableSetColumns:
         if sign < 0 and self._has_max_costs:
             raise ValueError("max_costs needs a master that minimizes")

@@ -34,13 +34,15 @@ class Layout(NamedTuple):
 
 
 def read_layout(model: pyscipopt.Model, description: Description, integer: bool, clock: Clock | None = None) -> Layout:
-    """With a clock, the kinds may price in order to learn the size of their costs."""
+    """A solve gives its clock, and the kinds may then price in order to learn the size of their costs."""
     rows, sign = description.constraints, 1 if model.getObjectiveSense() == "minimize" else -1
     _check(model, description)
     catalog, own, all_rows = description.catalog(sign, integer), model.getVars(), rows + _side_rows(model, rows)
     lower, upper = (with_infinities(model, list(map(side, all_rows))) for side in (model.getLhs, model.getRhs))
-    for family in catalog.families if clock else ():
-        family.survey(lower, clock)
+    if clock:
+        description.check_sense(sign)
+        for family in catalog.families:
+            family.survey(lower, clock)
     variables = _own_variables(model, own, all_rows, sign)
     formulation = Formulation(catalog.kinds, description.graph.n, lower, upper, variables, other_pricers(model))
     accuracy = Accuracy(formulation, integer)

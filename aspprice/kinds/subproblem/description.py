@@ -63,7 +63,8 @@ class Linear(NamedTuple):
 
 def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) -> Linear:
     model, name = subproblem.model, f"the Subproblem of kind {number}"
-    _check_model(model, name, rows.sign)
+    if plugins := _plugins(model) - _plugins(None):
+        raise ValueError(f"{name} has the Python plugin {min(plugins)}, which a copy would lack: use an Oracle")
     variables = model.getVars(transformed=False)
     position = {x.ptr(): j for j, x in enumerate(variables)}
     coefficients, constants = np.zeros((len(subproblem.entries), len(variables))), np.zeros(len(subproblem.entries))
@@ -89,13 +90,6 @@ def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) 
     return Linear(
         names, least, most, whole, costs, model.getObjoffset(), list(subproblem.entries), coefficients, constants
     )
-
-
-def _check_model(model: pyscipopt.Model, name: str, sign: int) -> None:
-    if sign > 0 and model.getObjectiveSense() == "maximize":
-        raise ValueError(f"{name} maximizes, and the master minimizes: its objective must be the column's cost")
-    if plugins := _plugins(model) - _plugins(None):
-        raise ValueError(f"{name} has the Python plugin {min(plugins)}, which a copy would lack: use an Oracle")
 
 
 def _plugins(model: pyscipopt.Model | None) -> set[str]:
