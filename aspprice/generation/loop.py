@@ -122,7 +122,7 @@ class Loop:
                     self._seek_solutions(master.value, master.solution, master.columns, clock)
             self._generate(source, clock)
             self._centering.has_run(node, source)
-            if self._context.integer and master.leads_search and not node.closed:
+            if self._context.integer and master.leads_search and master.is_feasible and not node.closed:
                 self._search(master.value, master.solution, master.columns, clock)
         if not (node.closed and master.leads_search):
             columns, solution = master.handover(node.bound)
