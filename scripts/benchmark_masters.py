@@ -53,7 +53,7 @@ def compare(peer: str, theirs: dict[str, float], ours: dict[str, float], limit: 
 def main(
     data: Literal["assignment", "medians"],
     *names: str,
-    pricing: Literal["kinds", "subproblem", "oracle", "none"] = "kinds",
+    pricing: Literal["kinds", "subproblem", "mip", "oracle", "none"] = "kinds",
     root: bool = False,
     time_limit: float = 60,
     scip: bool = False,

@@ -62,7 +62,7 @@ def solve(instance: Instance, pricing: str, seconds: float, integer: bool, **opt
     model.setParam("limits/time", seconds)
     rows = {job: model.addCons(Expr() == 1, modifiable=True) for job in range(instance.costs.shape[1])}
     shared = [model.addCons(Expr() <= instance.most_open, modifiable=True)] if instance.most_open else []
-    describe = {"kinds": as_kind, "subproblem": as_subproblem, "mip": as_mip, "oracle": as_oracle}[pricing]
+    describe: Any = {"kinds": as_kind, "subproblem": as_subproblem, "mip": as_mip, "oracle": as_oracle}[pricing]
     kinds = [
         describe(costs, sizes, capacity, [model.addCons(Expr() <= 1, modifiable=True)])
         for costs, sizes, capacity in zip(instance.costs, instance.sizes, instance.capacities.tolist())

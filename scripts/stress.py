@@ -17,7 +17,7 @@ from aspprice.pricing.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
-scaling = importlib.import_module("scaling")
+scaling, random_kinds = map(importlib.import_module, ("scaling", "random_kinds"))
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -104,6 +104,7 @@ def main(
     trees: int = 500,
     masters: int = 5000,
     models: int = 5000,
+    kinds: int = 5000,
     scales: int = 1000,
     first_seed: int = 0,
 ) -> None:
@@ -121,6 +122,11 @@ def main(
     )
     print(f"{models} masters with capacities, costs, demands, kinds or a search:", dict(sorted(outcomes.items())))
     require_paths(outcomes, [f"branched with {name}" for name in random_models.FEATURES] if models else ())
+    outcomes = Counter(
+        word for seed in range(first_seed, first_seed + kinds) for word in check_master(random_kinds, seed)
+    )
+    print(f"{kinds} masters with any columns, kinds and sense:", dict(sorted(outcomes.items())))
+    require_paths(outcomes, random_kinds.PATHS if kinds else ())
     outcomes = Counter(word for seed in range(first_seed, first_seed + scales) for word in check_master(scaling, seed))
     print(f"{scales} masters with the same answer in {len(outcomes)} units, and with a constant of up to 1e13")
 

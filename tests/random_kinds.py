@@ -15,6 +15,7 @@ from aspprice import Column, ColumnKind, Oracle, Subproblem
 INF = np.inf
 BINARY = ("sets", "knapsacks", "binary oracle", "knapsack model", "binary model")
 SHAPES = (*BINARY, "oracle", "integer model")
+ON_OFF = (True, False)
 PATHS = ("enumerated_tree", "enumerated_mip", "centered_master", "diving", "knapsack")
 
 
@@ -22,7 +23,8 @@ class Drawing:
     """Each method makes a kind's columns, as pairs of entries and a cost, and a function that describes the kind."""
 
     def __init__(self, rng, graph, sign, unit, is_signed):
-        self.rng, self.graph, self.n, self.sign, self.unit, self.is_signed = rng, graph, len(graph), sign, unit, is_signed
+        self.rng, self.graph, self.n = rng, graph, len(graph)
+        self.sign, self.unit, self.is_signed = sign, unit, is_signed
 
     def pick(self, *choices):
         return choices[self.rng.integers(len(choices))]
@@ -80,7 +82,8 @@ class Drawing:
 
     def oracle(self, binary=False):
         count = self.pick(6, 15, 40)
-        table = 1 * (self.rng.random((count, self.n)) < self.pick(0.25, 0.45)) if binary else self.entries((count, self.n))
+        shape = count, self.n
+        table = 1 * (self.rng.random(shape) < self.pick(0.25, 0.45)) if binary else self.entries(shape)
         table = np.vstack([table, np.eye(self.n, dtype=int)[: self.pick(0, self.n, self.n)]])
         costs = self.costs(len(table)) + self.unit * 4 * table.sum(axis=1).clip(0)
         columns = [(dict(enumerate(row)), cost) for row, cost in zip(table.tolist(), costs.tolist())]
@@ -122,7 +125,7 @@ def random_master(seed):
     options = {
         "integer": pick(True, True, True, False),
         "centering": pick(None, True, True),
-        "settings": pick({}, {}, {"enumeration": 0}, {"enumeration": 0, "primal_heuristics": False}, {"enumeration": 30}),
+        "settings": pick({}, {}, {"enumeration": 30}, *({"enumeration": 0, "primal_heuristics": on} for on in ON_OFF)),
         "duals": pick(None, None, None, {0: 7 * unit}),
         "theta": pick(None, None, None, 2),
     }

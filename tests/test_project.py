@@ -1,6 +1,7 @@
 """The layering, the documented examples, and the promises to users."""
 
 import ast
+import graphlib
 import inspect
 import json
 import os
@@ -60,6 +61,7 @@ CALLED_BY_KERNELS = {
     "_cheapest_saving",
     "_meet_budget",
     "_survey",
+    "_fill_table",
     "keep_fitting",
     *("_needed", "_read", "_follows", "_add", "_delete", "_hash", "_assign", "_propagate"),
     "_mirror",
@@ -104,16 +106,31 @@ def test_the_checker_stands_apart_and_is_small():
     assert sum(bool(line.strip()) for path in paths for line in path.read_text().splitlines()) < 550
 
 
-def test_the_loop_does_not_know_scip():
-    names = {name for path in (ROOT / "aspprice" / "generation").glob("*.py") for name in imports_of(path)}
-    assert not [name for name in names if name.startswith(("aspprice.scip", "pyscipopt"))]
+def test_the_loop_loads_neither_bitsets_nor_scip():
+    folders = [ROOT / "aspprice" / name for name in ("generation", "primal", "branching")]
+    modules = [f"aspprice.{folder.name}.{path.stem}" for folder in folders for path in folder.glob("[a-z]*.py")]
+    loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {', '.join(modules)}; print(*sys.modules)"])
+    assert b"generation.loop" in loaded and not re.findall(
+        rb"\S*(?:bitset|pyscipopt|aspprice\.(?:scip|kinds))\S*", loaded
+    )
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = [path for package in LAYERS for path in (ROOT / package).rglob("[a-z]*.py")]
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    graph = {
+        name: {module for target in imports_of(path) for module in (target, target.rpartition(".")[0])} & set(modules)
+        for name, path in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(modules) > 200
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_examples(capsys, path):
     runpy.run_path(str(path))
     textbook = path.stem.endswith(("coloring", "packing", "scheduling"))
-    assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < (30 if textbook else 60)
+    most = 30 if textbook else 60 if path.stem in ("vehicle_routing", "exam_timetabling") else 40
+    assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < most
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

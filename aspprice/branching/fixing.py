@@ -11,5 +11,5 @@ def after_fixing(node: Node) -> Decisions:
     limit = node.context.accuracy.limit(node.cutoff)
     if node.multipliers is None or math.isinf(limit) or len(node.decisions.bounded):
         return node.decisions
-    barred = node.pricer.barred_beyond(node.multipliers.duals, node.multipliers.slack(limit))
+    barred = node.pricer.barred_beyond(node.multipliers.duals, node.multipliers.slack(limit, node.formulation))
     return node.decisions if barred is None else node.decisions.barring(barred)

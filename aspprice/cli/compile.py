@@ -20,6 +20,7 @@ _OURS = (
     "masters",
     "listed_columns",
     "limited_columns",
+    "knapsacks",
     "baselines",
     "models",
     "routing",

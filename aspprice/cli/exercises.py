@@ -1,6 +1,7 @@
 """Tiny runs that between them call every kernel of `aspprice`, with the types that real runs have."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,26 @@ def limited_columns() -> None:
     pricer = aspprice.StableSetPricer(graph, sizes=numbers, capacity=12, max_costs=numbers)
     for threshold in (1, 100):
         pricer.price(np.full(30, 5), threshold)
+
+
+def knapsacks() -> None:
+    import pyscipopt
+
+    from aspprice.stable import knapsack
+
+    ones = np.ones((1, 1), np.int64)
+    knapsack.best_holding(knapsack.Knapsacks(ones * 1.0, ones, ones[0], ones * 0))
+    model, numbers = pyscipopt.Model(), np.random.default_rng(0).integers(5, 30, (2, 3, 12)).tolist()
+    model.hideOutput()
+    rows = {job: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for job in range(12)}
+    kinds = [
+        aspprice.ColumnKind(vertex_costs=dict(enumerate(costs)), sizes=dict(enumerate(sizes)), capacity=60)
+        for costs, sizes in zip(*numbers)
+    ]
+    options: dict[str, Any] = {"column_cost": 40, "centering": True, "settings": {"enumeration": 0}}
+    pricer = aspprice.attach_pricer(model, rows=rows, kinds=kinds, integer=True, **options)
+    model.optimize()
+    pricer.result()
 
 
 def baselines() -> None:

@@ -31,7 +31,7 @@ class ListedColumns:
 
     def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
         assert node.multipliers
-        duals, slack = node.multipliers.duals, node.multipliers.slack(limit)
+        duals, slack = node.multipliers.duals, node.multipliers.slack(limit, node.formulation)
         if self._tree is None:
             budget = budget._replace(columns=max(1, budget.columns // _MIP_SHARE))
         with node.context.ledger.timing("enumeration") as entry:

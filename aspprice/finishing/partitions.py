@@ -44,7 +44,8 @@ def as_cover(node: Node, listed: Columns, duals: Floats, limit: float) -> CoverP
     fillers = Matrix.singletons(np.flatnonzero(is_equation & rows & (formulation.lower <= 0)), 1)
     matrix = Matrix.joined(listed.matrix, fillers)
     # Real costs are rounded down, which loses less than the gap that is allowed.
-    grain = accuracy.step or GAP * accuracy.size(limit) / (2 * min(formulation.most_columns(limit), demands.sum()) + 2)
+    most_columns = min(formulation.most_columns(limit), float(demands.sum()))
+    grain = accuracy.step or GAP * accuracy.size(limit) / (2 * most_columns + 2)
     costs = np.append(listed.costs, np.zeros(len(fillers))) / grain
     costs = np.round(costs) if accuracy.step else np.floor(costs * (1 - np.sign(costs) * 1e-15))
     duals = duals / grain * rows

@@ -79,7 +79,8 @@ class BoxedMaster(CentralMaster):
         if self._width > self._widest:
             raise np.linalg.LinAlgError("the duals diverge: the master seems infeasible")
         own, origin, walls = self._own, self._origin[self._rows], self._width * self._reach
-        costs = np.concatenate([own.costs - own.matrix.weigh(origin), walls, walls, [0], -self.columns.gains(self._origin)])
+        own_costs, column_costs = own.costs - own.matrix.weigh(origin), -self.columns.gains(self._origin)
+        costs = np.concatenate([own_costs, walls, walls, [0], column_costs])
         # Without a toll, variables that cost nothing and break no row would grow without end.
         toll = gap * self.size / (len(costs) * _FAR * max(1.0, float(np.abs(own.sides).max())))
         tolled = costs + toll
@@ -147,7 +148,8 @@ def _helpers(formulation: Formulation, rows: Bools) -> _Helpers:
     # A variable can move up from its base, or down. Only a free one can do both.
     ranges, signs = np.concatenate([most - base, base - least]), np.repeat([1.0, -1.0], len(base))
     # Like the columns, the user's variables must not run off with the artificials.
-    largest = np.abs(np.concatenate([base, [1]])).sum() / np.abs(own.matrix.values).min(initial=1, where=own.matrix.values != 0)
+    entries = np.abs(own.matrix.values)
+    largest = (1 + np.abs(base).sum()) / entries[entries > 0].min(initial=1)
     is_own = np.tile(np.arange(len(base)) < len(own.costs), 2)
     ranges[is_own & np.isinf(ranges)] = _FAR * largest
     moves = np.flatnonzero(ranges > 0)

@@ -132,7 +132,7 @@ class Formulation:
         return np.array([max(0.0, self.room[list(kind.count_rows)].min(initial=np.inf)) for kind in self.kinds])
 
     def most_columns(self, value: float) -> float:
-        """A total that the columns keep within in some LP optimum worth at most `value`.
+        """A total that the columns keep within in some optimum worth at most `value`, whole or not.
 
         For an infinite value, in some feasible solution. It says how much a small gain can matter.
         """
@@ -168,7 +168,7 @@ class Formulation:
 
     def _most_within(self, activity: Floats) -> float:
         least_entry = min(1.0, *(kind.least_entry for kind in self.kinds))
-        return min(self._most_by_room, float(activity.sum()) / least_entry if least_entry else math.inf)
+        return min(self._most_by_room, float(np.ceil(activity / least_entry).sum()) if least_entry else math.inf)
 
     @cached_property
     def _own_least(self) -> Floats:

@@ -18,16 +18,18 @@ _ROUNDING = 2.0**-50
 
 
 class Multipliers(NamedTuple):
-    """Any solution costs at least `bound` plus the reduced cost of any one of its columns."""
-
     duals: Floats
+    #: The bound if no column had a gain; a ceiling on the gains; and the bound that is left.
+    value: float
+    gain: float
     bound: float
-    #: Whether no column has a gain under them, with no tolerance.
+    #: Whether no column has a gain, with no tolerance.
     feasible: bool
 
-    def slack(self, limit: float) -> float:
-        """The most reduced cost that a column can have in a solution within the limit."""
-        return limit - self.bound + _ROUNDING * abs(limit)
+    def slack(self, limit: float, formulation: Formulation) -> float:
+        """The most reduced cost that a column can have in a solution within the limit. Its other columns may gain."""
+        gains = self.gain * formulation.most_columns(limit) if self.gain > 0 else 0.0
+        return limit - self.value + gains + _ROUNDING * (abs(limit) + gains)
 
 
 class Repaired(NamedTuple):
@@ -66,7 +68,7 @@ class Lagrangian:
         candidates = [Repaired(duals, self.value(duals), float(ceilings.max()))]
         if len(self._private) or self._shared:
             candidates.insert(0, self.repaired(duals, ceilings))
-        bounds = (Multipliers(c.duals, self._less_gains(c.value, c.leftover), c.leftover <= 0) for c in candidates)
+        bounds = (Multipliers(*c, self._less_gains(c.value, c.leftover), c.leftover <= 0) for c in candidates)
         return max(bounds, key=lambda multipliers: multipliers.bound)
 
     def repaired(self, duals: Floats, gains: Floats) -> Repaired:

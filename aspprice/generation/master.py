@@ -38,8 +38,9 @@ class SubMIP(Protocol):
 
 
 class Master(Protocol):
-    #: How many columns it has.
-    size: int
+    @property
+    def size(self) -> int:
+        """How many columns it has."""
 
     @property
     def cutoff(self) -> float:

@@ -81,7 +81,8 @@ class Matrix:
 
     def dense(self, height: int, dtype: type = np.float64) -> Array:
         """The transpose, of the first `height` rows."""
-        dense, kept = np.zeros((len(self), height), dtype), self.rows < height
+        dense: Array = np.zeros((len(self), height), dtype)
+        kept = self.rows < height
         dense[self.owners[kept], self.rows[kept]] = self.values[kept]
         return dense
 
@@ -91,8 +92,8 @@ class Matrix:
 
     def with_row(self, row: int) -> "Matrix":
         """Each column also has 1 in that row, which comes after all others."""
-        ends = self.starts[1:]
-        return Matrix(self.starts + np.arange(len(self.starts)), np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
+        ends, starts = self.starts[1:], self.starts + np.arange(len(self.starts))
+        return Matrix(starts, np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
 
     def among(self, rows: Array) -> "Matrix":
         """Only the rows that this mask marks, numbered anew."""

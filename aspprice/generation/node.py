@@ -92,7 +92,8 @@ class Node:
     def certify(self, duals: Floats | None) -> None:
         """Raise the bound by duals under which no column has a gain."""
         if duals is not None:
-            self.improve(Multipliers(duals, self.lagrangian.value(duals), feasible=True))
+            value = self.lagrangian.value(duals)
+            self.improve(Multipliers(duals, value, gain=0.0, bound=value, feasible=True))
 
     def improve(self, multipliers: Multipliers) -> None:
         """Feasible duals are a certificate, and give way only to others that say clearly more."""

@@ -138,10 +138,11 @@ class SimplexDuals:
 
     def _conclude(self, ceiling: float) -> None:
         """The LP's own duals count the rows and bounds that the formulation lacks, so they may say more."""
-        bound = self._master.lagrangian(self._lp) - self._loss(max(0.0, ceiling))
+        value, loss = self._master.lagrangian(self._lp), self._loss(max(0.0, ceiling))
+        bound, gain = value - loss, ceiling if loss else 0.0
         if self._feasible:
             self.bound = bound
-            self._node.improve(Multipliers(self._lp.duals, bound, feasible=False))
+            self._node.improve(Multipliers(self._lp.duals, value, gain, bound, feasible=False))
         elif bound > 0:
             self.bound = math.inf
             self._node.raise_bound(math.inf)

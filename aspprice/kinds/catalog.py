@@ -1,6 +1,6 @@
 """All the families of a master, and the way between the user's columns and the loop's."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ class Catalog:
         return each[0] if len(each) == 1 else Solvers(Mixture([solvers.pricer for solvers in each]))
 
     def encode(self, given: Iterable[Any]) -> Solution:
-        """Each column gets its own kind, or else the first that takes it. A dict gives their values, which are else 1."""
+        """Each column gets its own kind, or else the first that takes it. Values are 1, unless a dict has them."""
         pairs = given.items() if isinstance(given, Mapping) else ((column, 1.0) for column in given)
         by_kind: dict[int, list[tuple[Column, float]]] = {}
         for item, value in pairs:
@@ -46,7 +46,7 @@ class Catalog:
             decoded.update(zip(own.tolist(), family.decode(columns[own])))
         return [decoded[j] for j in range(len(columns))]
 
-    def briefly(self, columns: Columns) -> list[Column | frozenset[Hashable]]:
+    def briefly(self, columns: Columns) -> list[Any]:
         kinds = columns.kinds.tolist()
         return [self._family_of[kind].brief(column) for kind, column in zip(kinds, self.decode(columns))]
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 
@@ -33,6 +34,14 @@ class Column:
         return (self.kind, self.cost, self.entries) == (other.kind, other.cost, other.entries)
 
     def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process hashes text differently."""
+        return Column, (self.entries, self.cost, self.data, self.kind)
+
+    @cached_property
+    def _hash(self) -> int:
         return hash((self.kind, self.cost, frozenset(self.entries.items())))
 
 
@@ -61,7 +70,7 @@ class ChosenColumn(_Fields):
     @staticmethod
     def of(column: Column, value: float) -> "ChosenColumn":
         chosen = ChosenColumn(frozenset(column.entries), value)
-        vars(chosen).update(vars(column))
+        vars(chosen).update(entries=dict(column.entries), cost=column.cost, data=column.data, kind=column.kind)
         return chosen
 
 

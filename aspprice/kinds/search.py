@@ -40,8 +40,8 @@ class SearchColumns(OracleColumns):
     def __init__(self, search: Search, graph: Graph, place: Place, rows: Rows) -> None:
         if not (callable(search.find) and callable(search.cost) and math.isfinite(search.least_cost)):
             raise ValueError("a Search needs the functions find and cost, and a finite least_cost")
-        functions = (self._find, None) if search.exact else (None, self._find)
-        oracle = Oracle(*functions, binary=True, least_cost=search.least_cost, whole_costs=search.whole_costs)
+        exact, heuristic = (self._find, None) if search.exact else (None, self._find)
+        oracle = Oracle(exact, heuristic, binary=True, least_cost=search.least_cost, whole_costs=search.whole_costs)
         super().__init__(oracle, place, rows, finds_best=False)
         self.kind = self.kind._replace(may_be_empty=False)
         self._search = search

@@ -128,7 +128,7 @@ def attach_pricer(
     model.includePricer(pricer, "aspprice", "columns by Adaptive Solution Prediction")
     model.includeEventhdlr(NodeWatch(slot), "aspprice", "follows the focus node")
     model.includeBranchrule(BranchRule(slot, integer), "aspprice", "SAME/DIFFER", BRANCHING_PRIORITY, -1, 1.0)
-    configure(model)
+    configure(model, len(layout.formulation.kinds))
     return pricer
 
 

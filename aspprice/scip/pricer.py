@@ -4,7 +4,7 @@ SCIP reads SUCCESS with no new column as "this LP is optimal". The pricer says s
 SOLVED. Everything else that adds no column is DIDNOTRUN, which makes SCIP ignore the LP's value.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -83,7 +83,7 @@ class ASPPricer(pyscipopt.Pricer):
             self._catalog.encode(values)
             self._suggestions.append(values)
 
-    def generated(self) -> list[Column | frozenset[Hashable]]:
+    def generated(self) -> list[Any]:
         """Every column of the master so far, as a start for a similar one. A stable set is just its vertices."""
         solve = self._slot.current()[0]
         return solve.layout.catalog.briefly(solve.master.columns)

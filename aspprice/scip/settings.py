@@ -41,14 +41,14 @@ SETTINGS: dict[str, bool | int | float | str] = {
 PREFERENCES: dict[str, int | str] = {
     # Quick-start steepest edge needs a tenth of the default's pivots on degenerate covering LPs.
     "lp/pricing": "q",
-    # Depth first: each node's graph and LP are one decision away from the last.
-    "nodeselection/dfs/stdpriority": 1_000_000,
 }
 BRANCHING_PRIORITY = 10_000_000
 
 
-def configure(model: pyscipopt.Model) -> None:
-    model.setParams(_required() | PREFERENCES)
+def configure(model: pyscipopt.Model, kinds: int) -> None:
+    """With one kind, most nodes have the same bound, and depth first keeps each LP near the last."""
+    order = "dfs" if kinds == 1 else "bfs"
+    model.setParams(_required() | PREFERENCES | {f"nodeselection/{order}/stdpriority": 1_000_000})
 
 
 def restore(model: pyscipopt.Model) -> None:

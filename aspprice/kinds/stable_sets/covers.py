@@ -36,12 +36,11 @@ class ListedCovers:
         #: So many grains make a unit.
         self._grains = round(farley.unit / (common_unit(prices) or 1))
         is_small = setup.context.accuracy.step > 0 and prices.max() * self._grains <= _MAX_COST * farley.unit
-        self._suits = (
-            is_small and formulation.is_plain and bool(np.isin(np.maximum(formulation.lower, 0), (0, 1)).all())
-        )
+        covers_once = np.isin(np.maximum(formulation.lower, 0), (0, 1)).all()
+        self._suits = bool(is_small and formulation.is_plain and covers_once)
 
     def applies(self, node: Node) -> bool:
-        return self._suits and np.count_nonzero(self._farley.demands) <= MAX_ROWS
+        return self._suits and int(np.count_nonzero(self._farley.demands)) <= MAX_ROWS
 
     def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
         farley, scale = self._farley, Scale(self._farley.base, self._farley.unit / self._grains)
@@ -61,17 +60,14 @@ class ListedCovers:
             scale,
             lambda names: farley.solution(sets[names], np.ones(len(names))),
         )
-        on_proof = farley.transcript and partial(farley.transcript.add, farley.posing.graph)
+        on_proof = partial(farley.transcript.add, farley.posing.graph) if farley.transcript else None
         return self._tree.run(node, problem, limit, clock, on_proof)
 
     def _candidate_weights(self, node: Node, clock: Clock) -> list[Floats]:
         """The further from the boundary they are, the fewer columns they leave."""
         farley, rows = self._farley, self._farley.demands > 0
-        rough = (
-            [farley.unit_weights(node.center.duals)]
-            if node.center and (node.at_root or node.simplex_duals is None)
-            else []
-        )
+        has_center = node.at_root or node.simplex_duals is None
+        rough = [farley.unit_weights(node.center.duals)] if node.center and has_center else []
         rough += [np.ones(len(rows))] if node.at_root and farley.sets.uniform else []
         candidates = [] if node.simplex_duals is None else [farley.unit_weights(node.simplex_duals) * rows]
         for weights in rough:

@@ -7,11 +7,13 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Ints
+from aspprice.base.clock import Clock
 from aspprice.base.jit import kernel
 from aspprice.core.model import ModelSource
 from aspprice.generation.ledger import Ledger
 from aspprice.kinds.stable_sets import exact
 from aspprice.kinds.stable_sets.exact import Proof
+from aspprice.kinds.stable_sets.payoff import Payoff
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.pricing.pool import Pool
 from aspprice.pricing.problem import PricingProblem
@@ -41,6 +43,8 @@ class PricingEngine:
         self._plain = sets.plain
         self._settings = settings
         self._stages = settings.built_stages(model)
+        self._payoffs = [Payoff() for _ in self._stages]
+        self._exact_payoff = Payoff()
         self._ledger = ledger
         self._exact = ExactSolver(threads, sub_mip=settings.sub_mips, flow=settings.flows)
 
@@ -52,15 +56,17 @@ class PricingEngine:
     def propose(self, problem: PricingProblem) -> Proposal:
         """Run the heuristic stages."""
         improving, best_weight, best_stage = [problem.no_sets()], 0.0, ""
-        for stage in self._stages if problem.useful.any() else ():
-            if problem.clock.expired() or (getattr(stage, "fallback", False) and any(map(len, improving))):
+        for stage, payoff in zip(self._stages, self._payoffs) if problem.useful.any() else ():
+            if problem.clock.expired() or self._is_skipped(stage, payoff, any(map(len, improving))):
                 continue
+            watch = Clock()
             with self._ledger.timing(name := stage_name(stage)) as entry:
                 sets = stage.search(problem) if isinstance(stage, PackedStage) else self._checked(stage, problem)
                 weights = problem.weigh(sets := _fitted(problem, sets))
                 problem.candidates.append(sets)
                 improving.append(sets[(weights > problem.cutoff) & sets.any(axis=1)])
                 entry["columns"] += len(improving[-1])
+            payoff.record(len(improving[-1]) > 0, watch.charged)
             if weights.max(initial=0) > best_weight:
                 best_weight, best_stage = float(weights.max()), name
         return Proposal(self._select(problem, np.concatenate(improving), self.maximal), best_weight, best_stage)
@@ -72,6 +78,7 @@ class PricingEngine:
         """
         first = bool(self._stages) and self._settings.first_improving
         maximal = self.maximal and not (of_any_size and problem.excluded is not None)
+        watch = Clock()
         with self._ledger.timing("exact") as entry:
             if problem.excluded is None and not len(problem.limits.capacity) and not problem.limits.peaks.any():
                 proof = exact.prove(self._exact, problem, threshold, first)
@@ -81,7 +88,15 @@ class PricingEngine:
             sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1], maximal)
             entry.update({f"{search}_wins": count for search, count in self._exact.wins.items()}, columns=len(sets))
             self._exact.wins.clear()
+        self._exact_payoff.record(len(sets) > 0, watch.charged)
         return proof._replace(sets=sets)
+
+    def _is_skipped(self, stage: Stage, payoff: Payoff, has_columns: bool) -> bool:
+        """A user's stage never rests, nor one that runs alone."""
+        if has_columns and getattr(stage, "fallback", False):
+            return True
+        may_rest = isinstance(stage, PackedStage) and len(self._stages) > 1
+        return may_rest and payoff.rests(has_columns, self._exact_payoff)
 
     def _select(self, problem: PricingProblem, sets: Bits, maximal: bool) -> Bits:
         if not len(sets):

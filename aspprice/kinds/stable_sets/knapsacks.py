@@ -48,7 +48,8 @@ class KnapsackPricing:
     def price(self, weights: Floats, least: Floats, wanted: int, clock: Clock) -> Packed:
         """For each kind, the best sets that weigh more than `least`."""
         count, n = weights.shape
-        sets, kinds = [bitset.empty_sets(0, n)], [np.zeros(0, np.int64)]
+        sets = [bitset.empty_sets(0, n)]
+        kinds: list[Ints] = [np.zeros(0, np.int64)]
         best, heaviest, finished = np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, dtype=bool)
         for batch in self._batches:
             if clock.expired():

@@ -110,7 +110,7 @@ class StableSetPricing(Pricer):
             proof = self._engine.prove(problem, problem.threshold + query.margin, of_any_size)
             harvest.add(k, proof.sets, float(problem.weigh(proof.sets).max(initial=-np.inf)), "exact")
             harvest.heaviest[k] = proof.heaviest if proof.finished else np.inf
-            harvest.feasible = self.farley and self.farley.feasible(problem, proof)
+            harvest.feasible = self.farley.feasible(problem, proof) if self.farley else None
         return harvest.priced(self._columns)
 
     def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
@@ -127,7 +127,7 @@ class StableSetPricing(Pricer):
         return harvest.priced(self._columns)
 
     def early_duals(self, bound: float, goal: float, closing: bool, clock: Clock) -> Floats | None:
-        return self._ladder and self._ladder.climb(bound, goal, closing, clock)
+        return self._ladder.climb(bound, goal, closing, clock) if self._ladder else None
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         from aspprice.kinds.stable_sets.listing import Listing, shortest_list

@@ -17,7 +17,7 @@ from aspprice.stable.greedy import are_stable
 
 
 class StableSets:
-    """A kind is known here by its position k in `kinds`. A column's key is its bitset and its kind's number, as bytes."""
+    """A kind is known here by its position k in `kinds`. A column's key is the bytes of its bitset and its kind."""
 
     def __init__(self, graph: Graph, kinds: Sequence[StableKind]) -> None:
         check_dense_size(graph.n)

@@ -5,6 +5,7 @@ from oracles import fractional_chromatic_number, heaviest_stable_weight, is_stab
 from scipy.optimize import linprog
 
 from aspprice import StableSetPricer
+from aspprice.pricing.greedy import Greedy
 from aspprice.pricing.registry import PRICERS, STAGES
 
 
@@ -75,3 +76,17 @@ def test_a_stage_that_returns_a_bad_set_is_named(returned, cause):
 
     with pytest.raises(ValueError, match=f"careless.*{cause}"):
         StableSetPricer(nx.path_graph(3), stages=[careless]).price([1, 1, 1])
+
+
+def test_a_stage_that_has_stopped_paying_rests_while_others_find_columns(monkeypatch):
+    def first_vertex(problem):
+        return [[0]] if problem.weights[0] > 1 else []
+
+    calls = []
+    monkeypatch.setattr(Greedy, "search", lambda self, problem: calls.append(1) or problem.no_sets())
+    pricer = StableSetPricer(nx.path_graph(3), stages=[first_vertex, "greedy"])
+    for weight, expected in ((2, range(20, 60)), (0.5, [100])):
+        calls.clear()
+        for _ in range(100):
+            pricer.price([weight, 0, 0], exact=False)
+        assert len(calls) in expected
