@@ -163,9 +163,9 @@ class Loop:
     def _search(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:
         """A short list often settles a node sooner than a dive ends. A long one is shorter with a good solution."""
         self._searched = True
-        if self._heuristics and self.node.at_root:
+        if self._heuristics and self.node.at_root and math.isinf(self.node.cutoff):
             self._finish(value, clock, quick=True)
-            self._seek_solutions(value, lp, pool, clock)
+        self._seek_solutions(value, lp, pool, clock)
         self._finish(value, clock, quick=False)
 
     def _seek_solutions(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:

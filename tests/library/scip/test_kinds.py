@@ -327,3 +327,9 @@ def test_the_root_shows_in_scips_log(how, capfd, tmp_path):
     if lines:
         assert "bound" in lines[0] and "centered" in lines[1] and f"{result.history[0].bound:.8g}" in lines[1]
         assert lines[1] in (tmp_path / "log").read_text()
+
+
+def test_the_heuristics_run_below_the_root_too():
+    model, pricer, _ = assignment(8, 80, 0, settings={"enumeration": 0})
+    model.setParam("limits/nodes", 4)
+    assert any("rounding" in round.stages for round in solved(model, pricer).history if round.node > 1)
