@@ -7,25 +7,17 @@ rises a little at a time, and each that has no solution raises the bound.
 
 import math
 from collections.abc import Generator, Iterator, Sequence
-from typing import Protocol
 
 from aspprice.base.clock import Clock
 from aspprice.generation.node import Node
 from aspprice.generation.pricing import Budget
-from aspprice.generation.solving import Advance
+from aspprice.generation.solving import Advance, Method
 
 STEPS_A_SECOND = 1e6  # A listing may take about as long as the solve has so far, and a second more.
 _WASTE = 0.1  # The share of the time that attempts which come to nothing may take.
 _QUICK_COLUMNS, _QUICK_SECONDS = 25_000, 0.3
 _FIRST_SLACK = 1e-4  # As a share of an objective that has no step.
 _NEAR_STEPS = 3  # Below the root, an incumbent this near is the limit at once.
-
-
-class Method(Protocol):
-    def applies(self, node: Node) -> bool: ...
-
-    def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
-        """What settles whether a solution is within the limit; or None, if there are too many columns."""
 
 
 class RisingLimits:

@@ -49,7 +49,7 @@ def as_cover(node: Node, listed: Columns, duals: Floats, limit: float) -> CoverP
     costs = np.append(listed.costs, np.zeros(len(fillers))) / grain
     costs = np.round(costs) if accuracy.step else np.floor(costs * (1 - np.sign(costs) * 1e-15))
     duals = duals / grain * rows
-    premium = math.ceil(_PREMIUM * (1 + max(0.0, limit / grain - duals @ demands)))
+    premium = math.ceil(_PREMIUM * (1 + max(0.0, limit / grain - float(duals @ demands))))
     shift = (np.floor(duals) - premium) * (is_equation & rows)
     scale = Scale(float(shift @ demands) * grain, grain)
     if np.abs(shift) @ demands + np.abs(costs).max(initial=0) >= 2**52 or not 0 <= scale.grains(limit) <= _MAX_TOTAL:

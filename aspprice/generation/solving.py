@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from aspprice.base.clock import Clock
 from aspprice.generation.columns import Columns, Solution
 from aspprice.generation.node import Node
+from aspprice.generation.pricing import Budget
 from aspprice.generation.rounds import TreeProgress
 
 
@@ -21,6 +22,15 @@ class Advance(NamedTuple):
     bound: float = -math.inf
     solution: Solution | None = None
     tree: TreeProgress | None = None
+
+
+class Method(Protocol):
+    """A way to finish a node over a list of columns."""
+
+    def applies(self, node: Node) -> bool: ...
+
+    def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
+        """What settles whether a solution is within the limit; or None, if there are too many columns."""
 
 
 class Finisher(Protocol):

@@ -6,13 +6,11 @@ from typing import NamedTuple
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.core.model import ModelSource
-from aspprice.finishing.limits import Method
-from aspprice.finishing.tree import TreeRunner
 from aspprice.generation.columns import Columns
 from aspprice.generation.context import Context
 from aspprice.generation.formulation import Kind
 from aspprice.generation.pricing import Pricer
-from aspprice.generation.solving import Heuristic
+from aspprice.generation.solving import Heuristic, Method
 from aspprice.kinds.column import Column
 from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.settings import Settings
@@ -40,7 +38,8 @@ class Setup(NamedTuple):
     settings: Settings
     predictor: ModelSource
     on_pricing: Callable[[PricingProblem], object] | None
-    tree: TreeRunner
+    #: The address of a cluster that shares the trees over lists.
+    scheduler: str | None
 
 
 class Solvers(NamedTuple):

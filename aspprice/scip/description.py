@@ -16,9 +16,7 @@ from aspprice.kinds.stable_sets.description import ColumnKind, StableKind, resol
 from aspprice.kinds.stable_sets.family import StableSetColumns
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.transcript import Transcript
-from aspprice.kinds.subproblem.description import Subproblem, read_linear
-from aspprice.kinds.subproblem.family import SubproblemColumns
-from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
+from aspprice.kinds.subproblem.description import Subproblem
 
 AnyKind = ColumnKind | Oracle | Subproblem
 
@@ -52,19 +50,19 @@ class Description:
     def catalog(self, sign: int, integer: bool) -> Catalog:
         rows = Rows(self.graph.labels, self.graph.position, sign)
         families: list[Family] = [self._stable_sets(sign)] if self._stable else []
-        knapsacks, linears = [], {}
+        subproblems = []
         for kind, place in zip(self._kinds, self._places):
             if isinstance(kind, Search):
                 families.append(SearchColumns(kind, self.graph, place, rows))
             elif isinstance(kind, Oracle):
                 families.append(OracleColumns(kind, place, rows))
             elif isinstance(kind, Subproblem):
-                linears[place.number] = linear = read_linear(kind, place.number, rows, integer)
-                if knapsack := as_knapsack(kind.model, linear, place, rows):
-                    knapsacks.append(knapsack)
-                else:
-                    families.append(SubproblemColumns(kind, linear, place, rows))
-        return Catalog(rows, [*families, *([KnapsackColumns(knapsacks, linears, rows)] if knapsacks else [])])
+                subproblems.append((kind, place))
+        if subproblems:
+            from aspprice.kinds.subproblem.family import families_of
+
+            families += families_of(subproblems, rows, integer)
+        return Catalog(rows, families)
 
     def check_sense(self, sign: int) -> None:
         """The master's sense may be set after the pricer is attached, so this waits for the solve."""

@@ -9,20 +9,13 @@ import pyscipopt
 from aspprice.base.arrays import Floats
 from aspprice.base.guard import Guard
 from aspprice.core.model import ModelSource
-from aspprice.finishing.limits import RisingLimits
-from aspprice.finishing.lists import ListedColumns
-from aspprice.finishing.tree import TreeRunner
 from aspprice.generation.centering import Centering
 from aspprice.generation.context import Context
 from aspprice.generation.loop import Loop
 from aspprice.generation.rounds import Round, RoundStream
-from aspprice.generation.solving import Heuristic
 from aspprice.kinds.family import Setup
 from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.settings import Settings
-from aspprice.primal.diving import Diving
-from aspprice.primal.restricted import RestrictedMIP
-from aspprice.primal.rounding import Rounding
 from aspprice.scip.branching import Brancher
 from aspprice.scip.display import Display
 from aspprice.scip.layout import Layout
@@ -30,8 +23,6 @@ from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Tree
 
 T = TypeVar("T")
-
-_QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
 
 
 class Options(NamedTuple):
@@ -57,28 +48,18 @@ class Solve:
         self.master = master = ScipMaster(model, layout, options.integer)
         settings, generator = options.settings, np.random.default_rng(options.seed)
         context = Context(layout.formulation, layout.accuracy, settings, options.integer, options.threads, generator)
-        tree = TreeRunner(options.scheduler, settings.branching)
-        pricer, heuristics, methods = layout.catalog.solvers(
-            Setup(context, settings, options.predictor, options.on_pricing, tree)
-        )
+        setup = Setup(context, settings, options.predictor, options.on_pricing, options.scheduler)
+        solvers = layout.catalog.solvers(setup)
         centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
-        finisher = None
+        heuristics, finisher = [], None
         if options.integer:
-            heuristics = [*heuristics, *self._heuristics(context, settings, centering)]
-        if options.integer and settings.enumeration:
-            methods = [*methods, ListedColumns(context, master, tree, settings.sub_mips)]
-            finisher = RisingLimits(methods, settings.enumeration)
-        self.loop = Loop(context, master, pricer, centering, heuristics, finisher, self._report)
+            from aspprice.scip import integer
+
+            heuristics = integer.heuristics(setup, solvers, master, centering)
+            finisher = integer.finisher(setup, solvers, master)
+        self.loop = Loop(context, master, solvers.pricer, centering, heuristics, finisher, self._report)
         self.tree = Tree(master, self.loop)
         self.brancher = Brancher(master, self.tree, self.loop)
-
-    def _heuristics(self, context: Context, settings: Settings, centering: Centering) -> list[Heuristic]:
-        """A tree that branches on columns finds few solutions itself, so it always has the MIP."""
-        on_rows = context.formulation.branches_on_rows
-        mip = RestrictedMIP(self.master, _QUIET_SECONDS * on_rows)
-        if settings.primal_heuristics or not context.proves:
-            return [Rounding(), Diving(self.master, centering.guess), mip]
-        return [] if on_rows else [mip]
 
     def _report(self, round: Round) -> None:
         values = {name: self.layout.for_user(getattr(round, name)) for name in ("value", "bound", "incumbent")}

@@ -15,7 +15,7 @@ from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.base.units import common_unit
 from aspprice.covering.node import UNIT
-from aspprice.finishing.tree import MAX_ROWS, CoverProblem, Scale
+from aspprice.finishing.tree import MAX_ROWS, CoverProblem, Scale, TreeRunner
 from aspprice.generation.node import Node
 from aspprice.generation.pricing import Budget
 from aspprice.generation.solving import Advance
@@ -30,7 +30,7 @@ _MAX_WORDS = 1_500_000  # Of the list. A path of the tree keeps a few dozen copi
 class ListedCovers:
     def __init__(self, farley: Farley, setup: Setup) -> None:
         self._farley = farley
-        self._tree = setup.tree
+        self._tree = TreeRunner(setup.scheduler, setup.settings.branching)
         formulation = setup.context.formulation
         prices = np.append(farley.kind.limits.peaks, farley.unit)
         #: So many grains make a unit.

@@ -8,10 +8,24 @@ import numpy as np
 from aspprice.generation.columns import Columns
 from aspprice.generation.formulation import Kind, Warrant, least_products
 from aspprice.kinds.column import Column
-from aspprice.kinds.family import Place, Rows
+from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns
-from aspprice.kinds.subproblem.description import Linear, Subproblem
+from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
+from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
 from aspprice.kinds.subproblem.solver import SubproblemSolver
+
+
+def families_of(subproblems: list[tuple[Subproblem, Place]], rows: Rows, integer: bool) -> list[Family]:
+    """All the knapsacks are priced together, and each other subproblem by itself."""
+    families: list[Family] = []
+    knapsacks, linears = [], {}
+    for subproblem, place in subproblems:
+        linears[place.number] = linear = read_linear(subproblem, place.number, rows, integer)
+        if knapsack := as_knapsack(subproblem.model, linear, place, rows):
+            knapsacks.append(knapsack)
+        else:
+            families.append(SubproblemColumns(subproblem, linear, place, rows))
+    return [*families, KnapsackColumns(knapsacks, linears, rows)] if knapsacks else families
 
 
 class SubproblemColumns(OracleColumns):

@@ -9,7 +9,6 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from aspprice import Clock, Settings
 from aspprice.branching.fixing import after_fixing
-from aspprice.finishing.tree import TreeRunner
 from aspprice.generation.context import Context
 from aspprice.generation.decisions import Decisions, Pair
 from aspprice.generation.lagrangian import Lagrangian
@@ -27,7 +26,7 @@ def opened(seed):
     layout = read_layout(model, plugin._description, m.options["integer"], Clock())
     formulation, settings = layout.formulation, Settings()
     context = Context(formulation, layout.accuracy, settings, m.options["integer"], 1, rng)
-    pricer = layout.catalog.solvers(Setup(context, settings, None, None, TreeRunner(None, "learned"))).pricer
+    pricer = layout.catalog.solvers(Setup(context, settings, None, None, None)).pricer
     given = [Column(entries, cost, kind=k) for k, (listed, _) in enumerate(m.kinds) for entries, cost in listed]
     duals = Lagrangian(formulation).signed(rng.uniform(-10, 25, formulation.height) * m.unit * m.sign)
     columns = layout.catalog.encode(given).columns.without(())

@@ -1,0 +1,29 @@
+"""Chooses the primal heuristics and the finisher of an integer master. An LP never loads them, and starts sooner."""
+
+from aspprice.finishing.limits import RisingLimits
+from aspprice.finishing.lists import ListedColumns
+from aspprice.finishing.tree import TreeRunner
+from aspprice.generation.centering import Centering
+from aspprice.generation.master import Master
+from aspprice.generation.solving import Finisher, Heuristic
+from aspprice.kinds.family import Setup, Solvers
+from aspprice.primal.diving import Diving
+from aspprice.primal.restricted import RestrictedMIP
+from aspprice.primal.rounding import Rounding
+
+_QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
+
+
+def heuristics(setup: Setup, solvers: Solvers, master: Master, centering: Centering) -> list[Heuristic]:
+    """A tree that branches on columns finds few solutions itself, so it always has the MIP."""
+    on_rows = setup.context.formulation.branches_on_rows
+    mip = RestrictedMIP(master, _QUIET_SECONDS * on_rows)
+    if setup.settings.primal_heuristics or not setup.context.proves:
+        return [*solvers.heuristics, Rounding(), Diving(master, centering.guess), mip]
+    return [*solvers.heuristics] if on_rows else [*solvers.heuristics, mip]
+
+
+def finisher(setup: Setup, solvers: Solvers, master: Master) -> Finisher | None:
+    settings = setup.settings
+    general = ListedColumns(setup.context, master, TreeRunner(setup.scheduler, settings.branching), settings.sub_mips)
+    return RisingLimits([*solvers.methods, general], settings.enumeration) if settings.enumeration else None
