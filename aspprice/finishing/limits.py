@@ -14,6 +14,7 @@ from aspprice.generation.pricing import Budget
 from aspprice.generation.solving import Advance, Method
 
 STEPS_A_SECOND = 1e6  # A listing may take about as long as the solve has so far, and a second more.
+_COLUMNS_A_SECOND = 100_000  # To list and to set a tree up, which no clock interrupts.
 _WASTE = 0.1  # The share of the time that attempts which come to nothing may take.
 _QUICK_COLUMNS, _QUICK_SECONDS = 25_000, 0.3
 _FIRST_SLACK = 1e-4  # As a share of an objective that has no step.
@@ -32,13 +33,13 @@ class RisingLimits:
             return
         accuracy, age = node.context.accuracy, node.context.age
         most = min(self._most_columns, _QUICK_COLUMNS) if quick else self._most_columns
-        clock = clock.within(_QUICK_SECONDS + age.charged if quick else None)
+        whole, clock = clock, clock.within(_QUICK_SECONDS + age.charged if quick else None)
         first, too_high = accuracy.rounded(value - 1e-6 * accuracy.size(value)), math.inf
         while self._wasted <= _WASTE * age.charged + 0.05 and not (node.closed or clock.expired()):
             watch, limit = Clock(), self._next_limit(node, first, too_high)
             if not accuracy.rounded(node.bound) <= limit < too_high:
                 return
-            budget = Budget(STEPS_A_SECOND * (1 + age.charged), most)
+            budget = Budget(STEPS_A_SECOND * (1 + age.charged), int(min(most, 1 + _COLUMNS_A_SECOND * whole.remaining)))
             if not (yield from self._settled(node, method.attempt(node, limit, budget, clock), limit)):
                 self._wasted += watch.charged * (not quick)
                 too_high = limit

@@ -38,7 +38,8 @@ def as_cover(node: Node, listed: Columns, duals: Floats, limit: float) -> CoverP
     """None if its costs would be out of the tree's range."""
     formulation, accuracy = node.formulation, node.context.accuracy
     demands, is_equation = _demands(formulation), np.isfinite(formulation.upper)
-    rows = demands > 0
+    if not (rows := demands > 0).any():
+        return None
     if (closed := is_equation & ~rows).any():
         listed = listed[listed.matrix.weigh(closed * 1.0) == 0]
     fillers = Matrix.singletons(np.flatnonzero(is_equation & rows & (formulation.lower <= 0)), 1)
@@ -49,9 +50,9 @@ def as_cover(node: Node, listed: Columns, duals: Floats, limit: float) -> CoverP
     costs = np.append(listed.costs, np.zeros(len(fillers))) / grain
     costs = np.round(costs) if accuracy.step else np.floor(costs * (1 - np.sign(costs) * 1e-15))
     duals = duals / grain * rows
-    premium = math.ceil(_PREMIUM * (1 + max(0.0, limit / grain - float(duals @ demands))))
+    premium = math.ceil(_PREMIUM * (1 + max(0.0, (limit - formulation.paid) / grain - float(duals @ demands))))
     shift = (np.floor(duals) - premium) * (is_equation & rows)
-    scale = Scale(float(shift @ demands) * grain, grain)
+    scale = Scale(formulation.paid + float(shift @ demands) * grain, grain)
     if np.abs(shift) @ demands + np.abs(costs).max(initial=0) >= 2**52 or not 0 <= scale.grains(limit) <= _MAX_TOTAL:
         return None
     costs -= matrix.weigh(shift)

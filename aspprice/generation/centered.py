@@ -107,7 +107,7 @@ class CenteredDuals:
 
     def _is_done(self) -> bool:
         node, step = self._node, self._node.context.accuracy.step
-        if self._tolerance is not None:
+        if self._tolerance is not None and not (step and self._bounds_come_free):
             return node.closed or (self.master.is_feasible and self.pricing_gap <= self._tolerance)
         goal = node.enough(self.value)
         if step and self._bounds_come_free:

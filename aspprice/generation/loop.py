@@ -1,7 +1,7 @@
 """The one loop of column generation. It answers each solution of the solver's LP with columns or a verdict."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -119,7 +119,7 @@ class Loop:
             if self._context.integer and self._heuristics and node.at_root and math.isinf(node.cutoff):
                 self._generate(source, clock.within(_PATIENCE * clock.remaining))
                 if not source.finished:
-                    self._seek_solutions(master.value, master.solution, master.columns, clock)
+                    self._seek_solutions(self._heuristics, master.value, master.solution, master.columns, clock)
             self._generate(source, clock)
             self._centering.has_run(node, source)
             if self._context.integer and master.leads_search and master.is_feasible and not node.closed:
@@ -164,12 +164,16 @@ class Loop:
         """A short list often settles a node sooner than a dive ends. A long one is shorter with a good solution."""
         self._searched = True
         if self._heuristics and self.node.at_root and math.isinf(self.node.cutoff):
-            self._finish(value, clock, quick=True)
-        self._seek_solutions(value, lp, pool, clock)
-        self._finish(value, clock, quick=False)
+            for _ in self._advances(value, clock, quick=True):
+                pass
+        self._seek_solutions(self._heuristics, value, lp, pool, clock)
+        for _ in self._advances(value, clock, quick=False):
+            self._seek_solutions([h for h in self._heuristics if h.recurs], value, lp, pool, clock)
 
-    def _seek_solutions(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:
-        for heuristic in self._heuristics:
+    def _seek_solutions(
+        self, heuristics: Sequence[Heuristic], value: float, lp: Solution, pool: Columns, clock: Clock
+    ) -> None:
+        for heuristic in heuristics:
             if self.node.closed or clock.expired():
                 return
             for solution in heuristic.solutions(self.node, lp, pool, clock):
@@ -177,7 +181,8 @@ class Loop:
                 self.intake.offer(solution)
                 self._reporter.report(self.node, "primal", value, self._master.size - size)
 
-    def _finish(self, value: float, clock: Clock, quick: bool) -> None:
+    def _advances(self, value: float, clock: Clock, quick: bool) -> Iterator[None]:
+        """Runs the finisher, and pauses after each stretch of its work."""
         for bound, solution, tree in self._finisher.advances(self.node, value, quick, clock) if self._finisher else ():
             size = self._master.size
             if solution:
@@ -185,3 +190,4 @@ class Loop:
             self.node.raise_bound(bound)
             self.intake.empty_inbox()
             self._reporter.report(self.node, "enumeration", value, self._master.size - size, tree)
+            yield

@@ -12,6 +12,9 @@ from aspprice.generation.rounds import TreeProgress
 
 
 class Heuristic(Protocol):
+    #: Whether it is worth calling again at the same node, while a finisher is at work there.
+    recurs: bool
+
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
         """`lp` roughly solves the node's LP, and `pool` has columns that suit the node. It keeps its own schedule."""
 

@@ -15,6 +15,8 @@ _LAST_RESORT = 30  # It takes this many times as long if there will be no tree.
 class RestrictedMIP:
     """It runs at the first, second, fourth node and so on, once the solve has taken `quiet` seconds."""
 
+    recurs = False
+
     def __init__(self, master: Master, quiet: float) -> None:
         self._master = master
         self._quiet = quiet

@@ -13,6 +13,8 @@ _WHOLE = 0.01  # An interior point comes about this near to a whole value.
 
 
 class Rounding:
+    recurs = False
+
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
         with node.context.ledger.timing("rounding"):
             solution = rounded(node.formulation, lp)

@@ -11,6 +11,7 @@ from aspprice.primal.diving import Diving
 from aspprice.primal.restricted import RestrictedMIP
 from aspprice.primal.rounding import Rounding
 
+_DIVE_COLUMNS = 5000  # The longest list that ends a dive.
 _QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
 
 
@@ -19,7 +20,8 @@ def heuristics(setup: Setup, solvers: Solvers, master: Master, centering: Center
     on_rows = setup.context.formulation.branches_on_rows
     mip = RestrictedMIP(master, _QUIET_SECONDS * on_rows)
     if setup.settings.primal_heuristics or not setup.context.proves:
-        return [*solvers.heuristics, Rounding(), Diving(master, centering.guess), mip]
+        diving = Diving(master, centering.guess, _finisher_of_dives(setup, master))
+        return [*solvers.heuristics, Rounding(), diving, mip]
     return [*solvers.heuristics] if on_rows else [*solvers.heuristics, mip]
 
 
@@ -27,3 +29,9 @@ def finisher(setup: Setup, solvers: Solvers, master: Master) -> Finisher | None:
     settings = setup.settings
     general = ListedColumns(setup.context, master, TreeRunner(setup.scheduler, settings.branching), settings.sub_mips)
     return RisingLimits([*solvers.methods, general], settings.enumeration) if settings.enumeration else None
+
+
+def _finisher_of_dives(setup: Setup, master: Master) -> Finisher | None:
+    most = min(_DIVE_COLUMNS, setup.settings.enumeration)
+    method = ListedColumns(setup.context, master, TreeRunner(None, setup.settings.branching), sub_mips=False)
+    return RisingLimits([method], most) if most else None

@@ -22,6 +22,8 @@ _SECONDS, _SHARE = 0.15, 0.05  # A thorough try takes the first, and that share 
 class DemandRounding:
     """Calls 1, 2, 4 and so on try harder."""
 
+    recurs = False
+
     def __init__(self, farley: Farley) -> None:
         self._farley = farley
         self._calls = 0

@@ -95,6 +95,8 @@ def test_assignments_with_a_gap_equal_the_compact_model(agents, most_open, unit,
         assert result.status == "optimal" and result.objective == pytest.approx(compact.getObjVal(), rel=1e-6)
         assert max(round.bound for round in result.history) <= compact.getObjVal() * (1 + 1e-9)
         assert result.bound <= compact.getObjVal() * (1 + 1e-9)
+        if unit % 1 and "enumerated_tree" in result.stages:  # It rounds real costs down, and proves no more.
+            assert result.bound < result.objective
         gaps += min(round.value for round in result.history if round.node == 1) < result.objective - 1
     assert gaps >= 2
 
