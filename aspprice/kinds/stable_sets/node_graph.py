@@ -18,6 +18,7 @@ class _Change(NamedTuple):
     pair: Pair
     row: Bits
     merged: Ints
+    was_possible: bool
 
 
 class NodeGraph:
@@ -28,6 +29,8 @@ class NodeGraph:
         self._n = len(conflicts)
         self.representative = np.arange(self._n)
         self.active = np.ones(self._n, dtype=bool)
+        #: Another kind's columns may make SAME join two vertices that conflict. No set holds the result.
+        self._possible = np.ones(self._n, dtype=bool)
         self._trail: list[_Change] = []
 
     @property
@@ -57,8 +60,8 @@ class NodeGraph:
         return merged
 
     def usable(self, barred: Bools) -> Bools:
-        """The active vertices that stand for no barred one."""
-        return self.active & ~self.merged_sums(barred)
+        """The active vertices that stand for no barred one, and for no two that conflict."""
+        return self.active & self._possible & ~self.merged_sums(barred)
 
     def expanded(self, sets: Bits) -> Bits:
         """Sets of active vertices, with the vertices that were merged into them."""
@@ -69,11 +72,12 @@ class NodeGraph:
     def _apply(self, pair: Pair) -> None:
         u, v, same = pair
         merged = np.flatnonzero((self.representative == v) & same)
-        self._trail.append(_Change(pair, self.conflicts[u].copy(), merged))
+        self._trail.append(_Change(pair, self.conflicts[u].copy(), merged, self._possible[u]))
         if not same:
             self._set_row(u, self.conflicts[u] | bitset.from_lists([[v]], self._n)[0])
             return
-        self._set_row(u, self.conflicts[u] | self.conflicts[v])
+        self._possible[u] &= self._possible[v] and not bitset.having(self.conflicts[u : u + 1], v)[0]
+        self._set_row(u, (self.conflicts[u] | self.conflicts[v]) & ~bitset.from_lists([[u]], self._n)[0])
         self.representative[merged] = u
         self.active[v] = False
 
@@ -82,6 +86,7 @@ class NodeGraph:
         self._set_row(u, change.row)
         self.representative[change.merged] = v
         self.active[v] |= same
+        self._possible[u] = change.was_possible
 
     def _set_row(self, u: int, row: Bits) -> None:
         self.conflicts[u] = row

@@ -90,6 +90,8 @@ def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
             query = Query(x.duals, 3)
             priced, gains = x.pricer.prove(query, Clock()), np.where(allowed, x.columns.gains(x.duals), -np.inf)
             assert decisions.allows(priced.columns).all(), x.seed
+            for columns in (priced.columns, x.pricer.propose(query, Clock()).columns):
+                assert set(columns.keys) <= set(x.columns.keys) or not is_listed(x.m.shapes), x.seed
             assert not set(priced.columns.keys) & set(decisions.capped.keys), x.seed
             assert gains.max() <= priced.ceilings.max() + 1e-9 * x.m.unit, x.seed
             assert len(priced.columns) or gains.max() <= 1e-5 * x.m.unit, x.seed
@@ -112,7 +114,7 @@ def test_a_list_has_every_column_within_the_slack():
         listed = x.pricer.list_within(x.duals, slack, Budget(1e7, 10**5), Clock())
         nonempty = x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
         assert set(x.columns.keys[decisions.allows(x.columns) & (gains >= -slack) & nonempty]) <= set(listed.keys)
-        assert decisions.allows(listed).all()
+        assert decisions.allows(listed).all() and set(listed.keys) <= set(x.columns.keys)
         longest = max(longest, len(listed))
     assert longest > 200
 
