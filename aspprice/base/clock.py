@@ -82,19 +82,19 @@ class Clock:
         return self.remaining <= 0
 
     def checkpoint(self) -> None:
-        """A point where the caller may be paused. Schedulers override it to share out the cores."""
+        """A point where the caller may be paused. A time slicer overrides it to share out the cores."""
         if self._parent:
             self._parent.checkpoint()
 
     @contextmanager
     def cores(self, threads: int) -> Iterator[int]:
-        """Around a long parallel search: the threads that it may use. A scheduler may lend it more."""
+        """Around a long parallel search: the threads that it may use. A time slicer may lend it more."""
         with self._parent.cores(threads) if self._parent else nullcontext(threads) as granted:
             yield granted
 
     @contextmanager
     def decisive(self) -> Iterator[None]:
-        """Around a search that is expected to end the solve. A scheduler may favor it."""
+        """Around a search that is expected to end the solve. A time slicer may favor it."""
         with self._parent.decisive() if self._parent else nullcontext():
             yield
 

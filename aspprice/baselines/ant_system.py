@@ -12,7 +12,7 @@ import numpy as np
 from aspprice.base import rng
 from aspprice.base.arrays import Array, Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
-from aspprice.routing.methods import MAX_PAPER_CITIES, Setting, Step
+from aspprice.routing.methods import MAX_PAPER_CITIES, Iteration, Setting
 from aspprice.routing.metric import full_matrix
 
 _ANTS, _GREEDINESS, _DECAY, _LIST_SIZE = 10, 0.9, 0.1, 15  # The published settings, with beta = 2.
@@ -53,7 +53,7 @@ def _new_colony(setting: Setting, prizes: Floats) -> _Colony:
     )
 
 
-def ant_colony_system(setting: Setting) -> Iterator[Step]:
+def ant_colony_system(setting: Setting) -> Iterator[Iteration]:
     cities, n = setting.cities, setting.cities.n
     if n > MAX_PAPER_CITIES:
         raise ValueError(f"the ant colony needs n-by-n arrays, and is limited to {MAX_PAPER_CITIES} cities")
@@ -70,7 +70,7 @@ def ant_colony_system(setting: Setting) -> Iterator[Step]:
                 best, first = order[order >= 0], first or record
             for arcs in ((best, np.roll(best, 1)), (np.roll(best, 1), best)):
                 colony.pheromone[arcs] += _DECAY * (n * record / first - colony.pheromone[arcs])
-        yield Step([best])
+        yield Iteration([best])
 
 
 @kernel

@@ -15,7 +15,7 @@ from aspprice.pricing.problem import PricingProblem
 from aspprice.stable.greedy import edge_clique_cover, repaired
 
 if TYPE_CHECKING:
-    from aspprice.routing.methods import Setting, Step
+    from aspprice.routing.methods import Iteration, Setting
 
 _SIZE_LIMIT_EXCEEDED = 10010
 
@@ -58,7 +58,7 @@ def solution_pool(problem: PricingProblem) -> Iterator[Bits]:
     yield repaired(problem.conflicts, bitset.pack(flags))
 
 
-def solve_routing(setting: "Setting") -> Iterator["Step"]:
+def solve_routing(setting: "Setting") -> Iterator["Iteration"]:
     from aspprice.routing.formulation import RoutingFormulation
 
     with _new_model(setting.clock, setting.threads, setting.generator) as (gurobi, model):

@@ -8,7 +8,7 @@ import numpy as np
 
 from aspprice.base.errors import UnavailableError, missing_extra
 from aspprice.base.worker import WORKER_ERRORS, Worker
-from aspprice.routing.methods import MAX_PAPER_CITIES, Setting, Step
+from aspprice.routing.methods import MAX_PAPER_CITIES, Iteration, Setting
 from aspprice.routing.metric import full_matrix
 
 _DEFAULT_SECONDS = 10.0
@@ -16,7 +16,7 @@ _MARGIN_SECONDS = 0.15  # For the answer to arrive before the clock runs out.
 _RESOLUTION = 1e7  # OR-Tools takes integers, so the longest of fractional distances becomes this.
 
 
-def guided_local_search(setting: Setting) -> Iterator[Step]:
+def guided_local_search(setting: Setting) -> Iterator[Iteration]:
     cities, clock = setting.cities, setting.clock
     if not importlib.util.find_spec("ortools"):
         raise missing_extra("ortools", "bench")
@@ -39,4 +39,4 @@ def guided_local_search(setting: Setting) -> Iterator[Step]:
         if not clock.expired():
             raise UnavailableError(f"the OR-Tools process ended ({error!r})") from None
         order = None
-    yield Step([np.array(order)] if order else [])
+    yield Iteration([np.array(order)] if order else [])

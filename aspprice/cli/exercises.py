@@ -56,7 +56,7 @@ def masters() -> None:
 
 
 def listed_columns() -> None:
-    from aspprice.covering.node import Node
+    from aspprice.covering.node import CoverNode
     from aspprice.covering.search import CoverSearch
     from aspprice.covering.solver import CoverSolver
     from aspprice.stable.enumeration import Enumeration
@@ -68,7 +68,7 @@ def listed_columns() -> None:
     solver = CoverSolver(sets, np.ones(len(sets), np.int64), np.zeros(30), 30)
     while solver.open:
         solver.advance(0.01, 1)
-    root = Node.root(sets, 30)
+    root = CoverNode.root(sets, 30)
     CoverSearch(root, root.restrict(solver.tree.costs, np.zeros(31), 30)).run(1)
 
 

@@ -22,7 +22,7 @@ _MOVES = (500, 4000, 500, 30_000)  # Short walks suit deceptive graphs, and long
 _MAX_STEP_WORK = 400_000_000  # Moves times vertices in one step: about 0.1 s.
 
 
-class Step(NamedTuple):
+class Improvement(NamedTuple):
     sets: Bits
     prediction: Floats | None = None
     samples: int = 0
@@ -30,18 +30,18 @@ class Step(NamedTuple):
 
 def pure_sampling(
     problem: StableSetProblem, model: Predictor, adaptive: bool, generator: np.random.Generator, clock: Clock
-) -> Iterator[Step]:
+) -> Iterator[Improvement]:
     """The paper's method: n samples an iteration."""
     n = len(problem.weights)
     asp = ASP(problem, model, n, generator, clock, adaptive=adaptive)
     while True:
         asp.step()
-        yield Step(bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples)
+        yield Improvement(bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples)
 
 
 def guided_tabu(
     problem: StableSetProblem, model: Predictor | None, adaptive: bool, generator: np.random.Generator, clock: Clock
-) -> Iterator[Step]:
+) -> Iterator[Improvement]:
     """Tabu search from the best new samples. Its results join the pool, and so shape the prediction.
 
     With no model, the starts are uniform samples.
@@ -60,10 +60,12 @@ def guided_tabu(
         sets = np.concatenate([sets, improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)])
         if asp:
             asp.pool.offer(problem.evaluate(sets))
-        yield Step(sets, asp.prediction, asp.num_samples) if asp else Step(sets)
+        yield Improvement(sets, asp.prediction, asp.num_samples) if asp else Improvement(sets)
 
 
-def baseline(name: str, problem: StableSetProblem, generator: np.random.Generator, clock: Clock) -> Iterator[Step]:
+def baseline(
+    name: str, problem: StableSetProblem, generator: np.random.Generator, clock: Clock
+) -> Iterator[Improvement]:
     everyone = np.ones(len(problem.weights), dtype=bool)
     pricing = PricingProblem(problem.conflicts, problem.weights, 0.0, everyone, 1, generator, clock, problem.threads)
-    return map(Step, batches(name, pricing))
+    return map(Improvement, batches(name, pricing))

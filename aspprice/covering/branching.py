@@ -4,7 +4,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.core.model import Model, resolve_model
-from aspprice.covering.node import Node
+from aspprice.covering.node import CoverNode
 from aspprice.covering.pairs import FEATURES, Pairs
 
 
@@ -12,10 +12,10 @@ class LearnedScore:
     def __init__(self, weights: Floats) -> None:
         self._weights = weights
 
-    def best(self, node: Node, pairs: Pairs) -> int:
+    def best(self, node: CoverNode, pairs: Pairs) -> int:
         return int(np.argmax(self._weights @ pairs.features))
 
-    def observe(self, node: Node, value: float) -> None:
+    def observe(self, node: CoverNode, value: float) -> None:
         """It has learned all that it will."""
 
 
@@ -26,14 +26,14 @@ class PseudoCosts:
         #: For DIFFER and SAME: each row's total gain, and the count.
         self._gains = np.zeros((2, 2, rows))
 
-    def best(self, node: Node, pairs: Pairs) -> int:
+    def best(self, node: CoverNode, pairs: Pairs) -> int:
         totals, counts = self._gains[:, 0], self._gains[:, 1]
         mean = (totals.sum(axis=1, keepdims=True) + 1e-9) / (counts.sum(axis=1, keepdims=True) + 1)
         strength = np.log((totals / mean + 1) / (counts + 1)).sum(axis=0) / 2
         together, apart, *_, duals = pairs.features
         return int(np.argmax(together + apart + duals + strength[pairs.rows].sum(axis=1)))
 
-    def observe(self, node: Node, value: float) -> None:
+    def observe(self, node: CoverNode, value: float) -> None:
         if node.origin:
             same, u, v, before = node.origin
             self._gains[int(same)][:, [u, v]] += np.array([[max(0.0, value - before)], [1]])

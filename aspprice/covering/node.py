@@ -18,8 +18,8 @@ from aspprice.base.jit import inlined, kernel
 from aspprice.covering.simplex import LANES, Basis, Columns, climb, refactored, surplus_basis
 from aspprice.covering.trace import Trace
 
-#: Duals are whole multiples of a cost of 1 / UNIT.
-UNIT = 1 << 20
+#: Duals are whole multiples of a cost of 1 / DUAL_SCALE.
+DUAL_SCALE = 1 << 20
 _PERTURBATION = 1e-6  # Costs are lowered by up to this for the LP, which is very degenerate.
 _FRESH_PIVOTS = 3000  # After so many, the inverse is worked out again.
 
@@ -36,7 +36,7 @@ class Costs(NamedTuple):
 
 
 @dataclass(slots=True)
-class Node:
+class CoverNode:
     names: Ints
     sets: Bits
     basis: Basis
@@ -56,11 +56,11 @@ class Node:
     origin: tuple[bool, int, int, float] | None = None
 
     @staticmethod
-    def root(sets: Bits, rows: int, demands: Floats | None = None) -> "Node":
+    def root(sets: Bits, rows: int, demands: Floats | None = None) -> "CoverNode":
         """The demands are whole, and by default 1."""
         longest_first = np.argsort(-bitset.sizes(sets), kind="stable")
         basis = surplus_basis(np.ones(rows) if demands is None else demands)
-        return Node(longest_first.astype(np.int32), sets[longest_first], basis, np.arange(rows))
+        return CoverNode(longest_first.astype(np.int32), sets[longest_first], basis, np.arange(rows))
 
     @property
     def rows(self) -> int:
@@ -74,19 +74,19 @@ class Node:
         if self.trace:
             self.trace.steps.append({"rule": rule} | ({"weights": self.duals[:-1].astype(np.int32)} if weighed else {}))
 
-    def split(self, u: int, v: int) -> list["Node"]:
+    def split(self, u: int, v: int) -> list["CoverNode"]:
         children = [self.child(False, u, v), self.child(True, u, v)]
         if self.trace:
             self.trace.steps.append({"rule": "split", "pair": (u, v)})
             self.trace.children = children[0].trace, children[1].trace = Trace(), Trace()
         return children
 
-    def child(self, same: bool, u: int, v: int) -> "Node":
+    def child(self, same: bool, u: int, v: int) -> "CoverNode":
         basis, names, sets = self.basis.copy(), np.empty_like(self.names), np.empty_like(self.sets)
         leaders = np.where(self.leaders == v, u, self.leaders) if same else self.leaders
         origin = same, u, v, self.value
         count = _decide(self.names, self.sets, same, u, v, bitset.pack(leaders == u), basis, names, sets)
-        return Node(names[:count], sets[:count], basis, leaders, self.depth + 1, pivots=self.pivots, origin=origin)
+        return CoverNode(names[:count], sets[:count], basis, leaders, self.depth + 1, pivots=self.pivots, origin=origin)
 
     def climb(self, costs: Costs, goal: float, pivots: int) -> int:
         """See `simplex.climb`."""
@@ -114,7 +114,7 @@ class Node:
             _list_members(self.sets, self.rows, self.members)
         return Columns(self.names, self.sets, self.members, np.empty(len(self.members), np.int64), costs.perturbed)
 
-    def lightened(self) -> "Node":
+    def lightened(self) -> "CoverNode":
         """Without what can be worked out again, for a node that has to wait or to travel."""
         return replace(
             self, basis=self.basis._replace(inverse=np.empty((0, 0))), members=None, reduced=None, search=None
@@ -167,7 +167,7 @@ def _decide(
 
 @kernel
 def _slack(limit: int, demands: Floats, duals: Ints) -> int:
-    slack = limit * UNIT
+    slack = limit * DUAL_SCALE
     for i in range(len(demands)):
         slack -= int(demands[i]) * duals[i]
     return slack
@@ -181,7 +181,7 @@ def _restrict(
     scale = 1.0
     while True:
         for i in range(len(duals)):
-            duals[i] = int(min(max(0.0, floats[i] * scale), limit + 1.0) * UNIT) if floats[i] > 0 else 0
+            duals[i] = int(min(max(0.0, floats[i] * scale), limit + 1.0) * DUAL_SCALE) if floats[i] > 0 else 0
         share = _reduce_costs(columns, costs, duals, reduced)
         if share == 1:
             break
@@ -204,7 +204,7 @@ def _reduce_costs(columns: Columns, costs: Ints, duals: Ints, reduced: Ints) -> 
     """Returns 1 if no reduced cost is negative, and otherwise a share of the duals that would leave none."""
     share = 1.0
     for j in range(len(columns.names)):
-        cost, weight = costs[columns.names[j]] * UNIT, 0
+        cost, weight = costs[columns.names[j]] * DUAL_SCALE, 0
         for lanes in columns.members:
             for k in range(LANES):
                 weight += duals[lanes[j, k]]

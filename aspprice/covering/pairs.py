@@ -12,7 +12,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.jit import kernel
-from aspprice.covering.node import UNIT, Node
+from aspprice.covering.node import DUAL_SCALE, CoverNode
 from aspprice.covering.simplex import LANES, Basis
 
 #: How much of the solution holds both rows, and how much does not. How steeply the LP's value starts to rise under
@@ -28,10 +28,10 @@ class Pairs(NamedTuple):
     features: Floats
 
 
-def fractional_pairs(node: Node) -> Pairs:
+def fractional_pairs(node: CoverNode) -> Pairs:
     m, basis = node.rows, node.basis
     cheap, room = np.zeros(m + 1), 40 * m
-    _count_cheap(node.members, node.reduced, _CHEAP * UNIT * max(1.0, float(basis.costs.max())), cheap)
+    _count_cheap(node.members, node.reduced, _CHEAP * DUAL_SCALE * max(1.0, float(basis.costs.max())), cheap)
     duals = np.bincount(node.leaders, np.maximum(basis.duals[:m], 0), m).astype(float)
     rows, features = np.empty((room, 2), np.int64), np.empty((len(FEATURES), room), np.float32)
     leads = (node.leaders == np.arange(m)) & (basis.demands == 1)

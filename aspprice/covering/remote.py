@@ -9,8 +9,8 @@ import pickle
 
 from aspprice.base.cluster import Cluster
 from aspprice.base.errors import UnavailableError
-from aspprice.covering.node import Node
-from aspprice.covering.tree import Tree
+from aspprice.covering.node import CoverNode
+from aspprice.covering.tree import CoverTree
 
 _TASK_SECONDS = (0.25, 2.0)  # While workers lack nodes, and otherwise.
 _PATIENCE = 30.0  # Seconds. A task that takes longer is on a worker that hangs, and its node is taken back.
@@ -27,7 +27,7 @@ def _search_pickled(subtree: bytes, seconds: float) -> bytes:
 class Remote:
     """If the cluster fails, all its nodes come back, and the search goes on here."""
 
-    def __init__(self, tree: Tree, address: str) -> None:
+    def __init__(self, tree: CoverTree, address: str) -> None:
         self._tree = tree
         self._address = address
         self._cluster: Cluster | None = None
@@ -35,7 +35,7 @@ class Remote:
         self.answered = 0
 
     @property
-    def waiting(self) -> list[Node]:
+    def waiting(self) -> list[CoverNode]:
         return [task.subject for task in self._cluster.tasks] if self._cluster else []
 
     def exchange(self) -> None:
@@ -76,6 +76,6 @@ class Remote:
         tree.open.sort(key=lambda node: node.depth)
         while cluster.free and len(tree.open) > 1:
             node = tree.open[0].lightened()
-            subtree = Tree(tree.costs, tree.anchor, tree.limit, [node], tree.rule)
+            subtree = CoverTree(tree.costs, tree.anchor, tree.limit, [node], tree.rule)
             cluster.submit(node, _search_pickled, pickle.dumps(subtree), seconds)
             del tree.open[0]

@@ -11,7 +11,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
-from aspprice.covering.node import Node
+from aspprice.covering.node import CoverNode
 
 EXHAUSTED, FOUND, PAUSED, _FULL = range(4)
 
@@ -41,7 +41,7 @@ class _State(NamedTuple):
 class CoverSearch:
     """A resumable search of a node, under the duals that last restricted it."""
 
-    def __init__(self, node: Node, slack: int) -> None:
+    def __init__(self, node: CoverNode, slack: int) -> None:
         rows, (count, words) = node.rows, node.sets.shape
         room, demands = 2 * count + 1, node.basis.demands
         depths = int(demands.sum()) + 2

@@ -8,9 +8,9 @@ import numpy as np
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.covering import search
 from aspprice.covering.branching import branching_rule
-from aspprice.covering.node import UNIT, Costs, Node
+from aspprice.covering.node import DUAL_SCALE, Costs, CoverNode
 from aspprice.covering.trace import Trace
-from aspprice.covering.tree import SEARCH_WORK, Tree
+from aspprice.covering.tree import SEARCH_WORK, CoverTree
 
 _LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
 
@@ -29,16 +29,16 @@ class CoverSolver:
         branching: str = "learned",
         demands: Floats | None = None,
     ) -> None:
-        self._new_root = partial(Node.root, sets, len(duals), demands)
+        self._new_root = partial(CoverNode.root, sets, len(duals), demands)
         self._seconds = 0.0
-        self.tree = Tree(
+        self.tree = CoverTree(
             Costs.of(costs),
             np.append(duals, 0),
             limit,
             [self._new_root()],
             branching_rule(branching, len(duals)),
         )
-        weights = np.floor(duals * UNIT).astype(np.int64)
+        weights = np.floor(duals * DUAL_SCALE).astype(np.int64)
         self.trace = self.tree.open[0].trace = Trace([{"rule": "list", "weights": weights}]) if traced else None
         self._remote = None
         if scheduler:
@@ -50,7 +50,7 @@ class CoverSolver:
         self.searches = 0
 
     @property
-    def open(self) -> list[Node]:
+    def open(self) -> list[CoverNode]:
         return self.tree.open + (self._remote.waiting if self._remote else [])
 
     @property

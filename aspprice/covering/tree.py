@@ -11,7 +11,7 @@ from aspprice.base.arrays import Floats, Ints
 from aspprice.base.threads import work_off
 from aspprice.covering import search, simplex
 from aspprice.covering.branching import LearnedScore, PseudoCosts
-from aspprice.covering.node import UNIT, Costs, Node
+from aspprice.covering.node import DUAL_SCALE, Costs, CoverNode
 from aspprice.covering.pairs import fractional_pairs
 
 _CLIMB_WORK = 10_000_000  # Entries that one call of the simplex method may touch: about 10 ms.
@@ -26,13 +26,13 @@ class Cover(NamedTuple):
 
 
 @dataclass
-class Tree:
+class CoverTree:
     costs: Costs
     #: Duals that suit the root. They are centered, and so go on removing columns that the LP's duals keep.
     anchor: Floats
     #: Only covers that cost at most this are of interest. It falls as they are found, and a caller may lower it.
     limit: int
-    open: list[Node]
+    open: list[CoverNode]
     rule: LearnedScore | PseudoCosts
     covers: list[Cover] = field(default_factory=list)
     nodes: int = 0
@@ -48,7 +48,7 @@ class Tree:
             self.covers.append(Cover(cost, names))
             self.limit = min(cover.cost for cover in self.covers) - 1
 
-    def _visit(self, node: Node) -> list[Node]:
+    def _visit(self, node: CoverNode) -> list[CoverNode]:
         """Do a bounded amount of work on the node. Returns what is left of it."""
         limit, count = self.limit, len(node.names)
         if node.duals is None:
@@ -56,7 +56,9 @@ class Tree:
             if node.restrict(self.costs, self.anchor, limit) < 0:
                 node.note("empty", weighed=False)
                 return []
-        goal = limit + 2 * node.basis.demands.sum() / UNIT  # Rounding the duals down must leave them above the limit.
+        goal = (
+            limit + 2 * node.basis.demands.sum() / DUAL_SCALE
+        )  # Rounding the duals down must leave them above the limit.
         if count > _LONG_LIST:
             goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
         status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))
@@ -75,7 +77,7 @@ class Tree:
             return node.split(u, v)
         return self._settle(node, slack, limit)
 
-    def _settle(self, node: Node, slack: int, limit: int) -> list[Node]:
+    def _settle(self, node: CoverNode, slack: int, limit: int) -> list[CoverNode]:
         """The LP's solution is whole, unless rounding errors have led it astray. Then the search takes over."""
         basis = node.basis
         times = np.clip(np.round(basis.values), 0, basis.demands.max()).astype(np.int64) * (basis.names >= 0)

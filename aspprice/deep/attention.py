@@ -14,7 +14,7 @@ from aspprice.base.arrays import Floats, Ints
 from aspprice.base.errors import InputError, import_extra
 from aspprice.base.rng import next_seed
 from aspprice.deep.checkpoints import checkpoint_file, read_weights
-from aspprice.routing.methods import Setting, Step
+from aspprice.routing.methods import Iteration, Setting
 from aspprice.routing.metric import MATRIX, distances
 
 torch = import_extra("torch", "deep")
@@ -24,7 +24,7 @@ _BATCH = 128  # Samples an iteration, so that ten make the 1280 of the authors' 
 _CLIP = 10.0
 
 
-def sample_trips(setting: Setting) -> Iterator[Step]:
+def sample_trips(setting: Setting) -> Iterator[Iteration]:
     """The first trip of the first iteration always takes the likeliest city."""
     cities, path = setting.cities, checkpoint_file(setting.model)
     if cities.metric.kind == MATRIX or cities.places is None or cities.n > _MAX_CITIES:
@@ -37,7 +37,7 @@ def sample_trips(setting: Setting) -> Iterator[Step]:
         decoder = (_Tours if setting.is_tour else _Routes)(weights, setting)
         size = max(1, min(_BATCH, _BATCH * 100**2 // cities.n**2))
         for batch in itertools.count(1):
-            yield Step(decoder.sample(size, generator, greedy_first=batch == 1), samples=batch * size)
+            yield Iteration(decoder.sample(size, generator, greedy_first=batch == 1), samples=batch * size)
     except (KeyError, RuntimeError) as error:
         raise InputError(str(path), f"not the attention model's weights: {str(error).splitlines()[0]}") from None
 

@@ -8,7 +8,7 @@ from aspprice.generation.central_master import CentralMaster
 from aspprice.generation.columns import Columns, Solution
 from aspprice.generation.interior_point import LIFT, Point, Program
 from aspprice.generation.matrix import Matrix
-from aspprice.generation.pricing import Cover, Guess, Priced
+from aspprice.generation.pricing import CoveringLP, Guess, Priced
 
 
 class CoveringMaster(CentralMaster):
@@ -18,7 +18,7 @@ class CoveringMaster(CentralMaster):
     is_feasible = True
     leads_search = False
 
-    def __init__(self, cover: Cover, base: float) -> None:
+    def __init__(self, cover: CoveringLP, base: float) -> None:
         """`base` is the value of the floors."""
         rows = cover.demands > 0
         super().__init__(rows, Matrix.singletons(np.arange(rows.sum()), -1), cover.floors, cover.columns)

@@ -23,6 +23,8 @@ class Parts(NamedTuple):
 
     base: float
     row_costs: Floats
+    #: What a column pays besides, at the least, if it enters each row.
+    extras: Floats | float = 0.0
 
 
 class Warrant(enum.Enum):
@@ -109,7 +111,8 @@ class Formulation:
             return -math.inf
         demands = np.maximum(self.lower, 0)
         least = np.min([p.row_costs for p in parts], axis=0) @ demands
-        return float(least + min(p.base for p in parts) * demands.max(initial=0))
+        alone = np.min([np.broadcast_to(p.base + p.extras, len(demands)) for p in parts], axis=0)
+        return float(least + (alone * demands).max(initial=0))
 
     def accepts(self, solution: Solution) -> bool:
         """Whether the columns meet the rows with the user's variables at zero."""

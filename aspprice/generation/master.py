@@ -24,7 +24,7 @@ class Status(NamedTuple):
     incumbent: float
 
 
-class SubMIP(Protocol):
+class MasterMIP(Protocol):
     """The user's model over a list of columns."""
 
     @property
@@ -63,7 +63,7 @@ class Master(Protocol):
     def offer(self, solution: Solution) -> None:
         """The master must have its columns. The solver checks it."""
 
-    def sub_mip(self, columns: Columns, limit: float) -> SubMIP: ...
+    def sub_mip(self, columns: Columns, limit: float) -> MasterMIP: ...
 
     def raise_bound(self, bound: float) -> None: ...
 

@@ -79,7 +79,7 @@ class Guess(NamedTuple):
     spread: float
 
 
-class Cover(NamedTuple):
+class CoveringLP(NamedTuple):
     """Says that the master comes down to covering `demands`, with duals of `floors` or more. The columns do cover."""
 
     columns: Columns
@@ -125,7 +125,7 @@ class Pricer:
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return Start()
 
-    def cover(self) -> Cover | None:
+    def cover(self) -> CoveringLP | None:
         return None
 
     def remember(self, columns: Columns, is_solution: bool) -> None:

@@ -46,12 +46,11 @@ class SearchProblem:
 
     def improves(self, vertices: Column | ChosenColumn | Iterable[Hashable], cost: float | None = None) -> bool:
         """Whether that column is allowed and gains enough. A set of `vertices` needs its `cost`."""
-        is_column = isinstance(vertices, Column | ChosenColumn)
-        column = as_column(vertices if is_column else frozenset(vertices))  # type: ignore[arg-type]
-        cost = column.cost if cost is None else cost
+        if isinstance(vertices, Column | ChosenColumn):
+            entries, cost = vertices.entries, vertices.cost if cost is None else cost
+        else:
+            entries = dict.fromkeys(vertices, 1)
         if cost is None:
-            raise ValueError(f"improves needs the cost of {column}")
-        if not math.isfinite(cost):
-            return False
-        gain = math.fsum(self.duals[label] * entry for label, entry in column.entries.items())
-        return gain - self.cost_weight * cost > self.threshold and self.allows(replace(column, cost=cost))
+            raise ValueError(f"improves needs the cost of the column {entries}")
+        gain = math.fsum(self.duals[label] * entry for label, entry in entries.items()) - self.cost_weight * cost
+        return math.isfinite(cost) and gain > self.threshold and self.allows(Column(entries, cost))

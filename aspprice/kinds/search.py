@@ -102,7 +102,7 @@ class SearchColumns(OracleColumns):
         cost = float(self._search.cost(held))
         if not math.isclose(cost, known := self._costs.setdefault(held, cost), rel_tol=1e-12):
             raise ValueError(f"the column {set(held)} cost {known:g} and now {cost:g}: a set has one cost")
-        if math.isinf(cost) and self.rows.sign * cost > 0:
+        if cost == math.inf or self.rows.sign * cost == math.inf:
             return None
         column = Column(dict.fromkeys(held, 1), known)
         if reason := self.fault(column):

@@ -31,7 +31,7 @@ _TOLERANCE, _STEP_TOLERANCE = 3e-4, 0.05  # In a step's LP value: as a share of 
 _COMPLETION_SECONDS = 0.15
 
 
-class Step(NamedTuple):
+class DiveStep(NamedTuple):
     fixed: Solution
     pool: Columns
     guess: Guess
@@ -46,7 +46,7 @@ class Dive(NamedTuple):
     master: Master
     finisher: Finisher | None
 
-    def run(self, stack: list[Step], clock: Clock) -> Generator[Solution, None, int]:
+    def run(self, stack: list[DiveStep], clock: Clock) -> Generator[Solution, None, int]:
         """The caller offers each solution before it asks for the next. Returns the number of steps taken."""
         node, steps = self.node, 0
         while stack and not (clock.expired() or node.closed):
@@ -64,7 +64,7 @@ class Dive(NamedTuple):
             stack += [] if below.closed else following
         return steps
 
-    def _rest_solved(self, below: Node, step: Step, lp: Solution, clock: Clock) -> Iterator[Solution]:
+    def _rest_solved(self, below: Node, step: DiveStep, lp: Solution, clock: Clock) -> Iterator[Solution]:
         if (rest := rounded(below.formulation, lp)) and step.fixed.cost + rest.cost < below.cutoff:
             yield Solution.joined(step.fixed, rest)
         limited = clock.within(_COMPLETION_SECONDS)
@@ -82,7 +82,7 @@ class Dive(NamedTuple):
             yield mip.solution()
 
 
-def _solved(node: Node, step: Step, clock: Clock) -> BoxedMaster | None:
+def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
     """The LP of what is left; or None, if that seems infeasible or too dear."""
     accuracy, master = node.context.accuracy, BoxedMaster(node, step.guess)
     master.add(step.pool[node.decisions.allows(step.pool)], beyond_capacity=True)
@@ -104,7 +104,7 @@ def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:
     return Decisions(decisions.pairs, decisions.barred).barring(full & binary[:, None])
 
 
-def next_steps(step: Step, rest: Formulation, lp: Solution) -> list[Step]:
+def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep]:
     """The best comes last."""
     values = np.minimum(lp.values, _most_of_use(rest, lp.columns))
     order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > _LEAST_VALUE)]

@@ -13,7 +13,7 @@ from aspprice.generation.node import Node
 from aspprice.generation.normal_equations import blas_threads
 from aspprice.generation.pricing import Guess
 from aspprice.generation.solving import Finisher
-from aspprice.primal.dive import Dive, Step, next_steps
+from aspprice.primal.dive import Dive, DiveStep, next_steps
 
 _QUIET_SECONDS = 0.2  # Most small masters are solved sooner.
 _SHARE = 0.15  # Of the time, once there is a solution.
@@ -41,7 +41,7 @@ class Diving:
         if node.formulation.shared or node.formulation.height > MAX_ROWS or not (seconds := self._seconds(node)):
             return
         watch, limited = Clock(), clock.within(seconds)
-        dive, first = Dive(node, self._master, self._finisher), Step(NO_SOLUTION, pool, self._guess(node), lp.cost)
+        dive, first = Dive(node, self._master, self._finisher), DiveStep(NO_SOLUTION, pool, self._guess(node), lp.cost)
         try:
             with blas_threads(node.formulation.height, node.context.threads):
                 for solution in self._dives(dive, first, lp, limited, clock):
@@ -63,7 +63,7 @@ class Diving:
             return _PERSISTENCE * age
         return max(0, _SHARE * age - self._spent)
 
-    def _dives(self, dive: Dive, first: Step, lp: Solution, limited: Clock, clock: Clock) -> Iterator[Solution]:
+    def _dives(self, dive: Dive, first: DiveStep, lp: Solution, limited: Clock, clock: Clock) -> Iterator[Solution]:
         """A dive with no discrepancies runs on the whole `clock`, as half of one is worth nothing."""
         node, is_new = dive.node, dive.node is not self._node
         self._node = node

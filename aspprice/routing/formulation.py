@@ -20,7 +20,7 @@ from scipy.sparse.csgraph import (
 
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.graph import Graph
-from aspprice.routing.methods import Setting, Step
+from aspprice.routing.methods import Iteration, Setting
 from aspprice.routing.metric import distances
 
 MAX_CITIES = 500
@@ -128,15 +128,15 @@ class RoutingFormulation:
             yield from zip((self.edges[edge] for edge in edges), uses.tolist())
             yield from ((self.visits[city], 1) for city in order)
 
-    def step(self, edge_values: Floats | None, dual_bound: float, proved: bool) -> Step:
+    def step(self, edge_values: Floats | None, dual_bound: float, proved: bool) -> Iteration:
         setting, cities = self._setting, self._setting.cities
         orders = [] if edge_values is None else [self._order(edge_values)]
         if proved and orders and (setting.is_tour or cities.length(orders[0]) <= (cities.budget or 0)):
-            return Step(orders, bound=cities.length(orders[0]) if setting.is_tour else cities.prize(orders[0]))
+            return Iteration(orders, bound=cities.length(orders[0]) if setting.is_tour else cities.prize(orders[0]))
         if abs(dual_bound) >= 1e19 or math.isnan(dual_bound):
-            return Step(orders)
+            return Iteration(orders)
         loosened = (dual_bound - 1e-6 * max(1, abs(dual_bound))) / self._scale
-        return Step(orders, bound=max(0.0, loosened) if setting.is_tour else float(self._depot_prize - loosened))
+        return Iteration(orders, bound=max(0.0, loosened) if setting.is_tour else float(self._depot_prize - loosened))
 
     def _sum(self, chosen: Any) -> Any:
         return self._total(self.edges[edge] for edge in np.flatnonzero(chosen).tolist())

@@ -31,7 +31,7 @@ _SECONDS_AN_ARC = 2e-7  # To predict for all arcs, or rank them for the result. 
 _SECONDS_AN_ENTRY = 8e-9  # To move an iteration's samples into the pool.
 
 
-class Step(NamedTuple):
+class Iteration(NamedTuple):
     orders: list[Ints]
     #: The arcs and their prediction.
     prediction: tuple[Arcs, Floats] | None = None
@@ -57,7 +57,7 @@ def paper_sizes(n: int, is_tour: bool) -> tuple[int, int]:
     return (20 * n, 10 * n) if is_tour else (50 * n, 0)
 
 
-def pure_sampling(setting: Setting, adaptive: bool) -> Iterator[Step]:
+def pure_sampling(setting: Setting, adaptive: bool) -> Iterator[Iteration]:
     """The paper's method. For tours it adds a greedy tour from each city."""
     n = setting.cities.n
     if n > MAX_PAPER_CITIES:
@@ -67,15 +67,15 @@ def pure_sampling(setting: Setting, adaptive: bool) -> Iterator[Step]:
     clock.reserve(_SECONDS_AN_ARC * n * n + _SECONDS_AN_ENTRY * size * n)
     asp = ASP(problem, setting.model, size, setting.generator, clock, adaptive=adaptive, pinned=pinned)
     if clock.expired():
-        yield Step([problem.best], samples=asp.num_samples)
+        yield Iteration([problem.best], samples=asp.num_samples)
     while True:
         asp.step()
         if setting.is_tour and (adaptive or asp.iterations == 1) and not clock.expired():
             problem.sample(asp.prediction, 0, n, 0, greedy=True)
-        yield Step([problem.best], (problem.arcs, asp.prediction), asp.num_samples)
+        yield Iteration([problem.best], (problem.arcs, asp.prediction), asp.num_samples)
 
 
-def guided_search(setting: Setting, adaptive: bool | None) -> Iterator[Step]:
+def guided_search(setting: Setting, adaptive: bool | None) -> Iterator[Iteration]:
     """Local search from ASP's best samples. Its results join the pool, so later samples recombine them.
 
     With `adaptive=None` there is no model, and the starts are drawn with a bias to short arcs.
@@ -86,10 +86,10 @@ def guided_search(setting: Setting, adaptive: bool | None) -> Iterator[Step]:
     if lists:
         yield from _improve(setting, lists[0], adaptive)
     else:
-        yield Step([along_curve(setting.cities, setting.is_tour)])
+        yield Iteration([along_curve(setting.cities, setting.is_tour)])
 
 
-def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Iterator[Step]:
+def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Iterator[Iteration]:
     cities, generator, clock = setting.cities, setting.generator, setting.clock
     problem = setting.problem(Arcs(candidates, False))
     kind = TourSearch if setting.is_tour else RouteSearch
@@ -115,4 +115,4 @@ def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Itera
             if samples.scores[0] > best_score:
                 best, best_score = order, samples.scores[0]
         orders, restarts = orders + fallback, restarts + 1
-        yield Step(orders, (problem.arcs, asp.prediction), asp.num_samples) if asp else Step(orders)
+        yield Iteration(orders, (problem.arcs, asp.prediction), asp.num_samples) if asp else Iteration(orders)

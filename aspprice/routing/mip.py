@@ -11,13 +11,13 @@ from aspprice.base.arrays import Floats, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
 from aspprice.routing.formulation import RoutingFormulation
-from aspprice.routing.methods import Setting, Step
+from aspprice.routing.methods import Iteration, Setting
 
 # Freeing a model, and the LP's steps between two looks at the clock, grow as building it does.
 _BUILDS_TO_STOP = 1.5
 
 
-def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Step]:
+def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Iteration]:
     """One step, with the proof or the bound. A good `start` takes the place of SCIP's heuristics."""
     building, model = Clock(), _new_model(heuristics=start is None)
     formulation = RoutingFormulation(
@@ -25,7 +25,7 @@ def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Ste
     )
     for constraint in formulation.constraints():
         if setting.clock.expired():
-            yield Step([])
+            yield Iteration([])
             return
         model.addCons(constraint)
     guard = Guard(model, None)

@@ -17,7 +17,7 @@ from aspprice.core.model import ModelSource, resolve_model
 from aspprice.routing import route_problem, tour_problem
 from aspprice.routing.arcs import Arcs
 from aspprice.routing.instance import Cities
-from aspprice.routing.methods import Setting, Step, guided_search, pure_sampling
+from aspprice.routing.methods import Iteration, Setting, guided_search, pure_sampling
 from aspprice.routing.result import RouteResult, TourResult
 
 _ITERATIONS = {"default": 12, "paper": 30, "am": 10}  # When neither a time limit nor a number is given.
@@ -115,7 +115,7 @@ def orienteering(
     return RouteResult(**_solve(setting, method, preset, iterations, seed, tracker, on_prediction))
 
 
-def _steps(setting: Setting, method: str, preset: str) -> Iterator[Step]:
+def _steps(setting: Setting, method: str, preset: str) -> Iterator[Iteration]:
     if setting.cities.n <= 3:
         return _enumerated(setting)
     if method in _BASELINES:
@@ -125,7 +125,7 @@ def _steps(setting: Setting, method: str, preset: str) -> Iterator[Step]:
     return (pure_sampling if preset == "paper" else guided_search)(setting, method == "asp")
 
 
-def _enumerated(setting: Setting) -> Iterator[Step]:
+def _enumerated(setting: Setting) -> Iterator[Iteration]:
     """Up to three cities have one round trip for each subset."""
     cities = setting.cities
     others = [city for city in range(cities.n) if city != cities.depot]
@@ -133,7 +133,7 @@ def _enumerated(setting: Setting) -> Iterator[Step]:
         np.array([cities.depot, *chosen]) for k in range(cities.n) for chosen in itertools.combinations(others, k)
     ]
     values = [_value(setting, order) for order in orders]
-    yield Step(orders, bound=(min if setting.is_tour else max)(value for value in values if value is not None))
+    yield Iteration(orders, bound=(min if setting.is_tour else max)(value for value in values if value is not None))
 
 
 def _value(setting: Setting, order: Ints) -> float | None:
@@ -162,7 +162,7 @@ def _solve(
         iterations = _ITERATIONS[{"acs": "paper", "am": "am"}.get(method, preset)]
     best = np.arange(cities.n) if setting.is_tour else np.array([cities.depot])
     objective = cities.length(best) if setting.is_tour else cities.prize(best)
-    step, done, bound = Step([]), 0, None
+    step, done, bound = Iteration([]), 0, None
     setting.clock.reserve(_SECONDS_A_CITY * cities.n)
     with catching_signals(setting.clock):
         for step in _steps(setting, method, preset):

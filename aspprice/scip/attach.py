@@ -124,7 +124,7 @@ def attach_pricer(
     watcher = _watcher(description.graph, export_pricing, on_pricing)
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
     options = Options(resolved, integer, predictor, seed, threads, watcher, listeners, scheduler, guess)
-    pricer = ASPPricer(slot := Slot(), description, options, layout.catalog, first_columns, clock)
+    pricer = ASPPricer(slot := Slot(), description, options, first_columns, clock)
     model.includePricer(pricer, "aspprice", "columns by Adaptive Solution Prediction")
     model.includeEventhdlr(NodeWatch(slot), "aspprice", "follows the focus node")
     model.includeBranchrule(BranchRule(slot, integer), "aspprice", "SAME/DIFFER", BRANCHING_PRIORITY, -1, 1.0)

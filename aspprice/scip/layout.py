@@ -35,7 +35,7 @@ class Layout(NamedTuple):
 
 def read_layout(model: pyscipopt.Model, description: Description, integer: bool, clock: Clock | None = None) -> Layout:
     """A solve gives its clock, and the kinds may then price in order to learn the size of their costs."""
-    rows, sign = description.constraints, 1 if model.getObjectiveSense() == "minimize" else -1
+    rows, sign = description.constraints, sign_of(model)
     _check(model, description)
     catalog, own, all_rows = description.catalog(sign, integer), model.getVars(), rows + _side_rows(model, rows)
     lower, upper = (with_infinities(model, list(map(side, all_rows))) for side in (model.getLhs, model.getRhs))
@@ -50,6 +50,10 @@ def read_layout(model: pyscipopt.Model, description: Description, integer: bool,
     if integer and formulation.shared and not formulation.branches_on_rows:
         raise ValueError("beside another pricer, integer=True needs rows under which no vertex is covered twice")
     return Layout(catalog, formulation, accuracy, rows, own, float(model.getObjoffset()))
+
+
+def sign_of(model: pyscipopt.Model) -> int:
+    return 1 if model.getObjectiveSense() == "minimize" else -1
 
 
 def with_infinities(model: pyscipopt.Model, values: list[float]) -> Floats:

@@ -14,11 +14,10 @@ from pyscipopt import SCIP_RESULT
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
 from aspprice.generation.simplex import Verdict
-from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.column import Column, as_column
 from aspprice.scip import restricted
 from aspprice.scip.description import Description
-from aspprice.scip.layout import read_layout
+from aspprice.scip.layout import read_layout, sign_of
 from aspprice.scip.readout import read_result
 from aspprice.scip.result import MasterResult
 from aspprice.scip.settings import restore
@@ -33,7 +32,6 @@ class ASPPricer(pyscipopt.Pricer):
         slot: Slot,
         description: Description,
         options: Options,
-        catalog: Catalog,
         first_columns: list[Column],
         clock: Clock | None,
     ) -> None:
@@ -41,8 +39,6 @@ class ASPPricer(pyscipopt.Pricer):
         self._description = description
         self._options = options
         self._clock = clock
-        #: It checks what is suggested between solves. Each solve makes its own, as the model may have changed.
-        self._catalog = catalog
         self._first_columns = first_columns
         self._suggestions: list[dict[Column, float]] = []
 
@@ -80,7 +76,8 @@ class ASPPricer(pyscipopt.Pricer):
         if solve := self._slot.solve:
             solve.loop.intake.suggest(solve.layout.catalog.encode(values))
         else:
-            self._catalog.encode(values)
+            # This only checks it. Each solve encodes it again, as the model may have changed.
+            self._description.catalog(sign_of(self.model), self._options.integer).encode(values)
             self._suggestions.append(values)
 
     def generated(self) -> list[Any]:

@@ -13,7 +13,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
 from aspprice.core.model import Model
-from aspprice.covering.node import Costs, Node
+from aspprice.covering.node import Costs, CoverNode
 from aspprice.covering.pairs import FEATURES, fractional_pairs
 from aspprice.stable.enumeration import Enumeration
 from aspprice.synthetic.graphs import erdos_renyi
@@ -66,7 +66,7 @@ def _comparisons(graph: Graph, recipe: Recipe) -> Iterator[Floats]:
         return
     if (sets := Enumeration(graph.bit_rows(), np.arange(graph.n), ones, 0, True).run(_MAX_COLUMNS, clock)) is None:
         return
-    costs, node = Costs.of(np.ones(len(sets), np.int64)), Node.root(sets, graph.n)
+    costs, node = Costs.of(np.ones(len(sets), np.int64)), CoverNode.root(sets, graph.n)
     limit = math.ceil(_solved(root := node, costs) + 0.3)
     for _ in range(_NODES):
         if node.restrict(costs, node.basis.duals, limit) < 0 or not len((pairs := fractional_pairs(node)).rows):
@@ -83,6 +83,6 @@ def _comparisons(graph: Graph, recipe: Recipe) -> Iterator[Floats]:
         node = children[np.argmax(merits)][generator.integers(2)]
 
 
-def _solved(node: Node, costs: Costs, goal: float = 1e9) -> float:
+def _solved(node: CoverNode, costs: Costs, goal: float = 1e9) -> float:
     node.climb(costs, goal, 100 * node.rows)
     return node.value

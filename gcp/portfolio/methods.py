@@ -18,8 +18,8 @@ from gcp.exact.lower_bounds import find_clique, mycielski_bound
 from gcp.heuristics.descent import descend, weighting
 from gcp.heuristics.diving import Diver
 from gcp.heuristics.head import head
-from gcp.portfolio.scheduler import Scheduler, Turn
 from gcp.portfolio.shares import CLOSING, RAISING, WEAK_LP, Shares, first_shares, is_dense
+from gcp.portfolio.slicer import TimeSlicer, Turn
 
 _OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in TabuCol's tables.
@@ -115,23 +115,23 @@ class Portfolio:
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)
-        scheduler = Scheduler(
+        slicer = TimeSlicer(
             clock, self.pricing.threads, lambda names: setattr(self.watch.activity, "method", " + ".join(names))
         )
-        self.turns = scheduler.turns
+        self.turns = slicer.turns
 
         def on_change(_: Bounds) -> None:
-            scheduler.credit_caller()
+            slicer.credit_caller()
             if bounds.closed:
                 clock.stop()
 
         bounds.listeners.append(on_change)
         try:
-            run_until_expired(clock, *(scheduler.task(name, *method) for name, method in methods.items()))
+            run_until_expired(clock, *(slicer.task(name, *method) for name, method in methods.items()))
         finally:
             clock.stop()
             bounds.listeners.pop()
-        for name, turn in scheduler.turns.items():
+        for name, turn in slicer.turns.items():
             self.seconds[name] = self.seconds.get(name, 0) + turn.seconds
 
     def _descent(self, search: Any, bounds: Bounds) -> Callable[[Turn], None]:

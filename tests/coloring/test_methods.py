@@ -19,7 +19,7 @@ from gcp.heuristics.descent import descend, weighting
 from gcp.heuristics.diving import Diver
 from gcp.heuristics.head import head
 from gcp.heuristics.tabucol import TabuCol
-from gcp.portfolio.scheduler import Scheduler
+from gcp.portfolio.slicer import TimeSlicer
 from gcp.presolve.reductions import presolve
 
 
@@ -106,9 +106,9 @@ def test_bounds_refuse_a_wrong_coloring_and_a_wrong_bound():
         bounds.raise_lower(10, "sat")
 
 
-def test_the_scheduler_runs_every_method_and_never_more_than_its_cores():
+def test_the_time_slicer_runs_every_method_and_never_more_than_its_cores():
     clock, lock = Clock(), threading.Lock()
-    scheduler, running, overlaps = Scheduler(clock, 2), set(), []
+    slicer, running, overlaps = TimeSlicer(clock, 2), set(), []
 
     def method(turn):
         for _ in range(30):
@@ -119,5 +119,5 @@ def test_the_scheduler_runs_every_method_and_never_more_than_its_cores():
             time.sleep(0.005)
             running.remove(turn)
 
-    run_until_expired(clock, *(scheduler.task(str(k), 1 + k, method) for k in range(4)))
+    run_until_expired(clock, *(slicer.task(str(k), 1 + k, method) for k in range(4)))
     assert len(overlaps) == 120 and max(overlaps) == 2

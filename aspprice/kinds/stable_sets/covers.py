@@ -14,7 +14,7 @@ from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.base.units import common_unit
-from aspprice.covering.node import UNIT
+from aspprice.covering.node import DUAL_SCALE
 from aspprice.finishing.tree import MAX_ROWS, CoverProblem, Scale, TreeRunner
 from aspprice.generation.node import Node
 from aspprice.generation.pricing import Budget
@@ -82,7 +82,7 @@ class ListedCovers:
         """The list, and the weights that it is complete for. If it shows that they are too high, they are lowered."""
         farley, rows = self._farley, self._farley.demands > 0
         for _ in range(3 if candidates else 0):
-            candidates = [np.floor(weights * (1 - 1e-7) * UNIT) / UNIT for weights in candidates]
+            candidates = [np.floor(weights * (1 - 1e-7) * DUAL_SCALE) / DUAL_SCALE for weights in candidates]
             problems = [farley.problem(weights, 1, clock).among(rows) for weights in candidates]
             slacks = [max(0, limit - weights.sum()) * (1 + 1e-9) + 1e-9 for weights in candidates]
             listings = [Listing(problem, slack, maximal=True) for problem, slack in zip(problems, slacks)]

@@ -65,5 +65,5 @@ def _facts(kind: StableKind) -> Kind:
         binary=True,
         least_entry=1.0,
         may_be_empty=kind.may_be_empty,
-        parts=Parts(kind.cost, kind.vertex_costs),
+        parts=Parts(kind.cost, kind.vertex_costs, kind.limits.peaks if len(kind.limits.peaks) else 0.0),
     )

@@ -9,7 +9,7 @@ from aspprice.base.rng import next_seed
 from aspprice.generation.accuracy import GAP
 from aspprice.generation.columns import Columns
 from aspprice.generation.decisions import Decisions
-from aspprice.generation.pricing import Budget, Cover, Guess, Priced, Pricer, Query, Start
+from aspprice.generation.pricing import Budget, CoveringLP, Guess, Priced, Pricer, Query, Start
 from aspprice.kinds.family import Setup
 from aspprice.kinds.stable_sets.engine import PricingEngine
 from aspprice.kinds.stable_sets.farley import Farley
@@ -63,13 +63,13 @@ class StableSetPricing(Pricer):
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return first_columns(self._posing, self.farley, self._setup, has_columns, clock)
 
-    def cover(self) -> Cover | None:
+    def cover(self) -> CoveringLP | None:
         farley = self.farley
         if farley is None or (cover := farley.cover()) is None:
             return None
         floors = farley.kind.vertex_costs
         padding = (0, self._setup.context.formulation.height - len(floors))
-        return Cover(
+        return CoveringLP(
             self._columns(cover, 0),
             np.pad(farley.demands, padding),
             np.pad(floors, padding),

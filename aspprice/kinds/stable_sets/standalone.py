@@ -20,7 +20,7 @@ from aspprice.pricing.settings import Settings
 from aspprice.pricing.stage import Stages
 
 
-class Priced(NamedTuple):
+class PricedSets(NamedTuple):
     #: Stable sets that weigh more than the threshold, heaviest first.
     sets: list[frozenset[Hashable]]
     weights: list[float]
@@ -72,7 +72,7 @@ class StableSetPricer:
         count: int | None = None,
         exact: bool = True,
         time_limit: float | None = None,
-    ) -> Priced:
+    ) -> PricedSets:
         """Up to `count` stable sets that weigh more than `threshold`; by default, up to one a vertex.
 
         `weights` is a dict, or an array in the graph's order. With `exact`, a search that is complete
@@ -87,7 +87,7 @@ class StableSetPricer:
         if exact and not len(sets):
             sets, _, _, finished = self._engine.prove(problem)
         labelled = list(map(self._sets.labelled, sets))
-        return Priced(labelled, (problem.weigh(sets) - cost).tolist(), finished and not labelled)
+        return PricedSets(labelled, (problem.weigh(sets) - cost).tolist(), finished and not labelled)
 
     def _as_array(self, weights: Mapping[Any, float] | Array) -> Floats:
         try:

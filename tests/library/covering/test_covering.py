@@ -22,7 +22,7 @@ from aspprice import Clock, Graph
 from aspprice.base import bitset
 from aspprice.base.clock import Pace
 from aspprice.covering import remote, search, solver
-from aspprice.covering.node import Costs, Node
+from aspprice.covering.node import Costs, CoverNode
 from aspprice.kinds.stable_sets import ladder
 from aspprice.stable.enumeration import Enumeration
 
@@ -79,7 +79,7 @@ def test_rows_may_have_demands(seed):
     assert best.cost == costs[best.names].sum() == value and (holds[best.names].sum(axis=0) >= demands).all()
     duals = linprog(costs, -1 * holds.T, -demands).ineqlin.marginals
     for limit, expected in ((value - 1, search.EXHAUSTED), (value, search.FOUND)):
-        root = Node.root(bitset.pack(holds), 12, demands)
+        root = CoverNode.root(bitset.pack(holds), 12, demands)
         slack = root.restrict(Costs.of(costs), np.append(-duals, 0), limit)
         assert (search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)) == expected
 
@@ -89,7 +89,7 @@ def test_the_search_without_an_lp_decides_a_limit(seed):
     instances = (random_instance(40 * k + seed) for k in itertools.count())
     sets, costs, rows, value = next(found for found in instances if found[2] <= 15 and found[3] < math.inf)
     for limit in (value - 1, value):
-        root = Node.root(sets, rows)
+        root = CoverNode.root(sets, rows)
         slack = root.restrict(Costs.of(costs), np.append(np.full(rows, 0.2), 0), limit)
         status = search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)
         assert status == (search.FOUND if limit == value else search.EXHAUSTED)
@@ -107,7 +107,7 @@ def test_slices_of_any_length_give_the_whole_answer_on_symmetric_graphs(graph, w
     while cover.open:
         cover.advance(work * 1e-6, 1)
     assert min(found.cost for found in cover.tree.covers) == value
-    root = Node.root(sets, n)
+    root = CoverNode.root(sets, n)
     duals = np.append(np.full(n, 0.999 / max(map(len, expected))), 0)
     sliced = search.CoverSearch(root, root.restrict(Costs.of(costs), duals, value))
     assert next(status for _ in itertools.count() if (status := sliced.run(work)) != search.PAUSED) == search.FOUND

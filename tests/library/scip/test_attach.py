@@ -158,12 +158,14 @@ def test_a_users_exception_comes_out_with_its_traceback(where, integer):
         (exact.ExactSolver, "solve"),
         (covering_master.CoveringMaster, "solve"),
         (branching.Brancher, "branch_on_lp"),
-        (tree.Tree, "_visit"),
+        (tree.CoverTree, "_visit"),
     ],
 )
 def test_no_failure_inside_the_pricer_ends_as_optimal(monkeypatch, owner, method, calls):
     monkeypatch.setattr(owner, method, failing_after(calls, getattr(owner, method)))
-    pricer = solved(MYCIELSKI, integer=True, centering=True, settings={"enumeration": 400_000 * (owner is tree.Tree)})
+    pricer = solved(
+        MYCIELSKI, integer=True, centering=True, settings={"enumeration": 400_000 * (owner is tree.CoverTree)}
+    )
     assert pricer.model.getStatus() == "userinterrupt"
     assert pricer.model.getDualbound() <= 5
     with pytest.raises(ZeroDivisionError):

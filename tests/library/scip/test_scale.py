@@ -50,6 +50,7 @@ def test_the_bound_stays_below_a_large_objective():
     ("options", "message"),
     [
         ({"vertex_costs": {0: 10**15 + 1}}, "at most 1e\\+14 steps can be proved"),
+        ({"max_costs": {0: 10**15 + 1}}, "at most 1e\\+14 steps can be proved"),
         ({"column_cost": 1e19}, "too near SCIP's infinity"),
         ({"sizes": dict.fromkeys(range(3), 2**60) | {0: 1}, "capacity": 2**60}, "exact only up to"),
         ({"columns": [[0, 0]]}, "holds 0 2 times"),
@@ -99,6 +100,7 @@ def test_a_searchs_costs_may_change_between_solves():
     search = Search(find, lambda s: price.get(len(s), math.inf), exact=True, whole_costs=True)
     pricer = aspprice.attach_pricer(model, None, rows, integer=True, search=search)
     for price[2], expected in ((3, 6), (1, 2)):
+        pricer.suggest([{0, 1}, {2}, {3}])
         model.optimize()
         assert pricer.result().objective == expected
         model.freeTransform()

@@ -16,7 +16,7 @@ from gcp.portfolio.shares import DECIDING, fading
 _SLICE = 0.05
 
 
-class Scheduler:
+class TimeSlicer:
     """`on_switch` is told the names of the running methods."""
 
     def __init__(self, clock: Clock, cores: int, on_switch: Callable[[list[str]], object] = lambda names: None) -> None:
@@ -88,9 +88,9 @@ class Scheduler:
 class Turn(Clock):
     """One method's clock. A share of 0 holds the method back until someone raises it."""
 
-    def __init__(self, scheduler: Scheduler, share: float) -> None:
-        super().__init__(parent=scheduler.clock)
-        self._scheduler, self.share = scheduler, share
+    def __init__(self, slicer: TimeSlicer, share: float) -> None:
+        super().__init__(parent=slicer.clock)
+        self._slicer, self.share = slicer, share
         self.seconds = self.since = self.charged_until = 0.0
         #: Its seconds over its share at the time; and its seconds when it last got anywhere.
         self.served = self.progressed = 0.0
@@ -101,13 +101,13 @@ class Turn(Clock):
 
     def start(self, share: float) -> None:
         """Join the others, with no credit for the time held back."""
-        turns = self._scheduler.turns.values()
+        turns = self._slicer.turns.values()
         self.served, self.share = min((turn.served for turn in turns if turn.running), default=0.0), share
 
     @contextmanager
     def cores(self, threads: int) -> Iterator[int]:
         """All cores, charged to this method. It keeps them over a moment's pause, as another slice is likely."""
-        self._scheduler.resize(self, self._scheduler.cores)
+        self._slicer.resize(self, self._slicer.cores)
         try:
             yield self.width
         finally:
@@ -123,8 +123,8 @@ class Turn(Clock):
 
     def checkpoint(self) -> None:
         if self.width > 1 and time.monotonic() > self._wide_until:
-            self._scheduler.resize(self, 1)
+            self._slicer.resize(self, 1)
         if time.monotonic() - self.since > _SLICE and self.remaining > 0:
-            self._scheduler.release(self)
-            self._scheduler.acquire(self)
+            self._slicer.release(self)
+            self._slicer.acquire(self)
             self._wide_until = time.monotonic() + _SLICE / 10
