@@ -22,7 +22,7 @@ _MOVES = (500, 4000, 500, 30_000)  # Short walks suit deceptive graphs, and long
 _MAX_STEP_WORK = 400_000_000  # Moves times vertices in one step: about 0.1 s.
 
 
-class Improvement(NamedTuple):
+class Sampled(NamedTuple):
     sets: Bits
     prediction: Floats | None = None
     samples: int = 0
@@ -30,18 +30,18 @@ class Improvement(NamedTuple):
 
 def pure_sampling(
     problem: StableSetProblem, model: Predictor, adaptive: bool, generator: np.random.Generator, clock: Clock
-) -> Iterator[Improvement]:
+) -> Iterator[Sampled]:
     """The paper's method: n samples an iteration."""
     n = len(problem.weights)
     asp = ASP(problem, model, n, generator, clock, adaptive=adaptive)
     while True:
         asp.step()
-        yield Improvement(bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples)
+        yield Sampled(bitset.from_indices(asp.pool.samples.best(1).solutions, n), asp.prediction, asp.num_samples)
 
 
 def guided_tabu(
     problem: StableSetProblem, model: Predictor | None, adaptive: bool, generator: np.random.Generator, clock: Clock
-) -> Iterator[Improvement]:
+) -> Iterator[Sampled]:
     """Tabu search from the best new samples. Its results join the pool, and so shape the prediction.
 
     With no model, the starts are uniform samples.
@@ -60,12 +60,10 @@ def guided_tabu(
         sets = np.concatenate([sets, improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)])
         if asp:
             asp.pool.offer(problem.evaluate(sets))
-        yield Improvement(sets, asp.prediction, asp.num_samples) if asp else Improvement(sets)
+        yield Sampled(sets, asp.prediction, asp.num_samples) if asp else Sampled(sets)
 
 
-def baseline(
-    name: str, problem: StableSetProblem, generator: np.random.Generator, clock: Clock
-) -> Iterator[Improvement]:
+def baseline(name: str, problem: StableSetProblem, generator: np.random.Generator, clock: Clock) -> Iterator[Sampled]:
     everyone = np.ones(len(problem.weights), dtype=bool)
     pricing = PricingProblem(problem.conflicts, problem.weights, 0.0, everyone, 1, generator, clock, problem.threads)
-    return map(Improvement, batches(name, pricing))
+    return map(Sampled, batches(name, pricing))

@@ -19,7 +19,7 @@ from aspprice.base.names import CLIQUE_METHODS, PRESETS
 from aspprice.base.result import Progress, Result, Tracker
 from aspprice.base.threads import resolve_threads
 from aspprice.baselines.stable import SEARCHES
-from aspprice.clique.search import Improvement, baseline, guided_tabu, pure_sampling
+from aspprice.clique.search import Sampled, baseline, guided_tabu, pure_sampling
 from aspprice.clique.sparse import search_sparse
 from aspprice.core.model import ModelSource, resolve_model
 from aspprice.stable.exact import ExactSolver
@@ -123,7 +123,7 @@ def _weighted(source: Any, weight: str | Array | None) -> Graph:
 
 def _steps(
     problem: StableSetProblem, method: str, preset: str, model: Any, generator: np.random.Generator, clock: Clock
-) -> Iterator[Improvement]:
+) -> Iterator[Sampled]:
     if method in SEARCHES:
         return baseline(method, problem, generator, clock)
     if method == "local":
@@ -177,7 +177,7 @@ class _Solver:
         self._bound = search_sparse(self.core, self.weights, self._offer, self._tracker.clock, self._threads)
 
     def run_dense(
-        self, conflicts: Bits, steps: Iterator[Improvement], iterations: float, proving: bool, exact: bool
+        self, conflicts: Bits, steps: Iterator[Sampled], iterations: float, proving: bool, exact: bool
     ) -> None:
         clock = self._tracker.clock.within(None)
         self._advance(steps)
@@ -192,9 +192,7 @@ class _Solver:
         while self._iterations < iterations and self._goes_on(clock):
             self._advance(steps)
 
-    def _prove(
-        self, conflicts: Bits, steps: Iterator[Improvement], iterations: float, share: float, clock: Clock
-    ) -> None:
+    def _prove(self, conflicts: Bits, steps: Iterator[Sampled], iterations: float, share: float, clock: Clock) -> None:
         """The exact search, with the heuristics in between its time slices."""
         watch, heuristic_seconds = Clock(), 0.0
 
@@ -215,7 +213,7 @@ class _Solver:
     def _goes_on(self, clock: Clock) -> bool:
         return not self._exhausted and not clock.expired()
 
-    def _advance(self, steps: Iterator[Improvement]) -> None:
+    def _advance(self, steps: Iterator[Sampled]) -> None:
         if (step := next(steps, None)) is None:
             self._exhausted = True
             return
