@@ -68,7 +68,8 @@ class CoverNode:
 
     @property
     def value(self) -> float:
-        return float(self.basis.duals[:-1] @ self.basis.demands)
+        # A dot product would hand the GIL to another thread of the tree, and wait to get it back.
+        return float((self.basis.duals[:-1] * self.basis.demands).sum())
 
     def note(self, rule: str, weighed: bool = True) -> None:
         if self.trace:
@@ -101,12 +102,13 @@ class CoverNode:
         """Remove the columns that these duals rule out. Returns the slack; if negative, no cover is left."""
         self.duals, before = np.empty(self.rows + 1, dtype=np.int64), len(self.names)
         reduced = np.empty(before, np.int64)
-        count = _restrict(self._columns(costs), costs.whole, duals, limit, self.basis.demands, self.duals, reduced)
+        columns = self._columns(costs)
+        slack, count = _restrict(columns, costs.whole, duals, limit, self.basis.demands, self.duals, reduced)
         self.reduced = reduced[:count]
         if count < before:
             self.names, self.sets = self.names[:count], self.sets[:count]
             self.members = np.ascontiguousarray(self.members[:, :count])
-        return _slack(limit, self.basis.demands, self.duals)
+        return slack
 
     def _columns(self, costs: Costs) -> Columns:
         if self.members is None:
@@ -166,17 +168,9 @@ def _decide(
 
 
 @kernel
-def _slack(limit: int, demands: Floats, duals: Ints) -> int:
-    slack = limit * DUAL_SCALE
-    for i in range(len(demands)):
-        slack -= int(demands[i]) * duals[i]
-    return slack
-
-
-@kernel
 def _restrict(
     columns: Columns, costs: Ints, floats: Floats, limit: int, demands: Floats, duals: Ints, reduced: Ints
-) -> int:
+) -> tuple[int, int]:
     """Rounding down usually leaves the duals feasible. If not, they are scaled down until they are."""
     scale = 1.0
     while True:
@@ -186,7 +180,9 @@ def _restrict(
         if share == 1:
             break
         scale *= share
-    slack, count = _slack(limit, demands, duals), 0
+    slack, count = limit * DUAL_SCALE, 0
+    for i in range(len(demands)):
+        slack -= int(demands[i]) * duals[i]
     for j in range(len(columns.names)):
         if reduced[j] <= slack:
             columns.names[count], reduced[count] = columns.names[j], reduced[j]
@@ -196,7 +192,7 @@ def _restrict(
                 for k in range(LANES):
                     lanes[count, k] = lanes[j, k]
             count += 1
-    return count
+    return slack, count
 
 
 @inlined

@@ -37,7 +37,7 @@ class Basis(NamedTuple):
     demands: Floats
 
     def copy(self) -> "Basis":
-        return Basis._make(array.copy() for array in self)
+        return Basis._make(array if array is self.demands else array.copy() for array in self)
 
 
 def surplus_basis(demands: Floats) -> Basis:
