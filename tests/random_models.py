@@ -54,7 +54,7 @@ def random_model(seed):
         "stages": pick("asp", "asp", "greedy", "exact", "aco", ["local_search"]),
         "preset": "paper" if rng.random() < 0.05 else "default",
         "centering": pick(None, True),
-        "settings": pick({}, {}, {"enumeration": 0}, {"enumeration": 300}),
+        "settings": pick({}, {}, {"enumeration": 0, "primal_heuristics": False}, {"enumeration": 300}),
         "integer": pick(True, True, True, False),
     }
     return SimpleNamespace(
