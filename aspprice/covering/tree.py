@@ -56,9 +56,8 @@ class CoverTree:
             if node.restrict(self.costs, self.anchor, limit) < 0:
                 node.note("empty", weighed=False)
                 return []
-        goal = (
-            limit + 2 * node.basis.demands.sum() / DUAL_SCALE
-        )  # Rounding the duals down must leave them above the limit.
+        # Rounding the duals down must leave them above the limit.
+        goal = limit + 2 * node.basis.demands.sum() / DUAL_SCALE
         if count > _LONG_LIST:
             goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
         status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))

@@ -1,7 +1,6 @@
 """The way of columns and solutions into the solver's master."""
 
 from collections import deque
-from collections.abc import Iterator
 
 from aspprice.generation.columns import Columns, Solution
 from aspprice.generation.ledger import Ledger
@@ -37,7 +36,8 @@ class Intake:
     def empty_inbox(self) -> list[Solution]:
         """Returns the solutions that were in it."""
         solutions = []
-        for given in self._suggested():
+        while self._inbox:
+            given = self._inbox.popleft()
             if isinstance(given, Solution):
                 self._pricer.remember(given.columns, is_solution=True)
                 self.offer(given)
@@ -46,7 +46,3 @@ class Intake:
                 self._pricer.remember(given, is_solution=False)
                 self.add(given)
         return solutions
-
-    def _suggested(self) -> Iterator[Columns | Solution]:
-        while self._inbox:
-            yield self._inbox.popleft()

@@ -116,7 +116,7 @@ class Loop:
         node, source = self.node, self._centering.source(self.node, self._master.usable())
         master = source.master
         with blas_threads(master.height, self._context.threads):
-            if self._context.integer and self._heuristics and node.at_root and math.isinf(node.cutoff):
+            if self._heuristics and node.at_root and math.isinf(node.cutoff):
                 self._generate(source, clock.within(_PATIENCE * clock.remaining))
                 if not source.finished:
                     self._seek_solutions(self._heuristics, master.value, master.solution, master.columns, clock)
@@ -137,7 +137,8 @@ class Loop:
             added = source.round(clock)
             for solution in self.intake.empty_inbox() if node.at_root else ():
                 master.add(solution.columns, beyond_capacity=True)
-            self._try_rounding(master.solution)
+            if self._context.integer:
+                self._try_rounding(master.solution)
             self._reporter.report(node, source.name, source.value if master.is_feasible else math.inf, added)
             # Stop in time to hand over the best solution, or a time limit would lose it.
             clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * len(master.solution.columns.matrix.rows)))
@@ -145,7 +146,7 @@ class Loop:
     def _try_rounding(self, lp: Solution) -> None:
         """Where the LP's optimum is whole, this finds it long before exact pricing has proved it."""
         rounded = lp._replace(values=np.round(lp.values))
-        if self._context.integer and rounded.cost < self.node.cutoff and self.node.formulation.accepts(rounded):
+        if rounded.cost < self.node.cutoff and self.node.formulation.accepts(rounded):
             self.intake.offer(rounded.positive())
 
     def _before_branching(self, value: float, verdict: Verdict, clock: Clock) -> Verdict:

@@ -4,7 +4,6 @@ A dive fixes the LP's largest columns, and generates columns for what is left, w
 k-th largest column instead, counted from 0, is k discrepancies. Once what is left is small, a finisher solves it.
 """
 
-import math
 from collections.abc import Generator, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,6 +21,7 @@ from aspprice.generation.master import Master
 from aspprice.generation.node import Heritage, Node
 from aspprice.generation.pricing import Guess
 from aspprice.generation.solving import Finisher
+from aspprice.primal.restricted import best_over
 from aspprice.primal.rounding import rounded
 
 _DEPTH = 5  # Steps a row. Only with negative entries or no optimum could a dive go on for ever.
@@ -59,8 +59,8 @@ class Dive(NamedTuple):
             following = next_steps(step, rest, lp.solution) if step.depth < _DEPTH * rest.height else []
             if not len(rest.own.costs):
                 yield from self._rest_solved(below, step, lp.solution, clock)
-            elif not following:
-                yield from self._completed(step.fixed, clock)
+            elif not following:  # SCIP chooses the user's variables.
+                yield from filter(None, [best_over(step.fixed.columns, self.master, node, _COMPLETION_SECONDS, clock)])
             stack += [] if below.closed else following
         return steps
 
@@ -72,14 +72,6 @@ class Dive(NamedTuple):
             if rest:
                 yield Solution.joined(step.fixed, rest)
             below.raise_bound(bound)
-
-    def _completed(self, fixed: Solution, clock: Clock) -> Iterator[Solution]:
-        """With the best values of the user's variables."""
-        limit = self.node.context.accuracy.limit(self.node.cutoff)
-        mip = self.master.sub_mip(fixed.columns.without(()), limit)
-        mip.run(min(_COMPLETION_SECONDS, clock.remaining), limit)
-        if math.isfinite(mip.value):
-            yield mip.solution()
 
 
 def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:

@@ -31,8 +31,14 @@ class RestrictedMIP:
             return
         seconds = (_SECONDS + _SHARE * context.age.charged) * (1 if context.proves else _LAST_RESORT)
         with context.ledger.timing("restricted_mip"):
-            limit = context.accuracy.limit(node.cutoff)
-            mip = self._master.sub_mip(Columns.joined(pool, self._master.usable()).without(()), limit)
-            mip.run(min(seconds, clock.remaining), limit)
-        if math.isfinite(mip.value):
-            yield mip.solution()
+            solution = best_over(Columns.joined(pool, self._master.usable()), self._master, node, seconds, clock)
+        if solution:
+            yield solution
+
+
+def best_over(columns: Columns, master: Master, node: Node, seconds: float, clock: Clock) -> Solution | None:
+    """The best solution over those columns that SCIP finds in time, if it beats the incumbent."""
+    limit = node.context.accuracy.limit(node.cutoff)
+    mip = master.sub_mip(columns.without(()), limit)
+    mip.run(min(seconds, clock.remaining), limit)
+    return mip.solution() if math.isfinite(mip.value) else None
