@@ -13,12 +13,18 @@ if TYPE_CHECKING:
     from aspprice.base.result import Progress, Result
     from aspprice.clique.solve import CliqueResult, max_weight_clique
     from aspprice.core.model import Model, Predictor
+    from aspprice.cutting.result import PackResult
+    from aspprice.cutting.solve import pack
+    from aspprice.dispatch.result import VRPResult
+    from aspprice.dispatch.solve import vrp
     from aspprice.generation.rounds import Round
     from aspprice.io.graphs import read_graph
     from aspprice.io.routing import read_op, read_tsp
     from aspprice.kinds.column import Column
     from aspprice.kinds.oracle import Oracle
+    from aspprice.kinds.patterns.description import Patterns
     from aspprice.kinds.question import SearchProblem
+    from aspprice.kinds.routes.description import Routes
     from aspprice.kinds.search import Search
     from aspprice.kinds.stable_sets.description import ColumnKind
     from aspprice.kinds.stable_sets.standalone import StableSetPricer
@@ -45,12 +51,15 @@ __all__ = [
     "MasterResult",
     "Model",
     "Oracle",
+    "PackResult",
+    "Patterns",
     "Predictor",
     "PricingProblem",
     "Progress",
     "Result",
     "Round",
     "RouteResult",
+    "Routes",
     "Search",
     "SearchProblem",
     "Settings",
@@ -59,13 +68,16 @@ __all__ = [
     "Stages",
     "Subproblem",
     "TourResult",
+    "VRPResult",
     "attach_pricer",
     "max_weight_clique",
     "orienteering",
+    "pack",
     "read_graph",
     "read_op",
     "read_tsp",
     "tsp",
+    "vrp",
 ]
 
 __getattr__ = lazy.exports(__name__)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SOLVED = {"color": "graph.col", "lp": "graph.col", "clique": "graph.col", "tsp": "cities.tsp", "op": "cities.oplib"}
+SOLVED |= {"pack": "pieces.txt", "vrp": "stops.csv"}
+FILES = {"pieces.txt": "3\n100\n45 97\n36 610\n31 395\n", "stops.csv": "x,y\n0,0\n3,4\n7,1\n2,9\n8,8\n"}
 SPEC = 'command = "lp"\ninstances = ["graph.col"]\ntime_limit = 60\nmethods.ASP = {}\n'
 
 
@@ -28,8 +30,10 @@ def check_contents(dist: Path) -> None:
 def check_commands(folder: Path, aspprice: Path) -> None:
     for family, name in ((("er", 60, 0.5), "graph.col"), (("tsp", 30), "cities.tsp"), (("op", 30), "cities.oplib")):
         run(folder, aspprice, "generate", *family, "-o", name)
+    for name, content in FILES.items():
+        (folder / name).write_text(content)
     for command, name in SOLVED.items():
-        run(folder, aspprice, command, name, "--time-limit", 2, "-o", "result.json")
+        run(folder, aspprice, command, name, "--time-limit", 3, "-o", "result.json")
         print(command, run(folder, aspprice, "verify", name, "result.json"), end="")
     run(folder, aspprice, "train", "clique", "--size", 40, "--instances", 3, "--trials", 0, "-o", "model.json")
     (folder / "spec.toml").write_text(SPEC)

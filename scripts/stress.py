@@ -17,7 +17,7 @@ from aspprice.pricing.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
-scaling, random_kinds = map(importlib.import_module, ("scaling", "random_kinds"))
+scaling, random_kinds, random_routes = map(importlib.import_module, ("scaling", "random_kinds", "random_routes"))
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -106,6 +106,7 @@ def main(
     models: int = 5000,
     kinds: int = 5000,
     scales: int = 1000,
+    routes: int = 2000,
     first_seed: int = 0,
 ) -> None:
     outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
@@ -127,6 +128,11 @@ def main(
     )
     print(f"{kinds} masters with any columns, kinds and sense:", dict(sorted(outcomes.items())))
     require_paths(outcomes, random_kinds.PATHS if kinds else ())
+    outcomes = Counter(
+        word for seed in range(first_seed, first_seed + routes) for word in check_master(random_routes, seed)
+    )
+    print(f"{routes} masters with routes:", dict(sorted(outcomes.items())))
+    require_paths(outcomes, random_routes.PATHS if routes else ())
     outcomes = Counter(word for seed in range(first_seed, first_seed + scales) for word in check_master(scaling, seed))
     print(f"{scales} masters with the same answer in {len(outcomes)} units, and with a constant of up to 1e13")
 

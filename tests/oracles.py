@@ -32,6 +32,17 @@ def stable_sets(graph):
     return [frozenset(clique) for clique in nx.enumerate_all_cliques(nx.complement(graph))]
 
 
+def patterns_within(sizes, capacity, at_most=None, conflicts=None):
+    """Every nonempty pattern, as a dict of copies."""
+    patterns = [({}, 0)]
+    for item, size in sizes.items():
+        most = (at_most or {}).get(item, capacity)
+        free = [(own, used) for own, used in patterns if conflicts is None or is_stable(conflicts, [item, *own])]
+        more = ((own | {item: k}, used + k * size) for own, used in free for k in range(1, most + 1))
+        patterns += [(own, used) for own, used in more if used <= capacity]
+    return [own for own, _ in patterns[1:]]
+
+
 def is_stable(graph, vertices):
     return not any(graph.has_edge(u, v) for u, v in itertools.combinations(vertices, 2))
 

@@ -6,17 +6,17 @@ from types import SimpleNamespace
 import networkx as nx
 import numpy as np
 import pyscipopt
-from oracles import stable_sets
+from oracles import patterns_within, stable_sets
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
-from aspprice import Column, ColumnKind, Oracle, Subproblem
+from aspprice import Column, ColumnKind, Oracle, Patterns, Subproblem
 
 INF = np.inf
 BINARY = ("sets", "knapsacks", "binary oracle", "knapsack model", "binary model")
-SHAPES = (*BINARY, "oracle", "integer model")
+SHAPES = (*BINARY, "oracle", "integer model", "patterns")
 ON_OFF = (True, False)
-PATHS = ("enumerated_tree", "enumerated_mip", "centered_master", "diving", "knapsack")
+PATHS = ("enumerated_tree", "enumerated_mip", "centered_master", "diving", "knapsack", "branched with patterns")
 
 
 class Drawing:
@@ -45,6 +45,23 @@ class Drawing:
 
     def knapsacks(self):
         return self.sets(grain=self.pick(1, 100_003))
+
+    def patterns(self):
+        """Some rows are no items, and some items do not fit."""
+        items = [v for v in range(self.n) if self.rng.random() < 0.9] or [0]
+        sizes = {v: int(self.rng.integers(self.pick(0, 3, 3, 4), 12)) for v in items}
+        at_most = {v: self.pick(0, 1, 2, 2) for v in items if not sizes[v] or self.rng.random() < 0.2}
+        costs = dict(enumerate((self.costs(self.n, 5) * self.pick(0, 0, 1)).tolist()))
+        capacity, fixed = int(self.rng.integers(10, 17)), self.unit * self.pick(0, 1, 1, 7, -2 * self.is_signed)
+        conflicts, grain = self.pick(None, None, self.graph), self.pick(1, 1, 0.1, 1_000_003)
+        fitting = patterns_within(sizes, capacity, at_most, conflicts)
+        columns = [(pattern, fixed + sum(costs[v] * k for v, k in pattern.items())) for pattern in fitting]
+        if not columns:
+            return self.patterns()
+        scaled = {v: grain * size for v, size in sizes.items()}
+        return columns, lambda rows: Patterns(
+            scaled, grain * capacity, fixed, costs, at_most, rows, conflicts=conflicts
+        )
 
     def knapsack_model(self):
         sizes, capacity, costs, fixed, columns = self.knapsack(nx.empty_graph(self.n))
@@ -110,7 +127,10 @@ def random_master(seed):
     def pick(*choices):
         return choices[rng.integers(len(choices))]
 
-    family = pick(SHAPES, SHAPES, BINARY, ("knapsacks",), ("knapsacks",), ("knapsack model",), ("binary oracle",))
+    alone = [
+        (shape,) for shape in ("knapsacks", "knapsacks", "knapsack model", "binary oracle", "patterns", "patterns")
+    ]
+    family = pick(SHAPES, SHAPES, BINARY, *alone)
     shapes = [pick(*family) for _ in range(pick(1, 2, 3, 4) if len(family) == 1 else pick(1, 2, 2, 3))]
     n = int(rng.integers(2, 7) if any("model" in shape for shape in shapes) else rng.integers(4, 11))
     graph = nx.gnp_random_graph(n, pick(0.1, 0.4) if "sets" in shapes else pick(0, 0, 0.04), seed)

@@ -24,6 +24,7 @@ RECIPES = {
     "tsp-gnn": Recipe(problem="tsp", kind="gnn", instances=40, held_out=6, size=100, trials=10, label_seconds=5),
     "branching": Recipe(problem="branching", instances=16, held_out=4),
     "tsp": Recipe(problem="tsp", trials=20, label_seconds=10),
+    "routes": Recipe(problem="routes", instances=20, held_out=6, trials=25, label_seconds=3),
     "op": Recipe(problem="op", trials=25, label_seconds=10),
 }
 #: The paper's ten training graphs, and others of its test set to measure on.

@@ -45,9 +45,18 @@ def positions(listed: Any, numbers: dict[str, int]) -> list[int]:
 
 
 def settings_of(result: dict[str, Any]) -> dict[str, Any]:
+    return _among_stats(result, "settings")
+
+
+def input_of(result: dict[str, Any]) -> dict[str, Any]:
+    """What it says of the file that was solved."""
+    return _among_stats(result, "input")
+
+
+def _among_stats(result: dict[str, Any], key: str) -> dict[str, Any]:
     stats = result.get("stats")
-    settings = stats.get("settings") if isinstance(stats, dict) else None
-    return settings if isinstance(settings, dict) else {}
+    entry = stats.get(key) if isinstance(stats, dict) else None
+    return entry if isinstance(entry, dict) else {}
 
 
 def check_claims(result: dict[str, Any], value: float, maximize: bool = False, gap: float = 1e-9) -> None:

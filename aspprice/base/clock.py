@@ -28,6 +28,8 @@ class _Stopwatch:
 
 #: Runs while a kernel is being compiled.
 compiling = _Stopwatch()
+#: Called when the cache first lacks a kernel.
+on_first_compilation: list[Callable[[], object]] = []
 
 
 class Clock:

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from aspprice.base.errors import AmbiguousColumns
+
 _ID = r"s?([ _.-]?(id|no\.?|nr|number|code|name|key))?"
 _END = r"([ _]?(id|node|vertex|node_?id))?"
 _UNIT = r"([ _]?(deg|degrees?|dd|k?m)| ?[(\[].*[)\]])?"
@@ -105,6 +107,13 @@ def name_of(headings: Sequence[str], column: int) -> str:
     return heading if is_own else str(column + 1)
 
 
+def check_single(headings: Sequence[str], role: str, columns: Sequence[int]) -> None:
+    """Refuse to choose among several columns whose headings suit the role."""
+    if len(names := [name_of(headings, column) for column in columns]) > 1:
+        flags = " or ".join(f"--columns {role}={name!r}" for name in names)
+        raise AmbiguousColumns(f"several columns could hold the {role}: pass {flags}", [{role: name} for name in names])
+
+
 def is_heading(cell: str) -> bool:
     """Whether the cell has a known heading, or a unit."""
     return bool(roles([cell]) or mentions([cell]) or _UNIT_ALONE.fullmatch(cell))
@@ -150,9 +159,19 @@ def mentions(headings: Sequence[object]) -> list[Mention]:
     return [mention for column, heading in enumerate(headings) if (mention := _mention(column, _short(heading)))]
 
 
+def plain_words(heading: str) -> str:
+    """In lower case, without accents, signs or a unit. `CutLength (mm)` is `cut length`."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", _short(heading).replace("\u00d7", " x ").replace("ß", "ss"))
+    words = re.findall("[a-z0-9#]+", _unaccented(re.sub(r"(?<=.)[(\[].*[)\]]", " ", spaced)))
+    return re.sub("( in)? ([kcm]?m|in|inch|inches|ft|feet|kg)$", "", " ".join(words))
+
+
+def _unaccented(heading: str) -> str:
+    return unicodedata.normalize("NFKD", heading).encode("ascii", "ignore").decode().lower()
+
+
 def _mention(column: int, heading: str) -> Mention | None:
-    plain = unicodedata.normalize("NFKD", heading).encode("ascii", "ignore").decode().lower()
-    letters = re.sub(r"[^a-z0-9#]", "", re.sub(r"\(.{2,}\)", "", plain))
+    letters = re.sub(r"[^a-z0-9#]", "", re.sub(r"\(.{2,}\)", "", _unaccented(heading)))
     words = _words(letters.rstrip("0123456789"))
     if not words or ("student" in words and "exam" in words) or letters == "#":
         return None

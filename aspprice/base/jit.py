@@ -15,14 +15,12 @@ import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from aspprice.base.clock import compiling
+from aspprice.base.clock import compiling, on_first_compilation
 from aspprice.base.kernel_cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-#: Called when the cache first lacks a kernel.
-on_first_compilation: list[Callable[[], object]] = []
 
 
 def kernel(function: F, **options: Any) -> F:

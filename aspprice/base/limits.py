@@ -9,6 +9,12 @@ MAX_EDGES = 10_000_000
 MAX_CITIES = 200_000
 MAX_MATRIX_CITIES = 4_000
 MAX_MATRIX_VERTICES = 6_000
+MAX_CUSTOMERS = 3_000
+MAX_PIECE_ROWS = 200_000
+MAX_LENGTHS = 10_000  # Distinct ones, of one material.
+MAX_COPIES = 100_000_000  # Of one length.
+MAX_STOCKS = 200
+MAX_GRAINS = 10**15  # A stock's length, in the largest unit that divides all lengths.
 #: A bit matrix of this size takes 50 MB, and a search keeps a few.
 MAX_DENSE_VERTICES = 20_000
 

@@ -4,9 +4,10 @@ from typing import Literal, get_args
 
 Preset = Literal["default", "paper"]
 Metric = Literal["plane", "sphere"]
+Rounding = Literal["nearest", "tenth", "none"]
 CliqueMethod = Literal["asp", "sssp", "local", "aco", "fastwclq", "lscc", "gurobi"]
 Weights = Literal["file", "unit", "mod200"]
-Trainable = Literal["clique", "pricing", "tsp", "op", "branching"]
+Trainable = Literal["clique", "pricing", "tsp", "op", "branching", "routes"]
 ModelKind = Literal["svm", "trees", "network", "gnn"]
 RoutingFormat = Literal["auto", "tsplib", "csv", "matrix"]
 RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi", "am"]
@@ -15,6 +16,7 @@ Status = Literal["optimal", "feasible", "interrupted"]
 
 PRESETS = get_args(Preset)
 METRICS = get_args(Metric)
+ROUNDINGS = get_args(Rounding)
 CLIQUE_METHODS = get_args(CliqueMethod)
 WEIGHTS = get_args(Weights)
 TRAINABLE = get_args(Trainable)

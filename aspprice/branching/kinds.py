@@ -1,4 +1,4 @@
-"""Branching on a row and a kind, for masters with an optimum that has at most one column in each row.
+"""Branching on a row and a kind, where some optimum has at most one column in that row.
 
 That column is of the kind or it is not. One child bars the row from all other kinds, and the other from this one.
 """
@@ -17,7 +17,7 @@ def children(node: Node, lp: Solution) -> list[Decisions]:
     owners = matrix.owners[labelled]
     cells = lp.columns.kinds[owners] * n + matrix.rows[labelled]
     shares = np.bincount(cells, lp.values[owners], count * n).reshape(count, n)
-    doubt = np.minimum(shares, shares.sum(axis=0) - shares)
+    doubt = np.minimum(shares, shares.sum(axis=0) - shares) * node.context.formulation.single_rows
     if doubt.max(initial=0) < 1e-5:
         return []
     kind, row = np.unravel_index(np.argmax(doubt), doubt.shape)

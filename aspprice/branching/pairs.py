@@ -1,7 +1,7 @@
-"""SAME/DIFFER branching (Ryan and Foster), for masters with an optimum that has at most one column in each row.
+"""SAME/DIFFER branching (Ryan and Foster), on rows in which some optimum has at most one column each.
 
-Such a solution puts any two rows in the same column or it does not, so the two children keep it. A pair cuts the LP's
-solution off in both children if one positive column enters both rows and another just one.
+Such a solution puts any two of them in the same column or it does not, so the two children keep it. A pair cuts the
+LP's solution off in both children if one positive column enters both rows and another just one.
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ class PairRule:
         self._rises[int(pair.same)][:, [pair.u, pair.v]] += np.array([[max(0.0, rise)], [1]])
 
     def children(self, node: Node, lp: Solution) -> list[Decisions]:
-        pair = self._best_pair(node, lp)
+        pair = all(kind.obeys_pairs for kind in node.formulation.kinds) and self._best_pair(node, lp)
         return [node.decisions.with_pair(Pair(*pair, same)) for same in (True, False)] if pair else []
 
     def _expected_rise(self, same: bool) -> Floats:
@@ -37,6 +37,7 @@ class PairRule:
     def _best_pair(self, node: Node, lp: Solution) -> tuple[int, int] | None:
         n, values = self._rows, lp.values
         holds = lp.columns.matrix.dense(n, bool) & (node.decisions.leaders(n) == np.arange(n))
+        holds &= node.context.formulation.single_rows
         degrees = np.ones(n) + node.pricer.conflicts()
         fractional = holds[np.abs(values - np.round(values)) > 1e-6].any(axis=0)
         split = np.flatnonzero(fractional & (holds.sum(axis=0) > 1))

@@ -19,6 +19,8 @@ REJECTED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _COMMANDS = {
     "color": ("gcp.cli.commands:color", "Color a graph with the fewest colors, and prove it."),
     "lp": ("gcp.cli.commands:lp", "Compute the fractional chromatic number by column generation."),
+    "pack": ("aspprice.cli.pack:pack", "Cut pieces from the least stock, or pack bins, and prove it."),
+    "vrp": ("aspprice.cli.vrp:vrp", "Find the shortest routes for a fleet of vehicles, and prove it."),
     "clique": ("aspprice.cli.solvers:clique", "Find a maximum-weight clique."),
     "tsp": ("aspprice.cli.solvers:tsp", "Find a short traveling salesman tour."),
     "op": ("aspprice.cli.solvers:op", "Find an orienteering route."),

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from aspprice.base.clock import Clock
+from aspprice.base.clock import Clock, on_first_compilation
 from aspprice.base.lazy import load
 from aspprice.base.worker import end_with_parent, module_command
 
@@ -21,6 +21,8 @@ _OURS = (
     "listed_columns",
     "limited_columns",
     "knapsacks",
+    "patterns",
+    "routes",
     "baselines",
     "models",
     "routing",
@@ -46,21 +48,20 @@ def compile() -> None:
 @contextmanager
 def compiling_ahead(exercises: Sequence[str]) -> Iterator[None]:
     """If the cache turns out to lack a kernel, have another process do these exercises meanwhile."""
-    from aspprice.base import jit
-    from aspprice.base.threads import count_cores
-
     helpers: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
+        from aspprice.base.threads import count_cores
+
         if exercises and count_cores() > 1:
             command, silent = module_command(__name__), dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
             helpers.append(subprocess.Popen([*command["args"], *exercises], env=command["env"], **silent))  # type: ignore[call-overload]
 
-    jit.on_first_compilation.append(start)
+    on_first_compilation.append(start)
     try:
         yield
     finally:
-        jit.on_first_compilation.remove(start)
+        on_first_compilation.remove(start)
         for helper in helpers:
             helper.kill()
             helper.wait()

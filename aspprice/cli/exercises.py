@@ -103,6 +103,47 @@ def knapsacks() -> None:
     pricer.result()
 
 
+def patterns() -> None:
+    from aspprice.stable import repeats
+
+    knapsack = repeats.Knapsack(np.ones(1), np.ones(1, np.int64), np.ones(1, np.int64), 1, np.zeros((0, 0), bool))
+    table, path = repeats.Table.of(knapsack, 4), repeats.Path.start(knapsack)
+    repeats.go_on(knapsack, table, path, 0.0, 1, 1, knapsack.sizes[:0])
+    repeats.diverse(knapsack, table, 0.0, 1, 1)
+
+
+def routes() -> None:
+    """This runs beside a first solve, so it begins with the kernels that one needs last."""
+    from aspprice.cuts import capacity, subset_rows
+    from aspprice.dispatch.master import partitioning_master
+    from aspprice.generation.columns import Columns
+    from aspprice.generation.cuts import entries
+    from aspprice.generation.decisions import Decisions
+    from aspprice.generation.matrix import Matrix
+    from aspprice.kinds.family import Place
+    from aspprice.kinds.routes.fleet import Fleet
+    from aspprice.kinds.routes.posing import Posing
+    from aspprice.labeling.listing import list_routes
+    from aspprice.labeling.network import Network
+    from aspprice.labeling.paths import Paths
+    from aspprice.labeling.search import Bidirectional
+    from aspprice.synthetic.deliveries import random_deliveries
+
+    paths, levels = Paths.of([2, 2, 2], [0, 1, 1, 2, 0, 2]), np.full(3, 0.5)
+    cuts: list[Any] = capacity.violated(paths.flows(levels, 4), np.array([0.5, 0.5, 0.5, np.nan]))
+    cuts += subset_rows.violated(paths, levels, 4, [], 1, remembers_all=True)
+    entries(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
+    network = Network.of(np.ones((4, 4)), np.ones(4), 2.0, np.ones((4, 4)), None)
+    posing = Posing(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
+    side = posing.side(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(posing.arcs)
+    side.reduced_costs(paths)
+    survey = Bidirectional(True).survey(side, posing.arcs, 9.0, Clock())
+    assert survey
+    list_routes(side, network.costs, survey.ends, 9.0, 0.0, 99, Clock())
+    model, _ = partitioning_master(random_deliveries(5, 0), settings={"route_stage": "asp"})
+    model.optimize()
+
+
 def baselines() -> None:
     for name in ("aco", "fastwclq", "lscc"):
         aspprice.StableSetPricer(erdos_renyi(30, 0.5, 0), stages=name).price(np.ones(30))

@@ -49,7 +49,8 @@ class TableReading:
     columns: str | None = None
     """The heading or the number of the column for each role, such as `student=RollNo,exam=Course`. A graph's roles are
     student, exam, exams (lists), one-exam, source and target; and for --allowed and --precolored, vertex and color. A
-    city's are id, x, y, z, latitude, longitude and prize."""
+    city's are id, x, y, z, latitude, longitude and prize. A cut list's are length, quantity, label and
+    material. A delivery's are a city's, with demand, earliest, latest and service."""
     sheet: str | None = None
     "The sheet of a workbook, if several hold tables."
 

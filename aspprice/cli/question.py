@@ -1,15 +1,24 @@
 """What `verify` holds a result to, besides its instance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from aspprice.base.checks import BareSolution, cell_numbering, require, settings_of
+from aspprice.base.lengths import exact
 from aspprice.base.names import Metric, Problem, Weights
+from aspprice.cli.pack import DEFAULT_CUTTING, Cutting
+from aspprice.cli.vrp import DEFAULT_FLEET, Fleet
 
 _VARIANTS = {"coloring": "bounded_coloring", "max-coloring": "max_coloring", "multicoloring": "multicoloring"}
+
+
+def _as_number(_: object, tokens: Sequence[Any]) -> float:
+    """A stock's length may be in feet and inches."""
+    return float(exact(tokens[0].value, "the capacity"))
 
 
 @Parameter(name="*")
@@ -23,7 +32,7 @@ class Question:
     "For a table of coordinates; by default the result's."
     problem: Problem | None = None
     "The coloring problem that the result must be for; by default its own."
-    capacity: float | None = None
+    capacity: Annotated[float | None, Parameter(converter=_as_number)] = None
     "The capacity that the result must be for; by default the file's, or if it has none the result's."
     allowed: Path | None = None
     "Rows of a vertex and a color that it may take, which the coloring must keep."
@@ -33,6 +42,8 @@ class Question:
     "The weights that a clique must be for; by default the result's."
     complement: bool = False
     "The clique must be one of the complement."
+    cutting: Cutting = DEFAULT_CUTTING
+    fleet: Fleet = DEFAULT_FLEET
 
 
 def check_question(stored: dict[str, Any], subject: Any, question: Question) -> None:

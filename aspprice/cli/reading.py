@@ -22,17 +22,20 @@ def announce(source: object, instance: Any) -> None:
 
 def announce_facts(source: object, facts: dict[str, Any]) -> None:
     nouns = {"vertices": "vertex", "edges": "edge", "cities": "city"}
+    nouns |= {"pieces": "piece", "lengths": "length", "materials": "material", "customers": "customer"}
     sizes = ", ".join(plural(facts[key], noun) for key, noun in nouns.items() if key in facts)
     sizes += " on the sphere" * ("metric" in facts)
     sizes += f", a capacity of {facts['capacity']}" if "capacity" in facts else ""
+    sizes += f", the depot {facts['depot']!r}" + ", time windows" * facts["windows"] if "depot" in facts else ""
     name = "standard input" if source == "-" else source
     used = [f"sheet {facts['sheet']!r}"] if "sheet" in facts else []
+    used += [f"instance {facts['instance']!r}"] if "instance" in facts else []
     used += [f"{role} from {_column(heading)}" for role, heading in facts.get("columns", {}).items()]
     say(f"aspprice: read {name} as {facts['format']}: {sizes}" + f" ({', '.join(used)})" * bool(used))
 
 
 def _column(heading: str) -> str:
-    return f"column {heading}" if heading.isdigit() else repr(heading)
+    return f"column {heading}" if heading.replace("+", "").isdigit() else repr(heading)
 
 
 def read_in_time(read: Callable[[str], T], source: str, clock: Clock) -> T:

@@ -3,8 +3,8 @@
 import importlib.util
 import json
 import logging
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,10 @@ class Command:
     seconds_a_label: float = 1e-6
     #: Import paths of the exercises that compile the kernels which it needs last.
     late_kernels: Sequence[str] = ()
+    #: Whether the solution is printed above the summary, when it goes to no file.
+    prints_text: bool = False
+    #: Further forms of the result, by their files' extensions.
+    forms: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
 
 
 def run(
@@ -77,7 +81,7 @@ def run(
 def _seconds_to_write(command: Command, options: Solving) -> float:
     if options.output and options.output.suffix.lower() == ".xlsx":
         return _SECONDS_A_SHEET_ROW
-    return command.seconds_a_label * bool(options.json or options.output)
+    return command.seconds_a_label * bool(options.json or options.output or command.prints_text)
 
 
 def _check_files(inputs: list[Path | None], outputs: list[Path | None]) -> None:
@@ -103,10 +107,14 @@ def _deliver(command: Command, result: Result, options: Solving) -> None:
             write_atomically(options.output, _formatted(command, result, options.output.suffix.lower()))
     finally:
         table = "".join(f"{key.replace('_', ' '):<12} {value}\n" for key, value in result.summary().items())
+        if command.prints_text and not (options.json or options.output):
+            table = f"{command.as_text(result)}\n{table}"
         print(_formatted(command, result, ".json") if options.json else table, end="", flush=True)
 
 
 def _formatted(command: Command, result: Result, suffix: str) -> str | bytes:
     if suffix in _TABLES:
         return _TABLES[suffix](*command.as_table(result))
-    return json.dumps(result.to_dict(), allow_nan=False) + "\n" if suffix == ".json" else command.as_text(result)
+    if suffix == ".json":
+        return json.dumps(result.to_dict(), allow_nan=False) + "\n"
+    return command.forms.get(suffix, command.as_text)(result)

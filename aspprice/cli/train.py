@@ -29,13 +29,13 @@ def train(
 
     Args:
         problem: What the model is for. `pricing` serves `color`, `lp` and the embedded pricer, and
-            `branching` their trees over listed columns.
+            `branching` their trees over listed columns. `routes` serves `vrp` and the kind `Routes`.
         folder: Your instances, of which a fifth is held out. Without it, instances are generated.
         output: The model file to write.
         kind: A linear SVM, gradient-boosted trees, a network with 32 hidden units, or a graph network.
         instances: How many to generate for training.
         held_out: How many to generate for measuring.
-        size: Vertices or cities in a generated instance.
+        size: Vertices, cities or customers in a generated instance.
         trials: Runs of Bayesian optimization for the calibration; 0 skips it.
         label_seconds: The limit on solving one instance.
         preset: For pricing, the column generation whose problems are recorded.

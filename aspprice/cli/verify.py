@@ -1,13 +1,15 @@
 """The `verify` command."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from json import dumps
 from pathlib import Path
 from typing import Any
 
 import aspprice
 from aspprice import cli
-from aspprice.base.checks import BareSolution, Rejected, is_finite, settings_of
+from aspprice.base.checks import BareSolution, Rejected, input_of, is_finite, settings_of
 from aspprice.base.errors import AmbiguousError, check_choice
 from aspprice.base.lazy import load
 from aspprice.cli.options import DEFAULT_READING, GraphReading, Input
@@ -22,6 +24,8 @@ _CHECKS = {
     "tsp": "aspprice.routing.verify:check_tour",
     "op": "aspprice.routing.verify:check_route",
 }
+#: These read their instances themselves, as the result's settings complete them.
+_CHECKERS = {"cutting_stock": "aspprice.cli.pack:checker", "vrp": "aspprice.cli.vrp:checker"}
 _BOUND_CHECKS = dict.fromkeys(("fractional_coloring", "fractional_variant"), "gcp.proof.verify:check_duals")
 _NO_QUESTION = Question()
 
@@ -42,7 +46,7 @@ def verify(
 
     Args:
         instance: The file that was solved.
-        result: The JSON, CSV or workbook that `-o` or `--json` wrote.
+        result: The JSON, CSV, workbook or .sol file that `-o` or `--json` wrote.
         bound: Also prove the bound of an `lp` result again, from its duals.
         proof: Also check this certificate of a coloring's lower bound, which `color --proof` wrote.
         export_sat: Write the proof's clausal parts to this folder, as DIMACS CNF and binary DRAT.
@@ -53,32 +57,33 @@ def verify(
     from aspprice.io.results import read_result
 
     stored = read_result(result)
-    check_choice("problem", str(stored["problem"]), _CHECKS)
-    solved = _input_of(stored)
-    subject = _read(stored, instance, reading, question, solved)
+    check_choice("problem", str(stored["problem"]), [*_CHECKS, *_CHECKERS])
+    subject, check = _checker(instance, reading, question, stored)
     announce(instance, subject)
     verdict: dict[str, Any] = {"valid": False, "objective": None, "bound": None, "proved_bound": None, "reason": None}
     try:
-        if isinstance(stored, BareSolution):
-            complete(stored, subject, question)
+        check()
         _check_options(stored, bound, proof, export_sat)
-        _check(stored, subject, question, bound)
-        if question.allowed or question.precolored:
-            rules = question.allowed, question.precolored, reading.color_columns()
-            load("gcp.cli.rules:check_rules")(subject, stored, *rules)
+        if bound:
+            load(_BOUND_CHECKS[stored["problem"]])(subject, stored)
         proved = load("gcp.proof.certificate:check_proof")(subject, stored, proof, export_sat) if proof else None
         verdict |= {"valid": True, "objective": stored["objective"], "bound": stored.get("bound")}
         verdict["proved_bound"] = stored["bound"] if bound else proved
     except Rejected as reason:
-        verdict["reason"] = f"{reason}{_other_reading(solved, subject.describe())}"
+        verdict["reason"] = f"{reason}{_other_reading(input_of(stored), subject.describe())}"
     whole = {"format": FORMAT, "problem": stored["problem"], **verdict, "input": subject.describe()}
     print(dumps(whole) if json else _in_words(verdict, bool(proof)))
     return 0 if verdict["valid"] else cli.REJECTED
 
 
-def _input_of(stored: dict[str, Any]) -> dict[str, Any]:
-    stats = stored.get("stats")
-    return stats["input"] if isinstance(stats, dict) and isinstance(stats.get("input"), dict) else {}
+def _checker(
+    source: str, reading: GraphReading, question: Question, stored: dict[str, Any]
+) -> tuple[Any, Callable[[], None]]:
+    """The instance, and the check of the result against it."""
+    if stored["problem"] in _CHECKERS:
+        return load(_CHECKERS[stored["problem"]])(source, reading, question, stored)
+    subject = _read(stored, source, reading, question, input_of(stored))
+    return subject, partial(_check, stored, subject, question, reading)
 
 
 def _read(
@@ -114,14 +119,18 @@ def _check_options(stored: dict[str, Any], bound: bool, proof: Path | None, expo
         raise ValueError("--export-sat needs --proof")
 
 
-def _check(stored: dict[str, Any], subject: Any, question: Question, bound: bool) -> None:
+def _check(stored: dict[str, Any], subject: Any, question: Question, reading: GraphReading) -> None:
+    if isinstance(stored, BareSolution):
+        complete(stored, subject, question)
     kind, settings = stored["problem"], settings_of(stored)
     if kind == "op":
         fallback = settings["budget"] if subject.budget is None and is_finite(settings.get("budget")) else None
         subject = subject.with_prizes(budget=fallback if question.budget is None else question.budget)
     check_question(stored, subject, question)
-    for check in [_CHECKS[kind], *([_BOUND_CHECKS[kind]] if bound else [])]:
-        load(check)(subject, stored)
+    load(_CHECKS[kind])(subject, stored)
+    if question.allowed or question.precolored:
+        rules = question.allowed, question.precolored, reading.color_columns()
+        load("gcp.cli.rules:check_rules")(subject, stored, *rules)
 
 
 def _other_reading(solved: dict[str, Any], read: dict[str, Any]) -> str:

@@ -38,6 +38,8 @@ class Untrained:
             return np.exp(-_SHARPNESS * np.clip(features[:, 1], 0, 1).astype(np.float64))
         if self._problem == "op":  # A high prize for the distance.
             return features[:, 1].astype(np.float64) ** 4
+        if self._problem == "routes":  # An arc that is nearly its tail's cheapest.
+            return np.exp(-_SHARPNESS / 4 * features[:, 1].astype(np.float64))
         return features[:, 0]  # A stable set's vertex by its weight.
 
 

@@ -22,7 +22,7 @@ _BULKY = ("format", "solution", "duals", "prediction")
 
 def _solve(request: dict[str, Any]) -> dict[str, Any]:
     solver, settings = SOLVERS[request["command"]], request["settings"]
-    reading = {name: settings.pop(name) for name in ("format", "metric") if name in settings}
+    reading = {name: settings.pop(name) for name in solver.reading if name in settings}
     instance = load(solver.read)(request["instance"], **reading)
     limits = {name: request[name] for name in ("time_limit", "threads")}
     if request["is_reference"]:

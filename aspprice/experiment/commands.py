@@ -10,16 +10,50 @@ class Solver(NamedTuple):
     solve: str
     check: str
     maximize: bool = False
+    #: The settings that go to the reader.
+    reading: tuple[str, ...] = ("format", "metric")
+    #: What its model is trained for, if it takes one.
+    model: str | None = None
+    #: Of the instances that can be generated for it.
+    families: tuple[str, ...] = ("er", "ba")
 
 
 SOLVERS = {
-    "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.proof.verify:check_fractional"),
-    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.proof.variants:check_any_coloring"),
-    "clique": Solver(
-        "aspprice:read_graph", "aspprice.clique.weights:solve_with_scheme", "aspprice.clique.verify:check_clique", True
+    "lp": Solver("aspprice:read_graph", "gcp:fractional_color", "gcp.proof.verify:check_fractional", model="pricing"),
+    "color": Solver("aspprice:read_graph", "gcp:color", "gcp.proof.variants:check_any_coloring", model="pricing"),
+    "pack": Solver(
+        "aspprice.io.cut_lists:read_cut_list",
+        "aspprice:pack",
+        "aspprice.cutting.verify:check_plan",
+        reading=("instance", "columns", "sheet"),
+        families=(),
     ),
-    "tsp": Solver("aspprice:read_tsp", "aspprice:tsp", "aspprice.routing.verify:check_tour"),
-    "op": Solver("aspprice:read_op", "aspprice:orienteering", "aspprice.routing.verify:check_route", True),
+    "vrp": Solver(
+        "aspprice.io.deliveries:read_deliveries",
+        "aspprice:vrp",
+        "aspprice.dispatch.verify:check_routes",
+        reading=("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed", "columns", "sheet"),
+        model="routes",
+        families=(),
+    ),
+    "clique": Solver(
+        "aspprice:read_graph",
+        "aspprice.clique.weights:solve_with_scheme",
+        "aspprice.clique.verify:check_clique",
+        True,
+        model="clique",
+    ),
+    "tsp": Solver(
+        "aspprice:read_tsp", "aspprice:tsp", "aspprice.routing.verify:check_tour", model="tsp", families=("tsp",)
+    ),
+    "op": Solver(
+        "aspprice:read_op",
+        "aspprice:orienteering",
+        "aspprice.routing.verify:check_route",
+        True,
+        model="op",
+        families=("op",),
+    ),
 }
 #: Those whose predictions can be measured against a best solution.
 STANDALONE = ("clique", "tsp", "op")

@@ -42,11 +42,18 @@ _COLORING = _COMMON | {"pricer": (str, list), "presolve": bool, "heuristics": bo
 _COLORING |= {"problem": names.PROBLEMS, "capacity": _NUMBER}
 #: The fields of `Settings`, which checks their values itself.
 _GENERATION = dict.fromkeys(spec.name for spec in fields(Settings))
+_TABLE = {"preset": names.PRESETS, "columns": (str, dict), "sheet": str}
+_LENGTH = (*_NUMBER, str)
 _ROUTING = _COMMON | {"metric": names.METRICS, "method": names.ROUTING_METHODS, "iterations": int}
 #: Each setting's type or types, or its choices.
 _SETTINGS: dict[str, dict[str, Any]] = {
     "lp": _COLORING | _GENERATION,
     "color": _COLORING | _GENERATION | {"method": ("auto", "bp"), "colors": int},
+    "pack": _TABLE | _GENERATION | {"capacity": _LENGTH, "stock": list, "kerf": _LENGTH, "instance": str},
+    "vrp": _TABLE
+    | _GENERATION
+    | {"model": str, "customers": int, "vehicles": int, "rounding": names.ROUNDINGS, "metric": names.METRICS}
+    | {"capacity": _NUMBER, "depot": (str, int), "speed": _NUMBER},
     "clique": _COMMON
     | {"method": names.CLIQUE_METHODS, "iterations": int, "exact": bool, "complement": bool, "weights": names.WEIGHTS},
     "tsp": _ROUTING,
@@ -142,7 +149,7 @@ def _check_table(table: Any, allowed: dict[str, Any], where: str, required: tupl
         elif type(value) not in kinds:
             raise ValueError(f"{key} in {where} must be of type {' or '.join(kind.__name__ for kind in kinds)}")
         elif type(value) in _NUMBER and not (
-            0 < value < 1e12 or (value == 0 and key in ("first_seed", "density", "colors"))
+            0 < value < 1e12 or (value == 0 and key in ("first_seed", "density", "colors", "kerf", "depot"))
         ):
             raise ValueError(f"{key} in {where} must be positive and finite")
 
@@ -190,7 +197,9 @@ def _instances(entry: Any, folder: Path, command: str) -> Iterator[Instance]:
         return
     _check_table(entry, _GENERATED, "a generated instance", ("generate", "size"))
     options = {key: value for key, value in entry.items() if key not in ("generate", "count", "first_seed")}
-    check_choice(f"family for {command}", entry["generate"], (command,) if command in ("tsp", "op") else ("er", "ba"))
+    if not SOLVERS[command].families:
+        raise ValueError(f"no instances are generated for {command}: name their files")
+    check_choice(f"family for {command}", entry["generate"], SOLVERS[command].families)
     first = entry.get("first_seed", 1000)  # The shipped models were trained on seeds below 1000.
     for seed in range(first, first + entry.get("count", 1)):
         name = "-".join(map(str, [entry["generate"], *options.values()])) + f"#{seed}"
@@ -203,16 +212,15 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
     for table, where in ((shared, "settings"), (own, f"method {name!r}")):
         _check_table(table, _SETTINGS[command], where)
     settings, files = shared | own, dict[str, bytes]()
-    problem = command if command in STANDALONE else "pricing"
-    shipped = problem
-    if problem == "pricing":
-        shipped, files = _check_generation(settings, command == "color", home)
+    problem = SOLVERS[command].model
+    if command not in STANDALONE:
+        pricing_model, files = _check_generation(settings, command != "lp", home)
     if settings.get("method") == "am":
         return _with_checkpoint(name, settings, home)
-    if settings.get("model") == "untrained":
+    if problem is None or settings.get("model") == "untrained":
         return Method(name, settings, files)
     source = home / settings["model"] if "model" in settings else None
-    model = Model.load(source) if source else shipped_model(shipped)
+    model = Model.load(source) if source else shipped_model(pricing_model if problem == "pricing" else problem)
     if model.problem != problem:
         raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
     if source:

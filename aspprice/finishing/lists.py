@@ -38,7 +38,8 @@ class ListedColumns:
             if (listed := node.pricer.list_within(duals, slack, budget, clock)) is None:
                 return None
             entry["columns"] += len(listed)
-            problem = self._tree and as_cover(node, listed, duals, limit)
+            plain = node.plain_multipliers
+            problem = self._tree and plain and as_cover(node, listed, plain.duals, limit)
         if self._tree and problem:
             return self._tree.run(node, problem, limit, clock)
         return self._by_mip(node, listed, limit, clock) if self._uses_mip and len(listed) <= budget.columns else None

@@ -38,6 +38,7 @@ class CenteredDuals:
         #: The value and the estimate at the last progress, and the rounds since.
         self._marks = (math.inf, -math.inf)
         self._stalled = 0
+        self._highest = -math.inf
         self._bounds_come_free = False
 
     @property
@@ -98,6 +99,8 @@ class CenteredDuals:
         relative = gap / master.size if added or not master.is_feasible else min(self._gap, gap / master.size)
         self.finished |= self._is_done() or (not added and master.is_feasible and self._gap <= _FINEST_GAP)
         self._gap = float(np.clip(master.gap_share * relative, _FINEST_GAP, _WIDEST_GAP))
+        if self.value > self._highest:  # The box was too narrow so far, and its values too low to measure by.
+            self._highest, self._marks = self.value, (math.inf, -math.inf)
         value, estimate = self._marks
         self._stalled += 1
         notable = 1e-3 * max(gap, _FINEST_GAP * master.size)

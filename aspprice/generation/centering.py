@@ -30,7 +30,7 @@ class Centering:
     def applies(self, node: Node) -> bool:
         formulation, chosen = node.formulation, node.context.settings.centering
         rows = int(np.count_nonzero((formulation.lower > 0) | (formulation.upper < np.inf)))
-        if formulation.shared or len(node.decisions.bounded) or not 0 < rows <= MAX_ROWS:
+        if formulation.shared or len(node.decisions.bounded) or node.decisions.cuts or not 0 < rows <= MAX_ROWS:
             return False
         return rows >= _MIN_ROWS or self._first_duals is not None if chosen is None else chosen
 

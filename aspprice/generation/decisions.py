@@ -1,12 +1,15 @@
 """What branching has decided on the way to a node. Every kind of column must price under it."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aspprice.base.arrays import Bools, Ints
+from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.generation.columns import NO_COLUMNS, Columns
+from aspprice.generation.cuts import Cut
 
 
 class Pair(NamedTuple):
@@ -17,6 +20,12 @@ class Pair(NamedTuple):
     same: bool
 
 
+class Remainder(Protocol):
+    """What fixing by reduced cost has left of one kind's columns. Only that kind's pricer looks inside."""
+
+    def allows(self, columns: Columns) -> Bools: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Decisions:
     pairs: tuple[Pair, ...] = ()
@@ -25,9 +34,18 @@ class Decisions:
     #: The columns whose variables have a bound. Those with an upper one are `capped`, and pricing looks past them.
     bounded: Columns = NO_COLUMNS
     capped: Columns = NO_COLUMNS
+    #: In a dive, `most_entries` of what is left. It forbids no column, but pricing may leave out those above it.
+    most: Floats | None = None
+    cuts: tuple[Cut, ...] = ()
+    #: By kind. They keep only the solutions below the `cutoff`, so no bound here says more than that.
+    remainders: Mapping[int, Remainder] = field(default_factory=dict)
+    cutoff: float = math.inf
 
     def with_pair(self, pair: Pair) -> "Decisions":
         return replace(self, pairs=(*self.pairs, pair))
+
+    def cutting(self, cuts: Sequence[Cut]) -> "Decisions":
+        return replace(self, cuts=(*self.cuts, *cuts)) if cuts else self
 
     def barring(self, barred: Bools) -> "Decisions":
         return replace(self, barred=barred if self.barred is None else barred | self.barred)
@@ -38,7 +56,9 @@ class Decisions:
 
     def since(self, earlier: "Decisions") -> "Decisions":
         """Enough to test the columns that an ancestor's decisions allow."""
-        return Decisions(self.pairs[len(earlier.pairs) :], None if self.barred is earlier.barred else self.barred)
+        barred = None if self.barred is earlier.barred else self.barred
+        remainders = {kind: own for kind, own in self.remainders.items() if own is not earlier.remainders.get(kind)}
+        return Decisions(self.pairs[len(earlier.pairs) :], barred, remainders=remainders)
 
     def leaders(self, n: int) -> Ints:
         """For each row, one row that stands for all those that SAME has made equal to it."""
@@ -51,6 +71,8 @@ class Decisions:
     def allows(self, columns: Columns) -> Bools:
         """Bounds on columns forbid none."""
         allowed = np.ones(len(columns), dtype=bool)
+        for remainder in self.remainders.values():
+            allowed &= remainder.allows(columns)
         if not len(columns) or (self.barred is None and not self.pairs):
             return allowed
         rows, owners = columns.matrix.rows, columns.matrix.owners

@@ -52,6 +52,10 @@ class Kind(NamedTuple):
     may_be_empty: bool = False
     parts: Parts | None = None
     warrant: Warrant = Warrant.EXACT
+    #: Whether its entries count copies. Its pricer then keeps to `most_entries`, and obeys decisions on `single_rows`.
+    counts: bool = False
+    #: Whether its pricer can keep two rows together or apart, where branching may ask for that.
+    obeys_pairs: bool = True
 
 
 class OwnVariables(NamedTuple):
@@ -112,7 +116,8 @@ class Formulation:
         demands = np.maximum(self.lower, 0)
         least = np.min([p.row_costs for p in parts], axis=0) @ demands
         alone = np.min([np.broadcast_to(p.base + p.extras, len(demands)) for p in parts], axis=0)
-        return float(least + (alone * demands).max(initial=0))
+        columns = demands if all(kind.binary for kind in self.kinds) else np.minimum(demands, 1)
+        return float(least + (alone * columns).max(initial=0))
 
     def accepts(self, solution: Solution) -> bool:
         """Whether the columns meet the rows with the user's variables at zero."""
@@ -181,19 +186,33 @@ class Formulation:
         return np.maximum(np.bincount(own.matrix.rows, terms, self.height), -1e300)
 
     @cached_property
+    def most_entries(self) -> Floats:
+        """For each labelled row, a limit that every column's entry keeps to in some whole optimum."""
+        n = self.labelled
+        if not min(kind.least_entry for kind in self.kinds):
+            return np.full(n, np.inf)
+        needed = np.where(self._can_shrink, np.ceil(self.need[:n] - 1e-9), np.inf)
+        return np.maximum(np.minimum(np.floor(self.room[:n] + 1e-6), needed), 0)
+
+    @cached_property
     def branches_on_rows(self) -> bool:
         """Whether some optimum has at most one column in each labelled row, so that decisions on rows keep it."""
-        if not all(kind.binary for kind in self.kinds):
-            return False
-        repeatable = self.room[: self.labelled] >= 2 - 1e-6
-        return not repeatable.any() or all(self._can_shrink(kind, repeatable) for kind in self.kinds)
+        return all(kind.binary for kind in self.kinds) and bool((self.most_entries <= 1).all())
 
-    def _can_shrink(self, kind: Kind, rows: Bools) -> bool:
-        """A row that is covered twice must be free to leave one of its columns, and that column to vanish."""
-        if not kind.parts or kind.parts.base < 0 or np.isfinite(self.lower[list(kind.count_rows)]).any():
-            return False
-        held = (self.need[: self.labelled] > 1 + 1e-9) | (kind.parts.row_costs < 0)
-        return not (rows & held).any()
+    @cached_property
+    def single_rows(self) -> Bools:
+        """The rows to branch on. That optimum has at most one copy in each."""
+        return (self.most_entries <= 1) & (self.branches_on_rows or all(kind.counts for kind in self.kinds))
+
+    @property
+    def _can_shrink(self) -> Bools:
+        """A row that is covered too often must be free to leave one of its columns, and that column to vanish."""
+        rows = np.ones(self.labelled, dtype=bool)
+        for kind in self.kinds:
+            if not kind.parts or kind.parts.base < 0 or np.isfinite(self.lower[list(kind.count_rows)]).any():
+                return ~np.ones_like(rows)
+            rows &= kind.parts.row_costs >= 0
+        return rows
 
 
 def least_products(factors: Floats, lower: Floats, upper: Floats) -> Floats:

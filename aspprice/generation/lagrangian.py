@@ -7,11 +7,13 @@ its count rows, and what gain is left comes off the bound once for each column t
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from aspprice.base.arrays import Floats
+from aspprice.generation.cuts import Cut, sides_with
 from aspprice.generation.formulation import Formulation, least_products
 
 _ROUNDING = 2.0**-50
@@ -40,8 +42,9 @@ class Repaired(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, cuts: Sequence[Cut] = ()) -> None:
         self._formulation = formulation
+        self._sides = sides_with(formulation, cuts)
         kinds = formulation.kinds
         users = Counter(row for kind in kinds for row in kind.count_rows)
         limiting = [[row for row in kind.count_rows if formulation.upper[row] < np.inf] for kind in kinds]
@@ -59,7 +62,7 @@ class Lagrangian:
 
     def value(self, duals: Floats) -> float:
         formulation, own = self._formulation, self._formulation.own
-        terms = [least_products(duals, formulation.lower, formulation.upper), np.array([formulation.paid])]
+        terms = [least_products(duals, *self._sides), np.array([formulation.paid])]
         if len(own.costs):
             terms.append(least_products(own.costs - own.matrix.weigh(duals), own.least, own.most))
         return safe_sum(*terms)

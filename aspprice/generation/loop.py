@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from aspprice.generation.centering import Centering
 from aspprice.generation.central_master import CentralMaster
 from aspprice.generation.columns import Columns, Solution
 from aspprice.generation.context import Context
+from aspprice.generation.decisions import Decisions
 from aspprice.generation.formulation import Warrant
 from aspprice.generation.intake import Intake
 from aspprice.generation.master import LP, Master
@@ -23,7 +25,7 @@ from aspprice.generation.pricing import Pricer
 from aspprice.generation.reporter import Reporter
 from aspprice.generation.rounds import Round
 from aspprice.generation.simplex import SimplexDuals, Verdict
-from aspprice.generation.solving import Finisher, Heuristic
+from aspprice.generation.solving import Finisher, Heuristic, Tightener
 
 _SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
 _SLOW_SIMPLEX = 400  # Columns. With fewer, the simplex method takes no time to speak of, and tidies the solution.
@@ -39,6 +41,7 @@ class Loop:
         pricer: Pricer,
         centering: Centering,
         heuristics: Sequence[Heuristic],
+        tightener: Tightener | None,
         finisher: Finisher | None,
         on_round: Callable[[Round], object],
     ) -> None:
@@ -47,6 +50,7 @@ class Loop:
         self._pricer = pricer
         self._centering = centering
         self._heuristics = heuristics
+        self._tightener = tightener
         self._finisher = finisher
         self.bounds = ProvedBounds(context.accuracy, Warrant.NONE not in context.formulation.warrants)
         self.intake = Intake(master, pricer, context.ledger)
@@ -59,15 +63,24 @@ class Loop:
         self._searched = False
         #: The running average that simplex duals are smoothed with.
         self._average: Floats | None = None
+        #: Decisions that cut the LP's solution off. The solver must take them up in place of branching.
+        self.tighter: Decisions | None = None
 
     def focus(self, heritage: Heritage) -> None:
         """Move to a node below the root."""
         self.node = self._new_node(heritage._replace(bound=max(heritage.bound, self.bounds.root)), at_root=False)
         self._searched = False
         self._centering.enter_node()
+        self.tighter = None
+        self._average = None if self._tightener else self._average
+
+    def tighten(self, decisions: Decisions) -> None:
+        self.node.tighten(decisions)
+        self.tighter = self._average = None
 
     def price(self, lp: LP, clock: Clock) -> Verdict:
         node, size = self.node, self._master.size
+        self.tighter = None
         node.simplex_duals = lp.duals if math.isfinite(lp.value) else node.simplex_duals
         self.intake.empty_inbox()
         if not self._started:
@@ -79,7 +92,7 @@ class Loop:
             return Verdict.GAVE_UP
         verdict = Verdict.ADDED
         if self._master.size == size:
-            source = SimplexDuals(node, self._master, lp, self._average, self.intake.add)
+            source = SimplexDuals(node, self._master, lp, self._average, self.intake.add, self._tightener is not None)
             verdict, self._average = source.round(clock), source.average
             if verdict is Verdict.SOLVED:
                 self._conclude(lp.value, source.bound)
@@ -132,7 +145,8 @@ class Loop:
             self._generate(source, clock)
             self._centering.has_run(node, source)
             if self._context.integer and master.leads_search and master.is_feasible and not node.closed:
-                self._search(master.value, master.solution, master.columns, clock)
+                search = partial(self._seek_solutions, self._heuristics) if self._tightener else self._search
+                search(master.value, master.solution, master.columns, clock)
         if not (node.closed and master.leads_search):
             self._hand_over(master)
         self._average = master.center.duals
@@ -168,8 +182,13 @@ class Loop:
             self.intake.offer(rounded.positive())
 
     def _before_branching(self, value: float, verdict: Verdict, clock: Clock) -> Verdict:
-        size = self._master.size
-        self._search(value, self._master.solution(), self._master.usable(), clock)
+        size, lp = self._master.size, self._master.solution()
+        if self._tightener and verdict is not Verdict.GAVE_UP:
+            self._seek_solutions(self._heuristics, value, lp, self._master.usable(), clock)
+            if self._master.size == size and not self.node.closed:
+                self._tighten(self._tightener.tightened(self.node, lp, value, clock), lp)
+        if self._master.size == size and not self.tighter:
+            self._search(value, lp, self._master.usable(), clock)
         if verdict is Verdict.GAVE_UP:
             return verdict
         if self._master.size > size:
@@ -178,6 +197,13 @@ class Loop:
             return verdict
         self._conclude(value)
         return Verdict.SOLVED
+
+    def _tighten(self, decisions: Decisions, lp: Solution) -> None:
+        node = self.node
+        if decisions.cuts != node.decisions.cuts or not decisions.since(node.decisions).allows(lp.columns).all():
+            self.tighter = decisions
+        else:
+            node.tighten(decisions)
 
     def _search(self, value: float, lp: Solution, pool: Columns, clock: Clock) -> None:
         """A short list often settles a node sooner than a dive ends. A long one is shorter with a good solution."""

@@ -90,6 +90,12 @@ class Matrix:
         """Each column times its factor."""
         return Matrix(self.starts, self.rows, self.values * np.repeat(factors, self.lengths))
 
+    def capped(self, most: Array) -> "Matrix":
+        """Only the rows that `most` has, with no entry above it."""
+        values = np.minimum(self.values, np.append(most, 0)[np.minimum(self.rows, len(most))])
+        kept = values != 0
+        return Matrix.of(np.bincount(self.owners[kept], minlength=len(self)), self.rows[kept], values[kept])
+
     def with_row(self, row: int) -> "Matrix":
         """Each column also has 1 in that row, which comes after all others."""
         ends, starts = self.starts[1:], self.starts + np.arange(len(self.starts))

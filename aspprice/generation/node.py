@@ -12,7 +12,9 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.generation.columns import Columns
 from aspprice.generation.context import Context
+from aspprice.generation.cuts import with_entries
 from aspprice.generation.decisions import Decisions
 from aspprice.generation.formulation import Formulation
 from aspprice.generation.lagrangian import Lagrangian, Multipliers
@@ -27,6 +29,8 @@ class Heritage(NamedTuple):
     multipliers: Multipliers | None = None
     #: Where the last run of centered duals ended.
     center: Guess | None = None
+    #: The last multipliers from before there were cuts. Under them no column has a gain, even without the cuts' duals.
+    uncut: Multipliers | None = None
 
 
 class Node:
@@ -43,8 +47,8 @@ class Node:
         self.context = context
         self.pricer = pricer
         self.formulation = formulation
-        self.lagrangian = Lagrangian(formulation)
-        self.decisions, self.bound, self.multipliers, self.center = heritage
+        self.decisions, self.bound, self.multipliers, self.center, self.uncut = heritage
+        self.lagrangian = Lagrangian(formulation, self.decisions.cuts)
         self.at_root = at_root
         #: The duals of the solver's last LP, and what pricing last returned.
         self.simplex_duals: Floats | None = None
@@ -53,9 +57,23 @@ class Node:
         self._on_bound = on_bound
         pricer.focus(self.decisions)
 
+    def heritage(self, decisions: Decisions) -> Heritage:
+        """For a child with those decisions. Multipliers hold only for the cuts that they were found with."""
+        multipliers = self.multipliers if decisions.cuts == self.decisions.cuts else None
+        return Heritage(decisions, self.bound, multipliers, self.center, self.plain_multipliers)
+
+    def tighten(self, decisions: Decisions) -> None:
+        self.decisions, _, self.multipliers, _, self.uncut = self.heritage(decisions)
+        self.lagrangian = Lagrangian(self.formulation, decisions.cuts)
+        self.pricer.focus(decisions)
+
+    def gains(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
+        return with_entries(columns, self.decisions.cuts, self.formulation.height).gains(duals, cost_weight)
+
     @property
-    def heritage(self) -> Heritage:
-        return Heritage(self.decisions, self.bound, self.multipliers, self.center)
+    def plain_multipliers(self) -> Multipliers | None:
+        """Such as need no cuts."""
+        return self.uncut if self.decisions.cuts else self.multipliers or self.uncut
 
     @property
     def cutoff(self) -> float:
@@ -106,6 +124,7 @@ class Node:
             self.raise_bound(multipliers.bound)
 
     def raise_bound(self, bound: float) -> None:
+        bound = min(bound, self.decisions.cutoff)
         if bound > self.bound and not self.formulation.shared:
             self.bound = bound
             self._on_bound(bound)
@@ -124,7 +143,7 @@ class Node:
         if priced.proved and query.cost_weight and not len(self.decisions.capped):
             self.improve(self.lagrangian.bound(query.duals, priced.ceilings))
         if (theta := self.context.settings.theta) and len(priced.columns) > theta:
-            order = np.argsort(-priced.columns.gains(query.duals, query.cost_weight), kind="stable")
+            order = np.argsort(-self.gains(priced.columns, query.duals, query.cost_weight), kind="stable")
             priced = priced._replace(columns=priced.columns[order[:theta]])
         self.last_priced = priced if priced.stage else self.last_priced
         return priced

@@ -56,6 +56,13 @@ class Priced(NamedTuple):
     #: Duals under which, with no tolerance, no column has a gain; if the pricer can make such from the query's.
     feasible: Floats | None = None
 
+    @staticmethod
+    def of_kind(kind: int, kinds: int, columns: Columns, seen: float, ceiling: float, stage: str) -> "Priced":
+        """From the pricer of one kind among so many."""
+        gains = np.full((2, kinds), -np.inf)
+        gains[:, kind] = seen, ceiling
+        return Priced(columns, gains[0], gains[1], stage)
+
     @property
     def proved(self) -> bool:
         return bool((self.ceilings < np.inf).all())
@@ -130,6 +137,10 @@ class Pricer:
 
     def remember(self, columns: Columns, is_solution: bool) -> None:
         """The user has given these."""
+
+    def trimmed(self, columns: Columns) -> Columns:
+        """The same columns, with its own cut down to the decisions' `most`."""
+        return columns
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """The columns whose reduced costs are at most the slack, less dominated ones; None if they are too many."""

@@ -35,13 +35,17 @@ class Verdict(enum.Enum):
 
 
 class SimplexDuals:
-    """The source for one solution of the LP. `average` is the running average of earlier duals."""
+    """The source for one solution of the LP. `average` is the running average of earlier duals.
+
+    If the loop `tightens` its nodes, each needs a bound, even one that cannot prune it.
+    """
 
     name = "simplex"
 
     def __init__(
-        self, node: Node, master: Master, lp: LP, average: Floats | None, add: Callable[[Columns], int]
+        self, node: Node, master: Master, lp: LP, average: Floats | None, add: Callable[[Columns], int], tightens: bool
     ) -> None:
+        self._tightens = tightens
         self.average = average
         #: Of the LP's own duals, once exact pricing has finished on them.
         self.bound = -math.inf
@@ -83,7 +87,7 @@ class SimplexDuals:
         columns = priced.columns
         if self._may_prune(priced) and (proof := node.prove_bound(query, node.enough(self._lp.value), clock)):
             columns = Columns.joined(proof.columns, columns)
-        return self._took(columns[columns.gains(real.duals) > real.least_gain()])
+        return self._took(columns[node.gains(columns, real.duals) > real.least_gain()])
 
     def _may_prune(self, priced: Priced) -> bool:
         """Whether the smoothed duals would cut the node off, should the heuristics have missed nothing."""
@@ -103,7 +107,7 @@ class SimplexDuals:
         node, lp = self._node, self._lp
         if not (node.context.accuracy.step and self._feasible and node.context.settings.lazy_proofs):
             return None
-        if lp.value < node.cutoff and not node.at_root and lp.fractional:
+        if lp.value < node.cutoff and not node.at_root and lp.fractional and not self._tightens:
             return Verdict.STOPPED  # No proof could prune this node.
         priced = node.prove_bound(self._query, node.enough(lp.value), clock)
         return priced and self._took(priced.columns)
@@ -125,7 +129,7 @@ class SimplexDuals:
             query = query._replace(margin=max(gain, query.margin) + step)
 
     def _known_gain(self, columns: Columns) -> float:
-        gain = float(columns.gains(self._query.duals, self._query.cost_weight).max(initial=0))
+        gain = float(self._node.gains(columns, self._query.duals, self._query.cost_weight).max(initial=0))
         if gain > max(_LP_ERROR * self._scale, 1e4 * self._query.noise):
             raise RuntimeError(
                 "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "

@@ -1,4 +1,4 @@
-"""What the loop calls on for whole solutions, before the solver branches: primal heuristics, and a finisher."""
+"""What the loop calls on for whole solutions: primal heuristics, cuts, a finisher, and last the branching rules."""
 
 import math
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from aspprice.base.clock import Clock
 from aspprice.generation.columns import Columns, Solution
+from aspprice.generation.decisions import Decisions
 from aspprice.generation.node import Node
 from aspprice.generation.pricing import Budget
 from aspprice.generation.rounds import TreeProgress
@@ -17,6 +18,16 @@ class Heuristic(Protocol):
 
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
         """`lp` roughly solves the node's LP, and `pool` has columns that suit the node. It keeps its own schedule."""
+
+
+class Tightener(Protocol):
+    def tightened(self, node: Node, lp: Solution, value: float, clock: Clock) -> Decisions:
+        """The node's decisions, with cuts that its solved LP breaks, and without what its reduced costs rule out."""
+
+
+class Rule(Protocol):
+    def children(self, node: Node, lp: Solution) -> list[Decisions]:
+        """Two whose decisions both cut the LP's solution off, or none."""
 
 
 class Advance(NamedTuple):

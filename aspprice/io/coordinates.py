@@ -19,7 +19,11 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 def read_coordinates(text: Text, with_prizes: bool, metric: str | None, columns: Columns) -> Cities:
     if with_prizes:
         _refuse_other_problems(text, text.sample)
-    table, rows = _table(text, columns)
+    return cities_in(*table_of_cities(text, columns), with_prizes, metric, columns)
+
+
+def cities_in(table: Table, rows: list[Row], with_prizes: bool, metric: str | None, columns: Columns) -> Cities:
+    text = table.text
     named = _named_roles(table, columns, with_prizes, metric)
     roles = named or _guessed_roles(table, rows, with_prizes)
     if "latitude" in roles and metric is None:
@@ -44,7 +48,7 @@ def read_coordinates(text: Text, with_prizes: bool, metric: str | None, columns:
     return cities.with_prizes(column("prize")) if with_prizes else cities
 
 
-def _table(text: Text, columns: Columns) -> tuple[Table, list[Row]]:
+def table_of_cities(text: Text, columns: Columns) -> tuple[Table, list[Row]]:
     """The table and its rows, perhaps below a line that counts them."""
     line, first = text.sample[0] if text.sample else (0, [])
     is_counted = len(first) == 1 and is_number(first[0]) and len(text.sample) > 1

@@ -11,7 +11,7 @@ from aspprice.base import limits
 from aspprice.base.arrays import Array, Ints
 from aspprice.base.errors import plural
 from aspprice.base.graph import Graph
-from aspprice.io.text import Row, Text, is_number
+from aspprice.io.text import Text
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _SNIFFED_BYTES = 1 << 16
@@ -29,11 +29,6 @@ class Fit(enum.IntEnum):
 
 def shows(text: Text, pattern: bytes) -> bool:
     return re.search(pattern, text.data[:_SNIFFED_BYTES], re.MULTILINE | re.IGNORECASE) is not None
-
-
-def has_title(rows: Sequence[Row]) -> bool:
-    """Whether the first row is a lone text above a table."""
-    return len(rows) > 1 and len(rows[0][1]) == 1 and not is_number(rows[0][1][0]) and len(rows[1][1]) > 1
 
 
 def whole_numbers(fields: Sequence[str]) -> list[int] | None:

@@ -6,7 +6,7 @@ from aspprice.io.table import Table
 from aspprice.io.text import Text
 
 _SOLOMON = rb"^[ \t]*VEHICLE\s+NUMBER\s+CAPACITY|^[ \t]*CUST[ _]NO\b[^\n]*DUE[ _]DATE"
-_ROUTING = "it has vehicles and time windows, and that problem is not solved"
+_ROUTING = "it has vehicles and time windows, which `vrp` reads"
 _NO_GRAPHS = {
     rb"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)": "this is a TSPLIB file, which `tsp` reads",
     rb"<!doctype html|<html": "this is a web page",

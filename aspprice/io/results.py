@@ -1,6 +1,10 @@
-"""Reads back what `-o` wrote: a result in JSON, or its solution in a table. Checking it is `verify`'s work."""
+"""Reads back what `-o` wrote: a result in JSON, or its solution in a table or a `.sol` file.
+
+Checking it is `verify`'s work.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -9,7 +13,9 @@ from aspprice.base.result import FORMAT
 from aspprice.io.files import parse_json
 from aspprice.io.table import Table
 from aspprice.io.text import Row, Source, Text, quoted
-from aspprice.io.writing import label_of
+from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, label_of
+
+_ROUTE = re.compile(r"^\s*Route\s*#?\s*[0-9]+\s*:(.*)", re.IGNORECASE | re.MULTILINE)
 
 
 class _Layout(NamedTuple):
@@ -20,12 +26,23 @@ class _Layout(NamedTuple):
 def read_result(source: Source) -> dict[str, Any]:
     text = Text.read(source)
     if not text.data.lstrip().startswith((b"{", b"[")):
-        return _from_table(text)
+        return _from_sol(text) if _ROUTE.search(text.data[:10_000].decode(errors="ignore")) else _from_table(text)
     result = parse_json(text)
     if not isinstance(result, dict) or not {"format", "problem", "solution"} <= set(result):
         raise text.error("not a result: it needs the keys format, problem and solution")
     if result["format"] != FORMAT:
         raise text.error(f"the result has format {result['format']!r}, and this version reads format {FORMAT}")
+    return result
+
+
+def _from_sol(text: Text) -> BareSolution:
+    """CVRPLIB's form, which numbers the customers from 1 without the depot."""
+    result = BareSolution(problem="vrp", bound=None, solution=[], numbered=True)
+    for line, content in text.lines():
+        if route := _ROUTE.match(content):
+            result["solution"].append([text.integer(stop, "a customer", line) for stop in route[1].split()])
+        elif cost := re.fullmatch(r"cost[\s:=]*([^\s.]*\.?(\d*))", content, re.IGNORECASE):
+            result |= {"cost": text.number(cost[1], "the cost", line), "digits": len(cost[2])}
     return result
 
 
@@ -85,9 +102,31 @@ def _stops(text: Text, rows: Iterable[Row]) -> list[str]:
     return [stops[number] for number in sorted(stops)]
 
 
+def _routes(text: Text, rows: Iterable[Row]) -> list[list[str]]:
+    routes: dict[str, list[Row]] = {}
+    for line, (number, stop, label, *_) in rows:
+        routes.setdefault(number, []).append((line, [stop, label]))
+    return [_stops(text, own) for own in routes.values()]
+
+
+def _patterns(text: Text, rows: Iterable[Row]) -> list[dict[str, Any]]:
+    patterns: dict[str, dict[str, Any]] = {}
+    for line, (number, count, material, stock, length, label, _, copies, _) in rows:
+        bars = {"count": text.integer(count, "a count", line), "stock": text.integer(stock, "a stock", line)}
+        entry: dict[str, Any] = bars | {"length": text.number(length, "a length", line)}
+        entry |= {"material": label_of(text, material)} if material else {}
+        pattern = patterns.setdefault(number, entry | {"pieces": Counter()})
+        if pattern != entry | {"pieces": pattern["pieces"]}:
+            raise text.error(f"pattern {quoted(number)} already has another count, stock or material", line)
+        pattern["pieces"][label_of(text, label)] += text.integer(copies, "the copies", line)
+    return list(patterns.values())
+
+
 _LAYOUTS: dict[tuple[str, ...], _Layout] = {
     ("vertex", "color"): _Layout("coloring", _colors),
     ("column", "weight", "vertex"): _Layout("fractional_coloring", _columns),
     ("vertex",): _Layout("clique", _vertices),
     ("stop", "city"): _Layout("tsp", _stops),
+    ROUTES_HEADER: _Layout("vrp", _routes),
+    PLAN_HEADER: _Layout("cutting_stock", _patterns),
 }

@@ -1,6 +1,5 @@
 """Reads a routing instance in whichever format its content shows."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,16 +9,13 @@ from aspprice.base.errors import AmbiguousError, check_choice
 from aspprice.base.names import METRICS, ROUTING_FORMATS
 from aspprice.io.coordinates import ROLES, read_coordinates
 from aspprice.io.foreign import refuse_fleets
+from aspprice.io.sections import has_keywords
 from aspprice.io.square import read_square, shape_of
 from aspprice.io.table import Columns, ColumnsOption, parse_columns
 from aspprice.io.text import Source, Text, is_number
 from aspprice.io.tsplib import read_tsplib
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import MATRIX, Metric
-
-_TSPLIB = re.compile(
-    rb"^[ \t]*+(DIMENSION[ \t:]+[-0-9]|TYPE[ \t]*:|EDGE_WEIGHT_|NODE_COORD_)", re.MULTILINE | re.IGNORECASE
-)
 
 
 def read_tsp(
@@ -79,7 +75,7 @@ def _read(text: Text, format: str, metric: str | None, columns: Columns, with_pr
 
 
 def _detected(text: Text, with_prizes: bool) -> str:
-    if _TSPLIB.search(text.data[: 1 << 20]):
+    if has_keywords(text):
         return "tsplib"
     refuse_fleets(text)
     shape = shape_of(text)

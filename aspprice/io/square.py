@@ -7,7 +7,8 @@ import numpy as np
 
 from aspprice.base import headings
 from aspprice.base.arrays import Floats
-from aspprice.io.fit import as_labels, has_title
+from aspprice.io.fit import as_labels
+from aspprice.io.table import has_title
 from aspprice.io.text import Row, Text, is_number, quoted
 
 _BLANKS = {"": "nan", "-": "nan", "true": "1", "false": "0"}

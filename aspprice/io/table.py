@@ -14,7 +14,6 @@ from aspprice.base import headings, limits
 from aspprice.base.arrays import Ints
 from aspprice.base.cells import Cells
 from aspprice.base.errors import check_choice
-from aspprice.io.fit import has_title
 from aspprice.io.text import Row, Text, is_number, quoted
 
 #: For each role, a heading, a column's number from 1, or several of either with `+` between them.
@@ -153,6 +152,11 @@ class Table:
                 values = [fields[column] if column < len(fields) else "" for _, fields in batch]
                 codes[column].extend(map(known.__getitem__, values))
         return np.array(lines), {k: Cells(list(numbers[k]), np.array(codes[k])) for k in columns}
+
+
+def has_title(rows: Sequence[Row]) -> bool:
+    """Whether the first row is a lone text above a table."""
+    return len(rows) > 1 and len(rows[0][1]) == 1 and not is_number(rows[0][1][0]) and len(rows[1][1]) > 1
 
 
 def _positions(header: list[str], name: str, width: int = 0) -> list[int]:

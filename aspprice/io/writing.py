@@ -9,7 +9,9 @@ from aspprice.io.text import Text
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 #: The columns that hold the user's labels, which stay text even if they are numbers.
-_LABELS = ("vertex", "city")
+_LABELS = ("vertex", "city", "piece", "customer")
+ROUTES_HEADER = ("route", "stop", "customer", "load", "arrival", "start")
+PLAN_HEADER = ("pattern", "count", "material", "stock", "stock length", "piece", "length", "copies", "waste")
 _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
 
@@ -55,6 +57,11 @@ def _within_a_cell(label: str) -> str:
     if len(label) > _CELL_CHARACTERS:
         raise ValueError(f"a cell of a workbook holds {_CELL_CHARACTERS:,} characters, and a label has {len(label):,}")
     return label
+
+
+def printable(label: str) -> str:
+    """For a terminal, where control characters would act."""
+    return label if label.isprintable() else repr(label)
 
 
 def spreadsheet_text(text: str) -> str:

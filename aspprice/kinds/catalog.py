@@ -24,7 +24,11 @@ class Catalog:
 
     def solvers(self, setup: Setup) -> Solvers:
         each = [family.solvers(setup) for family in self.families]
-        return each[0] if len(each) == 1 else Solvers(Mixture([solvers.pricer for solvers in each]))
+        if len(each) == 1:
+            return each[0]
+        tightener = next((solvers.tightener for solvers in each if solvers.tightener), None)
+        rules = [rule for solvers in each for rule in solvers.rules]
+        return Solvers(Mixture([solvers.pricer for solvers in each]), tightener=tightener, rules=rules)
 
     def encode(self, given: Iterable[Any]) -> Solution:
         """Each column gets its own kind, or else the first that takes it. Values are 1, unless a dict has them."""
@@ -48,7 +52,8 @@ class Catalog:
 
     def briefly(self, columns: Columns) -> list[Any]:
         kinds = columns.kinds.tolist()
-        return [self._family_of[kind].brief(column) for kind, column in zip(kinds, self.decode(columns))]
+        briefs = (self._family_of[kind].brief(column) for kind, column in zip(kinds, self.decode(columns)))
+        return [brief for brief in briefs if brief is not None]
 
     def _kind_for(self, column: Column) -> int:
         for label in column.entries.keys() - self.rows.position.keys():

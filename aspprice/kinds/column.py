@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Two columns are equal if their kinds, entries and costs are."""
+    """Two columns are equal if their kinds, entries and costs are. Routes also differ by their order."""
 
     #: Its coefficients, by the label of the row. Zeros are left out.
     entries: Mapping[Any, float]
@@ -20,6 +20,8 @@ class Column:
     data: Any = field(default=None, repr=False)
     #: Its position in `kinds`.
     kind: int | None = None
+    #: Whether the order of its entries tells it from other columns.
+    ordered: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.entries, Mapping):
@@ -31,14 +33,15 @@ class Column:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Column):
             return NotImplemented
-        return (self.kind, self.cost, self.entries) == (other.kind, other.cost, other.entries)
+        in_order = not (self.ordered and other.ordered) or list(self.entries) == list(other.entries)
+        return in_order and (self.kind, self.cost, self.entries) == (other.kind, other.cost, other.entries)
 
     def __hash__(self) -> int:
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process hashes text differently."""
-        return Column, (self.entries, self.cost, self.data, self.kind)
+        return partial(Column, ordered=self.ordered), (self.entries, self.cost, self.data, self.kind)
 
     @cached_property
     def _hash(self) -> int:
@@ -57,6 +60,7 @@ class ChosenColumn(_Fields):
     cost: float
     data: Any
     kind: int
+    ordered: bool = False
 
     def __eq__(self, other: object) -> bool:
         same_column = not isinstance(other, ChosenColumn) or as_column(self) == as_column(other)
@@ -71,6 +75,7 @@ class ChosenColumn(_Fields):
     def of(column: Column, value: float) -> "ChosenColumn":
         chosen = ChosenColumn(frozenset(column.entries), value)
         vars(chosen).update(entries=dict(column.entries), cost=column.cost, data=column.data, kind=column.kind)
+        chosen.ordered = column.ordered
         return chosen
 
 
@@ -79,7 +84,7 @@ def as_column(given: Column | ChosenColumn | Iterable[Hashable]) -> Column:
     if isinstance(given, Column):
         return given
     if isinstance(given, ChosenColumn):
-        return Column(given.entries, given.cost, given.data, given.kind)
+        return Column(given.entries, given.cost, given.data, given.kind, ordered=given.ordered)
     if not isinstance(given, Iterable):
         raise ValueError(f"a column is a Column or a set of labels, not {given!r}")
     counts = given if isinstance(given, Mapping) else Counter(given)

@@ -1,6 +1,7 @@
 """A *family* is one kind of column, or several that are priced together. It owns what its columns mean."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from numbers import Real
 from typing import NamedTuple
 
 from aspprice.base.arrays import Floats
@@ -8,9 +9,9 @@ from aspprice.base.clock import Clock
 from aspprice.core.model import ModelSource
 from aspprice.generation.columns import Columns, Solution
 from aspprice.generation.context import Context
-from aspprice.generation.formulation import Kind
+from aspprice.generation.formulation import Formulation, Kind
 from aspprice.generation.pricing import Pricer
-from aspprice.generation.solving import Heuristic, Method
+from aspprice.generation.solving import Heuristic, Method, Rule, Tightener
 from aspprice.kinds.column import Column
 from aspprice.pricing.problem import PricingProblem
 from aspprice.pricing.settings import Settings
@@ -50,6 +51,9 @@ class Solvers(NamedTuple):
     methods: Sequence[Method] = ()
     #: Drops rows from a cover's columns, until none is covered more often than it needs.
     trim: Callable[[Solution], Solution] | None = None
+    tightener: Tightener | None = None
+    #: They come before those on rows and on columns.
+    rules: Sequence[Rule] = ()
 
 
 class Family:
@@ -58,6 +62,9 @@ class Family:
 
     def survey(self, lower: Floats, clock: Clock) -> None:
         """Before a solve, learn the size of the costs if that is not known. `lower` has all rows' lower sides."""
+
+    def check(self, formulation: Formulation) -> None:
+        """Refuse a master whose rows its columns cannot serve."""
 
     def refusal(self, number: int, column: Column) -> str | None:
         """Why that is no column of this kind, if it is not."""
@@ -70,9 +77,14 @@ class Family:
     def decode(self, columns: Columns) -> list[Column]:
         raise NotImplementedError
 
-    def brief(self, column: Column) -> Column | frozenset[Hashable]:
-        """The least that `encode` needs to know of it."""
+    def brief(self, column: Column) -> Column | frozenset[Hashable] | None:
+        """The least that `encode` needs to know of it; or None, if it only served a relaxation."""
         return column
 
     def solvers(self, setup: Setup) -> Solvers:
         raise NotImplementedError
+
+
+def is_finite(number: object) -> bool:
+    """For the numbers in a kind's description."""
+    return isinstance(number, Real) and abs(float(number)) < 1e300

@@ -36,6 +36,11 @@ class Mixture(Pricer):
         for pricer in self._pricers:
             pricer.remember(columns, is_solution)
 
+    def trimmed(self, columns: Columns) -> Columns:
+        for pricer in self._pricers:
+            columns = pricer.trimmed(columns)
+        return columns
+
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         lists = []
         for pricer in self._pricers:

@@ -222,6 +222,4 @@ class OraclePricer(Pricer):
         return _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
 
     def _priced(self, stage: str, columns: Columns, gain: float) -> Priced:
-        seen, ceilings = np.full((2, len(self._context.formulation.kinds)), -np.inf)
-        seen[self._family.number], ceilings[self._family.number] = gain, np.inf
-        return Priced(columns, seen, ceilings, stage)
+        return Priced.of_kind(self._family.number, len(self._context.formulation.kinds), columns, gain, np.inf, stage)

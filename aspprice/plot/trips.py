@@ -21,15 +21,35 @@ def trip_panels(cities: Any, result: Any) -> list[Panel]:
     return panels
 
 
+def fleet_panels(deliveries: Any, result: Any) -> list[Panel]:
+    distances = deliveries.distances
+    places = _scaled((distances + distances.T) / 2) if deliveries.places is None else deliveries.places
+    return [partial(_draw_routes, deliveries, places, result.numbered)]
+
+
+def _draw_routes(deliveries: Any, places: Floats, routes: Any, axes: Any) -> None:
+    """The legs to and from the depot are faint, as they would hide the rest."""
+    size, width = np.clip(3000 / len(places), 1, 24), np.clip(40 / np.sqrt(len(places)), 0.3, 1.5)
+    for stops in map(list, routes):
+        (line,) = axes.plot(*places[stops].T, "o-", linewidth=width, markersize=np.sqrt(size))
+        axes.plot(*places[[stops[0], 0, stops[-1]]].T, color=line.get_color(), linewidth=width / 2, alpha=0.5)
+    _mark_places(deliveries.labels, places, 0, axes)
+    _as_map(axes, f"{len(routes)} routes from the square")
+
+
+def _mark_places(labels: Any, places: Floats, depot: int, axes: Any) -> None:
+    axes.scatter(*places[depot], s=90, marker="s", color=SECOND, zorder=4)
+    for label, place in zip(labels if len(places) <= _MAX_LABELS else (), places):
+        axes.annotate(str(label)[:16], place, (5, 5), textcoords="offset points", size=8, parse_math=False)
+
+
 def _draw_trip(cities: Any, places: Floats, order: list[int], axes: Any) -> None:
     size = np.clip(3000 / cities.n, 1, 30)
     if cities.prizes is not None:
         size = size * (0.3 + 2 * cities.prizes / (cities.prizes.max() or 1))
     axes.scatter(*places.T, s=size, c=np.where(np.isin(np.arange(cities.n), order), INK, MUTED), zorder=3)
     axes.plot(*places[order + order[:1]].T, color=ACCENT, linewidth=np.clip(40 / np.sqrt(cities.n), 0.3, 1.5))
-    axes.scatter(*places[cities.depot], s=90, marker="s", color=SECOND, zorder=4)
-    for label, place in zip(cities.labels if cities.n <= _MAX_LABELS else (), places):
-        axes.annotate(str(label)[:16], place, (5, 5), textcoords="offset points", size=8, parse_math=False)
+    _mark_places(cities.labels, places, cities.depot, axes)
     _as_map(axes, "the best trip, from the square")
 
 

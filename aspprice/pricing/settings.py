@@ -59,6 +59,13 @@ class Settings:
     flows: bool = True
     #: Whether an integer master rounds, dives and solves its restricted master as a MIP.
     primal_heuristics: bool = True
+    #: How routes are priced first: by labeling on each customer's cheapest arcs, or on those that ASP predicts; or by
+    #: ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
+    route_stage: str = _choice("auto", "cheapest", "asp", "asp_samples")
+    #: How many arcs of each customer that labeling takes.
+    route_arcs: int = _number(30, 1, whole=True)
+    #: Whether an integer master with routes gets capacity cuts and subset-row cuts.
+    cuts: bool = True
     #: Search for cheap covers among the generated and listed columns. By default, if the other primal heuristics run.
     covers: bool | None = None
     #: If false, a large LP ends once centered duals have proved it. Its solution then has more columns, SCIP's own
@@ -114,6 +121,7 @@ def _as_published(integer: bool) -> dict[str, Any]:
         "sampler": "fresh",
         "iterations": 10 if integer else 50,
         "shipped_model": "pricing-paper",
+        "route_stage": "asp_samples",
         "diverse": False,
         "first_improving": False,
         "lazy_proofs": False,

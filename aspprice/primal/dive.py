@@ -77,7 +77,8 @@ class Dive(NamedTuple):
 def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
     """The LP of what is left; or None, if that seems infeasible or too dear."""
     accuracy, master = node.context.accuracy, BoxedMaster(node, step.guess)
-    master.add(step.pool[node.decisions.allows(step.pool)], beyond_capacity=True)
+    pool = node.pricer.trimmed(step.pool)
+    master.add(pool[node.decisions.allows(pool)], beyond_capacity=True)
     tolerance = max(_TOLERANCE * accuracy.size(step.value), _STEP_TOLERANCE * accuracy.step)
     source, limited = CenteredDuals(node, master, tolerance), clock.within(clock.remaining / 4)
     while not source.finished:
@@ -89,11 +90,12 @@ def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
 
 
 def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:
-    """Bar 0/1 columns from the rows that have no room. Bounds on columns are dropped."""
+    """Bar columns from the rows that have no room. Bounds on columns and cuts are dropped."""
     full = (rest.room[: rest.labelled] < 1 - 1e-6) | (rest.most_of_kind < 1 - 1e-6)[:, None]
     only_adds = min(kind.least_entry for kind in rest.kinds) > 0
-    binary = np.array([kind.binary and only_adds for kind in rest.kinds])
-    return Decisions(decisions.pairs, decisions.barred).barring(full & binary[:, None])
+    obeys = np.array([(kind.binary or kind.counts) and only_adds for kind in rest.kinds])
+    kept = Decisions(decisions.pairs, decisions.barred, most=rest.most_entries, remainders=decisions.remainders)
+    return kept.barring(full & obeys[:, None])
 
 
 def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep]:
@@ -114,17 +116,20 @@ def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep
 
 
 def _most_of_use(rest: Formulation, columns: Columns) -> Floats:
-    """Beyond this value a column neither earns anything, nor helps a row to its side."""
+    """Beyond this value a column neither earns anything, nor helps a row to its side; or it does not fit."""
     rows, entries = columns.matrix.rows, columns.matrix.values
     missing = np.where(entries > 0, rest.need[rows], np.minimum(rest.room[rows], 0))
     most = np.zeros(len(columns))
     np.maximum.at(most, columns.matrix.owners, np.ceil(missing / entries - 1e-9))
-    return np.where(columns.costs < 0, np.inf, most)
+    too_large = np.bincount(columns.matrix.owners, entries > np.maximum(rest.room[rows] + 1e-6, 1), len(columns)) > 0
+    return np.where(too_large, 0, np.where(columns.costs < 0, np.inf, most))
 
 
 def _fitting(rest: Formulation, wanted: Solution) -> Solution:
-    """As much of each column in turn as the rows have room for."""
+    """As much of each column in turn as the rows have room for. Copies that are not needed would be waste."""
     room, values = rest.room.copy(), wanted.values.copy()
+    if all(kind.counts for kind in rest.kinds):
+        room[: rest.labelled] = rest.most_entries
     matrix = wanted.columns.matrix
     for j, (start, end) in enumerate(pairwise(matrix.starts.tolist())):
         rows, entries = matrix.rows[start:end], matrix.values[start:end]

@@ -12,10 +12,12 @@ import pyscipopt
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
+from aspprice.base.lazy import load
 from aspprice.base.threads import resolve_threads
-from aspprice.core.model import ModelSource
+from aspprice.core.model import ModelSource, resolve_model
 from aspprice.generation.rounds import Round, RoundLog
 from aspprice.kinds.column import as_column
+from aspprice.kinds.routes.description import Routes
 from aspprice.kinds.search import Search
 from aspprice.kinds.stable_sets.description import ColumnKind
 from aspprice.kinds.stable_sets.export import PricingExport
@@ -97,7 +99,7 @@ def attach_pricer(
         sizes: Each vertex's size, or a tuple with one for each resource; 0 where it is missing.
         capacity: The most that a column's sizes add up to, or a tuple with one for each resource.
         max_costs: A column adds the largest of these over its vertices to its cost; 0 where it is missing.
-        kinds: Kinds of column: any mixture of `ColumnKind`, `Oracle` and `Subproblem`.
+        kinds: Kinds of column: any mixture of `ColumnKind`, `Patterns`, `Routes`, `Oracle` and `Subproblem`.
         search: A pricing problem of your own, in place of stable sets and their costs.
         transcript: For packages that write proofs of plain covering masters: it records what proves the bound.
         duals: A first guess of the rows' duals, by label.
@@ -119,7 +121,7 @@ def attach_pricer(
     layout.catalog.encode(first_columns)
     if transcript and (scheduler or not _is_coloring(layout)):
         raise ValueError("a transcript needs a master that only covers each vertex once, and no scheduler")
-    resolved.built_stages(predictor)
+    _check_stages(resolved, predictor, kinds=description.kinds)
     threads, guess = resolve_threads(threads), _first_duals(description.graph, duals)
     watcher = _watcher(description.graph, export_pricing, on_pricing)
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
@@ -130,6 +132,14 @@ def attach_pricer(
     model.includeBranchrule(BranchRule(slot, integer), "aspprice", "SAME/DIFFER", BRANCHING_PRIORITY, -1, 1.0)
     configure(model, len(layout.formulation.kinds))
     return pricer
+
+
+def _check_stages(settings: Settings, predictor: ModelSource, kinds: Sequence[object]) -> None:
+    """The predictor is for routes, if they are the only kind."""
+    if all(isinstance(kind, Routes) for kind in kinds):
+        resolve_model(predictor or "untrained", "routes", load("aspprice.labeling.sampling:FEATURES"))
+    else:
+        settings.built_stages(predictor)
 
 
 def _watcher(
@@ -154,7 +164,7 @@ def _kinds(kinds: Iterable[AnyKind] | None, search: Search | None, shared: Colum
         return [search]
     given: list[AnyKind] = [ColumnKind()] if kinds is None else list(kinds) if isinstance(kinds, Iterable) else []
     if not given or not all(isinstance(kind, AnyKind) for kind in given):
-        raise ValueError("kinds must be a list of one or more ColumnKind, Oracle or Subproblem")
+        raise ValueError("kinds must be a list of one or more ColumnKind, Patterns, Routes, Oracle or Subproblem")
     return given
 
 

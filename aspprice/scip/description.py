@@ -11,6 +11,9 @@ from aspprice.base.graph import Graph
 from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.patterns.description import Patterns
+from aspprice.kinds.patterns.family import PatternColumns
+from aspprice.kinds.routes.description import Routes
 from aspprice.kinds.search import Search, SearchColumns
 from aspprice.kinds.stable_sets.description import ColumnKind, StableKind, resolve_kinds
 from aspprice.kinds.stable_sets.family import StableSetColumns
@@ -18,7 +21,7 @@ from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.transcript import Transcript
 from aspprice.kinds.subproblem.description import Subproblem
 
-AnyKind = ColumnKind | Oracle | Subproblem
+AnyKind = ColumnKind | Oracle | Patterns | Routes | Subproblem
 
 
 class Description:
@@ -33,7 +36,7 @@ class Description:
         shared: ColumnKind,
         transcript: Transcript | None,
     ) -> None:
-        self._kinds = kinds
+        self.kinds = kinds
         self._transcript = transcript
         self._only_sets = all(isinstance(kind, ColumnKind | Search) for kind in kinds)
         graph = _graph(conflict_graph, rows, self._only_sets)
@@ -51,13 +54,19 @@ class Description:
         rows = Rows(self.graph.labels, self.graph.position, sign)
         families: list[Family] = [self._stable_sets(sign)] if self._stable else []
         subproblems = []
-        for kind, place in zip(self._kinds, self._places):
+        for kind, place in zip(self.kinds, self._places):
             if isinstance(kind, Search):
                 families.append(SearchColumns(kind, self.graph, place, rows))
             elif isinstance(kind, Oracle):
                 families.append(OracleColumns(kind, place, rows))
+            elif isinstance(kind, Patterns):
+                families.append(PatternColumns(kind, place, rows))
             elif isinstance(kind, Subproblem):
                 subproblems.append((kind, place))
+        if routes := [(kind, place) for kind, place in zip(self.kinds, self._places) if isinstance(kind, Routes)]:
+            from aspprice.kinds.routes.family import RouteColumns
+
+            families.append(RouteColumns(routes, rows))
         if subproblems:
             from aspprice.kinds.subproblem.family import families_of
 
@@ -66,7 +75,7 @@ class Description:
 
     def check_sense(self, sign: int) -> None:
         """The master's sense may be set after the pricer is attached, so this waits for the solve."""
-        for k, kind in enumerate(self._kinds):
+        for k, kind in enumerate(self.kinds):
             if isinstance(kind, Subproblem) and sign > 0 and kind.model.getObjectiveSense() == "maximize":
                 raise ValueError(f"the Subproblem of kind {k} maximizes, and the master minimizes")
 
@@ -89,7 +98,7 @@ class Description:
         common = tuple(range(self.graph.n, len(self.constraints)))
         numbers: dict[int, int] = {}
         places = []
-        for k, kind in enumerate(self._kinds):
+        for k, kind in enumerate(self.kinds):
             own: Iterable[Any] = getattr(kind, "count_rows", ())
             keyed = [(row, row.ptr() if isinstance(row, pyscipopt.Constraint) else id(row)) for row in own]
             if len({key for _, key in keyed}) < len(keyed):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from aspprice.generation.cuts import Cut, sides_with
 from aspprice.generation.formulation import least_products
 from aspprice.generation.lagrangian import safe_sum
 from aspprice.generation.master import LP
@@ -21,13 +22,13 @@ from aspprice.scip.layout import Layout, with_infinities
 class LPBound:
     """It starts with the pricer's rows and the user's variables. Columns count as having no negative reduced cost."""
 
-    def __init__(self, model: pyscipopt.Model, layout: Layout, lp: LP, own: Sequence[Any]) -> None:
+    def __init__(self, model: pyscipopt.Model, layout: Layout, lp: LP, own: Sequence[Any], cuts: Sequence[Cut]) -> None:
         formulation = layout.formulation
         self._model = model
         self._lp = lp
         self._feasible = math.isfinite(lp.value)
         self._least_price = layout.accuracy.least_price * layout.accuracy.solver_scale
-        self._sides = least_products(lp.duals, formulation.lower, formulation.upper).tolist()
+        self._sides = least_products(lp.duals, *sides_with(formulation, cuts)).tolist()
         #: For each variable, the terms of its reduced cost.
         self._terms: dict[int, tuple[Any, list[float]]] = {}
         for j, variable in enumerate(own):

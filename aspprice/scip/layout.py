@@ -45,6 +45,8 @@ def read_layout(model: pyscipopt.Model, description: Description, integer: bool,
             family.survey(lower, clock)
     variables = _own_variables(model, own, all_rows, sign)
     formulation = Formulation(catalog.kinds, description.graph.n, lower, upper, variables, other_pricers(model))
+    for family in catalog.families:
+        family.check(formulation)
     accuracy = Accuracy(formulation, integer)
     accuracy.check_range(formulation.least_objective())
     if integer and formulation.shared and not formulation.branches_on_rows:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
 from aspprice.generation.columns import NO_COLUMNS, Columns, Solution
+from aspprice.generation.cuts import with_entries
 from aspprice.generation.decisions import Decisions
 from aspprice.generation.master import LP, Status
 from aspprice.scip.copies import ListedMIP
+from aspprice.scip.cut_rows import CutRows
 from aspprice.scip.lagrangian import LPBound
 from aspprice.scip.layout import Layout, with_infinities
 from aspprice.scip.objective import Objective
@@ -36,6 +39,7 @@ class ScipMaster:
         self.columns = NO_COLUMNS
         self.variables: list[Any] = []
         self.enforced = Enforced()
+        self._cuts = CutRows(model)
         self._rows = [model.getTransformedCons(row) for row in layout.rows]
         self._own = [model.getTransformedVar(x) for x in layout.own]
         self._own_pointers = {x.ptr() for x in self._own}
@@ -97,6 +101,12 @@ class ScipMaster:
         self.enforced = enforced
         self._enforce(decisions, self.columns[len(enforced.allowed) :])
 
+    def tighten(self, decisions: Decisions) -> Decisions:
+        """Returns them without the cuts that have left the LP."""
+        decisions = replace(decisions, cuts=self._cuts.without_aged(decisions.cuts))
+        self._enforce(decisions, NO_COLUMNS)
+        return decisions
+
     def raise_bound(self, bound: float) -> None:
         """SCIP is not told that the objective is whole, as its own rule for that fails above 2^40."""
         pruning = self.model.getCutoffbound() if bound >= self.cutoff else -math.inf
@@ -112,6 +122,7 @@ class ScipMaster:
         )
         # A sign that the row's sides do not allow is rounding noise.
         duals[np.isinf(np.where(duals > 0, formulation.lower, formulation.upper))] = 0
+        duals = np.append(duals, self._cuts.duals(self.enforced.decisions.cuts, farkas))
         if farkas:
             return LP(math.inf, duals, False)
         # SCIP would keep an LP solution only once pricing ends, which a limit may prevent.
@@ -123,13 +134,14 @@ class ScipMaster:
         if self.formulation.shared:  # Another pricer's columns are known only to SCIP.
             return lp.value
         scale = self.objective.scale if math.isfinite(lp.value) else 1
-        lagrangian = LPBound(self.model, self.layout, lp._replace(duals=lp.duals * scale), self._own)
-        ours = {self.model.getRowLinear(row) for row in self._rows}
+        cuts = self.enforced.decisions.cuts
+        lagrangian = LPBound(self.model, self.layout, lp._replace(duals=lp.duals * scale), self._own, cuts)
+        ours = {*map(self.model.getRowLinear, self._rows), *self._cuts.lp_rows(cuts)}
         for row in self.model.getLPRowsData():
             # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
             if row not in ours and all(self.index_of(column.getVar()) is None for column in row.getCols()):
                 lagrangian.add_row(row)
-        bounded = self.enforced.decisions.bounded.without(())
+        bounded = with_entries(self.enforced.decisions.bounded.without(()), cuts, self.formulation.height)
         for j, key in enumerate(bounded.keys.tolist()):
             lagrangian.add_column(self.variables[self._index_of_key[key]], bounded.matrix.column(j))
         return lagrangian.bound() / scale
@@ -214,3 +226,4 @@ class ScipMaster:
         for index in np.flatnonzero(np.concatenate([allowed & ~still, ~new])).tolist():
             self.model.chgVarUb(self.variables[index], 0.0)
         self.enforced = Enforced(decisions, np.concatenate([still, new]))
+        self._cuts.update(decisions.cuts, self.columns, self.variables)

@@ -49,13 +49,16 @@ def read_result(solve: Solve, interrupted: bool) -> MasterResult:
 
 def _duals(solve: Solve) -> dict[str, Any]:
     root, layout = solve.loop.root, solve.layout
-    rows, best = layout.catalog.rows, root.multipliers
+    rows, best = layout.catalog.rows, root.plain_multipliers
     duals = best.duals if best else np.zeros(len(layout.rows)) if root.simplex_duals is None else root.simplex_duals
     signed = (rows.sign * duals[: len(layout.rows)] + 0.0).tolist()
+    # For whole solutions, pricing leaves out the columns with more copies than a row can use.
+    is_partial = solve.master.integer and any(kind.counts for kind in layout.formulation.kinds)
+    is_partial |= bool(root.decisions.cuts or root.decisions.remainders)
     return {
         "duals": dict(zip(rows.labels, signed)),
         "count_duals": tuple(signed[len(rows.labels) :]),
-        "certified": bool(best and best.feasible and layout.formulation.warrants == {Warrant.EXACT}),
+        "certified": bool(best and best.feasible and layout.formulation.warrants == {Warrant.EXACT} and not is_partial),
     }
 
 

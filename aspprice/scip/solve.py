@@ -57,9 +57,11 @@ class Solve:
 
             heuristics = integer.heuristics(setup, solvers, master, centering)
             finisher = integer.finisher(setup, solvers, master)
-        self.loop = Loop(context, master, solvers.pricer, centering, heuristics, finisher, self._report)
+        self.loop = Loop(
+            context, master, solvers.pricer, centering, heuristics, solvers.tightener, finisher, self._report
+        )
         self.tree = Tree(master, self.loop)
-        self.brancher = Brancher(master, self.tree, self.loop)
+        self.brancher = Brancher(master, self.tree, self.loop, solvers.rules)
 
     def _report(self, round: Round) -> None:
         values = {name: self.layout.for_user(getattr(round, name)) for name in ("value", "bound", "incumbent")}

@@ -24,8 +24,13 @@ class Tree:
         self._decisions: dict[int, Decisions] = {}
 
     def add_child(self, scip_node: Any, decisions: Decisions, value_before_pair: float | None = None) -> None:
-        heritage = self._loop.node.heritage._replace(decisions=decisions)
+        heritage = self._loop.node.heritage(decisions)
         self._waiting[scip_node.getNumber()] = Child(heritage, self._master.enforced, value_before_pair)
+
+    def tighten(self, decisions: Decisions) -> None:
+        """The present node goes on under these."""
+        self._decisions[self._master.model.getCurrentNode().getNumber()] = decisions = self._master.tighten(decisions)
+        self._loop.tighten(decisions)
 
     def focus(self, scip_node: Any) -> None:
         number, parent = scip_node.getNumber(), scip_node.getParent()

@@ -123,12 +123,12 @@ def _fill_table(knapsacks: Knapsacks, k: int, floor: float, space: _Space) -> tu
         table[count, room] = 0
     for i in range(count - 1, -1, -1):
         v = space.items[i]
-        _add_item(table[i + 1, :width], table[i, :width], knapsacks.sizes[k, v] // grain, knapsacks.profits[k, v])
+        add_item(table[i + 1, :width], table[i, :width], knapsacks.sizes[k, v] // grain, knapsacks.profits[k, v])
     return count, grain
 
 
 @inlined
-def _add_item(before: Floats, after: Floats, size: int, profit: float) -> None:
+def add_item(before: Floats, after: Floats, size: int, profit: float) -> None:
     for room in range(size):
         after[room] = before[room]
     without, roomier = before[size:], after[size:]

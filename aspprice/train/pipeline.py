@@ -54,6 +54,13 @@ _TASKS = {
         f"{_ROUTING}:op_examples",
         15,
     ),
+    "routes": _Task(
+        "aspprice.labeling.sampling:FEATURES",
+        "aspprice.io.deliveries:read_deliveries",
+        "aspprice.train.route_examples:instance",
+        "aspprice.train.route_examples:examples",
+        2,
+    ),
 }
 
 

@@ -27,7 +27,9 @@ class Recipe:
         check_choice("problem", self.problem, TRAINABLE)
         check_choice("kind of model", self.kind, MODEL_KINDS)
         check_choice("preset", self.preset, PRESETS)
-        if (self.problem, self.kind) == ("pricing", "gnn") or (self.problem == "branching" and self.kind != "svm"):
+        if (self.problem in ("pricing", "routes") and self.kind == "gnn") or (
+            self.problem == "branching" and self.kind != "svm"
+        ):
             raise ValueError(f"a model for {self.problem} runs too often to be of the kind {self.kind}")
         if min(self.instances, self.held_out) < 1 or self.trials < 0 or not 0 < self.label_seconds < 1e20:
             raise ValueError(

@@ -21,9 +21,11 @@ from gcp.portfolio.shares import is_dense
 from gcp.variants.bounds import VariantBounds
 from gcp.variants.ejection import descend_by_ejection
 from gcp.variants.greedy import greedy
+from gcp.variants.packing import fills_bins, pack_types
 from gcp.variants.presolve import free_vertices, least_levels, lower_bound, with_free_vertices
 
 _OPENING_SECONDS, _RELAXED_SECONDS = 0.05, 10.0
+_PACKING_SHARE, _BESIDE_PACKING = 4.0, 0.2
 _SAT_SHARES = {False: 2.0, True: 0.2}  # By whether the graph is dense, where the LP is strong.
 
 
@@ -77,8 +79,13 @@ def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clo
         )
         portfolio.run(bounds, methods, clock.within(_OPENING_SECONDS))
     if searching and problem == "coloring" and not bounds.closed:
-        raise_to_chromatic_number(bounds, bounds.graph, bounds.colors, portfolio, clock)
-        methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
+        if is_packing := fills_bins(bounds):
+            methods["ejection"] = _BESIDE_PACKING, methods["ejection"][1]
+            methods["packing"] = _PACKING_SHARE, partial(pack_types, bounds, pricing, portfolio.watch)
+        if bounds.proof != "capacity" or not is_packing:
+            raise_to_chromatic_number(bounds, bounds.graph, bounds.colors, portfolio, clock)
+        if not is_packing:
+            methods["diving"] = 0.0, lambda turn: Diver(bounds, pricing, turn).run(root_columns)
     if portfolio.plan.sat and problem == "max-coloring" and not bounds.variant.capacity:
         methods["sat"] = _SAT_SHARES[is_dense(bounds)], partial(decide_cost_by_sat, bounds, levels)
 
@@ -89,7 +96,8 @@ def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clo
 
     if bounds.graph.n <= MAX_LP_VERTICES:
         hooks: Any = {"watch": portfolio.watch, "on_root": on_root, "on_course": lambda _: None}
-        methods["branch_and_price"] = 2.0, partial(branch_and_price, bounds, pricing, **hooks)
+        share = _BESIDE_PACKING if "packing" in methods else 2.0
+        methods["branch_and_price"] = share, partial(branch_and_price, bounds, pricing, **hooks)
     else:
         methods.pop("diving", None)
     portfolio.run(bounds, methods, clock)

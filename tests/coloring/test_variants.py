@@ -179,3 +179,17 @@ def test_large_demands():
     graph = nx.cycle_graph(5)
     result = gcp.color(graph, problem="multicoloring", weight=dict.fromkeys(graph, 100_000))
     assert (result.status, result.num_colors) == ("optimal", 250_000)
+
+
+def test_equal_items_are_packed_as_patterns():
+    """Triples that fill their bins exactly, six times each, beside conflicts that the planted packing keeps."""
+    rng, sizes = np.random.default_rng(0), []
+    for first, second in zip(rng.integers(380, 490, 15).tolist(), rng.integers(250, 255, 15).tolist()):
+        sizes += [first, second, 1000 - first - second] * 6
+    graph = nx.empty_graph(len(sizes))
+    graph.add_edges_from((u, v) for u in range(18) for v in range(18, 54))
+    result = gcp.color(graph, capacity=1000, weight=dict(enumerate(sizes)), time_limit=60)
+    loads = np.bincount([result.coloring[v] for v in graph], sizes)
+    assert (result.status, result.num_colors) == ("optimal", 90) and (loads == 1000).all()
+    assert all(result.coloring[u] != result.coloring[v] for u, v in graph.edges)
+    assert "patterns" in result.stats["stages"]

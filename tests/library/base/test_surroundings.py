@@ -84,9 +84,10 @@ def test_no_child_outlives_a_killed_parent(child, tmp_path):
     )
     scripts = {
         "worker": "from aspprice.base.worker import Worker\nworker = Worker('busy', None)\ninput()",
-        "compiling_ahead": "from aspprice.base import jit, threads\nfrom aspprice.cli.compile import compiling_ahead\n"
+        "compiling_ahead": "from aspprice.base import clock, threads\n"
+        "from aspprice.cli.compile import compiling_ahead\n"
         "threads.count_cores = lambda: 2\n"
-        "with compiling_ahead(['busy:forever']): jit.on_first_compilation[0](); input()",
+        "with compiling_ahead(['busy:forever']): clock.on_first_compilation[0](); input()",
     }
     with subprocess.Popen([sys.executable, "-c", scripts[child]], cwd=tmp_path, stdin=subprocess.PIPE) as parent:
         wait_for((tmp_path / "started").exists)

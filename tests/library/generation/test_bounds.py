@@ -85,6 +85,10 @@ def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
         decisions = random_decisions(x) if x.seed % 2 else Decisions()
         # An empty column counts only where a count row needs it.
         allowed = decisions.allows(x.columns) & x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
+        # For whole solutions, a pattern has no more copies than its rows can use.
+        too_many = (x.columns.matrix.dense(x.formulation.labelled) > x.formulation.most_entries).any(axis=1)
+        is_pattern = np.array([kind.counts for kind in x.formulation.kinds])[x.columns.kinds]
+        allowed &= ~(too_many & is_pattern & x.m.options["integer"])
         for _ in range(3 if x.m.options["integer"] else 1):
             x.pricer.focus(decisions)
             query = Query(x.duals, 3)

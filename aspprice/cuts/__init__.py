@@ -1,0 +1,1 @@
+"""Families of cuts, a file for each."""

@@ -1,0 +1,1 @@
+"""Patterns: columns that hold items several times, within a capacity."""

@@ -1,0 +1,89 @@
+"""The heuristic stages for routes. Each round runs them in order, until they have found enough routes.
+
+Their labeling is *rough*: the cheaper path wins, whatever it has visited. At first it has only a few arcs of each
+customer: those of least reduced cost, or those that ASP predicts.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Bools, Floats
+from aspprice.base.clock import Clock
+from aspprice.core.asp import ASP
+from aspprice.core.model import resolve_model
+from aspprice.kinds.family import Setup
+from aspprice.labeling.labels import Side
+from aspprice.labeling.network import Network
+from aspprice.labeling.paths import Paths
+from aspprice.labeling.sampling import FEATURES, SAMPLES, RoutePricing
+from aspprice.labeling.search import Bidirectional
+
+#: Routes and their reduced costs, best first.
+Found = tuple[Paths, Floats]
+_NOTHING = Paths.of([], []), np.zeros(0)
+
+
+class Question(NamedTuple):
+    side: Side
+    arcs: Bools
+    #: A route improves if its reduced cost is below this.
+    below: float
+    wanted: int
+    clock: Clock
+
+
+class Stages:
+    def __init__(self, network: Network, setup: Setup) -> None:
+        self._network = network
+        self._arcs = setup.settings.route_arcs
+        self._generator = setup.context.generator
+        self._ledger = setup.context.ledger
+        source = setup.predictor
+        self._first = setup.settings.route_stage.replace("auto", "cheapest" if source is None else "asp")
+        self._model = None if self._first == "cheapest" else resolve_model(source, "routes", FEATURES)
+        self._search = Bidirectional(network.is_symmetric)
+
+    def attempts(self, question: Question) -> Iterator[tuple[str, Found]]:
+        """Each stage's name and its improving routes."""
+        asp = None if self._model is None else self._predicted(question)
+        if asp and self._first == "asp_samples":
+            yield "asp", self._sampled(question, *asp)
+        scores = -question.side.costs
+        if asp and self._model and self._first == "asp":
+            scores = np.zeros(scores.shape)
+            # A model's score, where it has one, also orders the arcs whose probabilities round to 0 or 1.
+            scores[question.arcs] = getattr(self._model, "score", self._model.predict)(asp[1].features())
+        few = self._best_arcs(question.arcs, scores)
+        for name, arcs in (("few_arcs", few), ("all_arcs", question.arcs)):
+            with self._ledger.timing(name):
+                found = self._search.best(question.side, arcs, question.below, question.wanted, True, question.clock)
+            yield name, found or _NOTHING
+
+    def _predicted(self, question: Question) -> tuple[RoutePricing, ASP]:
+        assert self._model
+        with self._ledger.timing("asp"):
+            problem = RoutePricing(question.side, question.arcs, self._network.shares)
+            asp = ASP(problem, self._model, SAMPLES, self._generator, question.clock)
+            asp.step()
+        return problem, asp
+
+    def _sampled(self, question: Question, problem: RoutePricing, asp: ASP) -> Found:
+        """The sampler leaves out the penalties of subset-row cuts."""
+        with self._ledger.timing("asp"):
+            asp.step()
+            samples = asp.pool.samples
+            routes = problem.routes(samples.take(np.flatnonzero(-samples.scores < question.below)))
+            costs = question.side.reduced_costs(routes)
+            order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < question.below)]
+        return routes.take(order), costs[order]
+
+    def _best_arcs(self, arcs: Bools, scores: Floats) -> Bools:
+        """With all those of the depot."""
+        if self._arcs >= len(arcs) - 1:
+            return arcs
+        ranked = np.argpartition(np.where(arcs, -scores, np.inf), self._arcs, axis=1)[:, : self._arcs]
+        chosen = np.zeros(arcs.shape, dtype=bool)
+        chosen[np.arange(len(arcs))[:, None], ranked] = chosen[-1] = chosen[:, -1] = True
+        return arcs & (chosen | chosen.T if self._network.is_symmetric else chosen)

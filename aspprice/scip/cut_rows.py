@@ -1,0 +1,64 @@
+"""A node's cuts as SCIP's constraints. Each is local to the node that made it, and gets new columns while it holds."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from aspprice.base.arrays import Floats
+from aspprice.generation.columns import Columns
+from aspprice.generation.cuts import Cut, entries
+
+
+@dataclass
+class _Row:
+    constraint: Any
+    #: How many of the master's columns it has been given.
+    size: int = 0
+
+
+class CutRows:
+    def __init__(self, model: pyscipopt.Model) -> None:
+        self._model = model
+        self._rows: dict[Cut, _Row] = {}
+
+    def update(self, cuts: Sequence[Cut], columns: Columns, variables: list[Any]) -> None:
+        """Make the rows that are new, and give each the columns that it lacks."""
+        for cut in [cut for cut in cuts if cut not in self._rows]:
+            self._rows[cut] = _Row(self._constraint(cut))
+        add_coefficient = self._model.addCoefLinear
+        for size in sorted({self._rows[cut].size for cut in cuts} - {len(columns)}):
+            behind = [cut for cut in cuts if self._rows[cut].size == size]
+            for cut, own in zip(behind, entries(behind, columns[size:]).T):
+                row, entered = self._rows[cut], np.flatnonzero(own)
+                for j, entry in zip((size + entered).tolist(), own[entered].tolist()):
+                    add_coefficient(row.constraint, variables[j], entry)
+                row.size = len(columns)
+
+    def duals(self, cuts: Sequence[Cut], farkas: bool) -> Floats:
+        """A sign that a row's sides do not allow is rounding noise."""
+        read = self._model.getDualfarkasLinear if farkas else self._model.getDualsolLinear
+        duals = [read(self._rows[cut].constraint) for cut in cuts]
+        return np.array([y if math.isfinite(cut.lower if y > 0 else cut.upper) else 0 for cut, y in zip(cuts, duals)])
+
+    def lp_rows(self, cuts: Sequence[Cut]) -> list[Any]:
+        return [self._model.getRowLinear(self._rows[cut].constraint) for cut in cuts]
+
+    def without_aged(self, cuts: Sequence[Cut]) -> tuple[Cut, ...]:
+        """SCIP takes a valid cut out of the LP once it has been slack for long. It is then gone for this subtree."""
+        aged = {cut for cut in cuts if cut in self._rows and cut.is_valid and self.lp_rows([cut])[0].getLPPos() < 0}
+        for cut in aged:
+            self._model.delConsLocal(self._rows[cut].constraint)
+        return tuple(cut for cut in cuts if cut not in aged)
+
+    def _constraint(self, cut: Cut) -> Any:
+        """Only the LP needs it: a solution that breaks a row of branching is still one."""
+        sides = (side if math.isfinite(side) else None for side in (cut.lower, cut.upper))
+        flags = dict.fromkeys(("separate", "enforce", "check", "propagate"), False)
+        row = pyscipopt.ExprCons(pyscipopt.Expr(), *sides)
+        constraint = self._model.addConsLocal(row, removable=cut.is_valid, **flags)
+        self._model.setModifiable(constraint, True)
+        return constraint

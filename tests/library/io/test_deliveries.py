@@ -1,0 +1,114 @@
+"""Solomon's files, VRPLIB and tables of deliveries."""
+
+import numpy as np
+import pytest
+from oracles import SHARED, needs_shared
+
+from aspprice import InputError
+from aspprice.io.deliveries import read_deliveries
+
+SOLOMON = (
+    "T\nVEHICLE\nNUMBER CAPACITY\n 2 9\nCUSTOMER\nCUST NO. X Y\n 0 0 0 0 0 99 0\n 1 1.5 1 4 5 50 3\n 2 3 4 5 0 60 3\n"
+)
+HEAD = "TYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+BODY = "NODE_COORD_SECTION\n1 0 0\n2 1.5 1\n3 3 4\nDEMAND_SECTION\n1 0\n2 4\n3 5\n"
+MATRIX = (
+    HEAD.replace("EUC_2D", "EXPLICIT") + "EDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n99 1 2 3 99 4 5 6 99\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "labels", "from_depot", "demands"),
+    [
+        (SOLOMON, {}, [0, 1, 2], [1.8, 5], [4, 5]),
+        (SOLOMON, {"customers": 1, "rounding": "nearest"}, [0, 1], [2], [4]),
+        (HEAD + BODY, {}, [1, 2, 3], [2, 5], [4, 5]),
+        (HEAD + BODY, {"rounding": "tenth"}, [1, 2, 3], [1.8, 5], [4, 5]),
+        (MATRIX + "DEMAND_SECTION\n3 0\n1 4\n2 5\nDEPOT_SECTION\n3\n", {}, [3, 1, 2], [5, 6], [4, 5]),
+        ("Customer ID;Load;Y;X\n7;4;0;2,5\n9;0;0;0\n", {"capacity": 9}, [9, 7], [2.5], [4]),
+        ("name,x,y,qty\na,3,4,0\nDepot,0,0,\n", {"capacity": 9}, ["Depot", "a"], [5], [0]),
+        (
+            "id,name,x,y,n\n1,a,3,4,2\n2,b,0,0,1\n",
+            {"capacity": 9, "depot": "b", "columns": "demand=n"},
+            [2, 1],
+            [5],
+            [2],
+        ),
+        ("lat,lon\n0,0\n0,1\n", {"rounding": "nearest"}, [1, 2], [111], [0]),
+    ],
+)
+def test_what_is_read(read, content, options, labels, from_depot, demands):
+    deliveries, _ = read(content, reader=read_deliveries, **options)
+    assert list(deliveries.labels) == labels
+    assert (deliveries.distances[0, 1:].tolist(), deliveries.demands[1:].tolist()) == (from_depot, demands)
+
+
+def test_times(read):
+    limited, _ = read(HEAD + "DISTANCE : 13\nSERVICE_TIME : 2\nVEHICLES : 2\n" + BODY, reader=read_deliveries)
+    assert limited.vehicles == 2 and limited.fault([2]) is None
+    assert limited.fault([1, 2]) == "it reaches the depot at 14, after 13"
+    table = "x,y,open,close,service\n0,0,7:00,5:30 pm,\n30,40,13:00,14:00,0:15\n"
+    timed, _ = read(table, reader=read_deliveries, speed=25)
+    assert [visit.start for visit in timed.visits([1])] == [660, 780, 915] and timed.windows[0, 1] == 1050
+    assert read(SOLOMON, reader=read_deliveries)[0].vehicles is None
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (SOLOMON + " 3 1 1 1 0 9\n", "line 10: expected a number, x, y"),
+        (SOLOMON + " 2 1 1 1 0 9 0\n", "customer 2 is listed twice"),
+        (SOLOMON.replace("5 50", "55 50"), "the window of 1 closes before it opens"),
+        (HEAD + "SCALE : 100\n" + BODY, "'SCALE' is not supported"),
+        (HEAD + "CAPACITY : 8\n" + BODY, "CAPACITY was already given"),
+        (HEAD + BODY + "RELEASE_TIME_SECTION\n1 0\n", "'RELEASE_TIME_SECTION' is not supported"),
+        (HEAD + BODY + "DEPOT_SECTION\n1\n2\n-1\n", "2 depots"),
+        (HEAD + BODY + "BACKHAUL_SECTION\n1 0\n", "backhauls"),
+        (HEAD + BODY + "CAPACITY_SECTION\n1 5\n", "a mixed fleet"),
+        (HEAD + BODY + "PRIZE_SECTION\n1 5\n", "prizes"),
+        (HEAD + BODY.replace("3 5", "3 -5"), "pickups"),
+        (HEAD + BODY.replace("3 5", "4 5"), "DEMAND_SECTION is not for the same nodes"),
+        (HEAD.replace("CVRP", "VRPTW") + BODY, "TIME_WINDOW_SECTION is missing"),
+        (HEAD.replace("CVRP", "TSP") + BODY, "which `tsp` reads"),
+        (HEAD.replace("3", "5000") + BODY, "4,999 customers are more than the limit"),
+        ("2 2 1 1\n0 20\n1 8 12 0 6 1 1 1\n", "several depots"),
+        ("2 20 1\n0 0 0 0 0 9 0 0 0\n1 0 0 0 0 9 0 0 0\n", "pickups"),
+        ("0 0\n3 4\n", "no header"),
+        ("x,y,demand,open\n0,0,1,8:00\n1,1,1,9:00\n", "--depot; .*--capacity; .*--speed"),
+        ("x,y,open\n0,0,8:00\n1,1,9\n", "line 3: the earliest time must be such as 08:30"),
+        ("x,y,weight,volume\n0,0,0,0\n1,1,1,1\n", "--columns demand='weight' or"),
+        ("x,y,pickup\n0,0,0\n1,1,1\n", "pickups"),
+        ("name,x,y\nDepot 1,0,0\nDepot 2,1,1\na,2,2\n", "2 depots"),
+        ("x,y\n0,0\n", "there are no customers"),
+    ],
+)
+def test_what_is_refused(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content, reader=read_deliveries)
+
+
+def test_a_column_that_is_not_used_is_named(read):
+    deliveries, warnings = read("x,y,Crates\n0,0,0\n1,1,4\n", reader=read_deliveries)
+    assert "'Crates' is not used" in warnings and np.isinf(deliveries.capacity)
+    with pytest.raises(InputError, match="--columns demand=HEADING"):
+        read("x,y,Crates\n0,0,0\n1,1,4\n", reader=read_deliveries, capacity=5)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("command", "length"),
+    [
+        ("solomon.txt", 68.7),
+        ("lower-row.vrp", 270),
+        ("one-way-depot-last.vrp", 73),
+        ("route-limit.vrp --rounding none", 91.134),
+        ("tabs-n5-k2.vrp --vehicles 2", 234),
+        ("windows-after-depot.txt", 132),
+        ("solomon-retyped.csv --capacity 40 --rounding none", 80.059),
+        ("depot-last.csv --capacity 10 --metric sphere", 52.799),
+    ],
+)
+def test_files_that_people_brought(cli, command, length):
+    name, *flags = command.split()
+    result = cli("vrp", SHARED / "cases" / "routing" / name, *flags, "--json").json
+    assert (result["status"], round(result["objective"], 3)) == ("optimal", length)
