@@ -17,15 +17,22 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from aspprice.base.clock import compiling, on_first_compilation
 from aspprice.base.kernel_cache import cache_folder
+from aspprice.base.kernel_compiler import KernelCompiler, ignore_constants
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": KernelCompiler,
+}
 
 
 def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and cache it on disk."""
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = _dispatcher(function, **options)
     dispatcher.compile = _watched(dispatcher, dispatcher.compile)
     return cast(F, dispatcher)
 
@@ -37,12 +44,18 @@ def summing_kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, _dispatcher(function, forceinline=True, no_cpython_wrapper=True))
 
 
 def inlined_view(function: F) -> F:
     """Like `inlined`, for a slice of an array. Without reference counts, no real call can return one."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return cast(F, _dispatcher(function, inline="always"))
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    ignore_constants(dispatcher)
+    return dispatcher
 
 
 def _watched(dispatcher: Any, compile: Callable[[Any], Any]) -> Callable[[Any], Any]:

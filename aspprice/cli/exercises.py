@@ -158,8 +158,7 @@ def models() -> None:
 
 
 def routing() -> None:
-    for n in (30, 2600):
-        points = np.random.default_rng(0).random((n, 2))
-        for method, preset in [("asp", "default"), ("acs", "default"), ("asp", "paper")][: 3 if n < 100 else 1]:
-            aspprice.tsp(points, method=method, preset=preset, iterations=2)
-            aspprice.orienteering(points, np.ones(n), 2.0, method=method, preset=preset, iterations=2)
+    points = np.random.default_rng(0).random((30, 2))
+    for method, preset in [("asp", "default"), ("acs", "default"), ("asp", "paper")]:
+        aspprice.tsp(points, method=method, preset=preset, iterations=2)
+        aspprice.orienteering(points, np.ones(30), 2.0, method=method, preset=preset, iterations=2)

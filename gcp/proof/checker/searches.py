@@ -37,8 +37,9 @@ def _search(rows: Array, weights: Array, least: int, maximal: bool, most: int) -
     chosen, weight, residual, clique = np.zeros((4, n + 1), np.int64)
     members, sizes, depth = [0][:0], [0][:0], 0
     for v in range(n):
-        _flip(free[0], v)
-    fitting[0], turns[0], uncovered = free[0], free[0], np.zeros((2, words), np.int64)
+        for vertices in (free, fitting, turns):
+            _flip(vertices[0], v)
+    uncovered = np.zeros((2, words), np.int64)
     while depth >= 0 and len(sizes) < most:
         v = _first(turns[depth])
         if v < 0:
@@ -126,7 +127,10 @@ def has_cover(columns: Array, weights: Array, k: int, unit: int) -> bool:
                 kept[size], size = c, size + 1
                 for j in range(columns.shape[1]):
                     holders[columns[c, j]] += 1
-        rarest = np.argmin(np.where(bare, holders, len(columns) * columns.shape[1] + 1))
+        rarest = n
+        for v in range(n):
+            if bare[v] and (rarest == n or holders[v] < holders[rarest]):
+                rarest = v
         for c in kept[:size]:
             for j in range(columns.shape[1]):
                 if columns[c, j] == rarest:
