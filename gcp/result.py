@@ -13,7 +13,7 @@ class Coloring(Result):
 
     #: Each vertex's color; in a multicoloring, a list of them.
     coloring: Mapping[Hashable, Any]
-    #: The method that gave the lower bound: clique, capacity, mycielski, branch_and_price or sat.
+    #: The method that gave the lower bound: clique, capacity, mycielski, backtracking, branch_and_price or sat.
     #: The parts of a join may each have their own, and then "+" stands between them.
     proof: str
     #: Whether the `colors` asked about are enough, or None if that is open or was not asked.

@@ -103,18 +103,19 @@ def color(
         option = "precolored vertices" if precolored else "allowed colors" if has_rules else "a number of colors"
         raise ValueError(f"{option} cannot be given with {problem}")
     changes = {"stages": stages, "theta": theta, **(settings or {})}
-    covers = Plan.of(preset, method, heuristics).searching
-    pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads, covers)
+    plan = Plan.of(preset, method, heuristics)
+    plan = plan._replace(backtracking=plan.sat and not any((proof, on_round, log, export_master, export_pricing)))
+    pricing, described = resolve_pricing(preset, pricer, True, changes, model, seed, threads, plan.searching)
     if export_master and is_timetable:
         raise ValueError("the master cannot be exported with allowed colors, or with precolored ones and a capacity")
     if proof:
-        _check_provable(Path(proof), variant, palette, scheduler, Plan.of(preset, method, heuristics))
+        _check_provable(Path(proof), variant, palette, scheduler, plan)
         pricing = replace(pricing, proving=True, settings=replace(pricing.settings, sub_mips=False, flows=False))
     if scheduler:
         extension.check_cluster(scheduler)
         pricing = replace(pricing, scheduler=scheduler)
     watch = Watch(tracker, variant, on_round, log, export_master, export_pricing)
-    portfolio = Portfolio(pricing, Plan.of(preset, method, heuristics), watch)
+    portfolio = Portfolio(pricing, plan, watch)
     tracker.clock.reserve(_SECONDS_A_VERTEX * len(variant.owners))
     start = initial.named if isinstance(initial, Coloring) else initial
     with catching_signals(tracker.clock):

@@ -20,9 +20,7 @@ from aspprice.base.result import Progress, Result, Tracker
 from aspprice.base.threads import resolve_threads
 from aspprice.baselines.stable import SEARCHES
 from aspprice.clique.search import Sampled, baseline, guided_tabu, pure_sampling
-from aspprice.clique.sparse import search_sparse
 from aspprice.core.model import ModelSource, resolve_model
-from aspprice.stable.exact import ExactSolver
 from aspprice.stable.problem import FEATURES, StableSetProblem
 
 _ITERATIONS = 40  # When neither a time limit nor a number of iterations is given.
@@ -174,6 +172,8 @@ class _Solver:
         return self.core.bit_rows() if self._complement else bitset.complement(self.core.bit_rows())
 
     def run_sparse(self) -> None:
+        from aspprice.clique.sparse import search_sparse
+
         self._bound = search_sparse(self.core, self.weights, self._offer, self._tracker.clock, self._threads)
 
     def run_dense(
@@ -194,6 +194,8 @@ class _Solver:
 
     def _prove(self, conflicts: Bits, steps: Iterator[Sampled], iterations: float, share: float, clock: Clock) -> None:
         """The exact search, with the heuristics in between its time slices."""
+        from aspprice.stable.exact import ExactSolver  # It loads SCIP, which a quick clique does not need.
+
         watch, heuristic_seconds = Clock(), 0.0
 
         def between() -> int:

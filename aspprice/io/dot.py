@@ -17,7 +17,7 @@ from aspprice.io.fit import Fit, as_labels, simple_graph
 from aspprice.io.text import Text, quoted
 
 _SKIPPED = r"(?:\s|//[^\n]*+|/\*.*?\*/|#[^\n]*+)*+"
-_WORD = r"-?[\w.\x80-\U0010ffff]++"  # Whatever is not ASCII is a letter.
+_WORD = r"-?(?:[\w.]++|[^\x00-\x7f])++"  # Whatever is not ASCII is a letter.
 _QUOTED = r'(?:[^"\\]|\\.)*+'
 _TOKEN = re.compile(
     rf"""{_SKIPPED}(?:(?P<mark>--|->|[{{}}\[\];,=:+])|(?P<word>{_WORD})|"(?P<text>{_QUOTED})"|(?P<other>.)|\Z)""",

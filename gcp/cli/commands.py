@@ -45,6 +45,7 @@ class Weighting:
 
 _DEFAULT_GENERATION, _DEFAULT_WEIGHTING = Generation(), Weighting()
 _LATE_KERNELS = (
+    "gcp.cli.exercises:opening",
     "gcp.cli.exercises:local_search",
     "gcp.cli.exercises:later_searches",
     "aspprice.cli.exercises:exact_search",

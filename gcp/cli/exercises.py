@@ -6,20 +6,30 @@ import gcp
 from aspprice import Clock, Graph
 from aspprice.extension import partition
 from gcp.base.bounds import Bounds
+from gcp.base.greedy import dsatur
+from gcp.exact.backtracking import decide_by_backtracking
 from gcp.heuristics.crossover import agreement, cross
 from gcp.heuristics.edge_weighting import by_edge_weights
 from gcp.heuristics.partialcol import aim_low
 from gcp.heuristics.tables import Adjacency
 from gcp.heuristics.tabucol import TabuCol
+from gcp.presolve.reductions import presolve
 
 
 def _cycle() -> Graph:
     return Graph.from_edges(range(7), np.array([(v, (v + 1) % 7) for v in range(7)]))
 
 
+def opening() -> None:
+    """What every graph gets. This runs beside a first solve, so it goes backwards."""
+    decide_by_backtracking(Bounds(_cycle(), np.arange(7), lambda _: None), Clock())
+    next(partition(_cycle(), 3, np.full(7, -1, dtype=np.int32), np.random.default_rng(0)))
+    presolve(_cycle(), 2, Clock()).core.components()
+    dsatur(_cycle(), Clock())
+
+
 def local_search() -> None:
-    colors, generator = np.array([0, 1, 0, 1, 0, 1, 2], dtype=np.int32), np.random.default_rng(0)
-    next(partition(_cycle(), 3, np.minimum(colors, 1) - 1, generator))
+    colors = np.array([0, 1, 0, 1, 0, 1, 2], dtype=np.int32)
     TabuCol(Adjacency.of(_cycle()), 3).improve(cross(colors, colors, 3, 0) * 0, 10, 0, Clock())
     agreement(colors, colors, 3)
 
@@ -51,6 +61,7 @@ def everything() -> None:
     checker()
     gcp.color(_cycle(), problem="max-coloring", time_limit=1)
     gcp.color(_cycle(), problem="multicoloring", time_limit=1)
+    opening()
     gcp.color(_cycle())
     gcp.fractional_color(_cycle())
     local_search()

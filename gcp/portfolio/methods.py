@@ -12,7 +12,7 @@ from aspprice.extension import MAX_DENSE_VERTICES, partition, run_until_expired
 from gcp.base.bounds import Bounds
 from gcp.base.settings import Pricing
 from gcp.base.watch import Watch
-from gcp.exact import sat
+from gcp.exact import backtracking, sat
 from gcp.exact.branch_and_price import branch_and_price
 from gcp.exact.lower_bounds import find_clique, mycielski_bound
 from gcp.heuristics.descent import Search, descend
@@ -44,6 +44,8 @@ class Plan(NamedTuple):
     searching: bool
     #: Open with a second of tabu search alone.
     tabu_start: bool
+    #: End the opening of a small graph with plain backtracking, which leaves no certificate and no rounds to watch.
+    backtracking: bool = False
 
     @staticmethod
     def of(preset: str, method: str, heuristics: bool) -> "Plan":
@@ -75,6 +77,8 @@ class Portfolio:
         self.search(bounds, clock.within(seconds))
         if not bounds.closed:
             _try_mycielski(bounds, clock.within(seconds))
+        if self.plan.backtracking and backtracking.fits(bounds):
+            backtracking.decide_by_backtracking(bounds, clock)
 
     def search(self, bounds: Bounds, clock: Clock) -> None:
         """Only the local searches."""

@@ -14,6 +14,7 @@ from aspprice.stable.partition import partition
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import dsatur
 from gcp.base.settings import Pricing
+from gcp.exact import backtracking
 from gcp.exact.lower_bounds import find_clique, mycielski_bound
 from gcp.exact.sat import decide_by_sat
 from gcp.heuristics.descent import descend
@@ -53,6 +54,38 @@ def test_each_heuristic_reaches_the_chromatic_number(method):
             search = partition if method == "vertex weights" else by_edge_weights
             descend(search, bounds, np.random.default_rng(seed), Clock(60))
         assert (bounds.upper, conflicts(graph, bounds.colors)) == (bounds.enough, 0)
+
+
+@pytest.mark.parametrize("with_clique", [False, True])
+def test_backtracking_alone_matches_brute_force(with_clique):
+    graphs = [random_graph(seed, (2, 18)) for seed in range(60)] + [nx.mycielski_graph(4), nx.petersen_graph()]
+    proofs = set()
+    for graph in graphs:
+        bounds = trivial_bounds(graph)
+        if with_clique:
+            bounds.offer_clique(find_clique(bounds.graph, Clock(), 0, 1))
+        backtracking.decide_by_backtracking(bounds, Clock())
+        assert bounds.lower == bounds.upper == chromatic_number(graph)
+        proofs.add(bounds.proof)
+    assert "backtracking" in proofs
+
+
+def test_backtracking_claims_nothing_when_its_steps_run_out(monkeypatch):
+    monkeypatch.setattr(backtracking, "_STEPS", 2000)
+    bounds = trivial_bounds(nx.mycielski_graph(6))
+    backtracking.decide_by_backtracking(bounds, Clock())
+    assert (bounds.lower, bounds.upper) == (1, 6)
+
+
+@pytest.mark.parametrize("n, fits", [(63, True), (64, False)])
+def test_backtracking_takes_as_many_colors_as_a_word_holds(n, fits):
+    graph = nx.complete_graph(n)
+    graph.remove_edge(0, 1)
+    bounds = trivial_bounds(graph)
+    assert backtracking.fits(bounds) == fits
+    if fits:
+        backtracking.decide_by_backtracking(bounds, Clock())
+        assert bounds.lower == bounds.upper == n - 1
 
 
 @pytest.mark.parametrize("seed", range(24))
