@@ -62,8 +62,10 @@ def verify(
     announce(instance, subject)
     verdict: dict[str, Any] = {"valid": False, "objective": None, "bound": None, "proved_bound": None, "reason": None}
     try:
-        check()
+        if isinstance(stored, BareSolution) and stored["problem"] not in _CHECKERS:
+            complete(stored, subject, question)
         _check_options(stored, bound, proof, export_sat)
+        check()
         if bound:
             load(_BOUND_CHECKS[stored["problem"]])(subject, stored)
         proved = load("gcp.proof.certificate:check_proof")(subject, stored, proof, export_sat) if proof else None
@@ -120,8 +122,6 @@ def _check_options(stored: dict[str, Any], bound: bool, proof: Path | None, expo
 
 
 def _check(stored: dict[str, Any], subject: Any, question: Question, reading: GraphReading) -> None:
-    if isinstance(stored, BareSolution):
-        complete(stored, subject, question)
     kind, settings = stored["problem"], settings_of(stored)
     if kind == "op":
         fallback = settings["budget"] if subject.budget is None and is_finite(settings.get("budget")) else None

@@ -68,6 +68,12 @@ def test_the_bound_of_an_lp_is_proved_again_from_its_duals(cli, verify):
     assert "the duals prove" in verify(instance, result | {"duals": dict.fromkeys(shifted, 0.01)}, "--bound").out
 
 
+def test_an_option_that_does_not_suit_the_result_is_bad_usage_even_if_the_result_is_wrong(cli, verify):
+    instance = INSTANCES / "er12.col"
+    wrong = cli("color", instance, "--json").json | {"objective": 1}
+    assert (verify(instance, wrong).status, verify(instance, wrong, "--bound").status) == (1, 2)
+
+
 @pytest.mark.parametrize("command", SAMPLES)
 @pytest.mark.parametrize("preset", ["default", "paper"])
 def test_a_time_limit_of_zero_still_gives_a_valid_result(cli, verify, command, preset):
