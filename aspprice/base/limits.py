@@ -1,4 +1,4 @@
-"""The largest inputs that the readers and the pricer accept."""
+"""The largest inputs that the readers and the pricer accept, and the largest gap that counts as a proof."""
 
 MAX_BYTES = 160_000_000  # After decompression.
 MAX_UNPACKED_BYTES = 800_000_000  # A workbook's XML takes about 50 bytes a cell.
@@ -17,6 +17,8 @@ MAX_STOCKS = 200
 MAX_GRAINS = 10**15  # A stock's length, in the largest unit that divides all lengths.
 #: A bit matrix of this size takes 50 MB, and a search keeps a few.
 MAX_DENSE_VERTICES = 20_000
+#: Where costs have no common unit, a bound this near a solution, relatively, makes it optimal.
+OPTIMAL_GAP = 1e-6
 
 
 def check_dense_size(n: int) -> None:

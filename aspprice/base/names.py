@@ -26,3 +26,5 @@ ROUTING_METHODS = get_args(RoutingMethod)
 PRIZE_SCHEMES = get_args(PrizeScheme)
 Problem = Literal["coloring", "max-coloring", "multicoloring"]
 PROBLEMS = get_args(Problem)
+#: The options of `vrp` that say what the instance is. A result's settings have them.
+VRP_OPTIONS = ("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed")

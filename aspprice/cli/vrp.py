@@ -64,12 +64,13 @@ def checker(
 ) -> tuple[Any, Callable[[], None]]:
     """The instance, and the check. Where an option is not given, the result's own setting counts."""
     from aspprice.base.checks import require, settings_of
+    from aspprice.base.names import VRP_OPTIONS
     from aspprice.dispatch.verify import check_routes
-    from aspprice.io.deliveries import POSING, read_deliveries
+    from aspprice.io.deliveries import read_deliveries
 
     given = vars(question.fleet) | {"capacity": question.capacity, "metric": question.metric}
-    own = {name: settings_of(stored).get(name) for name in POSING}
-    options = {name: own[name] if given[name] is None else given[name] for name in POSING}
+    own = {name: settings_of(stored).get(name) for name in VRP_OPTIONS}
+    options = {name: own[name] if given[name] is None else given[name] for name in VRP_OPTIONS}
     try:
         deliveries = read_deliveries(source, **options, columns=reading.columns, sheet=reading.sheet)
     except TypeError:
@@ -77,7 +78,7 @@ def checker(
 
     def check() -> None:
         # A bound for fewer vehicles, say, is none for this question.
-        for name in [name for name in POSING if own[name] is not None]:
+        for name in [name for name in VRP_OPTIONS if own[name] is not None]:
             require(options[name] == own[name], f"the result is for the {name} {own[name]}, not {options[name]}")
         in_file = deliveries.origin.get("file_capacity") if question.capacity is None else None
         require(in_file is None, f"the result is for the capacity {own['capacity']}, not the file's {in_file}")

@@ -3,11 +3,9 @@
 import math
 import threading
 
+from aspprice.base.limits import OPTIMAL_GAP
 from aspprice.base.result import Tracker
 from aspprice.routing.deliveries import Deliveries
-
-#: Where the distances have no common unit, a bound this near proves a length. Branch-and-price stops just short of it.
-OPTIMAL_GAP = 1e-6
 
 
 class Best:

@@ -121,7 +121,8 @@ class _Searches:
         self._takes_turns = threads == 1
         self._seed = seed
         self._searched = 0.0
-        self._fruitless: float = 0
+        self._fruitless = 0
+        self._has_died = False
         self._has_started = threading.Event()
         self._is_pricing = best.deliveries.n <= MAX_PRICED
 
@@ -175,11 +176,11 @@ class _Searches:
 
     def _ask(self, request: object) -> Any:
         """None once the time is up, or the process has died."""
-        if math.isinf(self._fruitless) or self._clock.remaining <= 0:
+        if self._has_died or self._clock.remaining <= 0:
             return None
         with suppress(*WORKER_ERRORS, RuntimeError):
             return self._worker.ask(request)
         if self._clock.remaining > 0:
             logging.getLogger("aspprice").warning("PyVRP's process has ended, so there is no more local search")
-        self._fruitless = math.inf
+        self._has_died = True
         return None

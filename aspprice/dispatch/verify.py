@@ -3,7 +3,7 @@
 from typing import Any
 
 from aspprice.base.checks import cell_numbering, check_claims, is_finite, positions, require
-from aspprice.dispatch.best import OPTIMAL_GAP
+from aspprice.base.limits import OPTIMAL_GAP
 from aspprice.routing.deliveries import Deliveries
 
 

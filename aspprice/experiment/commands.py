@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from aspprice.base.names import VRP_OPTIONS
+
 
 class Solver(NamedTuple):
     """Import paths."""
@@ -32,7 +34,7 @@ SOLVERS = {
         "aspprice.io.deliveries:read_deliveries",
         "aspprice:vrp",
         "aspprice.dispatch.verify:check_routes",
-        reading=("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed", "columns", "sheet"),
+        reading=(*VRP_OPTIONS, "columns", "sheet"),
         model="routes",
         families=(),
     ),

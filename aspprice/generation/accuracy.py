@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from aspprice.base.arrays import Floats
+from aspprice.base.limits import OPTIMAL_GAP
 from aspprice.base.units import common_unit
 from aspprice.generation.formulation import Formulation
 
-#: The relative gap at which pricing stops, and the one within which a result is called optimal.
-GAP, OPTIMAL_GAP = 2.5e-7, 1e-6
+#: The relative gap at which pricing stops.
+GAP = OPTIMAL_GAP / 4
 _SOLVER_EPSILON = 2e-9
 _TINY_COST = 5e-7
 _MAX_COST = 1e18

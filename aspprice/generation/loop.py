@@ -8,7 +8,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.accuracy import OPTIMAL_GAP
+from aspprice.base.limits import OPTIMAL_GAP
 from aspprice.generation.bounds import ProvedBounds
 from aspprice.generation.centered import CenteredDuals
 from aspprice.generation.centering import Centering

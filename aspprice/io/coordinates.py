@@ -13,7 +13,7 @@ from aspprice.routing.instance import PLANAR_DEGREES, Cities, axes_of
 from aspprice.routing.labels import city_names
 
 ROLES = ("id", "x", "y", "z", "latitude", "longitude", "prize")
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
+DECIMAL_COMMA = re.compile(r"^([+-]?[0-9]+),([0-9]+)$")
 
 
 def read_coordinates(text: Text, with_prizes: bool, metric: str | None, columns: Columns) -> Cities:
@@ -65,11 +65,11 @@ def table_of_cities(text: Text, columns: Columns) -> tuple[Table, list[Row]]:
 
 
 def _is_header(fields: list[str], _: object) -> bool:
-    return not any(is_number(field) or _DECIMAL_COMMA.fullmatch(field) for field in fields)
+    return not any(is_number(field) or DECIMAL_COMMA.fullmatch(field) for field in fields)
 
 
 def _number(text: Text, field: str, role: str, line: int) -> float:
-    if _DECIMAL_COMMA.fullmatch(field):
+    if DECIMAL_COMMA.fullmatch(field):
         raise text.error(
             f"{quoted(field)} has a comma, which may mark decimals or thousands: use a decimal point", line
         )

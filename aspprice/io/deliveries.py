@@ -19,9 +19,6 @@ from aspprice.io.text import Text
 from aspprice.io.vrplib import read_vrplib
 from aspprice.routing.deliveries import Deliveries
 
-#: The options that say what the instance is. A result's settings have them.
-POSING = ("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed")
-
 
 def read_deliveries(
     source: Any,
@@ -41,12 +38,10 @@ def read_deliveries(
     text = Text.read(source, sheet) if isinstance(source, str | PathLike) else _as_text(source)
     chosen, table = parse_columns(columns, ROLES), None
     with text.naming_errors():
-        if has_keywords(text) or solomon.is_solomon(text):
+        if (is_vrplib := has_keywords(text)) or solomon.is_solomon(text):
             if metric == "sphere" or chosen:
                 raise text.error("--metric and --columns are for tables, and this file defines its own distances")
-            nodes, home = (
-                read_vrplib(text, rounding) if has_keywords(text) else (solomon.read_solomon(text, rounding), 0)
-            )
+            nodes, home = read_vrplib(text, rounding) if is_vrplib else (solomon.read_solomon(text, rounding), 0)
             position: int | None = home
         else:
             solomon.refuse_lookalikes(text)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,6 @@ ROLES = (*(role for role in coordinates.ROLES if role != "prize"), *_HEADINGS)
 _CUSTOMER = "(cust|customer|client|stop|order|node|location|site|store)( ?(no|nr|id|number|name|#))?"
 _OTHER_PROBLEMS = {"pick ?ups?( .*)?": "pickups", "backhauls?": "backhauls", "prizes?|profits?": "prizes"}
 _DEPOT = re.compile(r"(main |central )?(depot|dépôt|deposito|warehouse|lager|hub|dc)( ?[0-9a-z])?", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"^([+-]?[0-9]+),([0-9]+)$")
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
 
@@ -35,7 +35,8 @@ class DeliveryTable:
         self._table, self._rows = coordinates.table_of_cities(text, columns)
         check_size(len(self._rows))
         if text.separator == ";":  # A spreadsheet writes those where the comma marks decimals.
-            self._rows = [(line, [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in cells]) for line, cells in self._rows]
+            with_point = partial(coordinates.DECIMAL_COMMA.sub, r"\1.\2")
+            self._rows = [(line, list(map(with_point, cells))) for line, cells in self._rows]
         if not self._table.header and not columns:
             raise text.error("it has no header: add one such as id,x,y,demand, or pass --columns")
         self._words = list(map(headings.plain_words, self._table.header))
