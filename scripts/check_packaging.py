@@ -1,5 +1,6 @@
-"""Installs the package with no extras, from its wheel and from a local git URL, and runs each core command."""
+"""Installs the package with no extras, from its wheel and from a git URL, and runs each command and example."""
 
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -42,6 +43,12 @@ def check_commands(folder: Path, aspprice: Path) -> None:
     run(folder, aspprice, "experiment", "report", "results/spec")
 
 
+def check_examples(folder: Path, python: Path) -> None:
+    for path in sorted(shutil.copytree(ROOT / "examples", folder / "examples").glob("*.py")):
+        if "(optimal)" not in run(folder, python, path):
+            raise SystemExit(f"{path.name} proved no optimum")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -53,6 +60,8 @@ def main() -> None:
             run(folder, *pip, "install", "-q", source)
             (work := folder / f"work{number}").mkdir()
             check_commands(work, folder / "env" / "bin" / "aspprice")
+            if number == 0:
+                check_examples(work, pip[0])
             run(folder, *pip, "uninstall", "-q", "-y", "aspprice")
 
 
