@@ -137,24 +137,67 @@ def test_examples(capsys, path):
     assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < most
 
 
+def run_commands(cli, block):
+    """What they print. The README's other command is this suite."""
+    printed = ""
+    for line in block.splitlines():
+        program, *arguments = shlex.split(line.removeprefix("python scripts/run.py "), comments=True)
+        if program != "pytest":
+            run = cli(*arguments)
+            assert (program, run.status) == ("aspprice", 0), line
+            printed += run.err + run.out
+    return printed
+
+
+def is_shown_rightly(block, printed):
+    """The indented lines are details of a solution, which may be another of several optimal ones."""
+    lines = iter(printed.splitlines())
+    return all(line in lines for line in block.splitlines() if not line.startswith((" ", "...")))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_manual(cli, page, tmp_path, monkeypatch):
-    text = page.read_text()
+def test_every_block_of_the_manual_runs(cli, capsys, page, tmp_path, monkeypatch):
     for folder in ("instances", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
-    for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines():
-        if command := re.match(r"(python scripts/run.py )?aspprice (.*)", line):
-            assert cli(*shlex.split(command[2], comments=True)).status == 0, line
-    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
-        assert (page.parent / target).exists(), target
+    names, printed = {}, ""
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
+        if language == "python":
+            exec(block, names)
+            printed = capsys.readouterr().out
+        elif language == "sh":
+            printed = run_commands(cli, block)
+        elif language == "output":
+            assert is_shown_rightly(block, printed), printed
+        elif language == "csv":
+            assert any(path.read_text().startswith(block) for path in INSTANCES.glob("*.csv")), block
+        else:
+            assert language == "text" and not re.search(r"^(aspprice|python|import|from) ", block, re.MULTILINE), block
 
 
-def test_every_scip_setting_and_public_name_is_documented():
-    embedding, api = ((ROOT / "docs" / name).read_text() for name in ("embedding.md", "api.md"))
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], anchor
+
+
+def test_the_architecture_names_real_files_and_every_folder():
+    named = set(re.findall(r"`([\w/.]+)`", (ROOT / "docs" / "architecture.md").read_text()))
+    files = [f"/{path.relative_to(ROOT)}" for top in (*LAYERS, "tests") for path in (ROOT / top).rglob("*.py")]
+    assert [name for name in named if name.endswith(".py") and not any(f.endswith(f"/{name}") for f in files)] == []
+    assert {path.parent.name for package in LAYERS for path in (ROOT / package).glob("*/__init__.py")} <= named
+
+
+def test_every_setting_and_public_name_is_documented():
+    embedding, research = ((ROOT / "docs" / name).read_text() for name in ("embedding.md", "research.md"))
     assert [name for name in SETTINGS if f"`{name}`" not in embedding] == []
-    assert [name for name in aspprice.__all__ + gcp.__all__ if f"`{name}" not in api] == []
+    assert [name for name in vars(aspprice.Settings()) if f"`{name}`" not in research] == []
+    named = re.findall(r"`(?:gcp\.)?(\w+)", (ROOT / "docs" / "api.md").read_text())
+    assert [name for name in aspprice.__all__ + gcp.__all__ if name not in named] == []
 
 
 @pytest.mark.parametrize("stored", sorted(STORED.glob("interface*.json")), ids=lambda path: path.name)

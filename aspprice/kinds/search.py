@@ -23,7 +23,13 @@ from aspprice.pricing.problem import PricingProblem
 
 @dataclass(frozen=True)
 class Search:
-    """A pricing problem of your own."""
+    """A pricing problem of your own, for sets of vertices. It takes the place of `kinds`.
+
+    Unlike an `Oracle`, an exact one need only return some improving set, so its bounds come later. The sets must keep
+    to the conflict graph, and to the problem's `together`, `apart` and `excluded`; `problem.improves(vertices, cost)`
+    tests those three. A repeated vertex, or a set whose cost changes within a solve, is an error. The pricer's `stages`
+    run before it only if you name them.
+    """
 
     #: Returns columns for a `SearchProblem`, each as its vertices.
     find: Callable[[SearchProblem], Iterable[Iterable[Hashable]] | None]

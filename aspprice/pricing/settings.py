@@ -26,14 +26,16 @@ class Settings:
 
     #: The heuristic stages, in order. Exact pricing follows them.
     stages: tuple[str | Stage, ...] = ("pool", "asp", "local_search", "deep_search")
-    #: The most columns that a round adds. If None, the next two decide, or else the master's size.
+    #: The most columns that a round adds. If None, the next two decide. Without those it is an eighth of the rows,
+    #: from 10 to 200, or one for each row on centered duals.
     theta: int | None = _number(None, 1, whole=True)
     #: Columns a round for each vertex, at the root and below it.
     root_theta_share: float | None = _number(None, 0)
     tree_theta_share: float | None = _number(None, 0)
     #: The first columns: a greedy cover beside a clique's bound, ten random sets a vertex, or none.
     start: str = _choice("cover", "random", "none")
-    #: Whether to price on the duals of an interior point first. If None, the master's size decides.
+    #: Whether to price on the duals of an interior point first. If None, it does on 40 to 3000 rows, unless columns are
+    #: long and a clique is near the optimum. False also sets `smoothing` to 0.
     centering: bool | None = None
     #: The share of past duals in the simplex duals that are priced first.
     smoothing: float = _number(0.6, 0, 0.99)
@@ -57,7 +59,8 @@ class Settings:
     sub_mips: bool = True
     #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
     flows: bool = True
-    #: Whether an integer master rounds, dives and solves its restricted master as a MIP.
+    #: Whether an integer master rounds, dives and solves its restricted master as a MIP. `color` and `vrp` have
+    #: heuristics of their own, and turn this off.
     primal_heuristics: bool = True
     #: How routes are priced first: by labeling on each customer's cheapest arcs, or on those that ASP predicts; or by
     #: ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
