@@ -46,11 +46,11 @@ class Weighting:
 _DEFAULT_GENERATION, _DEFAULT_WEIGHTING = Generation(), Weighting()
 _LATE_KERNELS = (
     "gcp.cli.exercises:opening",
+    "aspprice.cli.exercises:exact_search",
+    "aspprice.cli.exercises:masters",
     "gcp.cli.exercises:local_search",
     "gcp.cli.exercises:later_searches",
-    "aspprice.cli.exercises:exact_search",
     "aspprice.cli.exercises:listed_columns",
-    "aspprice.cli.exercises:masters",
 )
 
 
