@@ -80,6 +80,9 @@ def main(
 
     pythons = {"scip": sys.executable if scip else None, "gcg": gcg}
     peers = {peer: run(python, "compact_master.py", peer) for peer, python in pythons.items() if python}
+    # A peer that does not start must not pass for one that ran out of time.
+    runs = [row for theirs in peers.values() for row in theirs.values()]
+    fail_on([f"{row['key']} crashed" for row in runs if row["status"] == "crashed" and row["seconds"] < time_limit])
     if pricing == "none":
         return
     rows = run(sys.executable, "embedded_master.py", pricing, *["--root"] * root)
