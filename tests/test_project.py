@@ -76,6 +76,12 @@ CALLED_BY_KERNELS = {
     "_insert",
     "_remove",
 }
+#: What the results in these folders of `STORED` were asked.
+QUESTIONS = {
+    "pack": "pack pergola.csv --stock 4800:21.5 --stock 6000:26 --kerf 3",
+    "vrp": "vrp bakery.csv --capacity 30 --speed 30",
+    "timetable": "color enrollment.csv --allowed allowed.csv --precolored fixed.csv --capacity 5",
+}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -227,6 +233,27 @@ def test_released_results_still_verify_and_keep_their_keys(cli, stored):
 @pytest.mark.parametrize("stored", sorted((STORED / "variants").iterdir()), ids=lambda path: path.name)
 def test_released_results_of_variants_still_verify(cli, stored):
     assert cli("verify", INSTANCES / "enrollment.csv", stored).status == 0
+
+
+@pytest.mark.parametrize("folder", QUESTIONS)
+def test_released_plans_routes_and_timetables_still_verify_and_keep_their_form(cli, folder, monkeypatch, tmp_path):
+    monkeypatch.chdir(INSTANCES)
+    command, *question = QUESTIONS[folder].split()
+    (as_json,) = (STORED / folder).glob("*.json")
+    old, new = json.loads(as_json.read_text()), cli(command, *question, "--json", "-o", tmp_path / "new.csv").json
+    assert set(old) <= set(new) and set(old["stats"]["settings"]) <= set(new["stats"]["settings"])
+    old_header, new_header = (p.read_text().split("\n")[0] for p in (as_json.with_suffix(".csv"), tmp_path / "new.csv"))
+    assert set(old_header.split(",")) <= set(new_header.split(","))
+    for stored in (STORED / folder).iterdir():
+        if stored.suffix != ".txt":  # Text is for people.
+            verdict = cli("verify", question[0], stored, *question[1:], "--json").json
+            assert verdict["valid"] and verdict["objective"] == pytest.approx(new["objective"]), stored
+
+
+def test_a_released_timetable_in_text_is_still_a_start(cli, monkeypatch):
+    monkeypatch.chdir(INSTANCES)
+    run = cli(*QUESTIONS["timetable"].split(), "--initial", STORED / "timetable" / "timetable.txt", "--json")
+    assert (run.status, run.json["objective"], run.warnings) == (0, 3, [])
 
 
 def test_a_released_model_and_experiment_still_open(cli, tmp_path):
