@@ -81,3 +81,4 @@ __all__ = [
 ]
 
 __getattr__ = lazy.exports(__name__)
+__dir__ = lazy.listing(__name__)

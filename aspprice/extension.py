@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         require,
         settings_of,
     )
-    from aspprice.base.clock import Pace, catching_signals, run_until_expired
+    from aspprice.base.clock import Pace, catching_signals, run_until_expired, surviving_faults
     from aspprice.base.cluster import check_cluster
     from aspprice.base.errors import AmbiguousError, check_choice
     from aspprice.base.jit import inlined, inlined_view, kernel
@@ -49,3 +49,4 @@ if TYPE_CHECKING:
     from aspprice.stable.partition import partition, seconds_to_aim
 
 __getattr__ = exports(__name__)
+__dir__ = listing(__name__)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from aspprice.extension import exports
+from aspprice.extension import exports, listing
 
 if TYPE_CHECKING:
     from gcp.fractional import fractional_color
@@ -12,3 +12,4 @@ if TYPE_CHECKING:
 __all__ = ["Coloring", "FractionalColoring", "color", "fractional_color"]
 
 __getattr__ = exports(__name__)
+__dir__ = listing(__name__)

@@ -276,6 +276,10 @@ def test_kernels_are_cached_even_if_the_install_cannot_be_written(tmp_path):
     assert "compiling" in first and second == ""
 
 
+def test_dir_lists_the_public_names():
+    assert set(aspprice.__all__) <= set(dir(aspprice)) and set(gcp.__all__) <= set(dir(gcp))
+
+
 def test_public_docstrings_cover_their_arguments():
     for package in (aspprice, gcp):
         for value in (getattr(package, name) for name in package.__all__):

@@ -16,8 +16,12 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from aspprice.base.clock import compiling, on_first_compilation
+from aspprice.base.errors import UnavailableError
 from aspprice.base.kernel_cache import cache_folder
 from aspprice.base.kernel_compiler import KernelCompiler, ignore_constants
+
+if numba.config.DISABLE_JIT:
+    raise UnavailableError("aspprice's kernels use processor instructions that Python lacks: unset NUMBA_DISABLE_JIT")
 
 F = TypeVar("F", bound=Callable[..., Any])
 

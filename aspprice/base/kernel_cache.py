@@ -3,18 +3,16 @@
 It builds on private parts of Numba. If those have changed, kernels get Numba's own cache.
 """
 
-import hashlib
 import inspect
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
 from numba.core import caching, config
 
-#: The modules whose helpers are inlined into the kernels of other files.
-_SHARED_SOURCES = ("jit.py", "bitset.py", "rng.py")
+from aspprice.base.kernel_sources import layout_of, source_stamp
+
 _METHODS = {"_load_overload": ["self", "sig", "target_context"], "_index_key": ["self", "sig", "codegen"]}
 #: Where `aspprice compile` may have left kernels: in NUMBA_CACHE_DIR, or beside the source.
 _PREPARED = ("UserProvidedCacheLocator", "InTreeCacheLocator")
@@ -24,8 +22,7 @@ def cache_folder(dispatcher: Any) -> str | None:
     """A kernel's cache is opened on first use. Opening those of all kernels would slow every start."""
     if dispatcher.stats.cache_path is None:
         if _fits_numba(dispatcher):
-            folder = Path(dispatcher.py_func.__code__.co_filename).parent
-            dispatcher._cache = _Caches(dispatcher.py_func, _source_stamp(folder))
+            dispatcher._cache = _Caches(dispatcher.py_func, source_stamp(dispatcher))
         else:
             with suppress(RuntimeError):  # No folder is writable: compile in every process.
                 dispatcher.enable_caching()
@@ -73,10 +70,12 @@ class _Caches(caching.NullCache):
             files = _cache_class(locator)(self._function)
         except RuntimeError:  # There is no such folder.
             return None
-        if self._stamp:  # Numba watches only the kernel's own file, and would miss a change to an inlined helper.
-            plain_key = files._index_key
-            files._index_key = lambda signature, codegen: (plain_key(signature, codegen), self._stamp)
+        if self._stamp:
+            files._index_key = partial(self._key, files._index_key)
         return files
+
+    def _key(self, plain_key: Any, signature: Any, codegen: Any) -> Any:
+        return plain_key(signature, codegen), self._stamp, tuple(map(layout_of, signature))
 
 
 @cache
@@ -87,14 +86,6 @@ def _cache_class(locator: str | None) -> type:
     unchecked = type(locator, (getattr(caching, locator),), {"ensure_cache_path": lambda self: None})
     files = type("Files", (caching.CompileResultCacheImpl,), {"_locator_classes": [unchecked]})
     return type("ReadOnlyCache", (caching.FunctionCache,), {"_impl_class": files})
-
-
-@cache
-def _source_stamp(folder: Path) -> str:
-    """A hash of the files whose helpers a kernel in `folder` may inline."""
-    shared = [Path(__file__).with_name(name) for name in _SHARED_SOURCES]
-    texts = (path.read_bytes() for path in [*shared, *sorted(folder.glob("*.py"))] if path.exists())
-    return hashlib.sha256(b"".join(text for text in texts if b"@inlined" in text)).hexdigest()
 
 
 def _fits_numba(dispatcher: Any) -> bool:

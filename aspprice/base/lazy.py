@@ -25,6 +25,11 @@ def exports(module: str) -> Callable[[str], Any]:
     return get
 
 
+def listing(module: str) -> Callable[[], list[str]]:
+    """A module-level `__dir__` that has those names too."""
+    return lambda: sorted({*vars(sys.modules[module]), *_origins(module)})
+
+
 @cache
 def _origins(module: str) -> dict[str, str]:
     source = sys.modules[module].__loader__.get_source(module)  # type: ignore[union-attr]

@@ -1,9 +1,16 @@
 """The compiler's shortcuts, and that kernels give the same answers without them."""
 
+import os
+import subprocess
+import sys
+
+import numba
 import numpy as np
 import pytest
+from numba.core import codegen
+from oracles import INSTANCES
 
-from aspprice.base import kernel_compiler
+from aspprice.base import kernel_cache, kernel_compiler
 from aspprice.base.jit import inlined, kernel
 
 
@@ -31,3 +38,41 @@ def test_a_helper_is_compiled_once_and_gets_no_machine_code_unless_numba_has_cha
     assert weighted_sum(np.arange(100)) == sum((i - 3) * i for i in range(100))
     (helper,) = scaled.overloads.values()
     assert (helper.library.get_pointer_to_function(helper.fndesc.llvm_func_name) == 0) == fits
+
+
+def test_numba_still_has_the_private_parts_that_we_build_on():
+    advice = f"Numba {numba.__version__} has changed: adapt kernel_compiler.py and kernel_cache.py to it"
+    assert all(hasattr(codegen.JITCodeLibrary, name) for name in kernel_compiler._PRIVATE_PARTS), advice
+    assert kernel_cache._fits_numba(kernel_with_helper()[0]), advice
+
+
+PROBE = {
+    "numbers_.py": "FACTOR = 2\n",
+    "pairs.py": "from typing import NamedTuple\nclass Pair(NamedTuple):\n    first: int\n    second: int\n",
+    "inner.py": "from aspprice.base.jit import inlined\n@inlined\ndef shifted(x):\n    return x + 1\n",
+    "outer.py": "import inner\nfrom aspprice.base.jit import inlined\n"
+    "@inlined\ndef f(x):\n    return inner.shifted(x)\n",
+    "probe.py": "from aspprice.base.jit import kernel\nfrom numbers_ import FACTOR\nfrom outer import f\n"
+    "@kernel\ndef probe(pair):\n    return FACTOR * f(pair.first)\n",
+}
+
+
+def test_a_cached_kernel_follows_all_the_code_that_it_holds(tmp_path):
+    def run():
+        script = "import pairs, probe; print(probe.probe(pairs.Pair(10, 20)))"
+        done = subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+        return int(done.stdout), "compiling" in done.stderr
+
+    for name, text in PROBE.items():
+        (tmp_path / name).write_text(text)
+    assert [run(), run()] == [(22, True), (22, False)]
+    swap = "first: int\n    second: int", "second: int\n    first: int"
+    for name, edit, expected in ("inner.py", ("+ 1", "+ 2"), 24), ("numbers_.py", "23", 36), ("pairs.py", swap, 66):
+        (tmp_path / name).write_text(PROBE[name].replace(*edit))
+        assert run() == (expected, True), name
+
+
+def test_running_without_the_compiler_is_refused_by_name():
+    command = [sys.executable, "-m", "aspprice", "clique", INSTANCES / "er12.col"]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert done.returncode == 2 and "unset NUMBA_DISABLE_JIT" in done.stderr
