@@ -14,6 +14,13 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the benchmark data is not here")
 
 
+def reported_file(folder, name):
+    """A file that a user brought. The test is skipped where it is not here."""
+    if not (path := SHARED / "cases" / folder / name).exists():
+        pytest.skip(f"{name} is not here")
+    return path
+
+
 def random_graph(seed, sizes=(1, 14)):
     """Random graphs, and relatives of Mycielski's, whose LP bound is weak enough to need branching."""
     rng = np.random.default_rng(seed)

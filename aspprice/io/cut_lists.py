@@ -39,6 +39,7 @@ def read_cut_list(
         if (instance or not chosen) and (benchmark := bin_packing.read_benchmark(text, rows, instance)):
             if capacities and benchmark.stocks[0].length not in capacities and benchmark.origin["format"] == "bpplib":
                 text.warn("taking its first two numbers for a count and a capacity. If not, pass --columns length=1")
+            text.check_values()
             return benchmark
         if not chosen and (miscount := bin_packing.miscount(rows)):
             if not capacities or miscount[1] in capacities:
@@ -60,6 +61,7 @@ def _read_table(text: Text, columns: Columns) -> CutList:
     else:
         roles = chosen or cut_columns.guessed_roles(table, cells) or {"length": list(range(len(cells[0])))}
     names = {role: "+".join(headings.name_of(table.header, k) for k in own) for role, own in roles.items()}
+    text.check_values(names)
     return CutList.of(_pieces(table, rows, roles), format="table", columns=names, **text.origin)
 
 

@@ -48,6 +48,7 @@ def read_deliveries(
             table = DeliveryTable(text, chosen)
             nodes = table.deliveries(metric, rounding)
             position = table.depot(nodes.demands) if depot is None else None
+        text.check_values(nodes.origin.get("columns"))
         position = position if depot is None else _position(text, nodes, table, str(depot))
         given: dict[str, Any] = {"vehicles": vehicles, "capacity": capacity, "speed": speed}
         replaced = (

@@ -115,6 +115,7 @@ def read_graph(
     text = Text.read(source, sheet)
     options = {_COUNTS: ignore_edge_count, "columns": roles}
     graph, warnings = _detected(text, options) if format == "auto" else _read(text, format, options)
+    text.check_values(graph.origin.get("columns"))
     for warning in warnings:
         logging.getLogger("aspprice").warning("%s", warning)
     _warn_of_letter_case(text, graph)

@@ -25,6 +25,7 @@ class _Layout(NamedTuple):
 
 def read_result(source: Source) -> dict[str, Any]:
     text = Text.read(source)
+    text.check_values()
     if not text.data.lstrip().startswith((b"{", b"[")):
         return _from_sol(text) if _ROUTE.search(text.data[:10_000].decode(errors="ignore")) else _from_table(text)
     result = parse_json(text)

@@ -71,6 +71,7 @@ def _read(text: Text, format: str, metric: str | None, columns: Columns, with_pr
             raise text.error(f"{flag} is for tables of coordinates, and this file defines its own distances")
         else:
             cities = read_tsplib(text) if format == "tsplib" else _read_distances(text)
+        text.check_values(cities.origin.get("columns"))
         return replace(cities, format=format, origin={**text.origin, **cities.origin})
 
 

@@ -13,7 +13,7 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,7 +24,7 @@ from typing import Any, TypeAlias
 from aspprice.base import limits
 from aspprice.base.errors import AmbiguousColumns, AmbiguousError, InputError
 from aspprice.base.headings import is_heading
-from aspprice.io.workbook import is_workbook, read_sheet
+from aspprice.io.workbook import Valueless, is_workbook, read_sheet
 from aspprice.io.workbook_worker import LINE_BREAK
 
 Source: TypeAlias = str | PathLike[str]
@@ -56,6 +56,7 @@ class Text:
     raw: bytes
     #: If it is a workbook, the sheet that `raw` has as CSV.
     sheet: str | None = None
+    valueless: tuple[Valueless, ...] = ()
     _held: list[list[str]] = field(default_factory=list)
 
     @staticmethod
@@ -63,10 +64,23 @@ class Text:
         name = "standard input" if source == "-" else str(source)
         raw = _decompressed(name, source)
         if is_workbook(raw):
-            sheet, raw = read_sheet(name, raw, sheet)
-        elif sheet is not None:
+            read = read_sheet(name, raw, sheet)
+            return Text(name, read.csv, read.name, read.valueless)
+        if sheet is not None:
             raise InputError(name, "--sheet is for workbooks, and this is none")
-        return Text(name, raw, sheet)
+        return Text(name, raw)
+
+    def check_values(self, columns: Mapping[str, str] | None = None) -> None:
+        """Refuse a workbook's cell that has no value. Outside the `columns` that were used, only warn of it."""
+        if not self.valueless:
+            return
+        names = {part for name in (columns or {}).values() for part in name.split("+")}
+        header_line, header = next((row for row in self.sample if names and names <= set(row[1])), (0, []))
+        for line, column, description in self.valueless:
+            heading = "".join(header[column : column + 1])
+            if not header or line == header_line or (line > header_line and heading in names):
+                raise self.error(f"{description}. Correct it, or calculate the workbook and save it again", line)
+            self.warn(f"{description}, and is not used", line)
 
     @property
     def origin(self) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from aspprice.io.text import Source, Text, is_number, quoted
 def with_weights(graph: Graph, source: Source) -> Graph:
     """A row has a vertex and its weight; or only the weight, in the order of numbered vertices."""
     text = Text.read(source)
+    text.check_values()
     table = Table.of(text, {}, _names_weights, lambda first, _: not is_number(first[-1]))
     numbers = numbering(graph.labels)
     rows = list(table.rows(labels=numbers))

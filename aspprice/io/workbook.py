@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import tempfile
 import zipfile
+from typing import NamedTuple
 
 from aspprice.base import limits
 from aspprice.base.errors import AmbiguousError, InputError
@@ -14,12 +15,27 @@ from aspprice.base.worker import module_command
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+class Valueless(NamedTuple):
+    """A cell that holds an error, or a formula that was never calculated."""
+
+    line: int
+    column: int
+    description: str
+
+
+class Sheet(NamedTuple):
+    name: str
+    csv: bytes
+    #: The first and the last such cell of each column.
+    valueless: tuple[Valueless, ...]
+
+
 def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def read_sheet(name: str, raw: bytes, sheet: str | None) -> tuple[str, bytes]:
-    """The sheet's name and its rows. With no `sheet` given, only one may hold a table."""
+def read_sheet(name: str, raw: bytes, sheet: str | None) -> Sheet:
+    """Read one sheet. With no `sheet` given, only one may hold a table."""
     _check_unpacked_size(name, raw)
     first_line, rows = _convert(name, raw, sheet)
     report = json.loads(first_line)
@@ -35,7 +51,7 @@ def read_sheet(name: str, raw: bytes, sheet: str | None) -> tuple[str, bytes]:
     if len(meant) > 1:
         flags = ", or ".join(f"--sheet {shlex.quote(own)}" for own in meant)
         raise AmbiguousError(name, f"{len(meant)} sheets hold tables: pass {flags}", [("sheet", own) for own in meant])
-    return meant[0], rows
+    return Sheet(meant[0], rows, tuple(Valueless(*cell) for cell in report["valueless"]))
 
 
 def _check_unpacked_size(name: str, raw: bytes) -> None:

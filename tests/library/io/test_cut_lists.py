@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from oracles import SHARED, needs_shared
+from oracles import reported_file
 
 from aspprice import InputError
 from aspprice.base.cut_list import Stock
@@ -110,7 +110,6 @@ def test_options_settle_what_the_file_leaves_open(read):
         read("4\n10\n6\n6\n2\n", reader=read_cut_list, stocks=[Stock.of(10)])
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("command", "pieces", "cost"),
     [
@@ -130,7 +129,7 @@ def test_options_settle_what_the_file_leaves_open(read):
 )
 def test_files_that_people_brought(cli, tmp_path, command, pieces, cost):
     name, *flags = command.split()
-    path = SHARED / "cases" / "cutting" / name
+    path = reported_file("cutting", name)
     result = cli("pack", path, *flags, "--json", "-o", tmp_path / "plan.json").json
     assert (result["status"], result["stats"]["input"]["pieces"], result["objective"]) == ("optimal", pieces, cost)
     assert cli("verify", path, tmp_path / "plan.json").status == 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from oracles import SHARED, needs_shared
+from oracles import reported_file
 
 from aspprice import InputError
 from aspprice.io.deliveries import read_deliveries
@@ -94,7 +94,6 @@ def test_a_column_that_is_not_used_is_named(read):
         read("x,y,Crates\n0,0,0\n1,1,4\n", reader=read_deliveries, capacity=5)
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("command", "length"),
     [
@@ -110,5 +109,5 @@ def test_a_column_that_is_not_used_is_named(read):
 )
 def test_files_that_people_brought(cli, command, length):
     name, *flags = command.split()
-    result = cli("vrp", SHARED / "cases" / "routing" / name, *flags, "--json").json
+    result = cli("vrp", reported_file("routing", name), *flags, "--json").json
     assert (result["status"], round(result["objective"], 3)) == ("optimal", length)

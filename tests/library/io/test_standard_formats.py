@@ -5,7 +5,7 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import SHARED, edges_of, lines, needs_shared
+from oracles import edges_of, lines, reported_file
 
 import gcp
 from aspprice import InputError, read_graph, read_tsp
@@ -151,7 +151,6 @@ def test_solomons_files_are_no_tours(read):
         read("C1\n\nVEHICLE\nNUMBER CAPACITY\n2 50\n\nCUSTOMER\n0 0 0 0 0 9 0\n", reader=read_tsp)
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
@@ -174,12 +173,11 @@ def test_solomons_files_are_no_tours(read):
     ],
 )
 def test_the_reported_graphs(name, expected):
-    graph = read_graph(SHARED / "cases" / "files" / name)
+    graph = read_graph(reported_file("files", name))
     assert (graph.n, graph.num_edges, gcp.color(graph).num_colors) == expected
 
 
-@needs_shared
 @pytest.mark.parametrize("name", ["same-city-name.csv", "airports.csv"])
 def test_the_reported_cities(name):
-    cities = read_tsp(SHARED / "cases" / "files" / name, metric="sphere")
+    cities = read_tsp(reported_file("files", name), metric="sphere")
     assert (len(set(cities.labels)), round(cities.length(np.arange(4)), 2)) == (4, 391.49)
