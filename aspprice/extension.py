@@ -5,7 +5,7 @@ docs/architecture.md describes the groups. Each name is imported on first use.
 
 from typing import TYPE_CHECKING
 
-from aspprice.base.lazy import exports
+from aspprice.base.lazy import exports, listing
 
 if TYPE_CHECKING:
     from aspprice.base import bags, bitset, rng, vectors

@@ -17,6 +17,7 @@ from aspprice.extension import (
     catching_signals,
     run_until_expired,
     seconds_to_aim,
+    surviving_faults,
 )
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import classes_of, count_colors, dsatur
@@ -38,7 +39,8 @@ _ORBIT_SHARE = 0.2  # The most orbits for each vertex that repay a master of the
 _SYMMETRY_SECONDS = 0.5
 _ORBIT_TIME = 0.85  # Of a time limit. The usual loop then has the rest, for an early bound.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
-_SECONDS_AN_ENTRY = 3e-6  # The same, for each member of a column.
+_SECONDS_A_MEMBER = 6e-7  # The same, for each member of a column.
+_SECONDS_AN_ENTRY = 3e-6  # The same, for one that is first read from the master.
 _SECONDS_A_PAIR = 4e-6  # Each removed vertex looks through the columns, a few for each vertex of the core.
 
 
@@ -49,6 +51,11 @@ class _Solution:
     columns: Columns
     duals: Floats
     value: float = math.inf
+
+    @property
+    def size(self) -> int:
+        """The members of all its columns."""
+        return sum(len(members) for members, _ in self.columns)
 
 
 def fractional_color(
@@ -143,12 +150,14 @@ def _solve(
     if heuristics:
         colors = _aim_at(reduced.core, len(clique), colors, pricing, watch, clock)
     best = _Solution([(members, 1.0) for members in classes_of(colors)], np.zeros(reduced.core.n))
-    best.value = len(best.columns)
+    best.value, start = len(best.columns), best.columns
     tracker.update(max(len(best.columns), len(clique)), len(clique))
     if len(best.columns) > len(clique) and presolve and heuristics and by_orbits:
-        _use_symmetry(reduced.core, best, len(clique), pricing, tracker, watch)
+        with surviving_faults(clock):
+            _use_symmetry(reduced.core, best, len(clique), pricing, tracker, watch)
+        clock.reserve(_SECONDS_A_MEMBER * best.size)
     if best.value > max(len(clique), best.duals.sum()) * (1 + _GAP):
-        _generate_in_time(Variant(reduced.core), reduced.kept, best, len(clique), pricing, tracker, watch)
+        _generate_in_time(Variant(reduced.core), reduced.kept, start, best, len(clique), pricing, tracker, watch)
     columns, duals = lift_columns(reduced, best.columns, len(clique)), np.zeros(graph.n)
     if best.duals.sum() > len(clique):
         duals[reduced.kept] = best.duals
@@ -169,17 +178,26 @@ def _solve_variant(variant: Variant, pricing: Pricing, tracker: Tracker, watch: 
         [(list(members), float(times)) for members, times in classes.items()], duals[kept], core.cost(colors)
     )
     if best.value:
-        _generate_in_time(core, kept, best, 0, pricing, tracker, watch)
+        _generate_in_time(core, kept, best.columns, best, 0, pricing, tracker, watch)
     duals[kept] = best.duals * float(variant.unit)
     free = [([v], 1.0) for v in np.flatnonzero(variant.costs == 0).tolist()]
     return [(kept[members].tolist(), weight) for members, weight in best.columns] + free, duals
 
 
 def _generate_in_time(
-    variant: Variant, origin: Ints, best: _Solution, floor: int, pricing: Pricing, tracker: Tracker, watch: Watch
+    variant: Variant,
+    origin: Ints,
+    start: Columns,
+    best: _Solution,
+    floor: int,
+    pricing: Pricing,
+    tracker: Tracker,
+    watch: Watch,
 ) -> None:
     if variant.graph.n <= MAX_DENSE_VERTICES and not tracker.clock.expired():
-        run_until_expired(tracker.clock, lambda: _generate(variant, origin, best, floor, pricing, tracker, watch))
+        run_until_expired(
+            tracker.clock, lambda: _generate(variant, origin, start, best, floor, pricing, tracker, watch)
+        )
 
 
 def _use_symmetry(graph: Graph, best: _Solution, floor: int, pricing: Pricing, tracker: Tracker, watch: Watch) -> None:
@@ -215,7 +233,14 @@ def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, watch: Watch, 
 
 
 def _generate(
-    variant: Variant, origin: Ints, best: _Solution, clique_size: int, pricing: Pricing, tracker: Tracker, watch: Watch
+    variant: Variant,
+    origin: Ints,
+    start: Columns,
+    best: _Solution,
+    clique_size: int,
+    pricing: Pricing,
+    tracker: Tracker,
+    watch: Watch,
 ) -> None:
     watch.activity.method = "column_generation"
     clock = tracker.clock.within(None)
@@ -227,7 +252,7 @@ def _generate(
         if result.objective is not None and result.objective < best.value:
             best.value = result.objective
             best.columns = [(sorted(vertices), value) for vertices, value in result.columns]
-            needed = max(reserved, _SECONDS_AN_ENTRY * sum(len(members) for members, _ in best.columns))
+            needed = max(reserved, _SECONDS_AN_ENTRY * best.size)
             tracker.clock.reserve(needed - reserved)
             reserved = needed
         if result.certified and sum(result.duals.values()) > best.duals.sum():
@@ -244,9 +269,9 @@ def _generate(
             publish()
             published = Clock()
 
-    start = [members for members, _ in best.columns] if pricing.settings.start == "cover" else []
+    columns = [members for members, _ in start] if pricing.settings.start == "cover" else []
     hooks = {"on_round": on_round, "on_pricing": watch.on_pricing(origin)}
-    model, pricer = covering_master(variant, pricing, clock, columns=start, **hooks)
+    model, pricer = covering_master(variant, pricing, clock, columns=columns, **hooks)
     with watch.following(pricer, origin):
         model.optimizeNogil()
     publish()

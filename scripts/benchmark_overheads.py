@@ -117,6 +117,25 @@ def tables(folder: Path) -> None:
     print("refusing a gigabyte:", timed([*ASPPRICE, "color", folder / "rows.xlsx"], 60)[1:])
 
 
+def cut_list(folder: Path, materials: int) -> Path:
+    """As many rows as `pack` takes, or with one material as many lengths."""
+    generator, lengths = np.random.default_rng(0), min(10_000, 199_999 // materials)
+    rows = (
+        f"{length},{generator.integers(1, 50)},m{material}\n"
+        for material in range(materials)
+        for length in 1000 + generator.permutation(29_000)[:lengths]
+    )
+    (path := folder / f"pieces{materials}.csv").write_text("length,quantity,material\n" + "".join(rows))
+    return path
+
+
+def deliveries(folder: Path, customers: int) -> Path:
+    cells = np.random.default_rng(0).integers(1, [1000, 1000, 30, 9000], (customers, 4)).tolist()
+    rows = "".join(f"{k},{x},{y},{demand},{t},{t + 2000}\n" for k, (x, y, demand, t) in enumerate(cells))
+    (path := folder / f"stops{customers}.csv").write_text(f"id,x,y,demand,ready,due\ndepot,500,500,0,0,13000\n{rows}")
+    return path
+
+
 def limits(folder: Path) -> None:
     """How far past a time limit each command ends, on instances at or near the largest that it takes."""
 
@@ -128,16 +147,19 @@ def limits(folder: Path) -> None:
     dense, sparse = generated("er", 20_000, density=0.02), generated("er", 1_000_000, density=6e-6)
     tours, routes = ({n: generated(family, n) for n in (500, 2000, 200_000)} for family in ("tsp", "op"))
     cases = [(command, path, "") for command in ("color", "lp", "clique") for path in (dense, sparse)]
-    cases += [("lp", graph_path(name), "") for name in ("ash608GPIA", "wap07a", "DSJC1000.5")]
+    cases += [("lp", graph_path(name), "") for name in ("ash608GPIA", "wap07a", "DSJC1000.5", "3-Insertions_5")]
     cases += [("color", graph_path(name), "") for name in ("C2000.9", "le450_25c")]
     cases += [("clique", dense, own) for own in ("--exact", "--complement", "--preset paper", "--method fastwclq")]
     for command, paths in (("tsp", tours), ("op", routes)):
         cases += [(command, paths[500], "--method scip"), (command, paths[200_000], "")]
         cases += [(command, paths[2000], own) for own in ("--preset paper", "--method acs", "--method ortools")]
+    stocks = " ".join(f"--stock {60_000 + 250 * k}:{600 + 2 * k + k * k % 10}" for k in range(200))
+    cases += [("pack", cut_list(folder, materials), stocks) for materials in (1, 20, 2000)]
+    cases += [("vrp", deliveries(folder, n), "--capacity 200") for n in (500, 3000)]
     for command, path, own in cases:
         rows = {limit: solve(command, path, limit, *own.split())[0] for limit in (3, 7)}
         ends = (f"{row['seconds'] - limit:+.2f} s at {limit} s, {row['status']}" for limit, row in rows.items())
-        print(command, path.name, own, "; ".join(ends), flush=True)
+        print(command, path.name, own[:30], "; ".join(ends), flush=True)
 
 
 def experiments(folder: Path) -> None:

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
+from aspprice.base import faults
+
 _SLICE_SECONDS = 0.02  # Long enough to hide a call's overhead, short enough to stop promptly.
 
 
@@ -117,6 +119,11 @@ class Clock:
     def interrupt(self) -> None:
         self._stopped = self._interrupted = True
 
+    def report_fault(self, error: BaseException) -> None:
+        """Tell the solve that this clock belongs to, if any, that an internal error has ended a part of it."""
+        if self._parent:
+            self._parent.report_fault(error)
+
 
 class Pace:
     """Learns how much work a resumable kernel does in one time slice."""
@@ -147,6 +154,19 @@ def catching_signals(clock: Clock) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+@contextmanager
+def surviving_faults(clock: Clock) -> Iterator[None]:
+    """End the solve on an internal error, as a time limit would, so that the best result survives."""
+    try:
+        yield
+    except Exception as error:
+        if not faults.is_ours(error):
+            raise
+        faults.log_ours(error)
+        clock.report_fault(error)
+        clock.stop()
+
+
 def run_until_expired(clock: Clock, *tasks: Callable[[], object], grace: float = 0.4) -> None:
     """Run the tasks on threads, and wait until they end or are `grace` seconds overdue.
 
@@ -157,7 +177,8 @@ def run_until_expired(clock: Clock, *tasks: Callable[[], object], grace: float =
 
     def guarded(task: Callable[[], object]) -> None:
         try:
-            task()
+            with surviving_faults(clock):
+                task()
         except BaseException as error:
             errors.append(error)
             clock.stop()

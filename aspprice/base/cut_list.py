@@ -133,10 +133,11 @@ class CutList:
 
 def demands(pieces: Iterable[Piece]) -> dict[Fraction, int]:
     """By length, the longest first."""
-    totals: Counter[Fraction] = Counter()
+    totals: dict[tuple[int, int], list[Any]] = {}  # Fractions are slow to hash and to compare.
     for piece in pieces:
-        totals[piece.length] += piece.quantity
-    return dict(sorted(totals.items(), reverse=True))
+        ratio = piece.length.as_integer_ratio()
+        totals.setdefault(ratio, [ratio[0] / ratio[1], piece.length, 0])[2] += piece.quantity
+    return {length: quantity for _, length, quantity in sorted(totals.values(), reverse=True)}
 
 
 def named(piece: Piece) -> str:

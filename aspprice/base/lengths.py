@@ -1,5 +1,6 @@
 """Exact lengths, from numbers and from what people write: 43.2, 1.500,5, 48 1/2" and 10'-6 1/4"."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -32,6 +33,8 @@ def parse_length(written: str, mark: str = ".") -> Length | None:
     """`mark` is the decimal mark. The other one may group thousands."""
     if len(written) > _MAX_CHARACTERS:
         return None
+    if written.isascii() and written.isdigit():  # Most cells, and ten times quicker.
+        return Length(Fraction(int(written)))
     text = written.translate(str.maketrans(_SIGNS)).strip().lower()
     text = _GROUPED[mark].sub(lambda number: re.sub("[^0-9]", "", number[0]), text)
     if mark == "," and re.search(r"\.[0-9]", text):
@@ -74,3 +77,13 @@ def plain(number: Fraction) -> int | float:
 def _decimal(digits: str) -> Fraction:
     number = Fraction(digits)
     return number if number.denominator == 1 else Fraction(f"{Decimal(digits):.{_DIGITS - 1}e}")
+
+
+def total(multiples: Iterable[tuple[Fraction, int]]) -> Fraction:
+    """The sum of each length times its count. It adds integers, which is many times faster than adding fractions."""
+    numerators: dict[int, int] = {}
+    for length, count in multiples:
+        numerator, denominator = length.as_integer_ratio()
+        numerators[denominator] = numerators.get(denominator, 0) + numerator * count
+    common = math.lcm(*numerators)
+    return Fraction(sum(numerator * (common // own) for own, numerator in numerators.items()), common)

@@ -92,6 +92,16 @@ def format_number(value: float | None) -> str:
     return "none" if value is None else str(value) if isinstance(value, int) else f"{value:.8g}"
 
 
+class _SolveClock(Clock):
+    """The clock of a whole solve, which an internal error in any of its parts stops."""
+
+    fault: BaseException | None = None
+
+    def report_fault(self, error: BaseException) -> None:
+        self.fault = error
+        self.stop()
+
+
 class Tracker:
     """Follows one solve: its clock, and the best objective and bound so far."""
 
@@ -99,7 +109,7 @@ class Tracker:
         self, time_limit: float | Clock | None, progress: Callable[[Progress], object] | None, maximize: bool = False
     ) -> None:
         self._outer = Clock.of(time_limit)
-        self.clock = self._outer.within(None)
+        self.clock = _SolveClock(parent=self._outer)
         self._progress, self._sign = progress, -1 if maximize else 1
         self._history: list[Progress] = []
         self._lock = threading.Lock()
@@ -127,6 +137,8 @@ class Tracker:
     def finish(self, objective: float, bound: float | None, proved: bool, seed: int, **stats: Any) -> dict[str, Any]:
         """The fields that all results share."""
         self.update(objective, bound)
+        if self.clock.fault:
+            stats["error"] = repr(self.clock.fault)
         return {
             "status": "optimal" if proved else "interrupted" if self.clock.interrupted else "feasible",
             "objective": objective,

@@ -4,11 +4,14 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import islice
+from operator import neg
 
 from aspprice.base.clock import Clock
 from aspprice.cutting.order import Order, Pattern, Plan
 
 _MAX_WORK = 4e7  # Words that the subset sums of one plan may shift: about a tenth of a second.
+_MAX_FILLS = 40_000  # Patterns that the first plan may try: about half a second.
 _WORDS_A_SHIFT = 150  # What Python adds to each.
 
 #: From the order, the items that are left, their missing copies and a room: the copies to put in.
@@ -20,22 +23,28 @@ def first_plans(order: Order, clock: Clock) -> Iterator[Plan]:
     words = sum(capacity // 30 + _WORDS_A_SHIFT for capacity in order.capacities)
     patterns = min(2 * len(order.sizes), sum(order.demands))
     is_quick = patterns * len(order.sizes) * words / 4 <= _MAX_WORK
-    for fill in [_longest_first, *[_fullest] * is_quick]:
-        if plan := _plan(order, fill, Clock() if fill is _longest_first else clock):
-            yield plan
+    tries = 1 if clock.expired() else max(1, _MAX_FILLS // patterns)
+    if plan := _plan(order, _longest_first, tries, Clock()):
+        yield plan
+    if is_quick and (plan := _plan(order, _fullest, len(order.capacities), clock)):
+        yield plan
 
 
-def _plan(order: Order, fill: Filler, clock: Clock) -> Plan | None:
-    """Each pattern has the longest piece that is left, on the stock that it uses best, as often as possible."""
+def _plan(order: Order, fill: Filler, tries: int, clock: Clock) -> Plan | None:
+    """Each pattern has the longest piece that is left, as often as possible.
+
+    It `tries` so many stocks, those that are cheapest by length, and takes the one that it uses best.
+    """
+    by_price = sorted(range(len(order.costs)), key=lambda k: order.costs[k] / max(1, order.capacities[k]))
     missing, bars, plan = list(order.demands), list(order.bars), Counter[Pattern]()
     left = list(range(len(missing)))
     while left:
         size = order.sizes[left[0]]
-        stocks = [k for k, capacity in enumerate(order.capacities) if capacity >= size and bars[k] != 0]
+        stocks = sorted(islice((k for k in by_price if order.capacities[k] >= size and bars[k] != 0), tries))
         if not stocks or clock.expired():
             return None
         patterns = [Pattern.of(k, fill(order, left, missing, order.capacities[k]).items()) for k in stocks]
-        pattern = min(patterns, key=lambda pattern: _price(order, pattern))
+        pattern = min(patterns, key=lambda pattern: _price(order, pattern)) if len(stocks) > 1 else patterns[0]
         times = min(missing[item] // copies for item, copies in pattern.cuts)
         if (at_hand := bars[pattern.stock]) is not None:
             times = min(times, at_hand)
@@ -55,7 +64,7 @@ def _price(order: Order, pattern: Pattern) -> tuple[Fraction, int]:
 
 def _longest_first(order: Order, left: list[int], missing: list[int], room: int) -> dict[int, int]:
     cuts, place = {}, 0
-    while (place := bisect_left(left, -room, place, key=lambda item: -order.sizes[item])) < len(left):
+    while (place := bisect_left(left, bisect_left(order.sizes, -room, key=neg), place)) < len(left):
         item = left[place]
         cuts[item] = min(missing[item], room // order.sizes[item])
         room -= cuts[item] * order.sizes[item]

@@ -37,14 +37,16 @@ class Order(NamedTuple):
     bars: list[int | None]
 
     @staticmethod
-    def of(pieces: list[Piece], cut_list: CutList) -> "Order":
+    def of(pieces: list[Piece], cut_list: CutList, costs: list[int]) -> "Order":
         totals, stocks, kerf = demands(pieces), cut_list.stocks, cut_list.kerf
-        grain = _common_divisor(length + kerf for length in totals)
-        capacities = [(stock.length + kerf) // grain for stock in stocks]
+        ratios = [x.as_integer_ratio() for x in (kerf, *totals, *(stock.length for stock in stocks))]
+        common = math.lcm(*(denominator for _, denominator in ratios))
+        cut, *lengths = (numerator * (common // denominator) for numerator, denominator in ratios)
+        grain = math.gcd(*(length + cut for length in lengths[: len(totals)]))
+        grains = [(length + cut) // grain for length in lengths]
+        sizes, capacities = grains[: len(totals)], grains[len(totals) :]
         if max(capacities) > limits.MAX_GRAINS:
             raise ValueError("the lengths have more than 15 digits of the stock's length: round them")
-        sizes, unit = [(length + kerf) // grain for length in totals], cost_unit(cut_list)
-        costs = [stock.cost // unit for stock in stocks]
         return Order(sizes, list(totals.values()), capacities, costs, [stock.bars for stock in stocks])
 
     def cost(self, plan: Plan) -> int:
@@ -54,7 +56,10 @@ class Order(NamedTuple):
         """A quick bound: if pieces could be cut anywhere, or by the number of bars. None for too little stock."""
         missing, total = sum(size * demand for size, demand in zip(self.sizes, self.demands)), Fraction(0)
         stocks = [stock for stock in zip(self.capacities, self.costs, self.bars) if stock[0] >= self.sizes[-1]]
-        for capacity, cost, bars in sorted(stocks, key=lambda stock: Fraction(stock[1], stock[0])):
+        scale = max(self.capacities) ** 2  # Enough to tell any two prices apart in integers.
+        for capacity, cost, bars in sorted(stocks, key=lambda stock: stock[1] * scale // stock[0]):
+            if not missing:
+                break
             taken = missing if bars is None else min(missing, bars * capacity)
             missing -= taken
             total += Fraction(taken * cost, capacity)
@@ -86,11 +91,8 @@ class Order(NamedTuple):
 
 
 def cost_unit(cut_list: CutList) -> Fraction:
-    return _common_divisor(stock.cost for stock in cut_list.stocks)
-
-
-def _common_divisor(numbers: Iterable[Fraction]) -> Fraction:
-    numerators, denominators = zip(*(number.as_integer_ratio() for number in numbers))
+    """The largest number that divides the costs of all stocks."""
+    numerators, denominators = zip(*(stock.cost.as_integer_ratio() for stock in cut_list.stocks))
     return Fraction(math.gcd(*numerators) or 1, math.lcm(*denominators))
 
 

@@ -4,10 +4,11 @@ from collections import Counter, deque
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from aspprice.base.cut_list import CutList, Piece, demands
-from aspprice.base.lengths import plain
+from aspprice.base.lengths import plain, total
 from aspprice.base.result import Result, format_number
 from aspprice.cutting.order import Plan
 from aspprice.io.writing import PLAN_HEADER, printable
@@ -26,7 +27,7 @@ class Bars(NamedTuple):
     @property
     def waste(self) -> Fraction:
         """Of one bar. It includes what the saw takes."""
-        return self.length - sum(piece.length * piece.quantity for piece in self.pieces)
+        return total([(self.length, 1), *((piece.length, -piece.quantity) for piece in self.pieces)])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -44,9 +45,9 @@ class PackResult(Result):
     def bars(self) -> int:
         return sum(bars.number for bars in self.patterns)
 
-    @property
+    @cached_property
     def waste(self) -> float:
-        return plain(sum((bars.number * bars.waste for bars in self.patterns), Fraction(0)))
+        return plain(total((bars.waste, bars.number) for bars in self.patterns))
 
     def summary(self) -> dict[str, str]:
         return super().summary() | {"bars": str(self.bars), "waste": format_number(self.waste)}

@@ -83,9 +83,9 @@ def pose(pieces: Any, capacity: Any = None, stock: Any = None, kerf: Any = None,
 class _Material:
     """The best plan and the bound of one material."""
 
-    def __init__(self, pieces: list[Piece], cut_list: CutList) -> None:
+    def __init__(self, pieces: list[Piece], cut_list: CutList, costs: list[int]) -> None:
         self.pieces = pieces
-        self.order = order = Order.of(pieces, cut_list)
+        self.order = order = Order.of(pieces, cut_list, costs)
         if sum(order.demands) * max(order.costs) > _MAX_COST:
             raise ValueError("the stocks' costs have too many digits for so many pieces: round them")
         self.best: tuple[float, Plan | None] = (math.inf, None)
@@ -115,7 +115,8 @@ class _Cutting:
         self._cut_list = cut_list
         self._tracker = tracker
         self._unit = cost_unit(cut_list)
-        self._materials = [_Material(pieces, cut_list) for pieces in cut_list.by_material.values()]
+        costs = [stock.cost // self._unit for stock in cut_list.stocks]
+        self._materials = [_Material(pieces, cut_list, costs) for pieces in cut_list.by_material.values()]
         self._stages: dict[str, Any] = {}
 
     def solve(self, options: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """`pack`, against an arc-flow model, and its plans against a check of their own."""
 
+import itertools
 import json
 import signal
 import subprocess
@@ -12,6 +13,8 @@ import pytest
 from oracles import INSTANCES, SHARED, needs_shared
 
 import aspprice
+from aspprice.cutting import greedy
+from aspprice.cutting.order import Order
 from scripts.arc_flow import arc_flow
 
 PERGOLA = INSTANCES / "pergola.csv"
@@ -191,3 +194,11 @@ def test_a_study_of_pack(cli, tmp_path):
 def test_published_optima(name, bars):
     result = aspprice.pack(SHARED / "data" / "cutting" / f"{name}.txt.gz")
     assert (result.status, result.objective) == ("optimal", bars)
+
+
+def test_the_first_plan_tries_few_stocks_on_a_long_list(monkeypatch):
+    fills, fill = itertools.count(), greedy._longest_first
+    monkeypatch.setattr(greedy, "_longest_first", lambda *arguments: (next(fills), fill(*arguments))[1])
+    order = Order(list(range(30_000, 20_000, -1)), [3] * 10_000, list(range(60_000, 60_200)), [1] * 200, [None] * 200)
+    (plan,) = greedy.first_plans(order, aspprice.Clock())
+    assert order.without_surplus(plan) == plan and next(fills) <= greedy._MAX_FILLS
