@@ -1,7 +1,10 @@
 """Seeded random graphs across methods, pricers and time limits, and random embedded masters, against brute force."""
 
 import importlib.util
+import logging
+import os
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,6 +21,7 @@ from aspprice.pricing.registry import PRICERS
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
 scaling, random_kinds, random_routes = map(importlib.import_module, ("scaling", "random_kinds", "random_routes"))
+disguises = importlib.import_module("disguises")
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -28,6 +32,15 @@ PATHS = (
     "sub-MIP",
 )
 LIMITS = (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3)
+
+
+class FailOnInternalErrors(logging.Handler):
+    """A solve survives an error of ours, and only logs it. This run must not."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.exc_info:
+            traceback.print_exception(record.exc_info[1])
+            os._exit(1)
 
 
 def check(seed: int) -> str:
@@ -107,8 +120,10 @@ def main(
     kinds: int = 5000,
     scales: int = 1000,
     routes: int = 2000,
+    disguised: int = 2000,
     first_seed: int = 0,
 ) -> None:
+    logging.getLogger("aspprice").addHandler(FailOnInternalErrors())
     outcomes = Counter(check(seed) for seed in range(first_seed, first_seed + graphs))
     print(f"{graphs} graphs, no invalid solution and no wrong bound:", dict(sorted(outcomes.items())))
     outcomes = Counter(path for seed in range(first_seed, first_seed + trees) for path in check_tree(seed))
@@ -135,6 +150,9 @@ def main(
     require_paths(outcomes, random_routes.PATHS if routes else ())
     outcomes = Counter(word for seed in range(first_seed, first_seed + scales) for word in check_master(scaling, seed))
     print(f"{scales} masters with the same answer in {len(outcomes)} units, and with a constant of up to 1e13")
+    seeds = range(first_seed, first_seed + disguised)
+    outcomes = Counter(word for seed in seeds for word in check_master(disguises, seed))
+    print(f"{disguised} masters with the same optimum in a disguise:", dict(sorted(outcomes.items())))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import json
+import logging
 import subprocess
 import sys
 import time
@@ -9,6 +10,19 @@ import pytest
 
 from aspprice import read_graph
 from aspprice.cli import main
+
+
+@pytest.fixture(autouse=True)
+def internal_errors():
+    """A solve survives an error of ours, and only logs it. That fails the test, unless it takes them off this list."""
+    errors = []
+    handler = logging.Handler()
+    handler.emit = lambda record: errors.extend(record.exc_info[1:2] if record.exc_info else ())
+    logging.getLogger("aspprice").addHandler(handler)
+    yield errors
+    logging.getLogger("aspprice").removeHandler(handler)
+    if errors:
+        raise errors[0]
 
 
 @pytest.fixture

@@ -162,6 +162,11 @@ def random_master(seed):
         own_limit=pick(1, 2, 9),
         offset=pick(0, 0, 2.5) * unit,
         options=options | {"seed": seed, "threads": 1},
+        # For disguises.py.
+        late_bounds=False,
+        idle_cost=None,
+        unused_kinds=[],
+        order=range(n),
     )
 
 
@@ -195,19 +200,27 @@ def attached(m, **options):
     model.hideOutput()
     model.setParam("limits/time", 3)
     vtype = "B" if m.options["integer"] else "C"
-    own = {v: model.addVar(f"y{v}", vtype, ub=1, obj=cost) for v, cost in m.own}
+    if m.late_bounds:
+        model.addVar("general", "I", ub=5)
+        vtype = vtype.replace("B", "I")
+    own = {v: model.addVar(f"y{v}", vtype, ub=1 + m.late_bounds, obj=cost) for v, cost in m.own}
+    for x in own.values():
+        model.chgVarUb(x, 1)
+    if m.idle_cost:
+        model.addVar("idle", vtype, obj=m.idle_cost)
 
     def row(terms, sides):
         lower, upper = (float(side) if np.isfinite(side) else None for side in sides)
         return model.addCons(pyscipopt.ExprCons(terms, lower, upper), modifiable=True)
 
-    rows = {v: row(pyscipopt.Expr() + own.get(v, 0), sides) for v, sides in enumerate(m.sides)}
+    rows = {v: row(pyscipopt.Expr() + own.get(v, 0), m.sides[v]) for v in m.order}
     counted = [(kinds, row(pyscipopt.Expr(), sides)) for kinds, sides in m.counts]
     if own:
         model.addCons(pyscipopt.quicksum(own.values()) <= m.own_limit)
     kinds = [describe([row for kinds, row in counted if k in kinds]) for k, (_, describe) in enumerate(m.kinds)]
     model.addObjoffset(m.offset)
-    pricer = aspprice.attach_pricer(model, m.graph, rows, kinds=kinds, **m.options | options)
+    graph = nx.compose(nx.empty_graph(m.order), m.graph)
+    pricer = aspprice.attach_pricer(model, graph, rows, kinds=kinds + m.unused_kinds, **m.options | options)
     if m.sign < 0:
         model.setMaximize()
     return model, pricer

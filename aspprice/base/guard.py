@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import pyscipopt
 
+from aspprice.base import faults
 from aspprice.base.clock import Clock
 from aspprice.base.errors import UnavailableError
 
@@ -20,7 +21,9 @@ class Guard:
     def __init__(self, model: pyscipopt.Model, clock: Clock | None) -> None:
         self._model = model
         self._owns_time_limit = clock is not None
+        self._users_clock = clock
         self._clock = Clock(parent=clock)
+        self._has_stopped = False
         self.error: BaseException | None = None
         self._handler: Callable[[int, FrameType | None], object] | None = None
 
@@ -37,7 +40,10 @@ class Guard:
                 self._clock.interrupt()
             except BaseException as error:
                 self.error = error
-                if not isinstance(error, UnavailableError):  # That one is said once, by whoever catches it.
+                if faults.is_ours(error):
+                    faults.log_ours(error)
+                    self._clock.report_fault(error)
+                elif not isinstance(error, UnavailableError):  # That one is said once, by whoever catches it.
                     logging.getLogger("aspprice").error("the solve stops, as pricing failed: %r", error)
         self.stop_solve()
         return fallback
@@ -50,7 +56,14 @@ class Guard:
             return self._clock
         return self._clock.within(max(0.0, self._model.getParam("limits/time") - spent))
 
+    def resume(self) -> None:
+        """Forget a Ctrl-C that has stopped the solve. SCIP takes up another node only in the next `optimize()`."""
+        if self._has_stopped and self.interrupted:
+            self._clock = Clock(parent=self._users_clock)
+        self._has_stopped = False
+
     def stop_solve(self) -> None:
+        self._has_stopped = True
         solving = self._model.getStage() == pyscipopt.SCIP_STAGE.SOLVING
         if not solving or self._model.getSolvingTime() < self._model.getParam("limits/time"):
             self._model.interruptSolve()

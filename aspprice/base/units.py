@@ -1,4 +1,4 @@
-"""Sizes and costs as whole numbers, so that no answer depends on the unit that they were given in."""
+"""Sizes and costs as whole numbers, and their ordinary range, so that no answer depends on a unit or an outlier."""
 
 import math
 from fractions import Fraction
@@ -11,6 +11,35 @@ _SIZE_DIGITS = 12  # Sizes that are not whole are rounded down to this many digi
 _COST_DIGITS = 14
 _ROUNDING = 1e-15  # A few operations in floating point move a number by less than this share.
 _LARGEST_WHOLE = 2.0**52  # Floating point still adds two such numbers exactly.
+_GAP = 1e4
+_SAMPLE = 100_000  # Numbers that the groups are found from.
+
+
+def ordinary_range(numbers: Floats) -> tuple[float, float]:
+    """The least and the largest magnitude among the ordinary numbers, which leave out 1e9 for "never" or noise for 0.
+
+    Gaps of a factor of 10,000 split the magnitudes into groups. The ordinary group has the most distinct values, and
+    of several such it is the nearest to 1. Without any number but 0, the range is from 1 to 1.
+    """
+    sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    if not len(sizes):
+        return 1.0, 1.0
+    distinct = np.unique(sizes[:: 1 + len(sizes) // _SAMPLE])
+    groups = np.split(distinct, 1 + np.flatnonzero(distinct[1:] / _GAP > distinct[:-1]))
+    group = max(groups, key=lambda own: (len(own), -abs(math.log(own[len(own) // 2]))))
+    ordinary = sizes[(sizes >= group[0] / _GAP) & (sizes / _GAP <= group[-1])]
+    return float(ordinary.min()), float(ordinary.max())
+
+
+def without_outliers(numbers: Floats) -> Floats:
+    """The numbers, with those beyond the ordinary ones cut down to the largest of these."""
+    largest = ordinary_range(numbers)[1]
+    return np.clip(numbers, -largest, largest)
+
+
+def typical(numbers: Floats) -> float:
+    """Their mean magnitude, which no outlier sways; or 0 for no numbers."""
+    return float(np.abs(without_outliers(numbers)).sum()) / max(1, numbers.size)
 
 
 def whole_sizes(sizes: Floats, capacity: float) -> tuple[Ints, int]:

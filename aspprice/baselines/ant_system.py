@@ -12,6 +12,7 @@ import numpy as np
 from aspprice.base import rng
 from aspprice.base.arrays import Array, Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
+from aspprice.base.units import ordinary_range
 from aspprice.routing.methods import MAX_PAPER_CITIES, Iteration, Setting
 from aspprice.routing.metric import full_matrix
 
@@ -37,7 +38,7 @@ class _Colony(NamedTuple):
 def _new_colony(setting: Setting, prizes: Floats) -> _Colony:
     cities, n = setting.cities, setting.cities.n
     lengths = full_matrix(cities.metric)
-    appeal = ((prizes + 1e-9) / (lengths / (lengths.max() or 1) + 1e-9)) ** 2
+    appeal = ((prizes + 1e-9) / (lengths / ordinary_range(lengths)[1] + 1e-9)) ** 2
     np.fill_diagonal(appeal, 0)
     return _Colony(
         lengths,

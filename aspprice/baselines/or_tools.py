@@ -7,12 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspprice.base.errors import UnavailableError, missing_extra
+from aspprice.base.units import ordinary_range
 from aspprice.base.worker import WORKER_ERRORS, Worker
 from aspprice.routing.methods import MAX_PAPER_CITIES, Iteration, Setting
 from aspprice.routing.metric import full_matrix
 
 _DEFAULT_SECONDS = 10.0
 _MARGIN_SECONDS = 0.15  # For the answer to arrive before the clock runs out.
+_LONGEST = 1e12  # Once scaled. A tour's length must not overflow.
 _RESOLUTION = 1e7  # OR-Tools takes integers, so the longest of fractional distances becomes this.
 
 
@@ -25,7 +27,8 @@ def guided_local_search(setting: Setting) -> Iterator[Iteration]:
     if cities.n > MAX_PAPER_CITIES:
         raise ValueError(f"OR-Tools is given an n-by-n matrix, and is limited to {MAX_PAPER_CITIES} cities")
     lengths = full_matrix(cities.metric)
-    scale = 1 if cities.integral else _RESOLUTION / (lengths.max() or 1)
+    scale = 1 if cities.integral else _RESOLUTION / ordinary_range(lengths)[1]
+    lengths = np.minimum(lengths, _LONGEST / scale)
     budget = penalties = None
     if not setting.is_tour and cities.prizes is not None:
         # Lengths round up and the budget down, so a route is feasible. Any prize outweighs its detour.

@@ -1,6 +1,7 @@
 """The command line. Commands are attached by name, and import their solvers only when they run."""
 
 import gc
+import io
 import logging
 import os
 import sys
@@ -45,6 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     for order, (name, (path, summary)) in enumerate(_COMMANDS.items()):
         app.command(path, name=name, help=summary, sort_key=order)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A label that the terminal cannot show must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="aspprice: %(message)s")
     try:
         return int(app(arguments, exit_on_error=False, print_error=False) or 0)

@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import logging
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -101,15 +102,31 @@ def _check_plot(options: Solving) -> None:
 
 
 def _deliver(command: Command, result: Result, options: Solving) -> None:
-    """Write the file and print the result, each even if the other fails."""
+    """Write the file and print the result. If the file cannot be written, the solution is printed in its place."""
+    prints_solution = command.prints_text and not options.output
     try:
         if options.output:
             write_atomically(options.output, _formatted(command, result, options.output.suffix.lower()))
+    except BaseException:
+        prints_solution = True
+        raise
     finally:
-        table = "".join(f"{key.replace('_', ' '):<12} {value}\n" for key, value in result.summary().items())
-        if command.prints_text and not (options.json or options.output):
-            table = f"{command.as_text(result)}\n{table}"
-        print(_formatted(command, result, ".json") if options.json else table, end="", flush=True)
+        text = "".join(f"{key.replace('_', ' '):<12} {value}\n" for key, value in result.summary().items())
+        if options.json:
+            text = str(_formatted(command, result, ".json"))
+        elif prints_solution:
+            text = f"{command.as_text(result)}\n{text}"
+        _print(text)
+
+
+def _print(text: str) -> None:
+    """Print on standard output; or on standard error, if that is a file on a full disk."""
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(text, end="", file=sys.stderr, flush=True)
+        raise
 
 
 def _formatted(command: Command, result: Result, suffix: str) -> str | bytes:

@@ -10,7 +10,7 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Array, Bits, Ints
-from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.clock import Clock, catching_signals, surviving_faults
 from aspprice.base.edges import as_weights
 from aspprice.base.errors import check_choice
 from aspprice.base.graph import Graph
@@ -95,7 +95,7 @@ def max_weight_clique(
         iterations = _ITERATIONS
     solver = _Solver(graph, complement, tracker, threads, on_prediction)
     proving = exact or (preset == "default" and method in ("asp", "sssp", "local"))
-    with catching_signals(tracker.clock):
+    with catching_signals(tracker.clock), surviving_faults(tracker.clock):
         if solver.is_sparse and (proving or solver.core.n > MAX_DENSE_VERTICES):
             if not proving:
                 logging.getLogger("aspprice").warning("too many vertices for this method; searching exactly instead")

@@ -6,7 +6,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.limits import OPTIMAL_GAP
-from aspprice.base.units import common_unit
+from aspprice.base.units import common_unit, ordinary_range
 from aspprice.generation.formulation import Formulation
 
 #: The relative gap at which pricing stops.
@@ -30,9 +30,14 @@ class Accuracy:
         #: A power of two to multiply costs by, if all are too small for a solver's absolute tolerances.
         self.solver_scale = 1.0
         if 0 < self.prices.max(initial=0) < _TINY_COST:
-            self.solver_scale = math.ldexp(1, -max(math.frexp(self.least_price)[1], -900))
+            self.solver_scale = math.ldexp(1, -max(math.frexp(self.mip_unit(self.prices.max()))[1], -900))
         #: The solver takes values this close for equal.
         self.epsilon = _SOLVER_EPSILON / self.solver_scale
+
+    def mip_unit(self, objective: float) -> float:
+        """What a solver with absolute tolerances should count an objective of about that size in."""
+        size = abs(objective) if math.isfinite(objective) else ordinary_range(self.prices)[1]
+        return max(self.least_price, OPTIMAL_GAP * size)
 
     def check_range(self, least_objective: float) -> None:
         """Refuse numbers that are beyond what can be proved."""

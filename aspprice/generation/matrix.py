@@ -86,6 +86,10 @@ class Matrix:
         dense[self.owners[kept], self.rows[kept]] = self.values[kept]
         return dense
 
+    def transposed(self, height: int) -> "Matrix":
+        order = np.argsort(self.rows, kind="stable")
+        return Matrix.of(np.bincount(self.rows, minlength=height), self.owners[order], self.values[order])
+
     def scaled(self, factors: Floats) -> "Matrix":
         """Each column times its factor."""
         return Matrix(self.starts, self.rows, self.values * np.repeat(factors, self.lengths))

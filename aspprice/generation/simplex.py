@@ -13,6 +13,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.faults import PluginError
 from aspprice.generation.accuracy import GAP
 from aspprice.generation.columns import Columns
 from aspprice.generation.lagrangian import Multipliers
@@ -120,10 +121,12 @@ class SimplexDuals:
             if verdict := self._took(priced.columns):
                 return verdict
             gain = self._known_gain(priced.columns)
+            if clock.expired():  # A search that was cut short may have a ceiling, and still have missed a column.
+                return Verdict.GAVE_UP
             if priced.proved:
                 self._conclude(float(priced.ceilings.max()))
                 return Verdict.SOLVED
-            if not len(priced.columns) or clock.expired():
+            if not len(priced.columns):
                 return Verdict.GAVE_UP
             step = max(self._query.least_gain(), 4 * math.ulp(self._scale), query.margin / 10)
             query = query._replace(margin=max(gain, query.margin) + step)
@@ -131,7 +134,7 @@ class SimplexDuals:
     def _known_gain(self, columns: Columns) -> float:
         gain = float(self._node.gains(columns, self._query.duals, self._query.cost_weight).max(initial=0))
         if gain > max(_LP_ERROR * self._scale, 1e4 * self._query.noise):
-            raise RuntimeError(
+            raise PluginError(
                 "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
                 "a row of its own. Your branching rules, separators and handlers may only use your own variables"
             )

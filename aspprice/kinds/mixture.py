@@ -6,6 +6,7 @@ import numpy as np
 
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
+from aspprice.base.units import typical
 from aspprice.generation.columns import Columns
 from aspprice.generation.decisions import Decisions
 from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
@@ -21,7 +22,7 @@ class Mixture(Pricer):
 
     def guess(self) -> Guess:
         duals, spreads = zip(*(pricer.guess() for pricer in self._pricers))
-        return Guess(np.min(duals, axis=0), float(np.mean(spreads)))
+        return Guess(np.min(duals, axis=0), typical(np.array(spreads)))
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return Start(Columns.joined(*(pricer.start(has_columns, clock).columns for pricer in self._pricers)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.units import without_outliers
 from aspprice.generation.columns import NO_COLUMNS, Columns
 from aspprice.generation.decisions import Decisions
 from aspprice.generation.formulation import Kind, Warrant
@@ -176,8 +177,8 @@ class OraclePricer(Pricer):
         """Each row's dual is what a unit of an entry costs in the samples."""
         samples, n = self._family.samples, len(self._family.rows.labels)
         entries = float(np.abs(samples.matrix.values[samples.matrix.rows < n]).sum())
-        typical = float(samples.costs.sum()) / entries if entries else 0.0
-        return Guess(np.full(n, typical), 0.3 * abs(typical) or self._context.accuracy.least_price)
+        price = float(without_outliers(samples.costs).sum()) / entries if entries else 0.0
+        return Guess(np.full(n, price), 0.3 * abs(price) or self._context.accuracy.least_price)
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return Start(self._family.samples)

@@ -7,7 +7,20 @@ import numpy as np
 from aspprice.base.arrays import Bits, Bools, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
-from aspprice.labeling.labels import CHEAPEST, COST, LOAD, NODE, PREVIOUS, TIME, Labels, Pruning, Side, penalty, trace
+from aspprice.labeling.labels import (
+    CHEAPEST,
+    COST,
+    LOAD,
+    NODE,
+    PREVIOUS,
+    START,
+    TIME,
+    Labels,
+    Pruning,
+    Side,
+    penalty,
+    trace,
+)
 from aspprice.labeling.paths import Paths
 
 _BUCKETS = 128
@@ -15,7 +28,7 @@ _SLICE = 4000  # Labels that one call joins.
 
 
 class Ends(NamedTuple):
-    """The labels of the other direction, as ways back to the depot. Their times count down from the horizon."""
+    """The labels of the other direction, as ways back to the depot. Their times are negated."""
 
     values: Floats
     states: Bits
@@ -23,12 +36,15 @@ class Ends(NamedTuple):
     #: For each node and bucket of time, the last label that is no later, or -1.
     lasts: Ints
     scale: float
-    horizon: float
+    #: The time at which the first bucket begins.
+    start: float
 
     @staticmethod
-    def of(labels: Labels, horizon: float) -> "Ends":
+    def of(labels: Labels, side: Side) -> "Ends":
+        """The `side` may be that of either direction."""
         lasts = np.full((len(labels.last), _BUCKETS + 1), -1)
-        ends = Ends(labels.values, labels.states, labels.links, lasts, _BUCKETS / max(horizon, 1e-300), horizon)
+        scale = _BUCKETS / max(float(side.latest[-1] - side.earliest[-1]), 1e-300)
+        ends = Ends(labels.values, labels.states, labels.links, lasts, scale, float(labels.values[START, TIME]))
         _index(ends, labels.last)
         return ends
 
@@ -67,12 +83,17 @@ def useful_arcs(side: Side, labels: Labels, ends: Ends, slack: float, clock: Clo
     return useful
 
 
+@inlined
+def _bucket(ends: Ends, time: float) -> int:
+    return int((time - ends.start) * ends.scale)
+
+
 @kernel
 def _index(ends: Ends, last: Ints) -> None:
     for node in range(len(last)):
         label = last[node]
         for bucket in range(ends.lasts.shape[1] - 1, -1, -1):
-            while label >= 0 and int(ends.values[label, TIME] * ends.scale) > bucket:
+            while label >= 0 and _bucket(ends, ends.values[label, TIME]) > bucket:
                 label = widen(ends.links[label, PREVIOUS])
             ends.lasts[node, bucket] = label
 
@@ -90,8 +111,8 @@ def cheapest_end(
     any_will_do: bool,
 ) -> tuple[int, float]:
     """For a path in the state of that row, which arrives at the node: an end that adds less than `below`, or -1."""
-    left, best = ends.horizon - arrival, -1
-    end = ends.lasts[node, int(left * ends.scale)]
+    left, best = -arrival, -1
+    end = ends.lasts[node, _bucket(ends, left)]
     while end >= 0 and ends.values[end, CHEAPEST] < below:
         cost = ends.values[end, COST]
         if cost < below and ends.values[end, TIME] <= left and load + ends.values[end, LOAD] <= side.capacity:
@@ -154,13 +175,12 @@ def _bound_completions(side: Side, ends: Ends, reach: float, completions: Floats
     """Loads and states are left out, which only lowers the bound."""
     for tail in range(len(completions)):
         for bucket in range(completions.shape[1]):
-            time, least = (bucket - 1e-6) / ends.scale, np.inf
+            time, least = side.earliest[-1] + (bucket - 1e-6) / ends.scale, np.inf
             for arc in range(side.starts[tail], side.starts[tail + 1]):
                 head = side.heads[arc]
                 arrival = max(time + side.times[tail, head], side.earliest[head])
-                left = ends.horizon - arrival
-                end = ends.lasts[head, int(left * ends.scale)] if arrival <= side.latest[head] else -1
-                if arrival <= side.latest[head] and left > reach and head < len(completions) - 1:
+                end = ends.lasts[head, _bucket(ends, -arrival)] if arrival <= side.latest[head] else -1
+                if arrival <= side.latest[head] and -arrival > reach and head < len(completions) - 1:
                     least = -np.inf
                 elif end >= 0:
                     least = min(least, side.costs[tail, head] + ends.values[end, CHEAPEST])

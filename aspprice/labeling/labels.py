@@ -31,7 +31,7 @@ _NODES = 1 << 16
 
 
 class Side(NamedTuple):
-    """A pricing problem as one direction sees it. Backwards, time counts down from the horizon."""
+    """A pricing problem as one direction sees it. Backwards, time is negated."""
 
     #: Reduced costs.
     costs: Floats
@@ -56,9 +56,12 @@ class Side(NamedTuple):
         return self._replace(starts=starts, heads=np.ascontiguousarray(np.nonzero(arcs)[1]))
 
     def mirrored(self, arcs: np.ndarray) -> "Side":
-        costs, times, horizon = np.ascontiguousarray(self.costs.T), np.ascontiguousarray(self.times.T), self.latest[-1]
-        mirror = self._replace(costs=costs, times=times, earliest=horizon - self.latest, latest=horizon - self.earliest)
-        return mirror.on(arcs.T)
+        costs, times = np.ascontiguousarray(self.costs.T), np.ascontiguousarray(self.times.T)
+        return self._replace(costs=costs, times=times, earliest=-self.latest, latest=-self.earliest).on(arcs.T)
+
+    def time_at(self, share: float) -> float:
+        """The time at that share of the way from the depot's opening to its closing."""
+        return float(self.earliest[-1] + share * (self.latest[-1] - self.earliest[-1]))
 
     def reduced_costs(self, paths: Paths) -> Floats:
         totals = np.empty(paths.size)
@@ -111,7 +114,8 @@ class Pruning(NamedTuple):
 
     reach: float
     slack: float = np.inf
-    #: For each node and time, a bound on the cost of getting back to the depot. Column k is for times from k / scale.
+    #: For each node and time, a bound on the cost of getting back to the depot. Column k is for times from
+    #: k / scale after the depot opens.
     completions: Floats = np.zeros((0, 0))
     scale: float = 0.0
 
@@ -267,7 +271,8 @@ def _extend(side: Side, labels: Labels, pruning: Pruning, rough: bool, parent: i
         if rough and best >= 0 and values[best, COST] <= cost:
             continue
         cost += penalty(side, states, parent, side.flips, head, 0, 1e300)
-        completion = pruning.completions[head, int(time * pruning.scale)] if pruning.scale else -1e300
+        bucket = int((time - side.earliest[-1]) * pruning.scale)
+        completion = pruning.completions[head, bucket] if pruning.scale else -1e300
         if cost > 1e300 or cost + completion > pruning.slack:
             continue
         step_state(side, states, parent, head, _SCRATCH)

@@ -1,7 +1,8 @@
 """Where one type of vehicle may go, as labeling sees it. The depot is the last node.
 
 Labeling goes by time, which no arc lowers. Without windows the load stands in for it, and without a capacity either,
-the number of stops.
+the number of stops. Backwards, time is negated, which loses no digits however far away the horizon is. A load is
+centered on zero, so that it looks the same from both ends.
 """
 
 from typing import NamedTuple
@@ -9,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats
+from aspprice.base.windows import TOLERANCE, can_bind, longest_drive, loosened, timely
 from aspprice.labeling.paths import Paths
 
-#: A load or a time may pass its limit by this share, which is the rounding error of a long sum.
-TOLERANCE = 1e-12
 _NARROWINGS = 3
 
 
@@ -32,14 +32,19 @@ class Network(NamedTuple):
     @staticmethod
     def of(costs: Floats, demands: Floats, capacity: float, times: Floats, windows: Floats | None) -> "Network":
         """`times` include the service at each arc's tail. `windows` has a row for each node."""
-        capacity *= 1 + TOLERANCE
+        capacity = float(loosened(np.array([capacity]), np.minimum(demands, capacity))[0])
         arcs = np.isfinite(costs) & (demands[:, None] + demands <= capacity) & ~np.eye(len(costs), dtype=bool)
         if windows is not None:
-            earliest, latest = _finite(windows, times * arcs)
+            times = timely(np.where(arcs, times, np.inf), windows)
+            arcs &= np.isfinite(times)
+            times[:, -1] *= np.isfinite(windows[-1, 1]) | ~arcs[:, -1]  # It matters only if the depot closes.
+            windows = _finite(windows, times, longest_drive(times, demands, capacity))
+        if windows is not None:
+            times, (earliest, latest) = np.where(arcs, times, 0), windows
         else:
             sizes, room = (demands, capacity) if capacity < demands.sum() else (np.ones(len(costs)), len(costs))
             halves = np.append(sizes[:-1], 0) / 2
-            times, earliest, latest = halves[:, None] + halves, halves, room - halves
+            times, earliest, latest = halves[:, None] + halves, halves - room / 2, room / 2 - halves
         costs = np.where(arcs, costs, np.inf)
         is_symmetric = windows is None and bool((costs == costs.T).all())
         network = Network(costs, times, earliest, latest, demands, capacity, windows is not None, is_symmetric)
@@ -48,10 +53,6 @@ class Network(NamedTuple):
     @property
     def depot(self) -> int:
         return len(self.costs) - 1
-
-    @property
-    def horizon(self) -> float:
-        return float(self.latest[-1])
 
     @property
     def arcs(self) -> Bools:
@@ -88,12 +89,12 @@ class Network(NamedTuple):
         return self._replace(earliest=earliest, latest=latest, costs=np.where(arcs, self.costs, np.inf))
 
 
-def _finite(windows: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """Counted from the depot's opening, and closing no later than any route could return."""
-    earliest, latest = windows.T
-    longest = float(times.max(axis=1).sum())
-    known = windows[np.isfinite(windows)]
-    opening = earliest[-1] if np.isfinite(earliest[-1]) else known.min(initial=0) - longest
-    horizon = min(latest[-1], max(opening, earliest.max()) + longest)
-    slack = TOLERANCE * max(abs(opening), abs(horizon), 1e-280)
-    return np.maximum(earliest - opening, 0), np.minimum(latest, horizon) - opening + slack
+def _finite(windows: Floats, times: Floats, drive: float) -> Floats | None:
+    """The openings and the closings, within the span in which a route can be under way. None if no window binds."""
+    if not can_bind(windows, drive):
+        return None
+    earliest, latest = windows[:, 0], loosened(windows[:, 1], np.append(times, windows[:, 0]))
+    opening = max(earliest[-1], min(latest.min(), earliest[np.isfinite(earliest)].min(initial=np.inf)) - 2 * drive)
+    last_start = max(opening, earliest.max())
+    horizon = min(latest[-1], last_start + drive + TOLERANCE * (abs(last_start) + drive))
+    return np.array([np.maximum(earliest, opening), np.minimum(latest, horizon)])

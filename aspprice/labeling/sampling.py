@@ -7,6 +7,7 @@ import numpy as np
 from aspprice.base import rng
 from aspprice.base.arrays import Array, Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
+from aspprice.base.units import typical
 from aspprice.core.elite import STATISTICAL_FEATURES
 from aspprice.core.problem import Samples
 from aspprice.labeling.labels import Side
@@ -31,7 +32,7 @@ class RoutePricing:
         side, features = self.side, np.empty((len(self.side.heads), 6), np.float32, order="F")
         costs = np.where(self.arcs, side.costs, np.inf)
         from_tail, into_head = costs.min(axis=1), costs.min(axis=0)
-        unit = float(np.abs(side.costs[self.arcs]).mean()) / 2 if len(side.heads) else 0.0
+        unit = typical(side.costs[self.arcs]) / 2
         _describe(side, from_tail, into_head, max(unit, 1e-300), self._shares, features)
         return features
 
@@ -52,7 +53,7 @@ class RoutePricing:
 
 @kernel
 def _describe(side: Side, from_tail: Floats, into_head: Floats, unit: float, shares: Floats, features: Floats) -> None:
-    horizon = max(side.latest[-1], 1e-300)
+    horizon = max(side.latest[-1] - side.earliest[-1], 1e-300)
     for tail in range(len(from_tail)):
         for arc in range(side.starts[tail], side.starts[tail + 1]):
             head = side.heads[arc]

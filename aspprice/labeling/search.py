@@ -8,7 +8,6 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.labeling.joining import Ends, best_routes, pruning_by, useful_arcs
 from aspprice.labeling.labels import Labels, Pruning, Side, label
-from aspprice.labeling.network import TOLERANCE
 from aspprice.labeling.paths import Paths
 
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
@@ -38,9 +37,8 @@ class Bidirectional:
         self, side: Side, arcs: Bools, below: float, wanted: int, rough: bool, clock: Clock, bounds: Bounds = NO_BOUNDS
     ) -> tuple[Paths, Floats] | None:
         """The cheapest routes below that cost, and their costs. None if time or memory runs out."""
-        side, horizon = side.on(arcs), float(side.latest[-1])
-        half = self._share * horizon
-        forwards, backwards = bounds[0]._replace(reach=half), bounds[1]._replace(reach=horizon * (1 + TOLERANCE) - half)
+        side, half = side.on(arcs), side.time_at(self._share)
+        forwards, backwards = bounds[0]._replace(reach=half), bounds[1]._replace(reach=-half)
         backward = label(self._mirrored(side, arcs), backwards, rough, clock)
         forward = backward if self._is_symmetric or backward is None else label(side, forwards, rough, clock)
         if forward is None or backward is None:
@@ -48,32 +46,32 @@ class Bidirectional:
         self.labels = forward.size + backward.size
         shift = _SHIFT * np.clip(np.log(backward.size / forward.size), -1, 1)
         self._share = float(np.clip(self._share + shift, _SHIFT, 1 - _SHIFT))
-        return best_routes(side, forward, Ends.of(backward, horizon), half, below, wanted, clock)
+        return best_routes(side, forward, Ends.of(backward, side), half, below, wanted, clock)
 
     def completion_bounds(self, relaxed: Side, arcs: Bools, below: float, clock: Clock) -> Bounds | None:
         """For the routes below that cost, in any problem where none is cheaper than in the relaxed one."""
-        side, horizon = relaxed.on(arcs), float(relaxed.latest[-1])
+        side = relaxed.on(arcs)
         if (both := self._all_the_way(side, arcs, below, clock)) is None:
             return None
-        forward, backward = (Ends.of(labels, horizon) for labels in both)
+        forward, backward = (Ends.of(labels, side) for labels in both)
         return pruning_by(side, backward, np.inf, below), pruning_by(self._mirrored(side, arcs), forward, np.inf, below)
 
     def survey(self, side: Side, arcs: Bools, slack: float, clock: Clock) -> Survey | None:
         side = side.on(arcs)
         if (both := self._all_the_way(side, arcs, slack, clock)) is None:
             return None
-        ends = Ends.of(both[1], float(side.latest[-1]))
+        ends = Ends.of(both[1], side)
         useful = useful_arcs(side, both[0], ends, slack, clock)
         return None if useful is None else Survey(useful | useful.T if self._is_symmetric else useful, ends)
 
     def _all_the_way(self, side: Side, arcs: Bools, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
         """Both directions, as far as the other's labels show that a path can end within the slack."""
-        mirror, horizon = self._mirrored(side, arcs), float(side.latest[-1])
-        backward = label(mirror, Pruning(reach := (1 - self._share) * horizon), False, clock)
-        forward = backward and label(side, pruning_by(side, Ends.of(backward, horizon), reach, slack), False, clock)
+        mirror, reach = self._mirrored(side, arcs), -side.time_at(self._share)
+        backward = label(mirror, Pruning(reach), False, clock)
+        forward = backward and label(side, pruning_by(side, Ends.of(backward, side), reach, slack), False, clock)
         if forward is None or self._is_symmetric:
             return forward and (forward, forward)
-        backward = label(mirror, pruning_by(mirror, Ends.of(forward, horizon), np.inf, slack), False, clock)
+        backward = label(mirror, pruning_by(mirror, Ends.of(forward, side), np.inf, slack), False, clock)
         return backward and (forward, backward)
 
     def _mirrored(self, side: Side, arcs: Bools) -> Side:

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from aspprice.base.arrays import Ints
+from aspprice.base.units import ordinary_range
 from aspprice.routing.instance import Cities
 from aspprice.routing.metric import GEO, MATRIX, distances, embedding
 
@@ -39,8 +40,8 @@ def _geometric_arcs(cities: Cities, size: int) -> tuple[Ints, Ints, np.ndarray]:
 
     points, n = embedding(cities.metric), cities.n
     # A little noise separates duplicate and collinear points, which would degrade both structures.
-    points = points - points.mean(axis=0)
-    points = points + np.random.default_rng(0).normal(size=points.shape) * 1e-7 * (np.ptp(points) or 1)
+    points = points - np.median(points, axis=0)
+    points = points + np.random.default_rng(0).normal(size=points.shape) * 2e-7 * ordinary_range(points)[1]
     cells = np.zeros((0, 3), dtype=np.int64)
     with suppress(QhullError, ValueError):
         cells = (ConvexHull(points) if cities.metric.kind == GEO else Delaunay(points)).simplices.astype(np.int64)

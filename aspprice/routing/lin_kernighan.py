@@ -12,12 +12,14 @@ import numpy as np
 from aspprice.base.arrays import Bools, Floats, Ints, widen
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import scratch
+from aspprice.base.units import ordinary_range
 from aspprice.routing.metric import Metric, distance, distances
 
 _BREADTH = (5, 3, 1)  # Alternatives tried at the first steps. Later ones take the best alone.
 _MAX_DEPTH = 12
 #: Chains that reverse more cities than this are only closed, not extended: they cost too much to undo.
 _MAX_TRIAL_REVERSAL = 1000
+_ROUNDING = 1e-14  # A gain below this share of the longest edge may be a rounding error.
 JOURNAL_SIZE = 4096
 SIZE, NUM_QUEUED, NUM_LOGGED = range(3)
 _T2, _T3, _T4, _TRIED = range(4)
@@ -51,7 +53,7 @@ def new_cycle(metric: Metric, candidates: Ints, order: Ints) -> Cycle:
         metric,
         candidates,
         lengths,
-        epsilon=1e-9 * float(lengths.max(initial=0)) + 1e-300,
+        epsilon=max(1e-9 * ordinary_range(lengths)[1], _ROUNDING * float(lengths.max(initial=0))),
         order=scratch(n),
         position=scratch(n),
         counters=scratch(3),

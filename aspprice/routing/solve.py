@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aspprice.base.arrays import Array, Floats, Ints
-from aspprice.base.clock import Clock, catching_signals
+from aspprice.base.clock import Clock, catching_signals, surviving_faults
 from aspprice.base.errors import check_choice
 from aspprice.base.lazy import load
 from aspprice.base.names import PRESETS, ROUTING_METHODS
@@ -164,7 +164,7 @@ def _solve(
     objective = cities.length(best) if setting.is_tour else cities.prize(best)
     step, done, bound = Iteration([]), 0, None
     setting.clock.reserve(_SECONDS_A_CITY * cities.n)
-    with catching_signals(setting.clock):
+    with catching_signals(setting.clock), surviving_faults(setting.clock):
         for step in _steps(setting, method, preset):
             for order in step.orders:
                 if (value := _value(setting, order)) is not None and sign * value < sign * objective:

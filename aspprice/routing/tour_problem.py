@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from aspprice.base.arrays import Floats, Ints
+from aspprice.base.units import without_outliers
 from aspprice.core.elite import STATISTICAL_FEATURES
 from aspprice.routing.metric import distances
 from aspprice.routing.problem import RoutingProblem
@@ -24,7 +25,7 @@ class TourProblem(RoutingProblem):
         local density. That keeps the features on the scale of the training instances at any size.
         """
         heads, tails = self.arcs.heads, np.arange(self.cities.n)[:, None]
-        lengths = distances(self.cities.fast_metric, tails, heads)
+        lengths = without_outliers(distances(self.cities.fast_metric, tails, heads))
         others = np.where(heads == tails, np.nan, lengths)
         least, mean, most = (reduce(others, axis=1) for reduce in (np.nanmin, np.nanmean, np.nanmax))
         if not self.arcs.complete:

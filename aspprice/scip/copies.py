@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
+from aspprice.base.scip_models import ModelCopy
 from aspprice.generation.columns import Columns, Solution
 from aspprice.scip.layout import Layout
+
+_DEAREST = 1e19  # In units. SCIP takes more for infinity.
 
 
 class Copy(NamedTuple):
@@ -18,27 +21,20 @@ class Copy(NamedTuple):
 
 def copy_with(model: pyscipopt.Model, layout: Layout, columns: Columns, vtype: str, unit: float | None = None) -> Copy:
     """With a `unit`, the objective counts in that, is minimized, and has no offset."""
-    copy = pyscipopt.Model(sourceModel=model, origcopy=True, enablepricing=False)
-    copy.resetParams()
-    copy.hideOutput()
-    copy.setParam("misc/catchctrlc", False)
-    # SCIP 10.0.2 can lose solutions when it resumes a solve that handles symmetry (its issue 207).
-    copy.setParam("misc/usesymmetry", 0)
-    # SCIP copies variables and constraints in their order, and names need not be unique.
-    linear = ([row for row in m.getConss(False) if row.isLinear()] for m in (model, copy))
-    twin = {old.ptr(): new for old, new in zip(*linear, strict=True)}
-    own = dict(zip((x.ptr() for x in model.getVars()), copy.getVars(), strict=True))
-    rows, costs = [twin[row.ptr()] for row in layout.rows], columns.costs.tolist()
+    source = ModelCopy(model)
+    copy, rows, costs = source.model, source.constraints(layout.rows), columns.costs.tolist()
+    copy.resetParam("numerics/dualfeastol")  # Only pricing needs it so tight.
     variables = [copy.addVar(f"column_{j}", vtype, obj=layout.catalog.rows.sign * c) for j, c in enumerate(costs)]
     for j, variable in enumerate(variables):
         for row, entry in columns.matrix.column(j):
             copy.addCoefLinear(rows[row], variable, entry)
     for row in copy.getConss(False):
         copy.setModifiable(row, False)
-    twins = [own[x.ptr()] for x in layout.own]
+    twins = source.variables(layout.own)
     if unit:
         pairs = zip([*variables, *twins], [*costs, *layout.formulation.own.costs.tolist()])
-        copy.setObjective(pyscipopt.Expr({pyscipopt.scip.Term(x): cost / unit for x, cost in pairs if cost}))
+        terms = {pyscipopt.scip.Term(x): max(-_DEAREST, min(cost / unit, _DEAREST)) for x, cost in pairs if cost}
+        copy.setObjective(pyscipopt.Expr(terms))
     return Copy(copy, variables, twins)
 
 
@@ -50,7 +46,7 @@ class ListedMIP:
         self._formulation = layout.formulation
         self._step = layout.accuracy.step
         self._limit = limit
-        self._unit = self._step or layout.accuracy.least_price
+        self._unit = self._step or layout.accuracy.mip_unit(limit)
         self._copy = copy_with(model, layout, columns, "I", self._unit)
         self._copy.model.setObjlimit(min(1e19, (limit + self._step / 2) / self._unit))
 

@@ -51,6 +51,8 @@ class CutRows:
         """SCIP takes a valid cut out of the LP once it has been slack for long. It is then gone for this subtree."""
         aged = {cut for cut in cuts if cut in self._rows and cut.is_valid and self.lp_rows([cut])[0].getLPPos() < 0}
         for cut in aged:
+            # SCIP would put an initial row back, whenever it returns to the subtree of the node that made it.
+            self._model.setInitial(self._rows[cut].constraint, False)
             self._model.delConsLocal(self._rows[cut].constraint)
         return tuple(cut for cut in cuts if cut not in aged)
 

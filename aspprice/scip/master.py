@@ -9,6 +9,7 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
+from aspprice.base.faults import PluginError
 from aspprice.generation.columns import NO_COLUMNS, Columns, Solution
 from aspprice.generation.cuts import with_entries
 from aspprice.generation.decisions import Decisions
@@ -199,7 +200,7 @@ class ScipMaster:
             for x, coefficient in zip(self.model.getConsVars(row) or (), self.model.getConsVals(row) or ()):
                 if x.ptr() in self._own_pointers or self.index_of(x) is not None or (shared and coefficient >= 0):
                     continue
-                raise RuntimeError(
+                raise PluginError(
                     f"the variable {x.name!r} entered the row {row.name!r} during the solve. Only a pricer may add "
                     "variables to the pricer's rows, and under integer=True only with coefficients of 0 or more"
                 )

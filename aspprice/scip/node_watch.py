@@ -23,6 +23,7 @@ class NodeWatch(pyscipopt.Eventhdlr):
     def eventexec(self, event: Any) -> None:
         def focus(solve: Solve) -> None:
             restore(self.model)  # A paused solve goes on at a new node, perhaps under other settings.
+            self._slot.current()[1].resume()
             solve.tree.focus(event.getNode())
 
         self._slot.run(focus, None)

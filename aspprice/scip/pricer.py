@@ -11,6 +11,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
+from aspprice.base import faults
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
 from aspprice.generation.simplex import Verdict
@@ -18,7 +19,7 @@ from aspprice.kinds.column import Column, as_column
 from aspprice.scip import restricted
 from aspprice.scip.description import Description
 from aspprice.scip.layout import read_layout, sign_of
-from aspprice.scip.readout import read_result
+from aspprice.scip.readout import read_result, without_claims
 from aspprice.scip.result import MasterResult
 from aspprice.scip.settings import restore
 from aspprice.scip.solve import Options, Slot, Solve
@@ -43,13 +44,20 @@ class ASPPricer(pyscipopt.Pricer):
         self._suggestions: list[dict[Column, float]] = []
 
     def result(self) -> MasterResult:
-        """The outcome of `model.optimize()`. Raises what a stage or the callback raised during it.
+        """The outcome of `model.optimize()`. Called from `on_round`, it gives the best solution so far.
 
-        Called from `on_round`, it gives the best solution so far.
+        It raises what your own functions raised during the solve. That exception's `result` has the best solution
+        found before it, with no bound. An internal error is not raised: it is the result's `error`.
         """
         solve, guard = self._slot.current()
         guard.release_ctrl_c()
-        return read_result(solve, guard.interrupted)
+        try:
+            if guard.error and not faults.is_ours(guard.error):
+                raise guard.error
+            return read_result(solve, guard.interrupted, guard.error)
+        except Exception as error:
+            error.result = without_claims(solve, error)  # type: ignore[attr-defined]
+            raise
 
     def restricted_result(self, time_limit: float | None = None) -> MasterResult:
         """The best integer solution over the columns generated so far, with the bound of `result()`.

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Floats
+from aspprice.base.faults import PluginError
+from aspprice.base.scip_models import unique_names
 from aspprice.generation.accuracy import Accuracy
 from aspprice.generation.formulation import Warrant
 from aspprice.kinds.column import ChosenColumn
@@ -25,26 +28,43 @@ class Values(NamedTuple):
     own: Floats
 
 
-def read_result(solve: Solve, interrupted: bool) -> MasterResult:
-    master, layout = solve.master, solve.layout
-    model, formulation = master.model, master.formulation
+def read_result(solve: Solve, interrupted: bool, error: BaseException | None) -> MasterResult:
+    result, objective = _best_solution(solve, error)
+    layout, warrants = solve.layout, solve.layout.formulation.warrants
+    status, bound = _verdict(solve, objective)
+    return replace(
+        result,
+        status=status or ("interrupted" if interrupted else result.status),
+        bound=layout.for_user(bound) if math.isfinite(bound) else None,
+        trusted=Warrant.USER in warrants and Warrant.NONE not in warrants,
+    )
+
+
+def without_claims(solve: Solve, error: BaseException) -> MasterResult:
+    """The best solution alone, after an error that puts the bounds in doubt."""
+    return replace(_best_solution(solve, error)[0], certified=False)
+
+
+def _best_solution(solve: Solve, error: BaseException | None) -> tuple[MasterResult, float | None]:
+    """A result with no bound, and its objective as the loop counts it."""
+    master, model = solve.master, solve.master.model
     fields, objective = described(master, None), None
     if model.getNSols() and model.getStatus() != "unbounded":  # SCIP's point is then far out on a ray, and inexact.
         values = read_values(master, model.getBestSol(), master.variables)
-        objective = master.objective.incumbent if formulation.shared else cost_of(master, values)
-        fields = described(master, values) | {"objective": layout.for_user(objective)}
-    status, bound = _verdict(solve, objective)
-    return MasterResult(
-        status=status or ("interrupted" if interrupted else "feasible" if model.getNSols() else "unknown"),
-        bound=layout.for_user(bound) if math.isfinite(bound) else None,
-        trusted=Warrant.USER in formulation.warrants and Warrant.NONE not in formulation.warrants,
+        objective = master.objective.incumbent if master.formulation.shared else cost_of(master, values)
+        fields = described(master, values) | {"objective": solve.layout.for_user(objective)}
+    result = MasterResult(
+        status="feasible" if model.getNSols() else "unknown",
+        bound=None,
         history=tuple(solve.history),
         stages=solve.rounds.stages(),
         nodes=model.getNNodes() + solve.rounds.tree_nodes,
         seconds=model.getSolvingTime(),
+        error=error,
         **_duals(solve),
         **fields,
     )
+    return result, objective
 
 
 def _duals(solve: Solve) -> dict[str, Any]:
@@ -81,7 +101,7 @@ def _verdict(solve: Solve, objective: float | None) -> tuple[str | None, float]:
 
 def check_above(objective: float, bound: float, accuracy: Accuracy) -> None:
     if objective < bound - _UNDERCUT * accuracy.size(objective):
-        raise RuntimeError(
+        raise PluginError(
             f"a solution worth {objective:g} is below the proved bound of {bound:g}. Either your exact pricing has "
             "missed a column, or the solution meets the rows only within SCIP's tolerance: then scale the rows so that "
             "their sides and coefficients are nearer to 1"
@@ -116,5 +136,5 @@ def described(master: ScipMaster, values: Values | None) -> dict[str, Any]:
     return {
         "objective": layout.for_user(cost_of(master, values)),
         "columns": tuple(map(ChosenColumn.of, columns, values.columns[used].tolist())),
-        "values": {x.name: value for x, value in zip(layout.own, values.own.tolist())},
+        "values": dict(zip(unique_names(layout.own), values.own.tolist())),
     }

@@ -4,6 +4,7 @@ A copy lacks the user's Python plugins, so each of its solutions must pass the u
 """
 
 import dataclasses
+import math
 import tempfile
 from os import PathLike
 from pathlib import Path
@@ -24,7 +25,8 @@ def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | None) -
         return relaxed
     clock, accuracy = Clock(time_limit), Accuracy(master.formulation, integer=True)
     accuracy.observe(master.columns.costs)
-    copy = _copy(master, "I", accuracy.step or accuracy.least_price)
+    size = math.inf if relaxed.objective is None else relaxed.objective - master.layout.offset
+    copy = _copy(master, "I", accuracy.step or accuracy.mip_unit(size))
     solutions = _solutions(master, copy, clock)
     passed = next((solution for solution in solutions if master.accepts(*solution)), None)
     if solutions and passed is not solutions[0] and relaxed.values:

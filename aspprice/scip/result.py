@@ -16,7 +16,7 @@ class MasterResult:
     objective: float | None
     bound: float | None
     columns: tuple[ChosenColumn, ...]
-    #: The user's own variables, by name.
+    #: The user's own variables, by name. A name that repeats gets a number, as in `x#2`.
     values: Mapping[str, float]
     #: The root's duals: those of its best bound, or if there is none, the last LP's.
     duals: Mapping[Hashable, float]
@@ -30,6 +30,8 @@ class MasterResult:
     seconds: float = 0.0
     #: Whether the bound rests on the user's word that their `Oracle` or `Search` is exact.
     trusted: bool = False
+    #: The error that stopped the solve, if one did.
+    error: BaseException | None = None
 
     def __repr__(self) -> str:
         objective, bound = ("none" if x is None else f"{x:.8g}" for x in (self.objective, self.bound))

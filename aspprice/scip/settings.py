@@ -7,6 +7,8 @@ from typing import Any
 
 import pyscipopt
 
+from aspprice.base.scip_models import default_parameters
+
 _UNLIMITED = 10**8  # SCIP doubles it, and the largest int would overflow.
 
 SETTINGS: dict[str, bool | int | float | str] = {
@@ -66,20 +68,16 @@ def other_pricers(model: pyscipopt.Model) -> bool:
 
 
 @cache
-def _defaults() -> dict[str, Any]:
-    return pyscipopt.Model().getParams()
-
-
-@cache
 def _required() -> dict[str, Any]:
     """SCIP's own separators and heuristics are off, and the user's are left alone.
 
     Cuts would add rows whose duals the pricer misses. Heuristics dive and probe with bounds on columns.
     """
     plugins = re.compile(r"(heuristics|separating)/[^/]+/freq|constraints/[^/]+/sepafreq")
-    return {name: -1 for name in _defaults() if plugins.fullmatch(name)} | SETTINGS
+    return {name: -1 for name in default_parameters() if plugins.fullmatch(name)} | SETTINGS
 
 
 @cache
 def _priorities() -> dict[str, Any]:
-    return {name: value for name, value in _defaults().items() if re.fullmatch(r"branching/[^/]+/priority", name)}
+    priority = re.compile(r"branching/[^/]+/priority")
+    return {name: value for name, value in default_parameters().items() if priority.fullmatch(name)}

@@ -81,7 +81,7 @@ class Slot:
         return self.guard.run(lambda: callback(self.current()[0]), fallback)
 
     def current(self) -> tuple[Solve, Guard]:
-        if self.guard and self.guard.error:
+        if self.solve is None and self.guard and self.guard.error:
             raise self.guard.error
         if self.solve is None or self.guard is None:
             raise RuntimeError("there is no result: call model.optimize() first, and freeTransform() after")

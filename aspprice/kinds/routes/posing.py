@@ -107,10 +107,13 @@ class Posing:
         """They only ever add to a reduced cost."""
         return duals * ~np.isin(np.arange(len(duals)), list(self._subsets))
 
-    def error(self, duals: Floats, cost_weight: float) -> float:
-        """A bound on the rounding error in a route's reduced cost."""
-        costs = np.abs(np.where(self.arcs, self.fleet.network.costs, 0)).max(axis=1).sum()
-        size = np.abs(duals).sum() + cost_weight * (costs + abs(self.fleet.column_cost))
+    def error(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> float:
+        """A bound on the rounding error in a route's reduced cost, where that is at most the slack."""
+        costs = np.where(self.arcs, self.fleet.network.costs, 0) * cost_weight
+        prices = np.abs(duals).sum() + cost_weight * abs(self.fleet.column_cost)
+        # The duals and the discounts pay for such a route's arcs, so a very dear arc is on none.
+        affordable = prices + abs(slack) - 2 * costs.min(axis=1).sum()
+        size = prices + min(np.abs(costs).max(axis=1).sum(), affordable)
         return _ROUNDING * float(size) * (1 + np.log2(len(self.arcs)))
 
     def _costs(self, duals: Floats, cost_weight: float) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.units import typical, without_outliers
 from aspprice.generation.columns import NO_COLUMNS, Columns
 from aspprice.generation.decisions import Decisions
 from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
@@ -56,8 +57,8 @@ class RoutePricer(Pricer):
         costs = np.where(network.arcs, network.costs, np.nan)
         nearest = np.nan_to_num(np.fmin.reduce(costs, axis=0) + np.fmin.reduce(costs, axis=1))[:-1] / 2
         trips = np.nan_to_num(costs[-1] + costs[:, -1])[:-1] + self.fleet.column_cost
-        duals = nearest + trips * network.shares[:-1]
-        return Guess(duals, 0.3 * float(np.abs(duals).mean()) or self._context.accuracy.least_price)
+        duals = without_outliers(nearest) + without_outliers(trips) * network.shares[:-1]
+        return Guess(duals, 0.3 * typical(duals) or self._context.accuracy.least_price)
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         """For each customer, the route that has only it."""
@@ -102,7 +103,7 @@ class RoutePricer(Pricer):
         posing, network, number = self.posing, self.fleet.network, self.fleet.place.number
         if posing.pool is not None:
             return RoutesLeft(number, posing.arcs, slack, self._within(posing.pool, duals, slack))
-        below = slack + 2 * posing.error(duals, 1.0) + 1e-300
+        below = slack + 2 * posing.error(duals, 1.0, slack) + 1e-300
         side = posing.side(duals, 1.0, self._memory.remembered, self._memory.weighs)
         with self._context.ledger.timing("fixing"):
             if (survey := self._search.survey(side, posing.arcs, below, clock)) is None:
@@ -132,7 +133,8 @@ class RoutePricer(Pricer):
         while True:
             watch = Clock()
             if (found := self._best_routes(query, clock)) is None:
-                return self._priced("labeling", NO_COLUMNS, 0.0, ceiling)
+                # Out of memory, a ceiling would say that the search has ended.
+                return self._priced("labeling", NO_COLUMNS, 0.0, ceiling if clock.expired() else np.inf)
             paths, costs = found
             self.seconds = watch.charged
             ceiling = -float(costs.min(initial=-query.least_gain())) + self.posing.error(query.duals, query.cost_weight)
@@ -178,7 +180,7 @@ class RoutePricer(Pricer):
 
     def _within(self, pool: Paths, duals: Floats, slack: float) -> Paths:
         costs = self.posing.side(duals, 1.0, None).reduced_costs(pool)
-        return pool.take(costs <= slack + self.posing.error(duals, 1.0))
+        return pool.take(costs <= slack + self.posing.error(duals, 1.0, slack))
 
     def _varied(self, paths: Paths, wanted: int) -> Columns:
         """Of routes that come best first, the first with each set of customers."""

@@ -6,6 +6,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
+from aspprice.base.units import typical
 from aspprice.generation.accuracy import GAP
 from aspprice.generation.columns import Columns
 from aspprice.generation.decisions import Decisions
@@ -55,10 +56,9 @@ class StableSetPricing(Pricer):
         kinds, allowed = self._sets.kinds, np.array([kind.allowed for kind in self._sets.kinds])
         floors = np.where(allowed, self._sets.vertex_costs, np.inf).min(axis=0)
         floors[np.isinf(floors)] = 0
-        extras = float(((self._sets.vertex_costs - floors) * allowed).sum()) / max(1, allowed.sum())
-        fixed = float(np.mean([abs(kind.cost) + kind.limits.peaks.sum() / max(1, self._sets.n) for kind in kinds]))
-        typical = extras + fixed or float(np.abs(floors).max(initial=0)) or self._setup.context.accuracy.least_price
-        return Guess(floors, 0.1 * typical)
+        extras = typical((self._sets.vertex_costs - floors)[allowed])
+        fixed = typical(np.array([abs(kind.cost) + typical(kind.limits.peaks) for kind in kinds]))
+        return Guess(floors, 0.1 * (extras + fixed or typical(floors) or self._setup.context.accuracy.least_price))
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return first_columns(self._posing, self.farley, self._setup, has_columns, clock)

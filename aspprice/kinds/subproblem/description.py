@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,7 +9,9 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
+from aspprice.base.scip_models import default_parameters, unique_names
 from aspprice.generation.formulation import least_products
+from aspprice.generation.matrix import Matrix
 from aspprice.kinds.family import Rows
 
 
@@ -34,6 +35,7 @@ class Subproblem:
 class Linear(NamedTuple):
     """The linear parts of a subproblem, in the order of its variables."""
 
+    variables: list[Any]
     names: list[str]
     least: Floats
     most: Floats
@@ -41,63 +43,60 @@ class Linear(NamedTuple):
     #: In the user's sense.
     costs: Floats
     offset: float
-    #: A row for each label.
-    labels: list[Any]
-    coefficients: Floats
+    #: A column for each variable, over the master's labelled rows; and what each row gets besides.
+    coefficients: Matrix
     constants: Floats
 
     @property
     def in_entries(self) -> Bools:
-        return np.asarray(self.coefficients.any(axis=0))
+        return self.coefficients.lengths > 0
 
     @property
     def has_whole_entries(self) -> bool:
-        return bool(
-            self.whole[self.in_entries].all() and not (self.coefficients % 1).any() | (self.constants % 1).any()
-        )
+        numbers = np.append(self.coefficients.values, self.constants)
+        return bool(self.whole[self.in_entries].all() and not (numbers % 1).any())
 
     def entry_ranges(self) -> tuple[Floats, Floats]:
-        lowest, highest = (least_products(sign * self.coefficients, self.least, self.most) for sign in (1, -1))
-        return self.constants + lowest.sum(axis=1), self.constants - highest.sum(axis=1)
+        matrix, owners = self.coefficients, self.coefficients.owners
+        terms = (least_products(sign * matrix.values, self.least[owners], self.most[owners]) for sign in (1, -1))
+        lowest, highest = (np.bincount(matrix.rows, own, len(self.constants)) for own in terms)
+        return self.constants + lowest, self.constants - highest
 
 
 def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) -> Linear:
     model, name = subproblem.model, f"the Subproblem of kind {number}"
-    if plugins := _plugins(model) - _plugins(None):
+    if plugins := _plugins(model.getParams()) - _plugins(default_parameters()):
         raise ValueError(f"{name} has the Python plugin {min(plugins)}, which a copy would lack: use an Oracle")
     variables = model.getVars(transformed=False)
-    position = {x.ptr(): j for j, x in enumerate(variables)}
-    coefficients, constants = np.zeros((len(subproblem.entries), len(variables))), np.zeros(len(subproblem.entries))
-    for i, (label, entry) in enumerate(subproblem.entries.items()):
+    coefficients, constants = _read_entries(subproblem, variables, rows, name)
+    bounds = np.array([(x.getLbOriginal(), x.getUbOriginal()) for x in variables]).reshape(-1, 2)
+    least, most = np.where(np.abs(bounds) >= model.infinity(), np.copysign(np.inf, bounds), bounds).T
+    whole = np.array([x.vtype() != "CONTINUOUS" for x in variables], dtype=bool)
+    for j in np.flatnonzero(integer & (coefficients.lengths > 0) & ~(whole & np.isfinite(most - least)))[:1]:
+        raise ValueError(f"integer=True needs bounded integer variables in the entries of {name}, not {variables[j]}")
+    costs, names = np.array([x.getObj() for x in variables]), unique_names(variables)
+    least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
+    return Linear(variables, names, least, most, whole, costs, model.getObjoffset(), coefficients, constants)
+
+
+def _read_entries(subproblem: Subproblem, variables: list[Any], rows: Rows, name: str) -> tuple[Matrix, Floats]:
+    columns: dict[int, dict[int, float]] = {x.ptr(): {} for x in variables}
+    constants = np.zeros(len(rows.labels))
+    for label, entry in subproblem.entries.items():
         if label not in rows.position:
             raise ValueError(f"{name} has an entry for {label!r}, which is not the label of a row")
         if not isinstance(entry, pyscipopt.Expr | Real) or (expression := pyscipopt.Expr() + entry).degree() > 1:
             raise ValueError(f"{name} has an entry for {label!r} that is not a linear expression")
         for term, coefficient in expression.terms.items():
             if not len(term):
-                constants[i] = coefficient
-            elif term[0].ptr() in position:
-                coefficients[i, position[term[0].ptr()]] = coefficient
-            else:
+                constants[rows.position[label]] = coefficient
+            elif term[0].ptr() not in columns:
                 raise ValueError(f"{name} has an entry for {label!r} with {term[0].name}, a variable of another model")
-    bounds = np.array([(x.getLbOriginal(), x.getUbOriginal()) for x in variables]).reshape(-1, 2)
-    least, most = np.where(np.abs(bounds) >= model.infinity(), np.copysign(np.inf, bounds), bounds).T
-    whole = np.array([x.vtype() != "CONTINUOUS" for x in variables], dtype=bool)
-    for j in np.flatnonzero(integer & coefficients.any(axis=0) & ~(whole & np.isfinite(most - least)))[:1]:
-        raise ValueError(f"integer=True needs bounded integer variables in the entries of {name}, not {variables[j]}")
-    costs, names = np.array([x.getObj() for x in variables]), [x.name for x in variables]
-    least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
-    return Linear(
-        names, least, most, whole, costs, model.getObjoffset(), list(subproblem.entries), coefficients, constants
-    )
+            elif coefficient:
+                columns[term[0].ptr()][rows.position[label]] = coefficient
+    return Matrix.from_dicts(columns.values()), constants
 
 
-def _plugins(model: pyscipopt.Model | None) -> set[str]:
+def _plugins(parameters: Iterable[str]) -> set[str]:
     """Each has parameters under its name."""
-    parameters = _defaults() if model is None else model.getParams()
     return {"/".join(name.split("/")[:2]) for name in parameters}
-
-
-@cache
-def _defaults() -> list[str]:
-    return list(pyscipopt.Model().getParams())

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from aspprice.base.clock import Clock
 from aspprice.generation.columns import Columns
+from aspprice.generation.decisions import Decisions
 from aspprice.generation.formulation import Kind, Warrant, least_products
+from aspprice.generation.pricing import Query
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.question import SearchProblem
 from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
 from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
 from aspprice.kinds.subproblem.solver import SubproblemSolver
@@ -30,7 +35,7 @@ def families_of(subproblems: list[tuple[Subproblem, Place]], rows: Rows, integer
 
 class SubproblemColumns(OracleColumns):
     def __init__(self, subproblem: Subproblem, linear: Linear, place: Place, rows: Rows) -> None:
-        self._solver = SubproblemSolver(subproblem.model, linear, place.number, rows.sign)
+        self._solver = SubproblemSolver(subproblem.model, linear, place.number, rows)
         super().__init__(Oracle(self._solver.find), place, rows)
         lowest, highest = linear.entry_ranges()
         counts = linear.has_whole_entries and bool((lowest >= 0).all())
@@ -59,6 +64,13 @@ class SubproblemColumns(OracleColumns):
 
     def encode(self, number: int, columns: Sequence[Column]) -> Columns:
         return self.batch([self._solver.cheapest_with(dict(column.entries)) or column for column in columns])
+
+    def decode(self, columns: Columns) -> list[Column]:
+        return [replace(column, data=column.data.for_user()) for column in super().decode(columns)]
+
+    def question(self, query: Query, decisions: Decisions, clock: Clock) -> SearchProblem:
+        self._solver.precision = query.least_gain()
+        return super().question(query, decisions, clock)
 
     def fault(self, column: Column) -> str | None:
         return None

@@ -10,6 +10,7 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.graph import Graph
+from aspprice.base.limits import MAX_DENSE_VERTICES
 from aspprice.generation.columns import Columns
 from aspprice.generation.pricing import Budget, Priced, Query
 from aspprice.kinds.column import Column
@@ -29,15 +30,15 @@ def as_knapsack(model: pyscipopt.Model, linear: Linear, place: Place, rows: Rows
     """If each binary variable is the entry of one row, and the only constraint limits the sum of their whole sizes."""
     constraints, table = model.getConss(transformed=False), linear.coefficients
     is_binary = linear.whole & (linear.least == 0) & (linear.most == 1)
-    matches = np.isin(table, (0, 1)).all() and (table.sum(axis=0) == 1).all() and (table.sum(axis=1) <= 1).all()
+    matches = (table.values == 1).all() and (table.lengths == 1).all() and len(set(table.rows)) == len(table)
     if not (matches and is_binary.all() and not linear.constants.any() and len(linear.names) and len(constraints) == 1):
         return None
-    if not (constraints[0].isLinear() and constraints[0].isChecked()):
+    if not (constraints[0].isLinear() and constraints[0].isChecked()) or len(rows.labels) > MAX_DENSE_VERTICES:
         return None
     sizes, capacity = _sizes(model, constraints[0])
     if (sizes < 0).any() or (sizes % 1).any() or not 0 <= capacity <= _MAX_CAPACITY or capacity % 1:
         return None
-    n, items = len(rows.labels), [rows.position[linear.labels[i]] for i in table.argmax(axis=0).tolist()]
+    n, items = len(rows.labels), table.rows
     allowed, costs, whole_sizes = np.zeros(n, dtype=bool), np.zeros(n), np.zeros((n, 1), np.int64)
     allowed[items], costs[items], whole_sizes[items, 0] = sizes <= capacity, linear.costs, np.minimum(sizes, capacity)
     limits = Limits(whole_sizes, np.array([capacity], np.int64), NO_LIMITS.peaks)
@@ -72,7 +73,7 @@ class KnapsackColumns(StableSetColumns):
     def _values(self, column: Column) -> dict[str, float]:
         assert column.kind is not None
         linear = self._linears[column.kind]
-        labels = (linear.labels[i] for i in linear.coefficients.argmax(axis=0).tolist())
+        labels = (self.sets.graph.labels[row] for row in linear.coefficients.rows.tolist())
         return {name: float(label in column.entries) for name, label in zip(linear.names, labels)}
 
 

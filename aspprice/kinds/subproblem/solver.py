@@ -9,30 +9,37 @@ import pyscipopt
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.scip_models import ModelCopy
 from aspprice.kinds.column import Column
+from aspprice.kinds.family import Rows
 from aspprice.kinds.question import SearchProblem
 from aspprice.kinds.subproblem.description import Linear
+from aspprice.kinds.subproblem.point import Point
 
-_LARGEST_COST = 1e5  # The objective is scaled to this, so that SCIP's absolute tolerances are far below any gain.
+#: The objective is scaled for SCIP's absolute tolerances: its largest cost to the first, or further, until the gains
+#: that matter reach the second, as long as no cost passes the third.
+_LARGEST_COST, _LEAST_GAIN, _DEAREST = 1e5, 1e-4, 1e15
 _SLICE = 0.2  # Seconds between looks at the clock.
 _MOST_COLUMNS = 10
 
 
 class SubproblemSolver:
-    def __init__(self, model: pyscipopt.Model, linear: Linear, number: int, sign: int) -> None:
+    def __init__(self, model: pyscipopt.Model, linear: Linear, number: int, rows: Rows) -> None:
         self._linear = linear
         self._number = number
-        self._sign = sign
-        self._model = model = pyscipopt.Model(sourceModel=model, origcopy=True)
-        model.resetParams()
-        model.hideOutput()
+        self._rows = rows
+        self._sign = rows.sign
+        #: The least gain that must not go unnoticed.
+        self.precision = math.inf
+        copy = ModelCopy(model)
+        self._model = model = copy.model
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
-        # SCIP 10.0.2 can lose solutions when it resumes a solve that handles symmetry (its issue 207).
-        model.setParams({"misc/usesymmetry": 0, "misc/catchctrlc": False, "limits/maxorigsol": _MOST_COLUMNS})
-        self._variables = model.getVars(transformed=False)
-        self._entries = {label: self._expression(i) for i, label in enumerate(linear.labels)}
+        model.setParam("limits/maxorigsol", _MOST_COLUMNS)
+        self._variables = copy.variables(linear.variables)
+        self._positions = {name: j for j, name in enumerate(linear.names)}
+        self._by_row = linear.coefficients.transposed(len(rows.labels))
         #: What the present question has added to the model.
         self._constraints: list[Any] = []
         self._helpers: list[Any] = []
@@ -42,8 +49,8 @@ class SubproblemSolver:
     def find(self, question: SearchProblem) -> list[Column]:
         """A best column that the question allows, and some others that SCIP came across."""
         linear = self._linear
-        duals = np.array([question.duals[label] for label in linear.labels])
-        objective = question.cost_weight * linear.costs - duals @ linear.coefficients
+        duals = np.array([question.duals[label] for label in self._rows.labels])
+        objective = question.cost_weight * linear.costs - linear.coefficients.weigh(duals)
         while True:
             self._pose(question)
             if not (points := self._solve(objective, question.clock)):
@@ -58,17 +65,15 @@ class SubproblemSolver:
 
     def cheapest_with(self, entries: dict[Any, float]) -> Column | None:
         self._reset()
-        if entries.keys() - self._entries.keys():
-            return None
-        for label, expression in self._entries.items():
-            self._require(expression == entries.get(label, 0))
+        for label in self._rows.labels:
+            self._require(self._entry(label) == entries.get(label, 0))
         points = self._solve(self._sign * self._linear.costs, Clock())
         return self._column(points[0]) if points else None
 
-    def _expression(self, i: int) -> Any:
-        row = self._linear.coefficients[i]
-        terms = pyscipopt.quicksum(row[j] * self._variables[j] for j in np.flatnonzero(row).tolist())
-        return terms + float(self._linear.constants[i])
+    def _entry(self, label: Any) -> Any:
+        row = self._rows.position[label]
+        terms = pyscipopt.quicksum(coefficient * self._variables[j] for j, coefficient in self._by_row.column(row))
+        return terms + float(self._linear.constants[row])
 
     def _reset(self) -> None:
         self._model.freeTransform()
@@ -79,11 +84,9 @@ class SubproblemSolver:
         self._constraints.append(self._model.addCons(constraint))
 
     def _pose(self, question: SearchProblem) -> None:
-        def entry(label: Any) -> Any:
-            return self._entries.get(label, pyscipopt.Expr())
-
+        entry = self._entry
         self._reset()
-        for label in question.forbidden & self._entries.keys():
+        for label in question.forbidden:
             self._require(entry(label) == 0)
         for u, v in question.together:
             self._require(entry(u) - entry(v) == 0)
@@ -121,7 +124,8 @@ class SubproblemSolver:
     def _solve(self, objective: Floats, clock: Clock) -> list[Floats]:
         """The solutions, best first. Unless the clock has expired, the first is optimal."""
         model, largest = self._model, float(np.abs(objective).max(initial=0))
-        scaled = (objective * math.ldexp(1, -math.frexp(largest / _LARGEST_COST)[1])).tolist()
+        unit = max(min(largest / _LARGEST_COST, self.precision / _LEAST_GAIN), largest / _DEAREST)
+        scaled = np.ldexp(objective, -math.frexp(unit)[1]).tolist()
         model.setObjective(pyscipopt.Expr({pyscipopt.scip.Term(x): c for x, c in zip(self._variables, scaled) if c}))
         model.addObjoffset(-model.getObjoffset())
         while not clock.expired():
@@ -152,6 +156,7 @@ class SubproblemSolver:
 
     def _column(self, point: Floats) -> Column:
         linear = self._linear
-        entries = dict(zip(linear.labels, (linear.coefficients @ point + linear.constants).tolist()))
+        activity = linear.coefficients.activity(point, len(linear.constants)) + linear.constants
+        entries = {self._rows.labels[row]: float(activity[row]) for row in np.flatnonzero(activity).tolist()}
         cost = math.fsum([linear.offset, *(linear.costs * point).tolist()])
-        return Column(entries, cost, dict(zip(linear.names, point.tolist())), self._number)
+        return Column(entries, cost, Point(self._positions, point), self._number)

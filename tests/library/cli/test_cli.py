@@ -199,3 +199,24 @@ def test_damage_that_a_fuzzer_found_is_one_message(cli, verify, tmp_path):
     runs = {"spec.toml": cli("experiment", "run", spec), r"'fil\x9ce'": verify(INSTANCES / "er12.col", result)}
     for cause, run in runs.items():
         assert (run.status, run.err.count("\n") - run.err.count("aspprice: read ")) == (2, 1) and cause in run.err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no full disk to write to")
+@pytest.mark.parametrize(
+    ("command", "part"),
+    [
+        ("pack pergola.csv --capacity 6000", "rafter"),
+        ("color enrollment.csv", "Algebra"),
+        ("vrp bakery.csv --capacity 30 --speed 30", "Hospital"),
+    ],
+)
+def test_a_solution_that_cannot_be_written_is_printed(cli, monkeypatch, command, part):
+    monkeypatch.chdir(INSTANCES)
+    run = cli(*command.split(), "-o", "/dev/full")
+    assert run.status == 2 and part in run.out and "No space" in run.err
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(spawn, tmp_path):
+    (tmp_path / "pieces.csv").write_text("label,length,quantity\np\u00f3\u0142ka,761,5\n", encoding="utf-8")
+    process = spawn("pack", "pieces.csv", "--capacity", 2400, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert b"761 (p\xf3\\u0142ka)" in process.communicate()[0] and process.returncode == 0

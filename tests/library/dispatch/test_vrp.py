@@ -11,6 +11,8 @@ from oracles import INSTANCES, SHARED, needs_shared
 
 import aspprice
 from aspprice.dispatch import solve
+from aspprice.dispatch.search import in_whole_numbers
+from aspprice.routing.deliveries import Deliveries
 from aspprice.synthetic.deliveries import random_deliveries
 
 BAKERY = (INSTANCES / "bakery.csv", "--capacity", 30, "--speed", 30)
@@ -118,3 +120,22 @@ def test_a_study_with_a_model_trained_here(cli, tmp_path):
 def test_published_optima(pattern, customers, length):
     result = aspprice.vrp(next((SHARED / "data").glob(pattern)), customers=customers)
     assert (result.status, result.objective) == ("optimal", length)
+
+
+def for_local_search(distances, demands, capacity, windows=None):
+    return in_whole_numbers(Deliveries(range(len(demands)), distances, demands, capacity, windows), seed=0)
+
+
+def test_the_local_search_gets_exact_numbers_beside_an_outlier_or_in_other_units():
+    rng = np.random.default_rng(0)
+    distances, demands = rng.integers(1, 100, (30, 30)) * 1.0, np.append(0, rng.integers(1, 9000, 29)) * 1.0
+    plain = for_local_search(distances, demands, 24_000)
+    closed = np.where(np.arange(900).reshape(30, 30) == 77, 1e9, distances)
+    assert (for_local_search(closed, demands, 24_000)["distances"] != plain["distances"]).sum() == 1
+    for same in (
+        for_local_search(distances, 1000 * demands, 24_000_000),
+        for_local_search(distances, demands, 24_000, np.tile([0, 1e9], (30, 1))),
+    ):
+        assert all(np.array_equal(same[name], plain[name]) for name in plain)
+    grams = 1000 * demands + (demands > 0)
+    assert np.array_equal(for_local_search(distances, grams, 24_000_000)["demands"], grams)

@@ -167,3 +167,10 @@ def test_proofs_do_not_depend_on_the_unit(method, unit):
     )
     for plain, result in zip((tour, route), scaled):
         assert (result.status, result.objective / unit) == ("optimal", pytest.approx(plain.objective))
+
+
+def test_one_far_city_leaves_the_others_their_neighbors():
+    points = np.random.default_rng(0).random((200, 2)) * 100
+    lists = candidate_lists(aspprice.Cities.of(np.vstack([points, [[5e9, 0]]])), 5)
+    nearest = np.argsort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1]
+    assert (lists[:200, 0] == nearest).all()

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pyscipopt
 import pytest
 import random_routes
 from pyscipopt import Expr, Model
@@ -12,6 +13,7 @@ from pyscipopt import Expr, Model
 import aspprice
 from aspprice import Column, Routes
 from aspprice.dispatch.master import partitioning_master
+from aspprice.labeling.network import Network
 from aspprice.synthetic.deliveries import random_deliveries
 
 COSTS = {("home", "a"): 2, ("a", "b"): 3, ("b", "home"): 4, ("home", "b"): 5, ("b", "a"): 1, ("a", "home"): 6}
@@ -101,3 +103,40 @@ def test_a_solve_that_was_stopped_goes_on_and_starts_another():
 def test_a_bad_description_or_route_is_named(fields, options, message):
     with pytest.raises(ValueError, match=message):
         attached(Routes(**{"depot": "home", "costs": COSTS} | fields), **options)
+
+
+def solve_routes(kinds, customers, **options):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("lp/rowagelimit", 0)
+    rows = {v: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for v in range(1, customers + 1)}
+    pricer = aspprice.attach_pricer(model, rows=rows, kinds=kinds, integer=True, threads=1, **options)
+    model.optimize()
+    return pricer.result()
+
+
+@pytest.mark.parametrize(("seed", "n", "optimum"), [(2, 19, 1896), (31, 18, 1907)])
+def test_a_cut_that_has_aged_stays_out(seed, n, optimum):
+    """The optima are those of a MIP with all routes written out."""
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, 100, (n + 1, 2))
+    costs, demands = np.linalg.norm(points[:, None] - points, axis=2).round(), rng.integers(5, 20, n + 1)
+    kinds = [aspprice.Routes(0, costs, demands, most, column_cost=x) for most, x in ((30, 100), (40, 160), (50, 220))]
+    result = solve_routes(kinds, n, settings={"enumeration": 0, "primal_heuristics": False})
+    assert (result.status, result.objective) == ("optimal", optimum) and result.nodes > 3
+
+
+@pytest.mark.parametrize("arc", [(1, 3), (2, 0)])
+@pytest.mark.parametrize("never", [1e9, 1e12, 1e15, 1e18])
+def test_a_closed_road_opens_no_window(arc, never):
+    costs = {(u, v): 10 if 0 in (u, v) else 1 for u in range(4) for v in range(4) if u != v}
+    windows = dict.fromkeys((1, 2, 3), (0, 10.5))  # No vehicle reaches a second customer before 11.
+    result = solve_routes([aspprice.Routes(0, costs, windows=windows, times=costs | {arc: never})], 3)
+    assert (result.status, result.objective) == ("optimal", 60)
+
+
+def test_windows_that_never_bind_are_dropped():
+    costs, demands = 10 * (1 - np.eye(9)), np.append(np.ones(8), 0)
+    # A vehicle has room for three customers, and so is back by 40.
+    networks = (Network.of(costs, demands, 3, costs, np.tile([0.0, closing], (9, 1))) for closing in (39, 40, 1e12))
+    assert [network.has_windows for network in networks] == [True, False, False]
