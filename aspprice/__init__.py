@@ -7,34 +7,34 @@ from aspprice.base import lazy
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from aspprice.asp.model import Model, Predictor
     from aspprice.base.clock import Clock
     from aspprice.base.errors import InputError
-    from aspprice.base.graph import Graph
     from aspprice.base.result import Progress, Result
-    from aspprice.clique.solve import CliqueResult, max_weight_clique
-    from aspprice.core.model import Model, Predictor
-    from aspprice.cutting.result import PackResult
-    from aspprice.cutting.solve import pack
-    from aspprice.dispatch.result import VRPResult
-    from aspprice.dispatch.solve import vrp
-    from aspprice.generation.rounds import Round
-    from aspprice.io.graphs import read_graph
-    from aspprice.io.routing import read_op, read_tsp
+    from aspprice.colgen.rounds import Round
+    from aspprice.data.cities import Cities
+    from aspprice.data.graph import Graph
+    from aspprice.io.graphs.read import read_graph
+    from aspprice.io.routing.cities import read_op, read_tsp
     from aspprice.kinds.column import Column
     from aspprice.kinds.oracle import Oracle
     from aspprice.kinds.patterns.description import Patterns
-    from aspprice.kinds.question import SearchProblem
     from aspprice.kinds.routes.description import Routes
     from aspprice.kinds.search import Search
+    from aspprice.kinds.search_problem import SearchProblem
+    from aspprice.kinds.settings import Settings
     from aspprice.kinds.stable_sets.description import ColumnKind
+    from aspprice.kinds.stable_sets.stages.problem import PricingProblem
+    from aspprice.kinds.stable_sets.stages.stage import Stage, Stages
     from aspprice.kinds.stable_sets.standalone import StableSetPricer
     from aspprice.kinds.subproblem.description import Subproblem
-    from aspprice.pricing.problem import PricingProblem
-    from aspprice.pricing.settings import Settings
-    from aspprice.pricing.stage import Stage, Stages
-    from aspprice.routing.instance import Cities
-    from aspprice.routing.result import RouteResult, TourResult
-    from aspprice.routing.solve import orienteering, tsp
+    from aspprice.problems.clique.solve import CliqueResult, max_weight_clique
+    from aspprice.problems.cutting.result import PackResult
+    from aspprice.problems.cutting.solve import pack
+    from aspprice.problems.tours.result import RouteResult, TourResult
+    from aspprice.problems.tours.solve import orienteering, tsp
+    from aspprice.problems.vehicles.result import VRPResult
+    from aspprice.problems.vehicles.solve import vrp
     from aspprice.scip.attach import attach_pricer
     from aspprice.scip.pricer import ASPPricer
     from aspprice.scip.result import MasterResult

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from aspprice.base.lazy import exports, listing
 
 if TYPE_CHECKING:
+    from aspprice.asp.model import ModelSource
     from aspprice.base import bags, bitset, rng, vectors
     from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
     from aspprice.base.checks import (
@@ -34,19 +35,19 @@ if TYPE_CHECKING:
     from aspprice.base.worker import WORKER_ERRORS, Worker, serve
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run
-    from aspprice.core.model import ModelSource
-    from aspprice.generation.rounds import RoundLog, RoundStream, TreeProgress
+    from aspprice.colgen.rounds import RoundLog, RoundStream, TreeProgress
     from aspprice.io.files import SideOutput, check_writable, parse_json, writing_atomically
-    from aspprice.io.graphs import ENROLLMENT_FORMATS
-    from aspprice.io.table import Table
+    from aspprice.io.graphs.read import ENROLLMENT_FORMATS
+    from aspprice.io.tables.table import Table
     from aspprice.io.text import Source, Text, is_number, quoted
     from aspprice.io.writing import format_rows, label_of
     from aspprice.kinds.stable_sets.export import PricingExport
     from aspprice.kinds.stable_sets.transcript import Transcript
-    from aspprice.plot.figure import Panel
-    from aspprice.plot.graphs import PALETTE, draw_matrix, draw_network, is_network
+    from aspprice.problems.figure import Panel
+    from aspprice.problems.networks import PALETTE, draw_matrix, draw_network, is_network
+    from aspprice.scip.exchange import Exchange, SharedBest
     from aspprice.scip.restricted import check_model_name, write_model
-    from aspprice.stable.partition import partition, seconds_to_aim
+    from aspprice.search.stable_sets.partition import partition, seconds_to_aim
 
 __getattr__ = exports(__name__)
 __dir__ = listing(__name__)

@@ -15,7 +15,7 @@ from harness import Log, Row, fail_on, graph_path, reference, report_speedup, ru
 
 import aspprice
 from aspprice.base.checks import Rejected
-from aspprice.io.dimacs import format_dimacs
+from aspprice.io.graphs.dimacs import format_dimacs
 from gcp.proof.verify import check_coloring, check_fractional
 
 ROUNDING = 6e-4  # The paper gives three decimals.

@@ -14,8 +14,8 @@ from scipy.stats import wilcoxon
 
 import aspprice
 import gcp
-from aspprice.io.dimacs import format_dimacs
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.io.graphs.dimacs import format_dimacs
+from aspprice.research.generators.graphs import erdos_renyi
 
 #: No shipped model has seen them, and on one thread each LP takes a second or more, or stays open.
 HARD = """1-Insertions_6 3-Insertions_4 4-Insertions_4 DSJC250.1 DSJC500.1 DSJC500.5 DSJC1000.5 DSJC1000.9 flat1000_76_0

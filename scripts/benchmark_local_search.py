@@ -11,7 +11,7 @@ from harness import Log, Row, graph_path, report_speedup, run_peer, solve
 
 import aspprice
 from aspprice import Clock
-from aspprice.io.dimacs import format_dimacs
+from aspprice.io.graphs.dimacs import format_dimacs
 from gcp.heuristics.tables import Adjacency
 from gcp.heuristics.tabucol import TabuCol
 

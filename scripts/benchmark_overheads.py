@@ -21,10 +21,10 @@ from sample_files import WRITERS, registrar_rows
 
 import aspprice
 import gcp
-from aspprice.experiment.store import Store
-from aspprice.stable.problem import StableSetProblem
-from aspprice.synthetic.files import generate
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.research.experiments.store import Store
+from aspprice.research.generators.files import generate
+from aspprice.research.generators.graphs import erdos_renyi
+from aspprice.search.stable_sets.problem import StableSetProblem
 
 
 def median_seconds(function: Callable[[], object], repeat: int = 5) -> float:

@@ -71,8 +71,8 @@ def _solve_all(log: Log, folder: str, best: dict[str, float], limit: float, ever
 
 def _root(name: str, stage: str, limit: float) -> Row:
     from aspprice import Clock
-    from aspprice.dispatch.master import partitioning_master
-    from aspprice.io.deliveries import read_deliveries
+    from aspprice.io.routing.deliveries import read_deliveries
+    from aspprice.problems.vehicles.master import partitioning_master
 
     deliveries, clock = read_deliveries(_path("solomon", name)), Clock(limit)
     model, pricer = partitioning_master(deliveries, threads=1, clock=clock, settings={"route_stage": stage})

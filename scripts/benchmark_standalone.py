@@ -15,10 +15,10 @@ from harness import SHARED, Log, Row, fail_on, reference, report_speedup, run_pe
 
 import aspprice
 from aspprice.base.checks import Rejected
-from aspprice.clique.verify import check_clique
-from aspprice.clique.weights import scheme_weights
-from aspprice.io.dimacs import format_dimacs
-from aspprice.routing.verify import check_route, check_tour
+from aspprice.io.graphs.dimacs import format_dimacs
+from aspprice.problems.clique.check import check_clique
+from aspprice.problems.clique.weights import scheme_weights
+from aspprice.problems.tours.check import check_route, check_tour
 
 KINDS = {
     "clique": ("{}", "weight", aspprice.read_graph, check_clique),

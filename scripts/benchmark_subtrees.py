@@ -8,9 +8,9 @@ import numpy as np
 
 import gcp
 from aspprice import Clock
-from aspprice.covering.solver import CoverSolver
-from aspprice.stable.enumeration import Enumeration
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.research.generators.graphs import erdos_renyi
+from aspprice.search.covers.solver import CoverSolver
+from aspprice.search.stable_sets.enumeration import Enumeration
 
 
 def main(vertices: int = 150, density: float = 0.8, seed: int = 1, subtrees: int = 256) -> None:

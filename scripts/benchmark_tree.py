@@ -7,8 +7,8 @@ import cyclopts
 from benchmark_release import measure
 from harness import ROOT, Log, fail_on, report_speedup, run_peer
 
-from aspprice.io.dimacs import format_dimacs
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.io.graphs.dimacs import format_dimacs
+from aspprice.research.generators.graphs import erdos_renyi
 
 #: Vertices, density, and the first seed from 1 on which release 70bfe48 takes over 5 s.
 GRAPHS = [

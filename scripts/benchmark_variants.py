@@ -15,7 +15,7 @@ from harness import SHARED, Log, Row, fail_on, reference, report_speedup, solve,
 
 import aspprice
 from aspprice import Graph
-from aspprice.io.dimacs import format_dimacs
+from aspprice.io.graphs.dimacs import format_dimacs
 from gcp.proof.variants import check_variant
 
 Work = Literal["max-coloring", "multicoloring", "packing", "exams"]

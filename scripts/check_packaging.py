@@ -21,7 +21,7 @@ def run(folder: Path, *command: object) -> str:
 
 
 def check_contents(dist: Path) -> None:
-    models = [f"aspprice/models/{path.name}" for path in (ROOT / "aspprice" / "models").iterdir()]
+    models = [f"aspprice/asp/models/{path.name}" for path in (ROOT / "aspprice" / "asp" / "models").iterdir()]
     with zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel, tarfile.open(next(dist.glob("*.tar.gz"))) as sdist:
         for names in (wheel.namelist(), [name.partition("/")[2] for name in sdist.getnames()]):
             if missing := {"aspprice/py.typed", "gcp/py.typed", *models} - set(names):

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from aspprice.experiment.supervise import supervise
+from aspprice.research.experiments.supervise import supervise
 
 ROOT = Path(__file__).resolve().parent.parent
 #: The folder with data/ and reference/. See docs/benchmarks.md.

@@ -8,7 +8,7 @@ from typing import Any
 import networkx
 import numpy as np
 
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.research.generators.graphs import erdos_renyi
 
 
 def _lines(rows: Iterable[Iterable[object]], separator: str = " ") -> str:

@@ -16,7 +16,7 @@ import pyscipopt
 
 import aspprice
 import gcp
-from aspprice.pricing.registry import PRICERS
+from aspprice.kinds.stable_sets.stages.registry import PRICERS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))

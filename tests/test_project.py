@@ -26,20 +26,15 @@ STORED = ROOT / "tests" / "stored"
 LAYERS = {
     "aspprice": [
         "base",
-        "core",
-        "stable covering labeling",
-        "routing",
+        "data",
+        "asp",
+        "search",
         "io",
-        "generation",
-        "cuts",
-        "branching primal finishing",
-        "baselines pricing deep",
-        "clique kinds",
+        "colgen",
+        "kinds",
         "scip",
-        "cutting dispatch",
-        "synthetic plot",
-        "train",
-        "experiment",
+        "problems",
+        "research",
         "cli __main__",
         "extension __init__",
     ],
@@ -117,12 +112,12 @@ def test_the_checker_stands_apart_and_is_small():
 
 
 def test_the_loop_loads_neither_bitsets_nor_scip():
-    folders = [ROOT / "aspprice" / name for name in ("generation", "primal", "branching")]
-    modules = [f"aspprice.{folder.name}.{path.stem}" for folder in folders for path in folder.glob("[a-z]*.py")]
+    paths = [
+        path for name in ("", "primal", "branching") for path in (ROOT / "aspprice/colgen" / name).glob("[a-z]*.py")
+    ]
+    modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {', '.join(modules)}; print(*sys.modules)"])
-    assert b"generation.loop" in loaded and not re.findall(
-        rb"\S*(?:bitset|pyscipopt|aspprice\.(?:scip|kinds))\S*", loaded
-    )
+    assert b"colgen.loop" in loaded and not re.findall(rb"\S*(?:bitset|pyscipopt|aspprice\.(?:scip|kinds))\S*", loaded)
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -10,8 +10,8 @@ import cyclopts
 
 from aspprice.base.errors import check_choice
 from aspprice.cli.progress import counted
-from aspprice.train.pipeline import describe, train
-from aspprice.train.recipe import Recipe
+from aspprice.research.training.pipeline import describe, train
+from aspprice.research.training.recipe import Recipe
 
 HERE = Path(__file__).parent
 RECIPES = {
@@ -48,7 +48,7 @@ def main(*models: str, graphs: Path | None = None) -> None:
         files, held_out = (find(graphs, names) for names in listed)
         model = train(RECIPES[name], HERE / "labels", files, held_out, counted)
         # The other kinds serve one study, and are not installed.
-        folder = HERE.parent / "aspprice" if model.kind == "svm" else HERE
+        folder = HERE.parent / "aspprice" / "asp" if model.kind == "svm" else HERE
         (folder / "models" / f"{name}.json").write_text(model.to_json())
         print(f"{name}: {describe(model)}")
 

@@ -1,1 +1,1 @@
-"""What everything else stands on: arrays, bitsets, graphs, kernels, clocks, threads, errors and results."""
+"""Bitsets, kernels, clocks, threads and errors."""

@@ -8,11 +8,11 @@ import numpy as np
 import aspprice
 from aspprice.base import bitset
 from aspprice.base.clock import Clock
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.research.generators.graphs import erdos_renyi
 
 
 def readers() -> None:
-    from aspprice.io import counted, dimacs, edge_list
+    from aspprice.io.graphs import counted, dimacs, edge_list
     from aspprice.io.text import Text
 
     dimacs.read_dimacs(Text("", b"p edge 2 1\ne 1 2\n"))
@@ -21,9 +21,9 @@ def readers() -> None:
 
 
 def exact_search() -> None:
-    from aspprice.stable.branch_and_reduce import BranchAndReduce
-    from aspprice.stable.exact import ExactSolver
-    from aspprice.stable.greedy import edge_clique_cover
+    from aspprice.search.stable_sets.branch_and_reduce import BranchAndReduce
+    from aspprice.search.stable_sets.exact import ExactSolver
+    from aspprice.search.stable_sets.greedy import edge_clique_cover
 
     conflicts = bitset.pack(np.abs(np.subtract.outer(np.arange(7), np.arange(7))) % 5 == 1)
     ExactSolver().solve(conflicts, np.ones(7, dtype=np.int64), 0, Clock())
@@ -39,8 +39,8 @@ def cliques() -> None:
 def masters() -> None:
     import pyscipopt
 
-    from aspprice.generation.matrix import Matrix
-    from aspprice.generation.normal_equations import NormalEquations
+    from aspprice.colgen.matrix import Matrix
+    from aspprice.colgen.normal_equations import NormalEquations
 
     for density in (0.2, 0.8):
         graph, model = erdos_renyi(45, density, 0), pyscipopt.Model()
@@ -57,11 +57,11 @@ def masters() -> None:
 
 
 def listed_columns() -> None:
-    from aspprice.covering.node import CoverNode
-    from aspprice.covering.search import CoverSearch
-    from aspprice.covering.solver import CoverSolver
-    from aspprice.covering.weighting import RowWeighting
-    from aspprice.stable.enumeration import Enumeration
+    from aspprice.search.covers.node import CoverNode
+    from aspprice.search.covers.search import CoverSearch
+    from aspprice.search.covers.solver import CoverSolver
+    from aspprice.search.covers.weighting import RowWeighting
+    from aspprice.search.stable_sets.enumeration import Enumeration
 
     listing = Enumeration(erdos_renyi(30, 0.5, 0).bit_rows(), np.arange(30), np.ones(30, np.int64), 0, maximal=True)
     listing.estimate(1, 0)
@@ -86,7 +86,7 @@ def limited_columns() -> None:
 def knapsacks() -> None:
     import pyscipopt
 
-    from aspprice.stable import knapsack
+    from aspprice.search.stable_sets import knapsack
 
     ones = np.ones((1, 1), np.int64)
     knapsack.best_holding(knapsack.Knapsacks(ones * 1.0, ones, ones[0], ones * 0))
@@ -104,7 +104,7 @@ def knapsacks() -> None:
 
 
 def patterns() -> None:
-    from aspprice.stable import repeats
+    from aspprice.search import repeats
 
     knapsack = repeats.Knapsack(np.ones(1), np.ones(1, np.int64), np.ones(1, np.int64), 1, np.zeros((0, 0), bool))
     table, path = repeats.Table.of(knapsack, 4), repeats.Path.start(knapsack)
@@ -114,30 +114,30 @@ def patterns() -> None:
 
 def routes() -> None:
     """This runs beside a first solve, so it begins with the kernels that one needs last."""
-    from aspprice.cuts import capacity, subset_rows
-    from aspprice.dispatch.master import partitioning_master
-    from aspprice.generation.columns import Columns
-    from aspprice.generation.cuts import entries
-    from aspprice.generation.decisions import Decisions
-    from aspprice.generation.matrix import Matrix
+    from aspprice.colgen.columns import Columns
+    from aspprice.colgen.cuts import capacity, subset_rows
+    from aspprice.colgen.cuts.rows import entries
+    from aspprice.colgen.decisions import Decisions
+    from aspprice.colgen.matrix import Matrix
     from aspprice.kinds.family import Place
     from aspprice.kinds.routes.fleet import Fleet
-    from aspprice.kinds.routes.posing import Posing
-    from aspprice.labeling.listing import list_routes
-    from aspprice.labeling.network import Network
-    from aspprice.labeling.paths import Paths
-    from aspprice.labeling.search import Bidirectional
-    from aspprice.synthetic.deliveries import random_deliveries
+    from aspprice.kinds.routes.node_problem import NodeProblem
+    from aspprice.problems.vehicles.master import partitioning_master
+    from aspprice.research.generators.deliveries import random_deliveries
+    from aspprice.search.paths.listing import list_routes
+    from aspprice.search.paths.network import Network
+    from aspprice.search.paths.paths import Paths
+    from aspprice.search.paths.search import Bidirectional
 
     paths, levels = Paths.of([2, 2, 2], [0, 1, 1, 2, 0, 2]), np.full(3, 0.5)
     cuts: list[Any] = capacity.violated(paths.flows(levels, 4), np.array([0.5, 0.5, 0.5, np.nan]))
     cuts += subset_rows.violated(paths, levels, 4, [], 1, remembers_all=True)
     entries(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
     network = Network.of(np.ones((4, 4)), np.ones(4), 2.0, np.ones((4, 4)), None)
-    posing = Posing(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
-    side = posing.side(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(posing.arcs)
+    node_problem = NodeProblem(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
+    side = node_problem.side(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(node_problem.arcs)
     side.reduced_costs(paths)
-    survey = Bidirectional(True).survey(side, posing.arcs, 9.0, Clock())
+    survey = Bidirectional(True).survey(side, node_problem.arcs, 9.0, Clock())
     assert survey
     list_routes(side, network.costs, survey.ends, 9.0, 0.0, 99, Clock())
     model, _ = partitioning_master(random_deliveries(5, 0), settings={"route_stage": "asp"})
@@ -151,7 +151,7 @@ def baselines() -> None:
 
 
 def models() -> None:
-    from aspprice.core.model import shipped_model
+    from aspprice.asp.model import shipped_model
 
     leaf = {"roots": [0], "feature": [0], "left": [-1], "right": [-1], "value": [0.0], "bias": 0.0}
     replace(shipped_model("clique"), kind="trees", parameters=leaf).predict(np.zeros((1, 6), dtype=np.float32))

@@ -12,7 +12,7 @@ from aspprice.base.errors import plural
 from aspprice.cli.options import Count, Output
 
 if TYPE_CHECKING:
-    from aspprice.experiment.runner import Experiment
+    from aspprice.research.experiments.runner import Experiment
 
 app = App(name="experiment", help="Run a study, and report on it.")
 
@@ -43,10 +43,10 @@ def run(
     from aspprice.base.threads import count_cores
     from aspprice.cli.progress import counted, say
     from aspprice.cli.reading import announce_facts
-    from aspprice.experiment.backends import run_locally, run_on_dask
-    from aspprice.experiment.runner import Experiment
-    from aspprice.experiment.spec import read_spec
-    from aspprice.experiment.store import FINISHED, Store
+    from aspprice.research.experiments.backends import run_locally, run_on_dask
+    from aspprice.research.experiments.runner import Experiment
+    from aspprice.research.experiments.spec import read_spec
+    from aspprice.research.experiments.store import FINISHED, Store
 
     study, output = read_spec(spec, folder), output or Path("results") / spec.stem
     experiment = Experiment(study, Store(output), retry_failed)
@@ -85,6 +85,6 @@ def report(folder: Path, /) -> None:
     Args:
         folder: The folder that `experiment run` wrote its records to.
     """
-    from aspprice.experiment.report import write_report
+    from aspprice.research.experiments.report import write_report
 
     print(write_report(folder))

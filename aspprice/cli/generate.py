@@ -72,7 +72,7 @@ def op(cities: Count, *, prizes: PrizeScheme = "uniform", seed: Seed = 0, output
 
 
 def _write(output: Path | None, family: str, size: int, seed: int, **options: object) -> None:
-    text = load("aspprice.synthetic.files:generate")(family, size, seed, **options)
+    text = load("aspprice.research.generators.files:generate")(family, size, seed, **options)
     if output is None:
         print(text, end="", flush=True)
     else:

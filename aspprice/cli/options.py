@@ -9,7 +9,7 @@ from cyclopts import Parameter, validators
 from aspprice.base.names import Preset
 
 if TYPE_CHECKING:
-    from aspprice.base.graph import Graph
+    from aspprice.data.graph import Graph
 
 #: A file name, or `-` for standard input.
 Input = Annotated[str, Parameter(allow_leading_hyphen=True)]
@@ -68,7 +68,7 @@ class GraphReading(TableReading):
     "Read a file that has fewer edges than its header says."
 
     def read(self, source: str) -> "Graph":
-        from aspprice.io.graphs import read_graph
+        from aspprice.io.graphs.read import read_graph
 
         own = {role: heading for role, heading in self._all_columns().items() if role not in _COLOR_ROLES}
         options: dict[str, Any] = vars(self) | {"columns": own}
@@ -79,8 +79,8 @@ class GraphReading(TableReading):
         return {role: heading for role, heading in self._all_columns().items() if role in _COLOR_ROLES}
 
     def _all_columns(self) -> dict[str, str]:
-        from aspprice.io.graphs import ROLES
-        from aspprice.io.table import parse_columns
+        from aspprice.io.graphs.read import ROLES
+        from aspprice.io.tables.table import parse_columns
 
         return parse_columns(self.columns, (*ROLES, *_COLOR_ROLES))
 

@@ -42,11 +42,11 @@ def pack(
         capacity: The length of the one stock, in place of the file's. Each bar costs 1.
     """
     from aspprice.cli.solving import Command, run
-    from aspprice.cutting.result import PackResult
-    from aspprice.cutting.solve import pose
+    from aspprice.problems.cutting.result import PackResult
+    from aspprice.problems.cutting.solve import pose
 
     read = partial(pose, capacity=capacity, **vars(cutting), **vars(table))
-    forms = PackResult.as_text, PackResult.as_table, "aspprice.plot.plans:plan_panels"
+    forms = PackResult.as_text, PackResult.as_table, "aspprice.problems.cutting.plot:plan_panels"
     late = ["aspprice.cli.exercises:patterns"]
     return run(Command("cost", read, aspprice.pack, *forms, 3e-4, late, prints_text=True), file, options)
 
@@ -56,9 +56,9 @@ def checker(
 ) -> tuple[Any, Callable[[], None]]:
     """The instance, and the check. The options come first, then the file's capacity, and last the result's own."""
     from aspprice.base.checks import input_of
-    from aspprice.base.cut_list import Stock
-    from aspprice.cutting.verify import check_plan
-    from aspprice.io.cut_lists import read_cut_list
+    from aspprice.data.cut_list import Stock
+    from aspprice.io.cutting.cut_lists import read_cut_list
+    from aspprice.problems.cutting.check import check_plan
 
     cutting, solved = question.cutting, input_of(stored)
     stocks = Stock.all_of(question.capacity, cutting.stock)

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from aspprice.base.checks import BareSolution, cell_numbering, require, settings_of
-from aspprice.base.lengths import exact
 from aspprice.base.names import Metric, Problem, Weights
 from aspprice.cli.pack import DEFAULT_CUTTING, Cutting
 from aspprice.cli.vrp import DEFAULT_FLEET, Fleet
+from aspprice.data.lengths import exact
 
 _VARIANTS = {"coloring": "bounded_coloring", "max-coloring": "max_coloring", "multicoloring": "multicoloring"}
 

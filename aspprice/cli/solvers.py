@@ -41,8 +41,8 @@ def clique(
         iterations: Stop after this many; 40 if there is no time limit either.
     """
     from aspprice.cli.solving import Command, run
-    from aspprice.clique.weights import solve_with_scheme
     from aspprice.io.writing import format_rows
+    from aspprice.problems.clique.weights import solve_with_scheme
 
     def as_text(result: "aspprice.CliqueResult") -> str:
         return format_rows([v] for v in result.clique)
@@ -55,7 +55,7 @@ def clique(
         solve,
         as_text,
         lambda result: (["vertex"], zip(result.clique)),
-        "aspprice.plot.graphs:clique_panels",
+        "aspprice.problems.clique.plot:clique_panels",
         late_kernels=["aspprice.cli.exercises:exact_search"],
     )
     return run(command, graph, options, inputs=[reading.weights_file])
@@ -123,10 +123,10 @@ def op(
 
 def _route(noun: str, read: Callable[[str], Any], solve: Callable[..., Any], file: str, options: Solving) -> int:
     from aspprice.cli.solving import Command, run
-    from aspprice.io.tsplib import format_tour
+    from aspprice.io.routing.tsplib import format_tour
 
     def as_table(result: "aspprice.TourResult") -> tuple[list[str], Any]:
         return ["stop", "city"], enumerate(result.tour, 1)
 
-    draw = "aspprice.plot.trips:trip_panels"
+    draw = "aspprice.problems.tours.plot:trip_panels"
     return run(Command(noun, read, solve, lambda r: format_tour(r.tour, r.length), as_table, draw, 1e-5), file, options)

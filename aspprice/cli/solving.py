@@ -73,7 +73,7 @@ def run(
             result = command.solve(instance, time_limit=clock, progress=progress, **shared)
         _deliver(command, result, options)
     if options.plot:
-        load("aspprice.plot.figure:save_picture")(options.plot, load(command.draw)(instance, result), result)
+        load("aspprice.problems.figure:save_picture")(options.plot, load(command.draw)(instance, result), result)
     if "proof_error" in result.stats:
         raise ValueError(result.stats["proof_error"])
     return cli.INTERRUPTED if result.status == "interrupted" else 0

@@ -45,8 +45,8 @@ def train(
     from aspprice.cli.progress import counted
     from aspprice.cli.reading import announce
     from aspprice.io.files import check_writable, write_atomically
-    from aspprice.train import pipeline
-    from aspprice.train.recipe import Recipe
+    from aspprice.research.training import pipeline
+    from aspprice.research.training.recipe import Recipe
 
     recipe = Recipe(
         problem=problem,

@@ -20,9 +20,9 @@ _CHECKS = {
     "fractional_coloring": "gcp.proof.verify:check_fractional",
     **dict.fromkeys(("bounded_coloring", "max_coloring", "multicoloring"), "gcp.proof.variants:check_variant"),
     "fractional_variant": "gcp.proof.verify:check_fractional",
-    "clique": "aspprice.clique.verify:check_clique",
-    "tsp": "aspprice.routing.verify:check_tour",
-    "op": "aspprice.routing.verify:check_route",
+    "clique": "aspprice.problems.clique.check:check_clique",
+    "tsp": "aspprice.problems.tours.check:check_tour",
+    "op": "aspprice.problems.tours.check:check_route",
 }
 #: These read their instances themselves, as the result's settings complete them.
 _CHECKERS = {"cutting_stock": "aspprice.cli.pack:checker", "vrp": "aspprice.cli.vrp:checker"}

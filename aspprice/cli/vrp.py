@@ -50,11 +50,11 @@ def vrp(
         metric: For a table: `sphere` measures kilometers between latitudes and longitudes.
     """
     from aspprice.cli.solving import Command, run
-    from aspprice.dispatch.result import VRPResult
-    from aspprice.io.deliveries import read_deliveries
+    from aspprice.io.routing.deliveries import read_deliveries
+    from aspprice.problems.vehicles.result import VRPResult
 
     read = partial(read_deliveries, capacity=capacity, metric=metric, **vars(fleet), **vars(table))
-    forms = VRPResult.as_text, VRPResult.as_table, "aspprice.plot.trips:fleet_panels"
+    forms = VRPResult.as_text, VRPResult.as_table, "aspprice.problems.vehicles.plot:fleet_panels"
     late, sol = ["aspprice.cli.exercises:routes"], {".sol": VRPResult.as_sol}
     return run(Command("length", read, aspprice.vrp, *forms, 2e-5, late, prints_text=True, forms=sol), file, options)
 
@@ -65,8 +65,8 @@ def checker(
     """The instance, and the check. Where an option is not given, the result's own setting counts."""
     from aspprice.base.checks import require, settings_of
     from aspprice.base.names import VRP_OPTIONS
-    from aspprice.dispatch.verify import check_routes
-    from aspprice.io.deliveries import read_deliveries
+    from aspprice.io.routing.deliveries import read_deliveries
+    from aspprice.problems.vehicles.check import check_routes
 
     given = vars(question.fleet) | {"capacity": question.capacity, "metric": question.metric}
     own = {name: settings_of(stored).get(name) for name in VRP_OPTIONS}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from aspprice.base.checks import BareSolution
 from aspprice.base.result import FORMAT
 from aspprice.io.files import parse_json
-from aspprice.io.table import Table
+from aspprice.io.tables.table import Table
 from aspprice.io.text import Row, Source, Text, quoted
 from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, label_of
 

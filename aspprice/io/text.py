@@ -23,9 +23,9 @@ from typing import Any, TypeAlias
 
 from aspprice.base import limits
 from aspprice.base.errors import AmbiguousColumns, AmbiguousError, InputError
-from aspprice.base.headings import is_heading
-from aspprice.io.workbook import Valueless, is_workbook, read_sheet
-from aspprice.io.workbook_worker import LINE_BREAK
+from aspprice.data.tables.headings import is_heading
+from aspprice.io.tables.workbook import Valueless, is_workbook, read_sheet
+from aspprice.io.tables.workbook_worker import LINE_BREAK
 
 Source: TypeAlias = str | PathLike[str]
 #: A line number and its fields.

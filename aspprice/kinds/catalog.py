@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from aspprice.generation.columns import Columns, Solution
-from aspprice.generation.formulation import Kind
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.formulation import Kind
 from aspprice.kinds.column import Column, as_column
 from aspprice.kinds.family import Family, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture

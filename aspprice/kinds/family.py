@@ -4,17 +4,17 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
+from aspprice.asp.model import ModelSource
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.core.model import ModelSource
-from aspprice.generation.columns import Columns, Solution
-from aspprice.generation.context import Context
-from aspprice.generation.formulation import Formulation, Kind
-from aspprice.generation.pricing import Pricer
-from aspprice.generation.solving import Heuristic, Method, Rule, Tightener
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.context import Context
+from aspprice.colgen.formulation import Formulation, Kind
+from aspprice.colgen.plugins import Heuristic, Method, Rule, Tightener
+from aspprice.colgen.pricing import Pricer
 from aspprice.kinds.column import Column
-from aspprice.pricing.problem import PricingProblem
-from aspprice.pricing.settings import Settings
+from aspprice.kinds.settings import Settings
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
 
 class Place(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import typical
-from aspprice.generation.columns import Columns
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
 
 
 class Mixture(Pricer):

@@ -11,14 +11,14 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import without_outliers
-from aspprice.generation.columns import NO_COLUMNS, Columns
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.formulation import Kind, Warrant
-from aspprice.generation.matrix import Matrix
-from aspprice.generation.pricing import Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.columns import NO_COLUMNS, Columns
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.formulation import Guarantee, Kind
+from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.pricing import Guess, Priced, Pricer, Query, Start
 from aspprice.kinds.column import ChosenColumn, Column, as_column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
-from aspprice.kinds.question import SearchProblem
+from aspprice.kinds.search_problem import SearchProblem
 
 Finder: TypeAlias = Callable[[SearchProblem], Iterable[Column] | None]
 
@@ -69,7 +69,7 @@ class OracleColumns(Family):
             binary=oracle.binary,
             least_entry=float(oracle.binary),
             may_be_empty=True,
-            warrant=Warrant.USER if oracle.exact else Warrant.NONE,
+            guarantee=Guarantee.USER if oracle.exact else Guarantee.NONE,
         )
 
     @property
@@ -203,7 +203,7 @@ class OraclePricer(Pricer):
         return priced
 
     def _call(self, stage: str, function: Finder, query: Query, clock: Clock) -> Priced:
-        with self._context.ledger.timing(stage) as entry:
+        with self._context.statistics.timing(stage) as entry:
             found = self._family.ask(function, self._family.question(query, self._decisions, clock))
             gains = found.gains(query.duals, query.cost_weight)
             # The function adds up in its own order, so a column that all but reaches the threshold counts.

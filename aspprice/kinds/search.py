@@ -9,16 +9,16 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.base.graph import Graph
-from aspprice.generation.columns import Columns
+from aspprice.colgen.columns import Columns
+from aspprice.data.graph import Graph
 from aspprice.kinds.column import Column, as_column
 from aspprice.kinds.family import Place, Rows, Setup, Solvers
 from aspprice.kinds.oracle import Oracle, OracleColumns
-from aspprice.kinds.question import SearchProblem
+from aspprice.kinds.search_problem import SearchProblem
 from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
 from aspprice.kinds.stable_sets.engine import PricingEngine
 from aspprice.kinds.stable_sets.sets import StableSets
-from aspprice.pricing.problem import PricingProblem
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class SearchColumns(OracleColumns):
 
     def solvers(self, setup: Setup) -> Solvers:
         if setup.settings.stages or setup.on_pricing:
-            engine = PricingEngine(self._sets, setup.settings, setup.predictor, False, setup.context.ledger, 1)
+            engine = PricingEngine(self._sets, setup.settings, setup.predictor, False, setup.context.statistics, 1)
             self._stages = lambda question: self._run_stages(engine, setup, question)
         return super().solvers(setup)
 

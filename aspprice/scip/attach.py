@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from aspprice.asp.model import ModelSource, resolve_model
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.base.graph import Graph
 from aspprice.base.lazy import load
 from aspprice.base.threads import resolve_threads
-from aspprice.core.model import ModelSource, resolve_model
-from aspprice.generation.rounds import Round, RoundLog
+from aspprice.colgen.rounds import Round, RoundLog
+from aspprice.data.graph import Graph
 from aspprice.kinds.column import as_column
 from aspprice.kinds.routes.description import Routes
 from aspprice.kinds.search import Search
+from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.description import ColumnKind
 from aspprice.kinds.stable_sets.export import PricingExport
 from aspprice.kinds.stable_sets.family import StableSetColumns
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
+from aspprice.kinds.stable_sets.stages.stage import Stages
 from aspprice.kinds.stable_sets.transcript import Transcript
-from aspprice.pricing.problem import PricingProblem
-from aspprice.pricing.settings import Settings
-from aspprice.pricing.stage import Stages
 from aspprice.scip.branch_rule import BranchRule
 from aspprice.scip.description import AnyKind, Description
 from aspprice.scip.layout import Layout, read_layout
@@ -137,7 +137,7 @@ def attach_pricer(
 def _check_stages(settings: Settings, predictor: ModelSource, kinds: Sequence[object]) -> None:
     """The predictor is for routes, if they are the only kind."""
     if all(isinstance(kind, Routes) for kind in kinds):
-        resolve_model(predictor or "untrained", "routes", load("aspprice.labeling.sampling:FEATURES"))
+        resolve_model(predictor or "untrained", "routes", load("aspprice.search.paths.sampling:FEATURES"))
     else:
         settings.built_stages(predictor)
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT
 
-from aspprice.branching import kinds
-from aspprice.branching.fixing import after_fixing
-from aspprice.branching.pairs import PairRule
-from aspprice.generation.loop import Loop
-from aspprice.generation.solving import Rule
+from aspprice.colgen.branching import kinds
+from aspprice.colgen.branching.fixing import after_fixing
+from aspprice.colgen.branching.ryan_foster import RyanFoster
+from aspprice.colgen.loop import Loop
+from aspprice.colgen.plugins import Rule
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Tree
 
@@ -28,7 +28,7 @@ class Brancher:
         self._model = master.model
         self._tree = tree
         self._loop = loop
-        self._pairs = PairRule(master.formulation.labelled)
+        self._pairs = RyanFoster(master.formulation.labelled)
 
     def branch_on_lp(self) -> int:
         if tighter := self._loop.tighter:

@@ -7,7 +7,7 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.scip_models import ModelCopy
-from aspprice.generation.columns import Columns, Solution
+from aspprice.colgen.columns import Columns, Solution
 from aspprice.scip.layout import Layout
 
 _DEAREST = 1e19  # In units. SCIP takes more for infinity.

@@ -9,8 +9,8 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Floats
-from aspprice.generation.columns import Columns
-from aspprice.generation.cuts import Cut, entries
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.cuts.rows import Cut, entries
 
 
 @dataclass

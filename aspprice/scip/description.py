@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice.base.graph import Graph
+from aspprice.data.graph import Graph
 from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns

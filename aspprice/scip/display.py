@@ -7,7 +7,7 @@ from functools import cache
 
 import pyscipopt
 
-from aspprice.generation.rounds import Round
+from aspprice.colgen.rounds import Round
 
 _HIGH = 4  # The verbosity at which SCIP shows its table.
 _SECONDS = 1.0  # Between lines, unless there is a better solution.

@@ -1,16 +1,16 @@
-"""Chooses the primal heuristics and the finisher of an integer master. An LP never loads them, and starts sooner."""
+"""Chooses the primal heuristics and the enumerator of an integer master. An LP never loads them, and starts sooner."""
 
-from aspprice.finishing.limits import RisingLimits
-from aspprice.finishing.lists import ListedColumns
-from aspprice.finishing.tree import TreeRunner
-from aspprice.generation.centering import Centering
-from aspprice.generation.master import Master
-from aspprice.generation.solving import Finisher, Heuristic
+from aspprice.colgen.centering import Centering
+from aspprice.colgen.enumeration.limits import RisingLimits
+from aspprice.colgen.enumeration.lists import ListedColumns
+from aspprice.colgen.enumeration.tree import TreeRunner
+from aspprice.colgen.master import Master
+from aspprice.colgen.plugins import Enumerator, Heuristic
+from aspprice.colgen.primal.covers import Covers
+from aspprice.colgen.primal.diving import Diving
+from aspprice.colgen.primal.restricted import RestrictedMIP
+from aspprice.colgen.primal.rounding import Rounding
 from aspprice.kinds.family import Setup, Solvers
-from aspprice.primal.covers import Covers
-from aspprice.primal.diving import Diving
-from aspprice.primal.restricted import RestrictedMIP
-from aspprice.primal.rounding import Rounding
 
 _DIVE_COLUMNS = 5000  # The longest list that ends a dive.
 _QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
@@ -24,18 +24,18 @@ def heuristics(setup: Setup, solvers: Solvers, master: Master, centering: Center
     wanted = settings.primal_heuristics if settings.covers is None else settings.covers
     covers = [Covers(master, solvers.trim)] if wanted and Covers.applies(formulation, solvers.trim) else []
     if settings.primal_heuristics or not setup.context.proves:
-        diving = Diving(master, centering.guess, _finisher_of_dives(setup, master))
+        diving = Diving(master, centering.guess, _enumerator_of_dives(setup, master))
         return [*solvers.heuristics, Rounding(), diving, *covers, mip]
     return [*solvers.heuristics, *covers] if on_rows else [*solvers.heuristics, *covers, mip]
 
 
-def finisher(setup: Setup, solvers: Solvers, master: Master) -> Finisher | None:
+def enumerator(setup: Setup, solvers: Solvers, master: Master) -> Enumerator | None:
     settings = setup.settings
     general = ListedColumns(setup.context, master, TreeRunner(setup.scheduler, settings.branching), settings.sub_mips)
     return RisingLimits([*solvers.methods, general], settings.enumeration) if settings.enumeration else None
 
 
-def _finisher_of_dives(setup: Setup, master: Master) -> Finisher | None:
+def _enumerator_of_dives(setup: Setup, master: Master) -> Enumerator | None:
     most = min(_DIVE_COLUMNS, setup.settings.enumeration)
     method = ListedColumns(setup.context, master, TreeRunner(None, setup.settings.branching), sub_mips=False)
     return RisingLimits([method], most) if most else None

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice.generation.cuts import Cut, sides_with
-from aspprice.generation.formulation import least_products
-from aspprice.generation.lagrangian import safe_sum
-from aspprice.generation.master import LP
+from aspprice.colgen.cuts.rows import Cut, sides_with
+from aspprice.colgen.formulation import least_products
+from aspprice.colgen.lagrangian import safe_sum
+from aspprice.colgen.master import LP
 from aspprice.scip.layout import Layout, with_infinities
 
 

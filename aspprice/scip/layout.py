@@ -7,9 +7,9 @@ import pyscipopt
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.accuracy import Accuracy
-from aspprice.generation.formulation import Formulation, OwnVariables
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.accuracy import Accuracy
+from aspprice.colgen.formulation import Formulation, OwnVariables
+from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.catalog import Catalog
 from aspprice.scip.description import Description
 from aspprice.scip.settings import other_pricers

@@ -10,10 +10,10 @@ import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.faults import PluginError
-from aspprice.generation.columns import NO_COLUMNS, Columns, Solution
-from aspprice.generation.cuts import with_entries
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.master import LP, Status
+from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
+from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.master import LP, Status
 from aspprice.scip.copies import ListedMIP
 from aspprice.scip.cut_rows import CutRows
 from aspprice.scip.lagrangian import LPBound

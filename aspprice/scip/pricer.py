@@ -14,7 +14,7 @@ from pyscipopt import SCIP_RESULT
 from aspprice.base import faults
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
-from aspprice.generation.simplex import Verdict
+from aspprice.colgen.simplex import Verdict
 from aspprice.kinds.column import Column, as_column
 from aspprice.scip import restricted
 from aspprice.scip.description import Description
@@ -82,7 +82,7 @@ class ASPPricer(pyscipopt.Pricer):
             column = as_column(given)
             values[column] = values.get(column, 0) + value
         if solve := self._slot.solve:
-            solve.loop.intake.suggest(solve.layout.catalog.encode(values))
+            solve.loop.inbox.suggest(solve.layout.catalog.encode(values))
         else:
             # This only checks it. Each solve encodes it again, as the model may have changed.
             self._description.catalog(sign_of(self.model), self._options.integer).encode(values)
@@ -117,9 +117,9 @@ class ASPPricer(pyscipopt.Pricer):
         assert self._slot.guard
         layout = read_layout(self.model, self._description, self._options.integer, self._slot.guard.clock())
         self._slot.solve = solve = Solve(self.model, layout, self._options)
-        solve.loop.intake.suggest(layout.catalog.encode(self._first_columns).columns)
+        solve.loop.inbox.suggest(layout.catalog.encode(self._first_columns).columns)
         for values in self._suggestions:
-            solve.loop.intake.suggest(layout.catalog.encode(values))
+            solve.loop.inbox.suggest(layout.catalog.encode(values))
 
     def _price(self, solve: Solve, farkas: bool) -> int:
         if self.model.inProbing():  # A plugin of the user's is trying bounds that are not the node's.

@@ -11,8 +11,8 @@ import pyscipopt
 from aspprice.base.arrays import Floats
 from aspprice.base.faults import PluginError
 from aspprice.base.scip_models import unique_names
-from aspprice.generation.accuracy import Accuracy
-from aspprice.generation.formulation import Warrant
+from aspprice.colgen.accuracy import Accuracy
+from aspprice.colgen.formulation import Guarantee
 from aspprice.kinds.column import ChosenColumn
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.result import MasterResult
@@ -30,13 +30,13 @@ class Values(NamedTuple):
 
 def read_result(solve: Solve, interrupted: bool, error: BaseException | None) -> MasterResult:
     result, objective = _best_solution(solve, error)
-    layout, warrants = solve.layout, solve.layout.formulation.warrants
+    layout, guarantees = solve.layout, solve.layout.formulation.guarantees
     status, bound = _verdict(solve, objective)
     return replace(
         result,
         status=status or ("interrupted" if interrupted else result.status),
         bound=layout.for_user(bound) if math.isfinite(bound) else None,
-        trusted=Warrant.USER in warrants and Warrant.NONE not in warrants,
+        trusted=Guarantee.USER in guarantees and Guarantee.NONE not in guarantees,
     )
 
 
@@ -78,7 +78,9 @@ def _duals(solve: Solve) -> dict[str, Any]:
     return {
         "duals": dict(zip(rows.labels, signed)),
         "count_duals": tuple(signed[len(rows.labels) :]),
-        "certified": bool(best and best.feasible and layout.formulation.warrants == {Warrant.EXACT} and not is_partial),
+        "certified": bool(
+            best and best.feasible and layout.formulation.guarantees == {Guarantee.EXACT} and not is_partial
+        ),
     }
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pyscipopt
 
 from aspprice.base.clock import Clock
-from aspprice.generation.accuracy import Accuracy
+from aspprice.colgen.accuracy import Accuracy
 from aspprice.io.files import write_atomically
 from aspprice.scip.copies import Copy, copy_with
 from aspprice.scip.master import ScipMaster

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from aspprice.generation.rounds import Round
+from aspprice.colgen.rounds import Round
 from aspprice.kinds.column import ChosenColumn
 
 

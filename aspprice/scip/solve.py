@@ -6,16 +6,16 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pyscipopt
 
+from aspprice.asp.model import ModelSource
 from aspprice.base.arrays import Floats
 from aspprice.base.guard import Guard
-from aspprice.core.model import ModelSource
-from aspprice.generation.centering import Centering
-from aspprice.generation.context import Context
-from aspprice.generation.loop import Loop
-from aspprice.generation.rounds import Round, RoundStream
+from aspprice.colgen.centering import Centering
+from aspprice.colgen.context import Context
+from aspprice.colgen.loop import Loop
+from aspprice.colgen.rounds import Round, RoundStream
 from aspprice.kinds.family import Setup
-from aspprice.pricing.problem import PricingProblem
-from aspprice.pricing.settings import Settings
+from aspprice.kinds.settings import Settings
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 from aspprice.scip.branching import Brancher
 from aspprice.scip.display import Display
 from aspprice.scip.layout import Layout
@@ -51,14 +51,14 @@ class Solve:
         setup = Setup(context, settings, options.predictor, options.on_pricing, options.scheduler)
         solvers = layout.catalog.solvers(setup)
         centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
-        heuristics, finisher = [], None
+        heuristics, enumerator = [], None
         if options.integer:
             from aspprice.scip import integer
 
             heuristics = integer.heuristics(setup, solvers, master, centering)
-            finisher = integer.finisher(setup, solvers, master)
+            enumerator = integer.enumerator(setup, solvers, master)
         self.loop = Loop(
-            context, master, solvers.pricer, centering, heuristics, solvers.tightener, finisher, self._report
+            context, master, solvers.pricer, centering, heuristics, solvers.tightener, enumerator, self._report
         )
         self.tree = Tree(master, self.loop)
         self.brancher = Brancher(master, self.tree, self.loop, solvers.rules)

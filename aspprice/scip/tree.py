@@ -2,14 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.loop import Loop
-from aspprice.generation.node import Heritage
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.loop import Loop
+from aspprice.colgen.node import Inherited
 from aspprice.scip.master import Enforced, ScipMaster
 
 
 class Child(NamedTuple):
-    heritage: Heritage
+    inherited: Inherited
     enforced: Enforced = Enforced()
     #: The value of the parent's LP, if the last decision was on a pair.
     value_before_pair: float | None = None
@@ -19,13 +19,13 @@ class Tree:
     def __init__(self, master: ScipMaster, loop: Loop) -> None:
         self._master = master
         self._loop = loop
-        self.present = Child(Heritage())
+        self.present = Child(Inherited())
         self._waiting: dict[int, Child] = {}
         self._decisions: dict[int, Decisions] = {}
 
     def add_child(self, scip_node: Any, decisions: Decisions, value_before_pair: float | None = None) -> None:
-        heritage = self._loop.node.heritage(decisions)
-        self._waiting[scip_node.getNumber()] = Child(heritage, self._master.enforced, value_before_pair)
+        inherited = self._loop.node.inherited(decisions)
+        self._waiting[scip_node.getNumber()] = Child(inherited, self._master.enforced, value_before_pair)
 
     def tighten(self, decisions: Decisions) -> None:
         """The present node goes on under these."""
@@ -39,10 +39,10 @@ class Tree:
         elif number in self._waiting:
             self.present = self._waiting.pop(number)
         else:  # Someone else branched, and the parent's decisions carry over.
-            self.present = Child(Heritage(self._decisions[parent.getNumber()]))
+            self.present = Child(Inherited(self._decisions[parent.getNumber()]))
             if scip_node.getNParentBranchings() == 0:
                 self._master.touch_lp()
-        self._decisions[number] = self.present.heritage.decisions
+        self._decisions[number] = self.present.inherited.decisions
         if parent is not None:
             self._master.focus(self._decisions[number], self.present.enforced)
-            self._loop.focus(self.present.heritage)
+            self._loop.focus(self.present.inherited)

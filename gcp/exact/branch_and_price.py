@@ -45,20 +45,13 @@ def branch_and_price(
 
     While a tree over listed columns runs, `on_course` is told whether it looks like ending in time.
     """
-    known_to_scip, root_value, branched = math.inf, math.inf, False
+    root_value, branched = math.inf, False
     earlier_nodes, forecast = watch.activity.nodes, _Forecast()
     transcript = extension.Transcript() if pricing.proving else None
     # SCIP prunes what cannot beat this, so its bounds hold only up to it.
     limit = math.inf if bounds.ceiling is None else bounds.ceiling + 1
 
-    def exchange(incumbent: float, bound: float) -> None:
-        nonlocal known_to_scip
-        if incumbent < min(bounds.upper, limit) - 0.5:
-            bounds.offer_columns(pricer.result().columns)
-        elif bounds.upper < min(incumbent - 0.5, known_to_scip):
-            known_to_scip = bounds.upper
-            if classes := bounds.variant.classes(bounds.colors):
-                pricer.suggest(classes)
+    def raise_bound(bound: float) -> None:
         if transcript:
             bounds.raise_lower(proved := transcript.bound, _PROOF, partial(transcript.steps, proved))
         elif math.isfinite(bound := min(bound, limit)):
@@ -66,7 +59,6 @@ def branch_and_price(
 
     def on_round(round: Any) -> None:
         nonlocal root_value, branched
-        exchange(round.incumbent, round.bound)
         if round.tree:
             on_course(forecast.ends_within(round.tree, clock.remaining))
         watch.activity.nodes = earlier_nodes + model.getNNodes() + forecast.nodes
@@ -77,22 +69,21 @@ def branch_and_price(
             branched = True
             on_root(pricer.generated(), root_value)
 
+    shared = extension.SharedBest(
+        lambda: bounds.upper, lambda: bounds.variant.classes(bounds.colors), bounds.offer_columns, raise_bound
+    )
+    exchange = extension.Exchange(shared, on_round)
     model, pricer = covering_master(
         bounds.variant,
         pricing,
         clock,
         integer=True,
-        on_round=on_round,
+        on_round=exchange.on_round,
         on_pricing=watch.on_pricing(bounds.origin),
         transcript=transcript,
     )
     if math.isfinite(limit):
         model.setObjlimit(limit)
-    exchange(math.inf, -math.inf)
     with watch.following(pricer, bounds.origin):
-        model.optimizeNogil()
-    result = pricer.result()
-    watch.activity.nodes = earlier_nodes + result.nodes
-    bound = limit if result.status == "infeasible" else -math.inf if result.bound is None else result.bound
-    exchange(math.inf if result.objective is None else result.objective, bound)
+        watch.activity.nodes = earlier_nodes + exchange.solve(model, pricer).nodes
     model.free()

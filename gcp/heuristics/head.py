@@ -15,7 +15,7 @@ from aspprice.extension import Ints, next_seed
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import largest_classes
 from gcp.heuristics.crossover import agreement, cross
-from gcp.heuristics.relay import Job, Steps
+from gcp.heuristics.job_queue import Job, Steps
 from gcp.heuristics.tables import Adjacency
 from gcp.heuristics.tabucol import TabuCol
 

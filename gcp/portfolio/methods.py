@@ -19,8 +19,8 @@ from gcp.heuristics.descent import Search, descend
 from gcp.heuristics.diving import Diver
 from gcp.heuristics.edge_weighting import by_edge_weights
 from gcp.heuristics.head import Head
+from gcp.heuristics.job_queue import JobQueue
 from gcp.heuristics.partialcol import aim_low
-from gcp.heuristics.relay import Relay
 from gcp.portfolio.shares import Shares, first_shares
 from gcp.portfolio.slicer import TimeSlicer, Turn
 from gcp.portfolio.steering import Steering
@@ -150,8 +150,8 @@ class Portfolio:
     def _descent(self, search: Search, bounds: Bounds) -> Callable[[Turn], None]:
         return partial(descend, search, bounds, self.new_generator())
 
-    def _head(self, bounds: Bounds, clock: Clock) -> Relay:
-        return Relay(Head(bounds, self.new_generator(), clock).steps())
+    def _head(self, bounds: Bounds, clock: Clock) -> JobQueue:
+        return JobQueue(Head(bounds, self.new_generator(), clock).steps())
 
     @staticmethod
     def _tables_fit(bounds: Bounds) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import aspprice
-from aspprice import Clock, Column, Graph, Round
+from aspprice import Clock, Column, Graph, extension
 from aspprice.extension import Ints
 from gcp.base.settings import Pricing
 from gcp.base.variant import Variant
@@ -29,31 +29,26 @@ def pack_types(bounds: VariantBounds, pricing: Pricing, watch: Watch, clock: Clo
     """Branch-and-price over patterns, until the bounds meet."""
     import pyscipopt
 
-    model, types, known = pyscipopt.Model("packing"), _types(bounds.variant), math.inf
+    model, types = pyscipopt.Model("packing"), _types(bounds.variant)
     model.hideOutput()
     demands = np.bincount(types).tolist()
     rows = {k: model.addCons(pyscipopt.Expr() >= demand, modifiable=True) for k, demand in enumerate(demands)}
 
-    def exchange(incumbent: float, bound: float) -> None:
-        nonlocal known
-        if incumbent < bounds.upper - 0.5:
-            bounds.offer_columns(_classes(pricer.result().columns, types))
-        elif bounds.upper < min(incumbent - 0.5, known):
-            known, classes = bounds.upper, bounds.variant.classes(bounds.colors)
-            pricer.suggest([Column(Counter(types[list(vertices)].tolist())) for vertices in classes])
+    def columns() -> list[Column]:
+        classes = bounds.variant.classes(bounds.colors)
+        return [Column(Counter(types[list(vertices)].tolist())) for vertices in classes]
+
+    def raise_bound(bound: float) -> None:
         if math.isfinite(bound):
             bounds.raise_lower(round(bound), "branch_and_price")
 
-    def on_round(round: Round) -> None:
-        exchange(round.incumbent, round.bound)
-        watch.on_round(round)
-
-    options: dict[str, Any] = {"seed": pricing.seed, "threads": pricing.threads, "on_round": on_round, "clock": clock}
-    pricer = aspprice.attach_pricer(model, rows=rows, kinds=[_patterns(bounds.variant, types)], integer=True, **options)
-    exchange(math.inf, -math.inf)
-    model.optimizeNogil()
-    result = pricer.result()
-    exchange(result.objective or math.inf, result.bound or -math.inf)
+    shared = extension.SharedBest(
+        lambda: bounds.upper, columns, lambda patterns: bounds.offer_columns(_classes(patterns, types)), raise_bound
+    )
+    exchange = extension.Exchange(shared, watch.on_round)
+    options: dict[str, Any] = {"seed": pricing.seed, "threads": pricing.threads, "clock": clock, "integer": True}
+    kinds = [_patterns(bounds.variant, types)]
+    exchange.solve(model, aspprice.attach_pricer(model, rows=rows, kinds=kinds, on_round=exchange.on_round, **options))
     model.free()
 
 

@@ -131,7 +131,7 @@ def test_a_script_with_no_main_guard_leaves_no_process(tmp_path):
 
 
 def test_a_large_sparse_graph_needs_no_square_array():
-    from aspprice.synthetic.graphs import erdos_renyi
+    from aspprice.research.generators.graphs import erdos_renyi
 
     graph = erdos_renyi(200_000, 4 / 200_000, 0)
     result = gcp.color(graph, time_limit=1)

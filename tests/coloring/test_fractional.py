@@ -3,7 +3,7 @@ import pytest
 from oracles import assert_fractional, fractional_chromatic_number, heaviest_stable_weight, random_graph
 
 import gcp
-from aspprice.pricing.registry import PRICERS
+from aspprice.kinds.stable_sets.stages.registry import PRICERS
 
 PLAIN = {"presolve": False, "heuristics": False}
 SETTINGS = [{}, PLAIN, PLAIN | {"centering": True}, PLAIN | {"centering": False}, {"preset": "paper"}]

@@ -13,8 +13,8 @@ from aspprice import Clock, Graph
 from gcp.base.bounds import Bounds
 from gcp.heuristics.crossover import agreement, cross
 from gcp.heuristics.head import Head
+from gcp.heuristics.job_queue import JobQueue
 from gcp.heuristics.partialcol import aim_low
-from gcp.heuristics.relay import Relay
 from gcp.heuristics.tables import Adjacency
 from gcp.heuristics.tabucol import TabuCol
 
@@ -105,7 +105,7 @@ def test_tabucol_is_the_same_on_a_processor_without_wide_vectors(tmp_path):
     script = """
 import numpy as np
 from aspprice import Clock
-from aspprice.synthetic.graphs import erdos_renyi
+from aspprice.research.generators.graphs import erdos_renyi
 from gcp.heuristics.tables import Adjacency
 from gcp.heuristics.tabucol import TabuCol
 print(TabuCol(Adjacency.of(erdos_renyi(100, 0.5, 0)), 11).improve(np.arange(100) % 11, 5000, 1, Clock()))
@@ -131,7 +131,7 @@ def test_partialcol_finds_a_planted_coloring(n, k, density):
 def test_head_finds_the_same_on_one_thread_and_on_two():
     def run(threads):
         bounds = Bounds(Graph.of(nx.gnp_random_graph(150, 0.5, 0)), np.arange(150), lambda _: None, enough=20)
-        relay = Relay(Head(bounds, np.random.default_rng(0), Clock()).steps())
+        relay = JobQueue(Head(bounds, np.random.default_rng(0), Clock()).steps())
         workers = [threading.Thread(target=relay.work, args=[Clock(60)]) for _ in range(threads)]
         for worker in workers:
             worker.start()

@@ -10,7 +10,7 @@ from oracles import chromatic_number, queen_graph, random_graph
 
 from aspprice import Clock, Graph, Settings
 from aspprice.base.clock import run_until_expired
-from aspprice.stable.partition import partition
+from aspprice.search.stable_sets.partition import partition
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import dsatur
 from gcp.base.settings import Pricing
@@ -21,7 +21,7 @@ from gcp.heuristics.descent import descend
 from gcp.heuristics.diving import Diver
 from gcp.heuristics.edge_weighting import by_edge_weights
 from gcp.heuristics.head import Head
-from gcp.heuristics.relay import Relay
+from gcp.heuristics.job_queue import JobQueue
 from gcp.portfolio.slicer import TimeSlicer
 from gcp.presolve.reductions import presolve
 
@@ -49,7 +49,7 @@ def test_each_heuristic_reaches_the_chromatic_number(method):
         if method == "diving":
             Diver(bounds, Pricing(Settings(), seed=seed), Clock(60)).run([])
         elif method == "head":
-            Relay(Head(bounds, np.random.default_rng(seed), Clock()).steps()).work(Clock(60))
+            JobQueue(Head(bounds, np.random.default_rng(seed), Clock()).steps()).work(Clock(60))
         else:
             search = partition if method == "vertex weights" else by_edge_weights
             descend(search, bounds, np.random.default_rng(seed), Clock(60))

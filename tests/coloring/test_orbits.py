@@ -66,7 +66,7 @@ def test_recombination_finds_the_heaviest_set_in_the_union(seed):
 
 
 def test_a_proved_lp_need_not_wait_for_the_simplex_method(monkeypatch):
-    monkeypatch.setattr("aspprice.generation.loop._SLOW_SIMPLEX", 0)
+    monkeypatch.setattr("aspprice.colgen.loop._SLOW_SIMPLEX", 0)
     graph, rounds = nx.gnp_random_graph(45, 0.6, 0), []
     result = gcp.fractional_color(graph, centering=True, on_round=rounds.append)
     assert result.status == "optimal" and {step.duals for step in rounds} == {"centered"}

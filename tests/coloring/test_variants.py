@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 import aspprice
 import gcp
 from aspprice import Clock
-from aspprice.io.dimacs import format_dimacs
+from aspprice.io.graphs.dimacs import format_dimacs
 from gcp.base.variant import Variant
 from gcp.exact.sat import decide_cost_by_sat
 from gcp.variants import greedy

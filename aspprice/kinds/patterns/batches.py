@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from aspprice.generation.columns import Columns
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.family import Place
 from aspprice.kinds.patterns.description import Items
 

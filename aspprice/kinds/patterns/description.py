@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.base.graph import Graph
 from aspprice.base.units import whole_sizes
+from aspprice.data.graph import Graph
 from aspprice.kinds.family import Rows, is_finite
 
 MOST_COPIES = 10**9  # Of an item in a pattern. SCIP's tolerances could not tell one more.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspprice.generation.columns import Columns
-from aspprice.generation.formulation import Kind, Parts
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.formulation import Kind, Parts
+from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.patterns.batches import as_columns

@@ -6,17 +6,17 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.columns import Columns
-from aspprice.generation.context import Context
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.matrix import Matrix
-from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.context import Context
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
 from aspprice.kinds.family import Place
 from aspprice.kinds.patterns.batches import as_columns
 from aspprice.kinds.patterns.description import Items
-from aspprice.kinds.patterns.posing import Posing
-from aspprice.stable import repeats
-from aspprice.stable.repeats import Found, Knapsack, Path, Table
+from aspprice.kinds.patterns.node_problem import NodeProblem
+from aspprice.search import repeats
+from aspprice.search.repeats import Found, Knapsack, Path, Table
 
 _FIRST_CELLS, _MOST_CELLS = 1 << 19, 1 << 25
 _CELLS_A_STEP = 8  # Filling this many takes as long as a step of the search.
@@ -39,7 +39,7 @@ class PatternPricer(Pricer):
 
     def focus(self, decisions: Decisions) -> None:
         limits = self._limits if decisions.most is None else np.minimum(self._limits, decisions.most)
-        self._posing = Posing(self._items, self._place, decisions, limits)
+        self._node_problem = NodeProblem(self._items, self._place, decisions, limits)
         self._capped = set(decisions.capped.keys.tolist())
 
     def guess(self) -> Guess:
@@ -51,12 +51,12 @@ class PatternPricer(Pricer):
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         """For each item, the pattern that has only it."""
-        rows = np.flatnonzero(most := self._posing.most)
+        rows = np.flatnonzero(most := self._node_problem.most)
         return Start(self._columns(Matrix.of(np.ones(len(rows), np.int64), rows, most[rows])))
 
     def trimmed(self, columns: Columns) -> Columns:
         own = columns.kinds == self._place.number
-        copies = columns[own].matrix.capped(self._posing.most)
+        copies = columns[own].matrix.capped(self._node_problem.most)
         return Columns.joined(columns[~own], self._columns(copies[copies.lengths > 0]))
 
     def propose(self, query: Query, clock: Clock) -> Priced:
@@ -67,9 +67,9 @@ class PatternPricer(Pricer):
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """A pattern is dominated if it has room for an item that is free, and whose row has no upper side."""
-        formulation, posing = self._context.formulation, self._posing
-        fillers = posing.fillers(np.isinf(formulation.upper[: formulation.labelled]) & (self._items.costs <= 0))
-        knapsack, scale = posing.knapsack(duals, 1.0, slack)
+        formulation, node_problem = self._context.formulation, self._node_problem
+        fillers = node_problem.fillers(np.isinf(formulation.upper[: formulation.labelled]) & (self._items.costs <= 0))
+        knapsack, scale = node_problem.knapsack(duals, 1.0, slack)
         table, path = Table.of(knapsack, min(_MOST_CELLS, 4 * self._cells)), Path.start(knapsack)
         lists: list[Found] = []
         for _ in range(math.ceil(_LISTING_SPEED * budget.steps / _SLICE + budget.columns / _BATCH)):
@@ -78,7 +78,7 @@ class PatternPricer(Pricer):
             if sum(len(found.profits) for found in lists) > budget.columns or clock.expired():
                 break
             if path.ended:
-                return Columns.joined(*(self._columns(posing.by_rows(found)) for found in lists))
+                return Columns.joined(*(self._columns(node_problem.by_rows(found)) for found in lists))
         return None
 
     def conflicts(self) -> Floats | float:
@@ -87,11 +87,11 @@ class PatternPricer(Pricer):
         return too_large + (items.conflicts.sum(axis=1) if len(items.conflicts) else 0.0)
 
     def _price(self, query: Query, clock: Clock, to_the_end: bool) -> Priced:
-        with self._context.ledger.timing("patterns") as entry:
-            knapsack, scale = self._posing.knapsack(query.duals, query.cost_weight)
+        with self._context.statistics.timing("patterns") as entry:
+            knapsack, scale = self._node_problem.knapsack(query.duals, query.cost_weight)
             table, least = Table.of(knapsack, self._cells), scale.profit(query.least_gain())
             found = repeats.diverse(knapsack, table, least, query.wanted, _STEPS_AN_ITEM * len(table.order))
-            columns = self._columns(self._posing.by_rows(found))
+            columns = self._columns(self._node_problem.by_rows(found))
             is_open = np.array([key not in self._capped for key in columns.keys.tolist()], dtype=bool)
             best = float(found.profits[is_open].max(initial=least))
             better, best, ceiling = self._search(knapsack, table, best, to_the_end or best == least, clock)
@@ -112,7 +112,7 @@ class PatternPricer(Pricer):
             spent += steps - path.steps_left
             if (
                 len(found.profits)
-                and (column := self._columns(self._posing.by_rows(found))).keys[0] not in self._capped
+                and (column := self._columns(self._node_problem.by_rows(found))).keys[0] not in self._capped
             ):
                 better.append(column)
                 best = float(found.profits[0])

@@ -10,7 +10,7 @@ import numpy as np
 from aspprice.base import limits
 from aspprice.base.arrays import Floats
 from aspprice.kinds.family import Rows, is_finite
-from aspprice.labeling.network import Network
+from aspprice.search.paths.network import Network
 
 
 @dataclass(frozen=True, eq=False)

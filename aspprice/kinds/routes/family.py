@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspprice.branching.arcs import ArcRule
-from aspprice.generation.columns import Columns
-from aspprice.generation.formulation import Formulation, Kind
+from aspprice.colgen.branching.arcs import ArcRule
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.formulation import Formulation, Kind
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture
 from aspprice.kinds.routes.description import Routes, resolve
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.pricer import RoutePricer
-from aspprice.kinds.routes.tightening import RouteTightener
-from aspprice.labeling.paths import Paths
+from aspprice.kinds.routes.separator import RouteTightener
+from aspprice.search.paths.paths import Paths
 
 
 class RouteColumns(Family):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.generation.columns import Columns
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.family import Place
-from aspprice.labeling.network import Network
-from aspprice.labeling.paths import Paths
+from aspprice.search.paths.network import Network
+from aspprice.search.paths.paths import Paths
 
 
 class Fleet(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aspprice.labeling.network import Network
-from aspprice.labeling.paths import Paths
+from aspprice.search.paths.network import Network
+from aspprice.search.paths.paths import Paths
 
 _NEIGHBORS = 6  # The size of an ng-set at first.
 _MOST_VISITS = 1000  # Everyone remembers a customer that neither time nor load keeps to so many.

@@ -8,17 +8,17 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import typical, without_outliers
-from aspprice.generation.columns import NO_COLUMNS, Columns
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.columns import NO_COLUMNS, Columns
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
 from aspprice.kinds.family import Setup
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.memory import Memory
-from aspprice.kinds.routes.posing import Posing, RoutesLeft
+from aspprice.kinds.routes.node_problem import NodeProblem, RoutesLeft
 from aspprice.kinds.routes.stages import Question, Stages
-from aspprice.labeling.listing import list_routes
-from aspprice.labeling.paths import Paths
-from aspprice.labeling.search import NO_BOUNDS, Bidirectional, Bounds
+from aspprice.search.paths.listing import list_routes
+from aspprice.search.paths.paths import Paths
+from aspprice.search.paths.search import NO_BOUNDS, Bidirectional, Bounds
 
 _LEAST_WANTED = 30
 _ENOUGH = 8  # A stage that finds fewer is tailing off, and the next takes over. So does exact labeling, if it is quick.
@@ -49,7 +49,7 @@ class RoutePricer(Pricer):
         self.focus(Decisions())
 
     def focus(self, decisions: Decisions) -> None:
-        self.posing = Posing(self.fleet, decisions, self._context.formulation.height)
+        self.node_problem = NodeProblem(self.fleet, decisions, self._context.formulation.height)
 
     def guess(self) -> Guess:
         """A customer pays for the way from its nearest neighbors, and for its share of a trip from the depot."""
@@ -67,65 +67,65 @@ class RoutePricer(Pricer):
         return Start(self.fleet.columns(Paths.of([1] * len(alone), alone)))
 
     def propose(self, query: Query, clock: Clock) -> Priced:
-        if self.posing.pool is not None:
-            return self._inspect(self.posing.pool, query)
+        if self.node_problem.pool is not None:
+            return self._inspect(self.node_problem.pool, query)
         remembered = self._memory.remembered if self._admits_cycles else self._everyone
-        side = self.posing.side(query.duals, query.cost_weight, remembered)
-        question = Question(side, self.posing.arcs, -query.least_gain(), _CANDIDATES * _wanted(query), clock)
+        side = self.node_problem.side(query.duals, query.cost_weight, remembered)
+        question = Question(side, self.node_problem.arcs, -query.least_gain(), _CANDIDATES * _wanted(query), clock)
         priced = self._priced("", NO_COLUMNS, 0.0, np.inf)
         for name, (paths, costs) in self._stages.attempts(question):
             columns, gain = self._for_master(paths, costs, query)
-            self._context.ledger.add({name: {"columns": len(columns)}})
+            self._context.statistics.add({name: {"columns": len(columns)}})
             priced = self._priced(name, columns, gain, np.inf) if len(columns) > len(priced.columns) else priced
             if len(columns) >= _ENOUGH:
                 return priced
         return self.prove(query, clock) if len(priced.columns) and 0 < self.seconds < _QUICK else priced
 
     def prove(self, query: Query, clock: Clock) -> Priced:
-        if self.posing.pool is not None:
-            return self._inspect(self.posing.pool, query)
-        with self._context.ledger.timing("labeling") as entry:
+        if self.node_problem.pool is not None:
+            return self._inspect(self.node_problem.pool, query)
+        with self._context.statistics.timing("labeling") as entry:
             priced = self._label(query, clock)
             entry["columns"] += len(priced.columns)
         return priced
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
-        pool = self.posing.pool
-        if pool is None and not self.posing.has_cuts:
+        pool = self.node_problem.pool
+        if pool is None and not self.node_problem.has_cuts:
             pool = self.narrowed(duals, slack, budget.columns, clock).pool
-        if pool is None or (pool.size > _TREE_ROUTES and self.posing.has_cuts):
+        if pool is None or (pool.size > _TREE_ROUTES and self.node_problem.has_cuts):
             return None
         pool = self._within(pool, duals, slack)
         return self.fleet.columns(pool).without(()) if pool.size <= budget.columns else None
 
     def narrowed(self, duals: Floats, slack: float, most: int, clock: Clock) -> RoutesLeft:
         """What is left of the routes whose reduced costs are within the slack. It lists them, if there are that few."""
-        posing, network, number = self.posing, self.fleet.network, self.fleet.place.number
-        if posing.pool is not None:
-            return RoutesLeft(number, posing.arcs, slack, self._within(posing.pool, duals, slack))
-        below = slack + 2 * posing.error(duals, 1.0, slack) + 1e-300
-        side = posing.side(duals, 1.0, self._memory.remembered, self._memory.weighs)
-        with self._context.ledger.timing("fixing"):
-            if (survey := self._search.survey(side, posing.arcs, below, clock)) is None:
-                return replace(posing.remainder, slack=slack)
+        node_problem, network, number = self.node_problem, self.fleet.network, self.fleet.place.number
+        if node_problem.pool is not None:
+            return RoutesLeft(number, node_problem.arcs, slack, self._within(node_problem.pool, duals, slack))
+        below = slack + 2 * node_problem.error(duals, 1.0, slack) + 1e-300
+        side = node_problem.side(duals, 1.0, self._memory.remembered, self._memory.weighs)
+        with self._context.statistics.timing("fixing"):
+            if (survey := self._search.survey(side, node_problem.arcs, below, clock)) is None:
+                return replace(node_problem.remainder, slack=slack)
         # Another order of the same customers may break a row of branching, so there a tie keeps both.
-        margin = _TIE * float(np.abs(network.costs[survey.arcs]).max(initial=1e-280)) * posing.has_branched
-        side = posing.side(duals, 1.0, self._everyone).on(survey.arcs)
-        with self._context.ledger.timing("listing"):
+        margin = _TIE * float(np.abs(network.costs[survey.arcs]).max(initial=1e-280)) * node_problem.has_branched
+        side = node_problem.side(duals, 1.0, self._everyone).on(survey.arcs)
+        with self._context.statistics.timing("listing"):
             pool = list_routes(side, network.costs, survey.ends, below, margin, _PATHS_A_ROUTE * most, clock)
         if pool is None or pool.size > most:
-            return replace(posing.remainder, arcs=survey.arcs, slack=slack)
+            return replace(node_problem.remainder, arcs=survey.arcs, slack=slack)
         return RoutesLeft(number, survey.arcs, slack, pool.oriented() if network.is_symmetric else pool)
 
     def without_cycles(self, remainder: RoutesLeft, routes: Paths) -> RoutesLeft:
         """Grow the ng-sets until none of these routes keeps to them."""
         self._memory.forbid(routes)
-        self._context.ledger.add({"ng_growth": {"calls": 1, "columns": int((~routes.are_elementary()).sum())}})
+        self._context.statistics.add({"ng_growth": {"calls": 1, "columns": int((~routes.are_elementary()).sum())}})
         return replace(remainder, remembered=self._memory.remembered.copy())
 
     @property
     def _admits_cycles(self) -> bool:
-        return self._memory.admits_cycles and not self.posing.is_dive
+        return self._memory.admits_cycles and not self.node_problem.is_dive
 
     def _label(self, query: Query, clock: Clock) -> Priced:
         """Each search is of a relaxation, and so gives a ceiling. Another follows if the master takes no route."""
@@ -137,23 +137,31 @@ class RoutePricer(Pricer):
                 return self._priced("labeling", NO_COLUMNS, 0.0, ceiling if clock.expired() else np.inf)
             paths, costs = found
             self.seconds = watch.charged
-            ceiling = -float(costs.min(initial=-query.least_gain())) + self.posing.error(query.duals, query.cost_weight)
+            ceiling = -float(costs.min(initial=-query.least_gain())) + self.node_problem.error(
+                query.duals, query.cost_weight
+            )
             columns, gain = self._for_master(paths, costs, query)
             if len(columns) or not paths.size:
                 return self._priced("labeling", columns, gain, ceiling)
 
     def _best_routes(self, query: Query, clock: Clock) -> tuple[Paths, Floats] | None:
         """Where the subset-row cuts make most of the labels, a search without them gives completion bounds first."""
-        posing, memory, search = self.posing, self._memory, self._search
+        node_problem, memory, search = self.node_problem, self._memory, self._search
         duals, weight, below = query.duals, query.cost_weight, -query.least_gain()
         bounds: Bounds | None = NO_BOUNDS
-        is_cut = posing.has_subset_rows(duals)
+        is_cut = node_problem.has_subset_rows(duals)
         if is_cut and self._are_cuts_dear:
-            relaxed = posing.side(posing.without_subset_rows(duals), weight, memory.remembered, weighs=False)
-            with self._context.ledger.timing("completion_bounds"):
-                bounds = search.completion_bounds(relaxed, posing.arcs, below + posing.error(duals, weight), clock)
-        side = posing.side(duals, weight, memory.remembered, memory.weighs)
-        found = bounds and search.best(side, posing.arcs, below, _CANDIDATES * _wanted(query), False, clock, bounds)
+            relaxed = node_problem.side(
+                node_problem.without_subset_rows(duals), weight, memory.remembered, weighs=False
+            )
+            with self._context.statistics.timing("completion_bounds"):
+                bounds = search.completion_bounds(
+                    relaxed, node_problem.arcs, below + node_problem.error(duals, weight), clock
+                )
+        side = node_problem.side(duals, weight, memory.remembered, memory.weighs)
+        found = bounds and search.best(
+            side, node_problem.arcs, below, _CANDIDATES * _wanted(query), False, clock, bounds
+        )
         self._uncut_labels = self._uncut_labels if is_cut else search.labels
         self._are_cuts_dear |= search.labels > _DEAR_CUTS * self._uncut_labels
         return found
@@ -165,22 +173,22 @@ class RoutePricer(Pricer):
         is_taken = (paths.are_elementary() | self._admits_cycles) & self.fleet.network.are_light(paths)
         if paths.size and not is_taken[0]:
             self._memory.forbid(paths.take(np.flatnonzero(np.cumsum(is_taken) == 0)[:_FORBIDDEN]))
-            self._context.ledger.add({"ng_growth": {"calls": 1}})
+            self._context.statistics.add({"ng_growth": {"calls": 1}})
         return self._varied(paths.take(is_taken), _wanted(query)), -float(costs[is_taken].min(initial=0))
 
     def _inspect(self, pool: Paths, query: Query) -> Priced:
-        with self._context.ledger.timing("pool") as entry:
-            gains = -self.posing.side(query.duals, query.cost_weight, None).reduced_costs(pool)
+        with self._context.statistics.timing("pool") as entry:
+            gains = -self.node_problem.side(query.duals, query.cost_weight, None).reduced_costs(pool)
             improving = np.flatnonzero(gains > query.least_gain())
             best = improving[np.argsort(-gains[improving], kind="stable")[: _CANDIDATES * _wanted(query)]]
             columns = self._varied(pool.take(best), _wanted(query))
             entry["columns"] += len(columns)
         gain = float(gains.max(initial=-np.inf))
-        return self._priced("pool", columns, gain, gain + self.posing.error(query.duals, query.cost_weight))
+        return self._priced("pool", columns, gain, gain + self.node_problem.error(query.duals, query.cost_weight))
 
     def _within(self, pool: Paths, duals: Floats, slack: float) -> Paths:
-        costs = self.posing.side(duals, 1.0, None).reduced_costs(pool)
-        return pool.take(costs <= slack + self.posing.error(duals, 1.0, slack))
+        costs = self.node_problem.side(duals, 1.0, None).reduced_costs(pool)
+        return pool.take(costs <= slack + self.node_problem.error(duals, 1.0, slack))
 
     def _varied(self, paths: Paths, wanted: int) -> Columns:
         """Of routes that come best first, the first with each set of customers."""

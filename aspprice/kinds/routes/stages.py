@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.asp.loop import ASP
+from aspprice.asp.model import resolve_model
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
-from aspprice.core.asp import ASP
-from aspprice.core.model import resolve_model
 from aspprice.kinds.family import Setup
-from aspprice.labeling.labels import Side
-from aspprice.labeling.network import Network
-from aspprice.labeling.paths import Paths
-from aspprice.labeling.sampling import FEATURES, SAMPLES, RoutePricing
-from aspprice.labeling.search import Bidirectional
+from aspprice.search.paths.labels import Side
+from aspprice.search.paths.network import Network
+from aspprice.search.paths.paths import Paths
+from aspprice.search.paths.sampling import FEATURES, SAMPLES, RoutePricing
+from aspprice.search.paths.search import Bidirectional
 
 #: Routes and their reduced costs, best first.
 Found = tuple[Paths, Floats]
@@ -39,7 +39,7 @@ class Stages:
         self._network = network
         self._arcs = setup.settings.route_arcs
         self._generator = setup.context.generator
-        self._ledger = setup.context.ledger
+        self._statistics = setup.context.statistics
         source = setup.predictor
         self._first = setup.settings.route_stage.replace("auto", "cheapest" if source is None else "asp")
         self._model = None if self._first == "cheapest" else resolve_model(source, "routes", FEATURES)
@@ -57,13 +57,13 @@ class Stages:
             scores[question.arcs] = getattr(self._model, "score", self._model.predict)(asp[1].features())
         few = self._best_arcs(question.arcs, scores)
         for name, arcs in (("few_arcs", few), ("all_arcs", question.arcs)):
-            with self._ledger.timing(name):
+            with self._statistics.timing(name):
                 found = self._search.best(question.side, arcs, question.below, question.wanted, True, question.clock)
             yield name, found or _NOTHING
 
     def _predicted(self, question: Question) -> tuple[RoutePricing, ASP]:
         assert self._model
-        with self._ledger.timing("asp"):
+        with self._statistics.timing("asp"):
             problem = RoutePricing(question.side, question.arcs, self._network.shares)
             asp = ASP(problem, self._model, SAMPLES, self._generator, question.clock)
             asp.step()
@@ -71,7 +71,7 @@ class Stages:
 
     def _sampled(self, question: Question, problem: RoutePricing, asp: ASP) -> Found:
         """The sampler leaves out the penalties of subset-row cuts."""
-        with self._ledger.timing("asp"):
+        with self._statistics.timing("asp"):
             asp.step()
             samples = asp.pool.samples
             routes = problem.routes(samples.take(np.flatnonzero(-samples.scores < question.below)))

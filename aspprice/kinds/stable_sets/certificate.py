@@ -10,7 +10,7 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.clock import Clock
-from aspprice.stable.tabu import improve
+from aspprice.search.stable_sets.tabu import improve
 
 #: Duals are multiples of 1 / UNIT, so a float holds them, and their sums, exactly.
 UNIT = 1 << 36

@@ -14,14 +14,14 @@ from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.base.units import common_unit
-from aspprice.covering.node import DUAL_SCALE
-from aspprice.finishing.tree import MAX_ROWS, CoverProblem, Scale, TreeRunner
-from aspprice.generation.node import Node
-from aspprice.generation.pricing import Budget
-from aspprice.generation.solving import Advance
+from aspprice.colgen.enumeration.tree import MAX_ROWS, CoverProblem, Scale, TreeRunner
+from aspprice.colgen.node import Node
+from aspprice.colgen.plugins import Advance
+from aspprice.colgen.pricing import Budget
 from aspprice.kinds.family import Setup
+from aspprice.kinds.stable_sets.enumeration import Listing, shortest_list
 from aspprice.kinds.stable_sets.farley import Farley
-from aspprice.kinds.stable_sets.listing import Listing, shortest_list
+from aspprice.search.covers.node import DUAL_SCALE
 
 _MAX_COST = 100_000  # In grains. Above it the tree's tolerances would hide one.
 _MAX_WORDS = 1_500_000  # Of the list. A path of the tree keeps a few dozen copies.
@@ -46,7 +46,7 @@ class ListedCovers:
         farley, scale = self._farley, Scale(self._farley.base, self._farley.unit / self._grains)
         budget = budget._replace(columns=min(budget.columns, _MAX_WORDS // bitset.words_for(farley.sets.n)))
         candidates = self._candidate_weights(node, clock)
-        with node.context.ledger.timing("enumeration") as entry:
+        with node.context.statistics.timing("enumeration") as entry:
             if (listed := self._list(candidates, scale.grains(limit) / self._grains, budget, clock)) is None:
                 return None
             sets, weights = listed
@@ -60,7 +60,7 @@ class ListedCovers:
             scale,
             lambda names: farley.solution(sets[names], np.ones(len(names))),
         )
-        on_proof = partial(farley.transcript.add, farley.posing.graph) if farley.transcript else None
+        on_proof = partial(farley.transcript.add, farley.node_problem.graph) if farley.transcript else None
         return self._tree.run(node, problem, limit, clock, on_proof)
 
     def _candidate_weights(self, node: Node, clock: Clock) -> list[Floats]:
@@ -86,7 +86,7 @@ class ListedCovers:
             problems = [farley.problem(weights, 1, clock).among(rows) for weights in candidates]
             slacks = [max(0, limit - weights.sum()) * (1 + 1e-9) + 1e-9 for weights in candidates]
             listings = [Listing(problem, slack, maximal=True) for problem, slack in zip(problems, slacks)]
-            chosen, sets = shortest_list(listings, budget, next_seed(farley.posing.generator), clock)
+            chosen, sets = shortest_list(listings, budget, next_seed(farley.node_problem.generator), clock)
             if sets is None:
                 return None
             if farley.loads(candidates[chosen], sets).max(initial=0) <= 1:

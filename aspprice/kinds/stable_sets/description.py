@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.base.graph import Graph
 from aspprice.base.units import whole_sizes
-from aspprice.stable.packing import NO_LIMITS, Limits
+from aspprice.data.graph import Graph
+from aspprice.search.stable_sets.packing import NO_LIMITS, Limits
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.asp.model import ModelSource
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.jit import kernel
-from aspprice.core.model import ModelSource
-from aspprice.generation.ledger import Ledger
+from aspprice.colgen.statistics import Statistics
+from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets import exact
 from aspprice.kinds.stable_sets.exact import Proof
 from aspprice.kinds.stable_sets.payoff import Payoff
 from aspprice.kinds.stable_sets.sets import StableSets
-from aspprice.pricing.pool import Pool
-from aspprice.pricing.problem import PricingProblem
-from aspprice.pricing.registry import stage_name
-from aspprice.pricing.settings import Settings
-from aspprice.pricing.stage import PackedStage, Stage
-from aspprice.stable.exact import ExactSolver
-from aspprice.stable.greedy import are_stable, completed
-from aspprice.stable.packing import filled
+from aspprice.kinds.stable_sets.stages.pool import Pool
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
+from aspprice.kinds.stable_sets.stages.registry import stage_name
+from aspprice.kinds.stable_sets.stages.stage import PackedStage, Stage
+from aspprice.search.stable_sets.exact import ExactSolver
+from aspprice.search.stable_sets.greedy import are_stable, completed
+from aspprice.search.stable_sets.packing import filled
 
 
 class Proposal(NamedTuple):
@@ -37,7 +37,13 @@ class PricingEngine:
     """With `maximal`, the sets that it returns are filled up."""
 
     def __init__(
-        self, sets: StableSets, settings: Settings, model: ModelSource, maximal: bool, ledger: Ledger, threads: int
+        self,
+        sets: StableSets,
+        settings: Settings,
+        model: ModelSource,
+        maximal: bool,
+        statistics: Statistics,
+        threads: int,
     ) -> None:
         self.maximal = maximal
         self._plain = sets.plain
@@ -45,7 +51,7 @@ class PricingEngine:
         self._stages = settings.built_stages(model)
         self._payoffs = [Payoff() for _ in self._stages]
         self._exact_payoff = Payoff()
-        self._ledger = ledger
+        self._statistics = statistics
         self._exact = ExactSolver(threads, sub_mip=settings.sub_mips, flow=settings.flows)
 
     def remember(self, sets: Bits) -> None:
@@ -60,7 +66,7 @@ class PricingEngine:
             if problem.clock.expired() or self._is_skipped(stage, payoff, any(map(len, improving))):
                 continue
             watch = Clock()
-            with self._ledger.timing(name := stage_name(stage)) as entry:
+            with self._statistics.timing(name := stage_name(stage)) as entry:
                 sets = stage.search(problem) if isinstance(stage, PackedStage) else self._checked(stage, problem)
                 weights = problem.weigh(sets := _fitted(problem, sets))
                 problem.candidates.append(sets)
@@ -79,7 +85,7 @@ class PricingEngine:
         first = bool(self._stages) and self._settings.first_improving
         maximal = self.maximal and not (of_any_size and problem.excluded is not None)
         watch = Clock()
-        with self._ledger.timing("exact") as entry:
+        with self._statistics.timing("exact") as entry:
             if problem.excluded is None and not len(problem.limits.capacity) and not problem.limits.peaks.any():
                 proof = exact.prove(self._exact, problem, threshold, first)
             else:

@@ -8,8 +8,8 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.kinds.stable_sets.certificate import UNIT, feasible_duals, to_integers, without_dust
-from aspprice.pricing.problem import PricingProblem
-from aspprice.stable.exact import ExactSolver
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
+from aspprice.search.stable_sets.exact import ExactSolver
 
 _COARSE = 1e-7  # If an error of this share is affordable, the least weights may be dropped.
 _SUB_MIP_SLACK = 2e-7  # A sub-MIP may loosen a bound by this share.
@@ -47,7 +47,7 @@ def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first:
 
 def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
     """The same under limits, or past excluded sets. With `maximal`, only maximal sets count. It gives no duals."""
-    from aspprice.kinds.stable_sets.listing import enumeration
+    from aspprice.kinds.stable_sets.enumeration import enumeration
 
     threshold, excluded = max(threshold, problem.cutoff), problem.excluded
     if excluded is None:  # A vertex of no weight is of no use, except alone.

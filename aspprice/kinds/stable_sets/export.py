@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from aspprice.base.errors import InputError
-from aspprice.base.graph import Graph
-from aspprice.io.dimacs import format_dimacs
+from aspprice.data.graph import Graph
 from aspprice.io.files import SideOutput, check_writable
-from aspprice.pricing.problem import PricingProblem
+from aspprice.io.graphs.dimacs import format_dimacs
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
 
 class PricingExport:

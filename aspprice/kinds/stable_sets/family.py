@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from aspprice.generation.columns import Columns
-from aspprice.generation.formulation import Kind, Parts
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.formulation import Kind, Parts
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Setup, Solvers
 from aspprice.kinds.stable_sets.description import StableKind

@@ -11,28 +11,28 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats
 from aspprice.base.clock import Clock
-from aspprice.generation.columns import Solution
-from aspprice.generation.formulation import Formulation
+from aspprice.colgen.columns import Solution
+from aspprice.colgen.formulation import Formulation
 from aspprice.kinds.stable_sets.certificate import UNIT, clique_duals
 from aspprice.kinds.stable_sets.engine import PricingEngine
 from aspprice.kinds.stable_sets.exact import Proof
-from aspprice.kinds.stable_sets.posing import Posing
+from aspprice.kinds.stable_sets.node_problem import NodeProblem
+from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 from aspprice.kinds.stable_sets.transcript import Transcript
-from aspprice.pricing.problem import PricingProblem
-from aspprice.stable.fractional import exact_cover
-from aspprice.stable.greedy import completed, greedy_cover
-from aspprice.stable.packing import filled
+from aspprice.search.stable_sets.fractional import exact_cover
+from aspprice.search.stable_sets.greedy import completed, greedy_cover
+from aspprice.search.stable_sets.packing import filled
 
 
 class Farley:
     def __init__(
-        self, posing: Posing, engine: PricingEngine, formulation: Formulation, transcript: Transcript | None
+        self, node_problem: NodeProblem, engine: PricingEngine, formulation: Formulation, transcript: Transcript | None
     ) -> None:
-        self.posing = posing
+        self.node_problem = node_problem
         self.engine = engine
         self.transcript = transcript
-        self.sets = posing.sets
-        self.kind = posing.sets.kinds[0]
+        self.sets = node_problem.sets
+        self.kind = node_problem.sets.kinds[0]
         self.unit = self.kind.cost
         self._height = formulation.height
         self._demands = np.maximum(formulation.lower[: self.sets.n], 0)
@@ -40,8 +40,8 @@ class Farley:
         self.base = float(self.kind.vertex_costs @ self._demands)
 
     @staticmethod
-    def applies(posing: Posing, formulation: Formulation) -> bool:
-        kind, n = posing.sets.kinds[0], posing.sets.n
+    def applies(node_problem: NodeProblem, formulation: Formulation) -> bool:
+        kind, n = node_problem.sets.kinds[0], node_problem.sets.n
         worth_overcovering = (kind.vertex_costs < 0) & (formulation.upper > formulation.lower)[:n]
         has_demand = (formulation.lower[:n] > 0).any()
         return bool(len(formulation.kinds) == 1 and kind.cost > 0 and has_demand and not worth_overcovering.any())
@@ -49,20 +49,20 @@ class Farley:
     @property
     def demands(self) -> Floats:
         """Of the merged vertices."""
-        return self.posing.graph.merged_maxima(self._demands)
+        return self.node_problem.graph.merged_maxima(self._demands)
 
     def in_units(self, objective: float) -> float:
         return (objective - self.base) / self.unit
 
     def costs(self, sets: Bits) -> Floats:
         """In units, of sets of merged vertices."""
-        return 1 + self.posing.limits[0].levels(sets) / self.unit
+        return 1 + self.node_problem.limits[0].levels(sets) / self.unit
 
     def unit_weights(self, duals: Floats) -> Floats:
-        return np.maximum(self.posing.weights(duals, 1)[0][0], 0) / self.unit
+        return np.maximum(self.node_problem.weights(duals, 1)[0][0], 0) / self.unit
 
     def problem(self, weights: Floats, wanted: int, clock: Clock) -> PricingProblem:
-        return self.posing.problem(0, weights, 1.0, wanted, clock, 1 / self.unit)
+        return self.node_problem.problem(0, weights, 1.0, wanted, clock, 1 / self.unit)
 
     def loads(self, weights: Floats, sets: Bits) -> Floats:
         """Each set's weight for a unit of its cost."""
@@ -81,7 +81,7 @@ class Farley:
         if proof.duals is not None or problem.excluded is not None or not proof.finished:
             return self.row_duals(np.zeros(self.sets.n) if proof.duals is None else proof.duals)
         # No set's positive weights exceed `heaviest` and its level together, so this share of them exceeds no cost.
-        levels = np.append(self.posing.limits[0].peaks, 0)
+        levels = np.append(self.node_problem.limits[0].peaks, 0)
         load = float(((proof.heaviest + problem.cost_weight * levels) / (1 + levels / self.unit)).max())
         return self.scaled_down(problem.weights, load)
 
@@ -92,7 +92,7 @@ class Farley:
     def row_duals(self, weights: Floats) -> Floats:
         """For weights under which no set weighs more than its cost in units."""
         if self.transcript:
-            self.transcript.add_duals(self.posing.graph, weights)
+            self.transcript.add_duals(self.node_problem.graph, weights)
         return np.pad(self.unit * weights + self.kind.vertex_costs, (0, self._height - self.sets.n))
 
     def first_weights(self, seed: int, clock: Clock) -> Floats:
@@ -105,7 +105,11 @@ class Farley:
 
     def cover(self) -> Bits | None:
         """A few sets of merged vertices that hold every vertex with a demand, if there are any."""
-        conflicts, limits, usable = self.posing.graph.conflicts, self.posing.limits[0], self.posing.usable[0]
+        conflicts, limits, usable = (
+            self.node_problem.graph.conflicts,
+            self.node_problem.limits[0],
+            self.node_problem.usable[0],
+        )
         needed, maximal = self.demands > 0, self.engine.maximal
         if (needed & ~usable).any():
             return None
@@ -124,13 +128,13 @@ class Farley:
         """A cover by sets of merged vertices. Unless more vertices never hurt, none stays covered beyond its demand."""
         if not self.engine.maximal:
             sets, values = exact_cover(sets, values, np.ceil(self.demands) if whole else self.demands)
-        return Solution(self.sets.columns(self.posing.graph.expanded(sets)), values)
+        return Solution(self.sets.columns(self.node_problem.graph.expanded(sets)), values)
 
     def trimmed(self, cover: Solution) -> Solution:
         return self.solution(*self.merged(cover), whole=True)
 
     def merged(self, solution: Solution) -> tuple[Bits, Floats]:
-        return self.sets.sets_of(solution.columns) & bitset.pack(self.posing.graph.active), solution.values
+        return self.sets.sets_of(solution.columns) & bitset.pack(self.node_problem.graph.active), solution.values
 
 
 def _below(duals: Floats) -> Floats:

@@ -7,10 +7,10 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
 from aspprice.base.clock import Clock
-from aspprice.generation.pricing import Budget
-from aspprice.kinds.stable_sets.posing import Posing
+from aspprice.colgen.pricing import Budget
+from aspprice.kinds.stable_sets.node_problem import NodeProblem
 from aspprice.kinds.stable_sets.sets import StableSets
-from aspprice.stable import knapsack
+from aspprice.search.stable_sets import knapsack
 
 _MAX_DENSITY = 0.05  # With more conflicts, the table's bound is weaker than a clique cover's.
 _STEPS_A_SET = 50  # Times the items. A search that needs more is left to the other stages.
@@ -29,11 +29,11 @@ class Packed(NamedTuple):
 
 
 class KnapsackPricing:
-    def __init__(self, posing: Posing) -> None:
-        self._posing = posing
-        kinds = posing.sets.kinds
+    def __init__(self, node_problem: NodeProblem) -> None:
+        self._node_problem = node_problem
+        kinds = node_problem.sets.kinds
         self._capacity = np.array([kind.limits.capacity.sum() for kind in kinds], dtype=np.int64)
-        cells = posing.sets.n * knapsack.table_columns(posing.sets.n, int(self._capacity.max()))
+        cells = node_problem.sets.n * knapsack.table_columns(node_problem.sets.n, int(self._capacity.max()))
         size = max(1, _CELLS_A_CALL // max(1, cells))
         self._batches = [slice(start, start + size) for start in range(0, len(kinds), size)]
         self._sizes: tuple[object, Ints] = (None, np.zeros(0, np.int64))
@@ -85,14 +85,14 @@ class KnapsackPricing:
 
     def _errors(self, weights: Floats) -> Floats:
         """Of a sum in floating point. A set of any interest has no more negative weight than positive."""
-        positive = np.maximum(weights * self._posing.usable, 0)
+        positive = np.maximum(weights * self._node_problem.usable, 0)
         return 2.0**-52 * (2 + np.count_nonzero(positive, axis=1)) * positive.sum(axis=1)
 
     def _knapsacks(self, weights: Floats, batch: slice) -> knapsack.Knapsacks:
-        posing = self._posing
-        if self._sizes[0] is not posing.limits:
-            zeros = np.zeros(posing.sets.n, np.int64)
-            sizes = [limits.sizes[:, 0] if len(limits.capacity) else zeros for limits in posing.limits]
-            self._sizes = posing.limits, np.array(sizes)
-        profits = np.where(posing.usable[batch], weights[batch], -np.inf)
-        return knapsack.Knapsacks(profits, self._sizes[1][batch], self._capacity[batch], posing.graph.conflicts)
+        node_problem = self._node_problem
+        if self._sizes[0] is not node_problem.limits:
+            zeros = np.zeros(node_problem.sets.n, np.int64)
+            sizes = [limits.sizes[:, 0] if len(limits.capacity) else zeros for limits in node_problem.limits]
+            self._sizes = node_problem.limits, np.array(sizes)
+        profits = np.where(node_problem.usable[batch], weights[batch], -np.inf)
+        return knapsack.Knapsacks(profits, self._sizes[1][batch], self._capacity[batch], node_problem.graph.conflicts)

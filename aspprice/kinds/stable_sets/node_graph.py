@@ -9,7 +9,7 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
-from aspprice.generation.decisions import Pair
+from aspprice.colgen.decisions import Pair
 
 
 class _Change(NamedTuple):

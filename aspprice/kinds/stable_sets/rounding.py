@@ -7,10 +7,10 @@ import numpy as np
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.clock import Clock
-from aspprice.base.graph import Graph
-from aspprice.generation.columns import Columns, Solution
-from aspprice.generation.formulation import Formulation
-from aspprice.generation.node import Node
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.formulation import Formulation
+from aspprice.colgen.node import Node
+from aspprice.data.graph import Graph
 from aspprice.kinds.stable_sets.farley import Farley
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.start import partition_from
@@ -36,7 +36,7 @@ class DemandRounding:
         farley, context = self._farley, node.context
         self._calls += 1
         seconds = _SECONDS + _SHARE * context.age.charged if self._calls.bit_count() == 1 else _SECONDS / 40
-        with context.ledger.timing("rounding"):
+        with context.statistics.timing("rounding"):
             limited = clock.within(seconds)
             sets, values = _rounded(farley.sets, *farley.merged(lp), farley.demands, context.generator, limited)
         if farley.costs(sets) @ values < farley.in_units(node.cutoff):

@@ -7,13 +7,13 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Floats, Ints
-from aspprice.base.graph import Graph
 from aspprice.base.limits import check_dense_size
-from aspprice.generation.columns import NO_COLUMNS, Columns
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.columns import NO_COLUMNS, Columns
+from aspprice.colgen.matrix import Matrix
+from aspprice.data.graph import Graph
 from aspprice.kinds.column import Column
 from aspprice.kinds.stable_sets.description import StableKind
-from aspprice.stable.greedy import are_stable
+from aspprice.search.stable_sets.greedy import are_stable
 
 
 class StableSets:

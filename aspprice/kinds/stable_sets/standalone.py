@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aspprice.asp.model import ModelSource
 from aspprice.base.arrays import Array, Floats
 from aspprice.base.clock import Clock
-from aspprice.base.graph import Graph
 from aspprice.base.threads import resolve_threads
-from aspprice.core.model import ModelSource
-from aspprice.generation.ledger import Ledger
+from aspprice.colgen.statistics import Statistics
+from aspprice.data.graph import Graph
+from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.description import ColumnKind, resolve_kinds
 from aspprice.kinds.stable_sets.engine import PricingEngine
-from aspprice.kinds.stable_sets.posing import Posing
+from aspprice.kinds.stable_sets.node_problem import NodeProblem
 from aspprice.kinds.stable_sets.sets import StableSets
-from aspprice.pricing.settings import Settings
-from aspprice.pricing.stage import Stages
+from aspprice.kinds.stable_sets.stages.stage import Stages
 
 
 class PricedSets(NamedTuple):
@@ -61,8 +61,8 @@ class StableSetPricer:
         self._graph = Graph.of(conflict_graph)
         kind = ColumnKind(column_cost=0, sizes=sizes, capacity=capacity, max_costs=max_costs)
         self._sets, threads = StableSets(self._graph, resolve_kinds(self._graph, [kind])), resolve_threads(threads)
-        self._posing = Posing(self._sets, np.random.default_rng(seed), threads)
-        self._engine = PricingEngine(self._sets, Settings.of(preset, stages), predictor, maximal, Ledger(), threads)
+        self._node_problem = NodeProblem(self._sets, np.random.default_rng(seed), threads)
+        self._engine = PricingEngine(self._sets, Settings.of(preset, stages), predictor, maximal, Statistics(), threads)
 
     def price(
         self,
@@ -82,7 +82,7 @@ class StableSetPricer:
         if not math.isfinite(threshold) or (count is not None and count < 1):
             raise ValueError("the threshold must be finite, and count at least 1")
         cost, wanted = self._sets.kinds[0].cost, count or max(1, graph.n)
-        problem = self._posing.problem(0, self._as_array(weights), threshold + cost, wanted, Clock.of(time_limit))
+        problem = self._node_problem.problem(0, self._as_array(weights), threshold + cost, wanted, Clock.of(time_limit))
         sets, finished = self._engine.propose(problem).sets, False
         if exact and not len(sets):
             sets, _, _, finished = self._engine.prove(problem)
@@ -98,7 +98,7 @@ class StableSetPricer:
         than 1. They are None under a capacity or max costs. `time_limit` is as for `price`.
         """
         cost = self._sets.kinds[0].cost
-        problem = self._posing.problem(
+        problem = self._node_problem.problem(
             0, self._as_array(weights), threshold + cost, self._graph.n, Clock.of(time_limit)
         )
         proof = self._engine.prove(problem)

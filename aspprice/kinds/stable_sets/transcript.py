@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from aspprice.base.arrays import Floats
-from aspprice.covering.trace import Trace
 from aspprice.kinds.stable_sets.certificate import UNIT
 from aspprice.kinds.stable_sets.node_graph import NodeGraph
+from aspprice.search.covers.trace import Trace
 
 
 @dataclass

@@ -10,8 +10,8 @@ import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.scip_models import default_parameters, unique_names
-from aspprice.generation.formulation import least_products
-from aspprice.generation.matrix import Matrix
+from aspprice.colgen.formulation import least_products
+from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.family import Rows
 
 

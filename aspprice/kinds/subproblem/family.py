@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from aspprice.base.clock import Clock
-from aspprice.generation.columns import Columns
-from aspprice.generation.decisions import Decisions
-from aspprice.generation.formulation import Kind, Warrant, least_products
-from aspprice.generation.pricing import Query
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.formulation import Guarantee, Kind, least_products
+from aspprice.colgen.pricing import Query
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns
-from aspprice.kinds.question import SearchProblem
+from aspprice.kinds.search_problem import SearchProblem
 from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
 from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
 from aspprice.kinds.subproblem.solver import SubproblemSolver
@@ -46,7 +46,7 @@ class SubproblemColumns(OracleColumns):
             whole_costs=bool(linear.whole[linear.costs != 0].all()),
             binary=counts and bool((highest <= 1).all()),
             least_entry=float(counts),
-            warrant=Warrant.SOLVER,
+            guarantee=Guarantee.SOLVER,
         )
 
     @property

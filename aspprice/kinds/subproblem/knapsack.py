@@ -9,19 +9,19 @@ import pyscipopt
 from aspprice.base import bitset
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
-from aspprice.base.graph import Graph
 from aspprice.base.limits import MAX_DENSE_VERTICES
-from aspprice.generation.columns import Columns
-from aspprice.generation.pricing import Budget, Priced, Query
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.pricing import Budget, Priced, Query
+from aspprice.data.graph import Graph
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Place, Rows, Setup, Solvers
+from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.description import StableKind
 from aspprice.kinds.stable_sets.family import StableSetColumns
 from aspprice.kinds.stable_sets.pricer import StableSetPricing
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.subproblem.description import Linear
-from aspprice.pricing.settings import Settings
-from aspprice.stable.packing import NO_LIMITS, Limits
+from aspprice.search.stable_sets.packing import NO_LIMITS, Limits
 
 _MAX_CAPACITY = 1e5  # SCIP's tolerance, which is relative, lets nothing more into a smaller one.
 

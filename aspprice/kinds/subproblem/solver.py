@@ -12,7 +12,7 @@ from aspprice.base.clock import Clock
 from aspprice.base.scip_models import ModelCopy
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Rows
-from aspprice.kinds.question import SearchProblem
+from aspprice.kinds.search_problem import SearchProblem
 from aspprice.kinds.subproblem.description import Linear
 from aspprice.kinds.subproblem.point import Point
 

@@ -148,7 +148,7 @@ def test_the_next_or_tools_is_refused_by_name(monkeypatch):
 
 
 def test_a_pytorch_that_may_run_a_checkpoints_code_is_refused(monkeypatch, tmp_path):
-    from aspprice.deep import checkpoints
+    from aspprice.research.deep import checkpoints
 
     monkeypatch.setattr(checkpoints, "import_extra", lambda *_: type("torch", (), {"__version__": "2.9.1+cpu"}))
     with pytest.raises(UnavailableError, match=r"torch>=2\.10"):

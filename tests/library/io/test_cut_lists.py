@@ -6,9 +6,9 @@ import pytest
 from oracles import reported_file
 
 from aspprice import InputError
-from aspprice.base.cut_list import Stock
-from aspprice.base.lengths import parse_length
-from aspprice.io.cut_lists import read_cut_list
+from aspprice.data.cut_list import Stock
+from aspprice.data.lengths import parse_length
+from aspprice.io.cutting.cut_lists import read_cut_list
 
 
 @pytest.mark.parametrize(

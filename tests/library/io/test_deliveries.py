@@ -5,7 +5,7 @@ import pytest
 from oracles import reported_file
 
 from aspprice import InputError
-from aspprice.io.deliveries import read_deliveries
+from aspprice.io.routing.deliveries import read_deliveries
 
 SOLOMON = (
     "T\nVEHICLE\nNUMBER CAPACITY\n 2 9\nCUSTOMER\nCUST NO. X Y\n 0 0 0 0 0 99 0\n 1 1.5 1 4 5 50 3\n 2 3 4 5 0 60 3\n"

@@ -13,7 +13,7 @@ from oracles import INSTANCES, SHARED, needs_shared, random_graph
 
 from aspprice import Graph, InputError, read_graph, read_op, read_tsp
 from aspprice.base import limits
-from aspprice.io.dimacs import format_dimacs
+from aspprice.io.graphs.dimacs import format_dimacs
 
 CLEAN = (INSTANCES / "er12.col").read_text()
 EDGE_LINES = [line for line in CLEAN.splitlines() if line.startswith("e")]

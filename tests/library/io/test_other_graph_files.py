@@ -13,7 +13,7 @@ from oracles import INSTANCES, ROOT, SHARED, edges_of, lines, needs_shared
 import aspprice
 from aspprice import InputError, read_graph, read_op, read_tsp
 from aspprice.base import limits
-from aspprice.io.graphs import FORMATS
+from aspprice.io.graphs.read import FORMATS
 
 
 def matrix_market(matrix, **options):
@@ -170,7 +170,7 @@ def test_enrollments_match_a_count_by_hand(read, monkeypatch):
     students = [rng.choice(60, rng.integers(1, 7)).tolist() for _ in range(200)]
     expected = {frozenset(map(str, pair)) for exams in students for pair in itertools.combinations(set(exams), 2)}
     pairs = "student,exam\n" + lines(((k, exam) for k, exams in enumerate(students) for exam in exams), ",")
-    monkeypatch.setattr("aspprice.base.groups._BLOCK", 100)
+    monkeypatch.setattr("aspprice.data.groups._BLOCK", 100)
     for text in (lines(students), pairs):
         graph, _ = read(text)
         assert edges_of(graph) == expected

@@ -6,9 +6,9 @@ from oracles import SHARED, needs_shared
 
 import aspprice
 from aspprice import InputError
-from aspprice.routing.metric import full_matrix
-from aspprice.synthetic.cities import orienteering_instance
-from aspprice.synthetic.files import generate
+from aspprice.data.metric import full_matrix
+from aspprice.research.generators.cities import orienteering_instance
+from aspprice.research.generators.files import generate
 
 POINTS = "NODE_COORD_SECTION\n1 0 0\n2 1.5 2\n3 0 0\n"
 CLEAN = f"NAME: x\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n{POINTS}EOF\n"

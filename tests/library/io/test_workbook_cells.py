@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 import aspprice
-from aspprice.io.deliveries import read_deliveries
+from aspprice.io.routing.deliveries import read_deliveries
 from aspprice.io.text import Text
 
 ERROR, FORMULA = object(), object()

@@ -12,11 +12,11 @@ import scipy.sparse
 from oracles import heaviest_stable_weight
 
 import aspprice
-from aspprice.covering import tree
-from aspprice.generation import covering_master
-from aspprice.pricing import local_search, pool, sampling
+from aspprice.colgen import covering_master
+from aspprice.kinds.stable_sets.stages import local_search, pool, sampling
 from aspprice.scip import branching
-from aspprice.stable import exact
+from aspprice.search.covers import tree
+from aspprice.search.stable_sets import exact
 
 CYCLE, MYCIELSKI = nx.cycle_graph(5), nx.mycielski_graph(5)
 

@@ -12,8 +12,8 @@ import random_routes
 
 import aspprice
 import gcp
-from aspprice.generation.loop import Loop
-from aspprice.routing import methods
+from aspprice.colgen.loop import Loop
+from aspprice.problems.tours import methods
 
 MOST_MOMENTS = 60
 

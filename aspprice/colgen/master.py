@@ -1,0 +1,71 @@
+"""What the loop needs from the solver that holds the restricted master."""
+
+from typing import NamedTuple, Protocol
+
+from aspprice.base.arrays import Floats
+from aspprice.colgen.columns import Columns, Solution
+
+
+class LP(NamedTuple):
+    """The restricted master's solution."""
+
+    #: Infinite if it is infeasible. The duals are then Farkas multipliers.
+    value: float
+    duals: Floats
+    #: Whether there is a variable to branch on.
+    fractional: bool
+
+
+class Status(NamedTuple):
+    seconds: float
+    node: int
+    #: The bound that the solver believes in, and its best solution's value.
+    claimed: float
+    incumbent: float
+
+
+class MasterMIP(Protocol):
+    """The user's model over a list of columns."""
+
+    @property
+    def value(self) -> float:
+        """Of the best solution so far, or infinity."""
+
+    def solution(self) -> Solution: ...
+
+    def run(self, seconds: float, limit: float) -> float | None:
+        """Search on for solutions within the limit. Once it has finished, it returns a bound on all solutions."""
+
+
+class Master(Protocol):
+    @property
+    def size(self) -> int:
+        """How many columns it has."""
+
+    @property
+    def cutoff(self) -> float:
+        """A node whose bound reaches this is pruned."""
+
+    def status(self) -> Status: ...
+
+    def usable(self) -> Columns:
+        """The columns that the present node allows."""
+
+    def solution(self) -> Solution:
+        """The columns that are positive in the LP's solution."""
+
+    def own_bounds(self) -> tuple[Floats, Floats]:
+        """Of the user's variables, at the present node."""
+
+    def add(self, columns: Columns) -> None:
+        """Those that it has already are left out."""
+
+    def offer(self, solution: Solution) -> None:
+        """The master must have its columns. The solver checks it."""
+
+    def sub_mip(self, columns: Columns, limit: float) -> MasterMIP: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+    def lagrangian(self, lp: LP) -> float:
+        """A lower bound from the LP's duals that holds if no column has a gain."""

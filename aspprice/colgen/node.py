@@ -1,0 +1,149 @@
+"""A node of the tree, or a step of a dive: its decisions, and what pricing has shown about it.
+
+All pricing goes through it, so that no ceiling is wasted.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
+from aspprice.colgen.columns import Columns
+from aspprice.colgen.context import Context
+from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.formulation import Formulation
+from aspprice.colgen.lagrangian import Lagrangian, Multipliers
+from aspprice.colgen.pricing import Guess, Priced, Pricer, Query
+
+
+class Inherited(NamedTuple):
+    """What a node has from its parent."""
+
+    decisions: Decisions = Decisions()
+    bound: float = -math.inf
+    multipliers: Multipliers | None = None
+    #: Where the last run of centered duals ended.
+    center: Guess | None = None
+    #: The last multipliers from before there were cuts. Under them no column has a gain, even without the cuts' duals.
+    uncut: Multipliers | None = None
+
+
+class Node:
+    def __init__(
+        self,
+        context: Context,
+        pricer: Pricer,
+        formulation: Formulation,
+        inherited: Inherited,
+        cutoff: Callable[[], float],
+        on_bound: Callable[[float], object] = lambda bound: None,
+        at_root: bool = False,
+    ) -> None:
+        self.context = context
+        self.pricer = pricer
+        self.formulation = formulation
+        self.decisions, self.bound, self.multipliers, self.center, self.uncut = inherited
+        self.lagrangian = Lagrangian(formulation, self.decisions.cuts)
+        self.at_root = at_root
+        #: The duals of the solver's last LP, and what pricing last returned.
+        self.simplex_duals: Floats | None = None
+        self.last_priced: Priced | None = None
+        self._cutoff = cutoff
+        self._on_bound = on_bound
+        pricer.focus(self.decisions)
+
+    def inherited(self, decisions: Decisions) -> Inherited:
+        """For a child with those decisions. Multipliers hold only for the cuts that they were found with."""
+        multipliers = self.multipliers if decisions.cuts == self.decisions.cuts else None
+        return Inherited(decisions, self.bound, multipliers, self.center, self.plain_multipliers)
+
+    def tighten(self, decisions: Decisions) -> None:
+        self.decisions, _, self.multipliers, _, self.uncut = self.inherited(decisions)
+        self.lagrangian = Lagrangian(self.formulation, decisions.cuts)
+        self.pricer.focus(decisions)
+
+    def gains(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
+        return with_entries(columns, self.decisions.cuts, self.formulation.height).gains(duals, cost_weight)
+
+    @property
+    def plain_multipliers(self) -> Multipliers | None:
+        """Such as need no cuts."""
+        return self.uncut if self.decisions.cuts else self.multipliers or self.uncut
+
+    @property
+    def cutoff(self) -> float:
+        return self._cutoff()
+
+    @property
+    def closed(self) -> bool:
+        return self.context.accuracy.rounded(self.bound) >= self.cutoff
+
+    def enough(self, value: float) -> float:
+        return self.context.accuracy.enough(value, self.cutoff)
+
+    def step_of_dive(self, formulation: Formulation, inherited: Inherited) -> "Node":
+        """What it proves stays with it. The pricer must be focused on this node again afterwards."""
+        return Node(self.context, self.pricer, formulation, inherited, self._cutoff)
+
+    def query(self, duals: Floats, wanted: int) -> Query:
+        return Query(duals, self.context.settings.theta or max(1, wanted), noise=self.context.accuracy.epsilon)
+
+    def propose(self, query: Query, clock: Clock) -> Priced:
+        return self._learn(query, self.pricer.propose(query, clock))
+
+    def prove(self, query: Query, clock: Clock) -> Priced:
+        return self._learn(query, self.pricer.prove(query, clock))
+
+    def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
+        with clock.decisive() if self._is_closing(goal) else nullcontext():
+            priced = self.pricer.prove_bound(query, goal, clock)
+        return priced and self._learn(query, priced)
+
+    def seek_early_bound(self, goal: float, clock: Clock) -> None:
+        self.certify(self.pricer.early_duals(self.bound, goal, self._is_closing(goal), clock))
+
+    def certify(self, duals: Floats | None) -> None:
+        """Raise the bound by duals under which no column has a gain."""
+        if duals is not None:
+            value = self.lagrangian.value(duals)
+            self.improve(Multipliers(duals, value, gain=0.0, bound=value, feasible=True))
+
+    def improve(self, multipliers: Multipliers) -> None:
+        """Feasible duals are a certificate, and give way only to others that say clearly more."""
+        best = self.multipliers
+        least = -math.inf if best is None else best.bound
+        if best and best.feasible and not multipliers.feasible:
+            least += self.context.accuracy.affordable(least)
+        if multipliers.bound > least and not self.formulation.shared:
+            self.multipliers = multipliers
+            self.raise_bound(multipliers.bound)
+
+    def raise_bound(self, bound: float) -> None:
+        bound = min(bound, self.decisions.cutoff)
+        if bound > self.bound and not self.formulation.shared:
+            self.bound = bound
+            self._on_bound(bound)
+
+    def estimate(self, duals: Floats, gains: Floats, columns: float) -> float:
+        """The bound that those gains would give as ceilings, if the optimum had so many columns."""
+        repaired = self.lagrangian.repaired(duals, gains)
+        return repaired.value - repaired.leftover * columns
+
+    def _is_closing(self, goal: float) -> bool:
+        return self.at_root and self.context.integer and self.context.accuracy.rounded(goal) >= self.cutoff
+
+    def _learn(self, query: Query, priced: Priced) -> Priced:
+        self.certify(priced.feasible)
+        # Ceilings that look past capped columns bound nothing without those columns' own terms.
+        if priced.proved and query.cost_weight and not len(self.decisions.capped):
+            self.improve(self.lagrangian.bound(query.duals, priced.ceilings))
+        if (theta := self.context.settings.theta) and len(priced.columns) > theta:
+            order = np.argsort(-self.gains(priced.columns, query.duals, query.cost_weight), kind="stable")
+            priced = priced._replace(columns=priced.columns[order[:theta]])
+        self.last_priced = priced if priced.stage else self.last_priced
+        return priced

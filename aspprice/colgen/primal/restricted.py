@@ -1,0 +1,44 @@
+"""The restricted master as a MIP."""
+
+import math
+from collections.abc import Iterator
+
+from aspprice.base.clock import Clock
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.master import Master
+from aspprice.colgen.node import Node
+
+_SECONDS, _SHARE = 0.15, 0.05  # A try takes the first, and that share of the time so far.
+_LAST_RESORT = 30  # It takes this many times as long if there will be no tree.
+
+
+class RestrictedMIP:
+    """It runs at the first, second, fourth node and so on, once the solve has taken `quiet` seconds."""
+
+    recurs = False
+
+    def __init__(self, master: Master, quiet: float) -> None:
+        self._master = master
+        self._quiet = quiet
+        self._calls = 0
+
+    def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
+        context = node.context
+        if context.proves and context.age.charged < self._quiet:
+            return
+        self._calls += 1
+        if self._calls.bit_count() > 1:
+            return
+        seconds = (_SECONDS + _SHARE * context.age.charged) * (1 if context.proves else _LAST_RESORT)
+        with context.statistics.timing("restricted_mip"):
+            solution = best_over(Columns.joined(pool, self._master.usable()), self._master, node, seconds, clock)
+        if solution:
+            yield solution
+
+
+def best_over(columns: Columns, master: Master, node: Node, seconds: float, clock: Clock) -> Solution | None:
+    """The best solution over those columns that SCIP finds in time, if it beats the incumbent."""
+    limit = node.context.accuracy.limit(node.cutoff)
+    mip = master.sub_mip(columns.without(()), limit)
+    mip.run(min(seconds, clock.remaining), limit)
+    return mip.solution() if math.isfinite(mip.value) else None

@@ -1,0 +1,1 @@
+"""What a file is read into: graphs, cities, deliveries and cut lists."""

@@ -1,0 +1,1 @@
+"""Readers of cut lists and of bin packing benchmarks."""

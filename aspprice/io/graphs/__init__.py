@@ -1,0 +1,1 @@
+"""Readers of graphs, a file for each format."""

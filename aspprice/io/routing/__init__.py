@@ -1,0 +1,1 @@
+"""Readers of cities and of deliveries."""

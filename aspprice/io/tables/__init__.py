@@ -1,0 +1,1 @@
+"""Readers of tables, as text or in a workbook."""

@@ -1,0 +1,91 @@
+"""A node's patterns as a knapsack. The rows that SAME has joined are one item, and DIFFER is a conflict."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Bools, Floats, Ints
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.matrix import Matrix
+from aspprice.kinds.family import Place
+from aspprice.kinds.patterns.description import Items
+from aspprice.search.repeats import Found, Knapsack
+
+_BITS = 48  # No pattern's profit has more.
+_ROUNDING = 2.0**-50
+
+
+class Scale(NamedTuple):
+    """A pattern's gain is at most its profit times the `unit`, less the `hurdle`."""
+
+    unit: float
+    hurdle: float
+
+    def profit(self, gain: float) -> float:
+        """A pattern whose profit is no higher has no higher gain."""
+        return float(np.floor((gain + self.hurdle) / self.unit)) - 1
+
+    def gain(self, profit: float) -> float:
+        return profit * self.unit - self.hurdle + _ROUNDING * (abs(profit * self.unit) + abs(self.hurdle))
+
+
+class NodeProblem:
+    """Items are numbered like the rows. A group of rows is the item of its leader."""
+
+    def __init__(self, items: Items, place: Place, decisions: Decisions, limits: Floats) -> None:
+        """No row may have more copies than its limit."""
+        n = len(items.sizes)
+        self._items = items
+        self._count_rows = list(place.count_rows)
+        self._leaders = decisions.leaders(n)
+        self._members = np.argsort(self._leaders, kind="stable")
+        self._lengths = np.bincount(self._leaders, minlength=n)
+        self.most = np.minimum(items.most, limits).astype(np.int64)
+        if decisions.barred is not None:
+            self.most[decisions.barred[place.number]] = 0
+        self._knapsack = self._joined(decisions)
+
+    def knapsack(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> tuple[Knapsack, Scale]:
+        """Each row's profit is rounded up to a whole number of units. Gains down to minus the slack will matter."""
+        items, n = self._items, len(self.most)
+        gains = (duals[:n] - cost_weight * items.costs) * (self.most > 0)
+        terms = [cost_weight * items.column_cost, *-duals[self._count_rows]]
+        hurdle = math.fsum(terms) - _ROUNDING * abs(math.fsum(terms))
+        size = max(float(np.maximum(gains, 0) @ self.most), abs(hurdle) + slack, 1e-280)
+        unit = math.ldexp(1, math.frexp(size)[1] - _BITS)
+        units = np.maximum(gains, -unit * 2.0 ** (_BITS + 2)) / unit
+        profits = np.bincount(self._leaders, np.ceil(units + _ROUNDING * np.abs(units)), n)
+        return self._knapsack._replace(profits=profits * 1.0), Scale(unit, hurdle)
+
+    def fillers(self, is_free: Bools) -> Ints:
+        """The items that have only such rows, smallest first."""
+        items = np.flatnonzero((np.bincount(self._leaders, ~is_free, len(is_free)) == 0) & (self._knapsack.most > 0))
+        return items[np.argsort(self._knapsack.sizes[items], kind="stable")]
+
+    def by_rows(self, found: Found) -> Matrix:
+        lengths = self._lengths[found.items]
+        ends = np.cumsum(lengths)
+        places = np.repeat(np.cumsum(self._lengths)[found.items] - ends, lengths) + np.arange(lengths.sum())
+        rows, copies = self._members[places], np.repeat(found.copies, lengths)
+        starts = np.append(0, ends)[found.starts]
+        order = np.argsort(np.repeat(np.arange(len(found.profits)), np.diff(starts)) << 32 | rows)
+        return Matrix(starts, rows[order].astype(np.int32), copies[order] * 1.0)
+
+    def _joined(self, decisions: Decisions) -> Knapsack:
+        items, leaders, n = self._items, self._leaders, len(self.most)
+        if not decisions.pairs:
+            return Knapsack(np.zeros(n), items.sizes, self.most, items.capacity, items.conflicts)
+        sizes = np.zeros(n, np.int64)
+        np.add.at(sizes, leaders, items.sizes)
+        most = np.where(leaders == np.arange(n), self.most, 0)
+        np.minimum.at(most, leaders, self.most)
+        conflicts = items.conflicts.copy() if len(items.conflicts) else np.zeros((n, n), dtype=bool)
+        for u, v, same in decisions.pairs:
+            if same:
+                conflicts[u] = conflicts[:, u] = conflicts[u] | conflicts[v]
+                conflicts[u, u] |= conflicts[u, v] | conflicts[v, v]
+            else:
+                conflicts[u, v] = conflicts[v, u] = True
+        most[(sizes > items.capacity) | conflicts.diagonal()] = 0
+        return Knapsack(np.zeros(n), sizes, most, items.capacity, conflicts)

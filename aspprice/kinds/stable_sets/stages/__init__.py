@@ -1,0 +1,1 @@
+"""The heuristic stages that price stable sets, a file for each."""

@@ -1,1 +1,0 @@
-"""The heuristic pricing stages, their registry, and the engine that runs them."""

@@ -1,0 +1,1 @@
+"""The problems that have a command of their own, each with its solver, result, check and plot."""

@@ -1,0 +1,118 @@
+"""The result of `pack`: a plan in the user's labels, and its forms as text and as a table."""
+
+from collections import Counter, deque
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from aspprice.base.result import Result, format_number
+from aspprice.data.cut_list import CutList, Piece, demands
+from aspprice.data.lengths import plain, total
+from aspprice.io.writing import PLAN_HEADER, printable
+from aspprice.problems.cutting.order import Plan
+
+
+class Bars(NamedTuple):
+    """Bars that are all cut alike."""
+
+    number: int
+    material: str
+    stock: int
+    length: Fraction
+    #: Their quantities are the copies in one bar.
+    pieces: tuple[Piece, ...]
+
+    @property
+    def waste(self) -> Fraction:
+        """Of one bar. It includes what the saw takes."""
+        return total([(self.length, 1), *((piece.length, -piece.quantity) for piece in self.pieces)])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PackResult(Result):
+    problem = "cutting_stock"
+
+    patterns: tuple[Bars, ...]
+
+    @property
+    def solution(self) -> list[dict[str, Any]]:
+        """For each pattern its `count`, `stock`, `length` and `pieces`; and `material`, if there are several."""
+        return [self._entry(bars, {piece.label: piece.quantity for piece in bars.pieces}) for bars in self.patterns]
+
+    @property
+    def bars(self) -> int:
+        return sum(bars.number for bars in self.patterns)
+
+    @cached_property
+    def waste(self) -> float:
+        return plain(total((bars.waste, bars.number) for bars in self.patterns))
+
+    def summary(self) -> dict[str, str]:
+        return super().summary() | {"bars": str(self.bars), "waste": format_number(self.waste)}
+
+    def as_text(self) -> str:
+        """The plan, for someone at a saw."""
+        rows: list[tuple[str, ...]] = [("bars", "material", "stock", "waste", "pieces")]
+        for bars in self.patterns:
+            numbers = (format_number(plain(x)) for x in (bars.length, bars.waste))
+            rows.append((str(bars.number), printable(bars.material), *numbers, ", ".join(map(_cut, bars.pieces))))
+        widths = [max(len(row[k]) for row in rows) for k in range(4)]
+        shown = [k for k in range(4) if any(row[k] for row in rows[1:])]
+        return "".join("".join(f"{row[k]:>{widths[k]}}  " for k in shown) + row[-1] + "\n" for row in rows)
+
+    def as_table(self) -> tuple[list[str], Iterator[list[object]]]:
+        """The header, and a row for each piece of each pattern."""
+        rows: Iterator[list[object]] = (
+            [k, bars.number, bars.material, bars.stock, plain(bars.length), *_cells(piece), plain(bars.waste)]
+            for k, bars in enumerate(self.patterns, 1)
+            for piece in bars.pieces
+        )
+        return list(PLAN_HEADER), rows
+
+    def _entry(self, bars: Bars, pieces: dict[Any, int]) -> dict[str, Any]:
+        entry = {"count": bars.number, "stock": bars.stock, "length": plain(bars.length), "pieces": pieces}
+        return entry | ({"material": bars.material} if "materials" in self.stats["input"] else {})
+
+    def _payload(self) -> dict[str, Any]:
+        solution = [self._entry(bars, {str(p.label): p.quantity for p in bars.pieces}) for bars in self.patterns]
+        return {"solution": solution, "bars": self.bars, "waste": self.waste}
+
+
+def labelled(plan: Plan, pieces: list[Piece], cut_list: CutList) -> list[Bars]:
+    """Pieces of one length are handed out in turn, so that few patterns are split by their labels."""
+    queues: dict[Fraction, deque[Piece]] = {length: deque() for length in demands(pieces)}
+    for piece in pieces:
+        queues[piece.length].append(piece)
+    waiting, groups = list(queues.values()), []
+    for (stock, cuts), missing in sorted(plan.items()):
+        while missing:
+            number = min(missing, *(max(1, waiting[item][0].quantity // copies) for item, copies in cuts))
+            own = tuple(piece for item, copies in cuts for piece in _taken(waiting[item], copies, number))
+            groups.append(Bars(number, pieces[0].material, stock, cut_list.stocks[stock].length, own))
+            missing -= number
+    return groups
+
+
+def _taken(queue: deque[Piece], copies: int, bars: int) -> list[Piece]:
+    """One bar's pieces. Several bars all take theirs from the first in the queue."""
+    taken: Counter[Hashable] = Counter()
+    first = queue[0]
+    while copies:
+        piece = queue.popleft()
+        taken[piece.label] = share = min(copies, piece.quantity // bars)
+        copies -= share
+        if left := piece.quantity - share * bars:
+            queue.appendleft(piece._replace(quantity=left))
+    return [first._replace(label=label, quantity=share) for label, share in taken.items()]
+
+
+def _cells(piece: Piece) -> tuple[object, ...]:
+    return piece.label, plain(piece.length), piece.quantity
+
+
+def _cut(piece: Piece) -> str:
+    length = plain(piece.length)
+    label = "" if piece.label == length else f" ({printable(str(piece.label))})"
+    return f"{piece.quantity} x {length}{label}"

@@ -1,0 +1,1 @@
+"""The traveling salesman and orienteering problems: `tsp` and `orienteering`."""

@@ -1,0 +1,186 @@
+"""`vrp`: local search for solutions, beside branch-cut-and-price for the bound."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from aspprice.asp.model import ModelSource
+from aspprice.base.clock import Clock, catching_signals, run_until_expired
+from aspprice.base.errors import check_choice, plural
+from aspprice.base.names import PRESETS
+from aspprice.base.result import Progress, Tracker
+from aspprice.base.threads import resolve_threads
+from aspprice.base.worker import WORKER_ERRORS, Worker
+from aspprice.colgen.rounds import Round, RoundStream
+from aspprice.data.deliveries import Deliveries
+from aspprice.io.routing.deliveries import read_deliveries
+from aspprice.io.tables.table import ColumnsOption
+from aspprice.problems.vehicles import search
+from aspprice.problems.vehicles.best import Best
+from aspprice.problems.vehicles.obstacles import check_servable, quick_bound
+from aspprice.problems.vehicles.result import VRPResult
+
+MAX_PRICED = 500  # Customers. With more, the root's LP is out of reach.
+_SLICE = 0.1  # Seconds of local search between two reports.
+_SEARCH_SHARE = 0.25  # Of a single thread.
+_FRUITLESS = 20_000  # With no time limit and no proof in sight, the search ends after so many iterations in vain.
+
+
+def vrp(
+    instance: Any,
+    *,
+    customers: int | None = None,
+    vehicles: int | None = None,
+    rounding: str | None = None,
+    metric: str | None = None,
+    capacity: float | None = None,
+    depot: object = None,
+    speed: float | None = None,
+    columns: ColumnsOption = None,
+    sheet: str | None = None,
+    preset: str = "default",
+    model: ModelSource = None,
+    time_limit: float | Clock | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> VRPResult:
+    """The shortest routes from one depot that serve every customer. If there are none, that is a `ValueError`.
+
+    Args:
+        instance: The path of a Solomon file, a VRPLIB file or a table. Or the table itself: a data frame, a dict of
+            columns, or a list of dicts.
+        customers: Keep only the first so many.
+        vehicles: The most routes. By default there is no limit, unless a VRPLIB file has `VEHICLES`.
+        rounding: Of each distance: "nearest", "tenth" (cut off) or "none". By default as is usual for the format.
+        metric: For a table: "plane", or "sphere" for kilometers between latitudes and longitudes.
+        capacity: Of each vehicle, in place of the file's.
+        depot: Its label, in place of the file's.
+        speed: Distance an hour. All times are then in minutes; without it, a distance takes as much time.
+        columns: For a table, the heading for each role, such as `{"demand": "Crates"}`.
+        sheet: The sheet of a workbook, if several hold tables.
+        preset: "paper" prices by ASP's samples first, with no centered duals and no listing.
+        model: A model file, or an object with `predict(features)`, for ASP to choose the arcs with.
+        time_limit: Seconds, or a `Clock`.
+        seed: Seeds all random choices.
+        threads: Cores to use; by default all, up to 8.
+        progress: Called with a `Progress` at each improvement.
+        settings: Fields of `Settings` to change, by name.
+    """
+    check_choice("preset", preset, PRESETS)
+    tracker, threads = Tracker(time_limit, progress), resolve_threads(threads)
+    options: dict[str, Any] = {"customers": customers, "vehicles": vehicles, "rounding": rounding, "metric": metric}
+    options |= {"capacity": capacity, "depot": depot, "speed": speed, "columns": columns, "sheet": sheet}
+    if isinstance(instance, Deliveries) and any(value is not None for value in options.values()):
+        raise ValueError("this instance was read already: pass its options when you read it")
+    deliveries = instance if isinstance(instance, Deliveries) else read_deliveries(instance, **options)
+    check_servable(deliveries)
+    best = Best(deliveries, tracker)
+    best.offer([[v] for v in range(1, deliveries.n + 1)])
+    best.raise_bound(quick_bound(deliveries))
+    pricing: dict[str, Any] = {"preset": preset, "predictor": model, "seed": seed, "threads": max(1, threads - 1)}
+    pricing["settings"] = {"primal_heuristics": False, **(settings or {})}
+    with catching_signals(tracker.clock):
+        rounds = _Searches(best, threads, seed).run(pricing)
+    _check_outcome(best)
+    facts = deliveries.describe()
+    stats = {"nodes": tracker.activity.nodes, "rounds": rounds.count, "stages": rounds.stages(), "input": facts}
+    stats["settings"] = {"preset": preset, **facts.pop("options", {}), **(settings or {})}
+    fields = tracker.finish(best.length, min(best.bound, best.length), best.closed, seed, **stats)
+    return VRPResult(deliveries=deliveries, numbered=tuple(sorted(map(tuple, best.routes))), **fields)
+
+
+def _check_outcome(best: Best) -> None:
+    deliveries = best.deliveries
+    fleet = f" with {plural(deliveries.vehicles, 'vehicle')}" if deliveries.vehicles else ""
+    if not best.routes and math.isinf(best.bound):
+        raise ValueError(f"no routes serve every customer{fleet}")
+    if not best.routes:
+        raise ValueError(f"no routes were found in time that serve every customer{fleet}")
+    if len(best.routes) > (listed := deliveries.origin.get("fleet", math.inf)) and not deliveries.vehicles:
+        warning = "the routes take %d vehicles, and the file lists %d: to keep to that, pass --vehicles"
+        logging.getLogger("aspprice").warning(warning, len(best.routes), listed)
+
+
+def _in_turn(tasks: Sequence[Callable[[], object]]) -> None:
+    for task in tasks:
+        task()
+
+
+class _Searches:
+    """With two cores each search has one. With one they take turns."""
+
+    def __init__(self, best: Best, threads: int, seed: int) -> None:
+        self._best = best
+        self._clock = best.clock
+        self._takes_turns = threads == 1
+        self._seed = seed
+        self._searched = 0.0
+        self._fruitless = 0
+        self._has_died = False
+        self._has_started = threading.Event()
+        self._is_pricing = best.deliveries.n <= MAX_PRICED
+
+    def run(self, pricing: dict[str, Any]) -> RoundStream:
+        rounds = RoundStream([self._on_round])
+        if self._clock.expired():
+            return rounds
+        self._best.tracker.activity.method = "local_search" + " + branch_and_price" * self._is_pricing
+        with Worker(search.WORKER, self._clock) as self._worker:
+            price = partial(self._price, rounds, pricing)
+            lanes: list[list[Callable[[], object]]] = [[self._start, self._search_on], [price]]
+            if self._takes_turns:
+                lanes = [[self._start, price, self._search_on]]
+            run_until_expired(self._clock, *(partial(_in_turn, tasks) for tasks in lanes))
+        return rounds
+
+    def _start(self) -> None:
+        try:
+            self._ask(search.in_whole_numbers(self._best.deliveries, self._seed))
+            self._search()
+        finally:
+            self._has_started.set()
+
+    def _price(self, rounds: RoundStream, pricing: dict[str, Any]) -> None:
+        if not self._is_pricing:
+            return
+        from aspprice.problems.vehicles.master import branch_cut_and_price
+
+        self._has_started.wait()
+        branch_cut_and_price(self._best, rounds, self._clock, **pricing)
+        self._is_pricing = False
+
+    def _on_round(self, round: Round) -> None:
+        self._best.tracker.activity.rounds += 1
+        while self._takes_turns and self._searched + _SLICE < _SEARCH_SHARE * self._clock.charged and self._search():
+            pass
+
+    def _search_on(self) -> None:
+        while (self._is_pricing or not self._clock.unlimited or self._fruitless < _FRUITLESS) and self._search():
+            pass
+
+    def _search(self) -> bool:
+        """Returns whether it can go on."""
+        if (answer := self._ask(_SLICE)) is None:
+            return False
+        routes, self._fruitless = answer
+        self._searched += _SLICE
+        if routes:
+            self._best.offer(routes)
+        return True
+
+    def _ask(self, request: object) -> Any:
+        """None once the time is up, or the process has died."""
+        if self._has_died or self._clock.remaining <= 0:
+            return None
+        with suppress(*WORKER_ERRORS, RuntimeError):
+            return self._worker.ask(request)
+        if self._clock.remaining > 0:
+            logging.getLogger("aspprice").warning("PyVRP's process has ended, so there is no more local search")
+        self._has_died = True
+        return None

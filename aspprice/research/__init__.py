@@ -1,0 +1,1 @@
+"""Experiments, training, baselines and random instances."""

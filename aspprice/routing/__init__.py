@@ -1,1 +1,0 @@
-"""The traveling salesman and orienteering problems. A tour visits all cities, and a route some."""

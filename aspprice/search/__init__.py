@@ -1,0 +1,1 @@
+"""The jitted searches. They know nothing of masters or of SCIP's tree."""

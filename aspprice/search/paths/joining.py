@@ -1,0 +1,187 @@
+"""Joins labels from the depot with labels towards it: for the best routes, for bounds, and to rule arcs out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aspprice.base.arrays import Bits, Bools, Floats, Ints, widen
+from aspprice.base.clock import Clock
+from aspprice.base.jit import inlined, kernel
+from aspprice.search.paths.labels import (
+    CHEAPEST,
+    COST,
+    LOAD,
+    NODE,
+    PREVIOUS,
+    START,
+    TIME,
+    Labels,
+    Pruning,
+    Side,
+    penalty,
+    trace,
+)
+from aspprice.search.paths.paths import Paths
+
+_BUCKETS = 128
+_SLICE = 4000  # Labels that one call joins.
+
+
+class Ends(NamedTuple):
+    """The labels of the other direction, as ways back to the depot. Their times are negated."""
+
+    values: Floats
+    states: Bits
+    links: Ints
+    #: For each node and bucket of time, the last label that is no later, or -1.
+    lasts: Ints
+    scale: float
+    #: The time at which the first bucket begins.
+    start: float
+
+    @staticmethod
+    def of(labels: Labels, side: Side) -> "Ends":
+        """The `side` may be that of either direction."""
+        lasts = np.full((len(labels.last), _BUCKETS + 1), -1)
+        scale = _BUCKETS / max(float(side.latest[-1] - side.earliest[-1]), 1e-300)
+        ends = Ends(labels.values, labels.states, labels.links, lasts, scale, float(labels.values[START, TIME]))
+        _index(ends, labels.last)
+        return ends
+
+
+def best_routes(
+    side: Side, labels: Labels, ends: Ends, half: float, below: float, wanted: int, clock: Clock
+) -> tuple[Paths, Floats] | None:
+    """The cheapest routes below that cost, cheapest first, if the labels reach the `half` and the ends the rest.
+
+    A route is joined at the arc on which it passes the half.
+    """
+    costs, pairs = np.full(wanted, below), np.zeros((2, wanted), np.int64)
+    for first in range(0, labels.size, _SLICE):
+        if clock.expired():
+            return None
+        _join(side, labels, ends, half, first, min(labels.size, first + _SLICE), costs, pairs)
+    order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < below)]
+    stops = np.hstack([trace(labels.links, pairs[0, order])[:, ::-1], trace(ends.links, pairs[1, order])])
+    return Paths.from_padded(stops), costs[order]
+
+
+def pruning_by(side: Side, ends: Ends, reach: float, slack: float) -> Pruning:
+    """For all labels of the `side`, by ends that are complete up to their `reach`."""
+    completions = np.empty(ends.lasts.shape)
+    _bound_completions(side, ends, reach, completions)
+    return Pruning(np.inf, slack, completions, ends.scale)
+
+
+def useful_arcs(side: Side, labels: Labels, ends: Ends, slack: float, clock: Clock) -> Bools | None:
+    """The arcs of the routes that cost less than the slack. Both directions must reach the horizon."""
+    useful = np.zeros(side.costs.shape, dtype=bool)
+    for first in range(0, labels.size, _SLICE):
+        if clock.expired():
+            return None
+        _mark(side, labels, ends, slack, first, min(labels.size, first + _SLICE), useful)
+    return useful
+
+
+@inlined
+def _bucket(ends: Ends, time: float) -> int:
+    return int((time - ends.start) * ends.scale)
+
+
+@kernel
+def _index(ends: Ends, last: Ints) -> None:
+    for node in range(len(last)):
+        label = last[node]
+        for bucket in range(ends.lasts.shape[1] - 1, -1, -1):
+            while label >= 0 and _bucket(ends, ends.values[label, TIME]) > bucket:
+                label = widen(ends.links[label, PREVIOUS])
+            ends.lasts[node, bucket] = label
+
+
+@inlined
+def cheapest_end(
+    side: Side,
+    ends: Ends,
+    node: int,
+    arrival: float,
+    load: float,
+    states: Bits,
+    row: int,
+    below: float,
+    any_will_do: bool,
+) -> tuple[int, float]:
+    """For a path in the state of that row, which arrives at the node: an end that adds less than `below`, or -1."""
+    left, best = -arrival, -1
+    end = ends.lasts[node, _bucket(ends, left)]
+    while end >= 0 and ends.values[end, CHEAPEST] < below:
+        cost = ends.values[end, COST]
+        if cost < below and ends.values[end, TIME] <= left and load + ends.values[end, LOAD] <= side.capacity:
+            cost += penalty(side, states, row, ends.states, end, 0, below - cost)
+            if cost < below:
+                best, below = end, cost
+                if any_will_do:
+                    break
+        end = widen(ends.links[end, PREVIOUS])
+    return best, below
+
+
+@kernel
+def _join(
+    side: Side, labels: Labels, ends: Ends, half: float, first: int, last: int, costs: Floats, pairs: Ints
+) -> None:
+    """A cheaper route takes the place of the dearest."""
+    values, dearest = labels.values, _dearest(costs)
+    for label in range(first, last):
+        tail = widen(labels.links[label, NODE])
+        for arc in range(side.starts[tail], side.starts[tail + 1] if tail >= 0 else 0):
+            head = side.heads[arc]
+            arrival = max(values[label, TIME] + side.times[tail, head], side.earliest[head])
+            if arrival > side.latest[head] or (arrival <= half and head < len(side.costs) - 1):
+                continue
+            cost, load = values[label, COST] + side.costs[tail, head], values[label, LOAD]
+            end, rest = cheapest_end(
+                side, ends, head, arrival, load, labels.states, label, costs[dearest] - cost, False
+            )
+            if end >= 0:
+                costs[dearest], pairs[0, dearest], pairs[1, dearest] = cost + rest, label, end
+                dearest = _dearest(costs)
+
+
+@inlined
+def _dearest(costs: Floats) -> int:
+    dearest = 0
+    for k in range(len(costs)):
+        dearest = k if costs[k] > costs[dearest] else dearest
+    return dearest
+
+
+@kernel
+def _mark(side: Side, labels: Labels, ends: Ends, slack: float, first: int, last: int, useful: Bools) -> None:
+    values = labels.values
+    for label in range(first, last):
+        tail = widen(labels.links[label, NODE])
+        for arc in range(side.starts[tail], side.starts[tail + 1] if tail >= 0 else 0):
+            head = side.heads[arc]
+            arrival = max(values[label, TIME] + side.times[tail, head], side.earliest[head])
+            if arrival <= side.latest[head] and not useful[tail, head]:
+                below, load = slack - values[label, COST] - side.costs[tail, head], values[label, LOAD]
+                useful[tail, head] = (
+                    cheapest_end(side, ends, head, arrival, load, labels.states, label, below, True)[0] >= 0
+                )
+
+
+@kernel
+def _bound_completions(side: Side, ends: Ends, reach: float, completions: Floats) -> None:
+    """Loads and states are left out, which only lowers the bound."""
+    for tail in range(len(completions)):
+        for bucket in range(completions.shape[1]):
+            time, least = side.earliest[-1] + (bucket - 1e-6) / ends.scale, np.inf
+            for arc in range(side.starts[tail], side.starts[tail + 1]):
+                head = side.heads[arc]
+                arrival = max(time + side.times[tail, head], side.earliest[head])
+                end = ends.lasts[head, _bucket(ends, -arrival)] if arrival <= side.latest[head] else -1
+                if arrival <= side.latest[head] and -arrival > reach and head < len(completions) - 1:
+                    least = -np.inf
+                elif end >= 0:
+                    least = min(least, side.costs[tail, head] + ends.values[end, CHEAPEST])
+            completions[tail, bucket] = least

@@ -1,0 +1,128 @@
+"""The pricing problem of routes, for ASP. Its variables are the arcs, and a route's score is its gain."""
+
+from functools import cached_property
+
+import numpy as np
+
+from aspprice.asp.elite import STATISTICAL_FEATURES
+from aspprice.asp.problem import Samples
+from aspprice.base import rng
+from aspprice.base.arrays import Array, Bools, Floats, Ints
+from aspprice.base.jit import inlined, kernel
+from aspprice.base.units import typical
+from aspprice.search.paths.labels import Side
+from aspprice.search.paths.paths import Paths
+
+FEATURES = ("reduced_cost", "behind_tail", "behind_head", "duration", "slack", "load", *STATISTICAL_FEATURES)
+SAMPLES = 40
+_RANGE = 4  # Features are clipped to so many of their units.
+
+
+class RoutePricing:
+    """Arc k is the k-th of `arcs`, row by row. `shares` are the demands, in vehicles."""
+
+    def __init__(self, side: Side, arcs: Bools, shares: Floats) -> None:
+        self.side = side.on(arcs)
+        self.arcs = arcs
+        self._shares = shares
+
+    @cached_property
+    def features(self) -> Floats:
+        """The reduced cost, also less the best from its tail and into its head; its time and slack; its load."""
+        side, features = self.side, np.empty((len(self.side.heads), 6), np.float32, order="F")
+        costs = np.where(self.arcs, side.costs, np.inf)
+        from_tail, into_head = costs.min(axis=1), costs.min(axis=0)
+        unit = typical(side.costs[self.arcs]) / 2
+        _describe(side, from_tail, into_head, max(unit, 1e-300), self._shares, features)
+        return features
+
+    def sample(self, prediction: Floats, first: int, count: int, seed: int) -> Samples:
+        nodes = len(self.arcs)
+        samples = Samples(np.full((count, nodes), -1, np.int32), np.empty(count))
+        scratch = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes)
+        _sample(self.side, self.arcs, prediction, rng.new_stream(), seed, first, *scratch, *samples)
+        return samples
+
+    def routes(self, samples: Samples) -> Paths:
+        return Paths.from_padded(np.where(samples.solutions < 0, -1, self.side.heads[samples.solutions]))
+
+    def variables(self, routes: Paths) -> list[int]:
+        """The arcs of these routes."""
+        return np.flatnonzero(routes.flows(np.ones(routes.size), len(self.arcs))[self.arcs]).tolist()
+
+
+@kernel
+def _describe(side: Side, from_tail: Floats, into_head: Floats, unit: float, shares: Floats, features: Floats) -> None:
+    horizon = max(side.latest[-1] - side.earliest[-1], 1e-300)
+    for tail in range(len(from_tail)):
+        for arc in range(side.starts[tail], side.starts[tail + 1]):
+            head = side.heads[arc]
+            cost, time = side.costs[tail, head], side.times[tail, head]
+            features[arc, 0] = max(-_RANGE, min(_RANGE, cost / unit))
+            features[arc, 1] = min(_RANGE, (cost - from_tail[tail]) / unit)
+            features[arc, 2] = min(_RANGE, (cost - into_head[head]) / unit)
+            features[arc, 3] = max(time, side.earliest[head] - side.latest[tail]) / horizon
+            features[arc, 4] = (side.latest[head] - side.earliest[tail] - time) / horizon
+            features[arc, 5] = shares[head]
+
+
+@kernel
+def _sample(
+    side: Side,
+    arcs: Bools,
+    prediction: Floats,
+    stream: Array,
+    seed: int,
+    first: int,
+    visited: Ints,
+    choices: Ints,
+    cumulative: Floats,
+    solutions: Ints,
+    scores: Floats,
+) -> None:
+    """A walk goes on while it can. The sample is its best beginning that can return, less the last arc."""
+    depot = len(visited) - 1
+    for node in range(len(visited)):
+        visited[node] = -1
+    for k in range(len(scores)):
+        rng.restart(stream, seed, first + k)
+        tail, time, load, cost, length, best_length = depot, side.earliest[depot], 0.0, 0.0, 0, 0
+        visited[depot], scores[k] = k, -1e30
+        count = _choices(side, prediction, tail, time, load, visited, k, choices, cumulative)
+        while count:
+            arc = choices[rng.spin(stream, cumulative, count)]
+            head = side.heads[arc]
+            time = max(time + side.times[tail, head], side.earliest[head])
+            load += side.demands[head]
+            cost += side.costs[tail, head]
+            solutions[k, length], visited[head] = arc, k
+            tail, length = head, length + 1
+            can_return = arcs[tail, depot] and time + side.times[tail, depot] <= side.latest[depot]
+            if can_return and -(cost + side.costs[tail, depot]) > scores[k]:
+                scores[k], best_length = -(cost + side.costs[tail, depot]), length
+            count = _choices(side, prediction, tail, time, load, visited, k, choices, cumulative)
+        for place in range(best_length, length):
+            solutions[k, place] = -1
+
+
+@inlined
+def _choices(
+    side: Side,
+    prediction: Floats,
+    tail: int,
+    time: float,
+    load: float,
+    visited: Ints,
+    sample: int,
+    choices: Ints,
+    cumulative: Floats,
+) -> int:
+    count, total = 0, 0.0
+    for arc in range(side.starts[tail], side.starts[tail + 1]):
+        head = side.heads[arc]
+        is_open = (visited[head] != sample) & (load + side.demands[head] <= side.capacity)
+        is_open &= time + side.times[tail, head] <= side.latest[head]
+        total += prediction[arc] * is_open
+        choices[count], cumulative[count] = arc, total
+        count += is_open
+    return count

@@ -1,0 +1,1 @@
+"""Searches for tours and orienteering routes: ASP's sampler, Lin-Kernighan, and ruin and recreate."""

@@ -1,0 +1,150 @@
+"""Each rule that a bound rests on, by itself and against a linear program over all columns."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import random_kinds
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from aspprice import Clock, Settings
+from aspprice.colgen.branching.fixing import after_fixing
+from aspprice.colgen.context import Context
+from aspprice.colgen.decisions import Decisions, Pair
+from aspprice.colgen.lagrangian import Lagrangian
+from aspprice.colgen.node import Inherited, Node
+from aspprice.colgen.pricing import Budget, Query
+from aspprice.kinds.column import Column
+from aspprice.kinds.family import Setup
+from aspprice.scip.layout import read_layout
+
+
+def opened(seed):
+    """A random master's pricer at random duals, and all its columns."""
+    m, rng = random_kinds.random_master(seed), np.random.default_rng(seed)
+    model, plugin = random_kinds.attached(m)
+    layout = read_layout(model, plugin._description, m.options["integer"], Clock())
+    formulation, settings = layout.formulation, Settings()
+    context = Context(formulation, layout.accuracy, settings, m.options["integer"], 1, rng)
+    pricer = layout.catalog.solvers(Setup(context, settings, None, None, None)).pricer
+    given = [Column(entries, cost, kind=k) for k, (listed, _) in enumerate(m.kinds) for entries, cost in listed]
+    duals = Lagrangian(formulation).signed(rng.uniform(-10, 25, formulation.height) * m.unit * m.sign)
+    columns = layout.catalog.encode(given).columns.without(())
+    return SimpleNamespace(**locals())
+
+
+def seeds(count, wanted=lambda shapes: not any("model" in shape and "knapsack" not in shape for shape in shapes)):
+    return [seed for seed in range(10 * count) if wanted(random_kinds.random_master(seed).shapes)][:count]
+
+
+def lp_optimum(x, forced=None):
+    formulation, own, height = x.formulation, x.formulation.own, x.formulation.height
+    matrix = np.vstack([x.columns.matrix.dense(height), own.matrix.dense(height)]).T
+    least = np.append(np.arange(len(x.columns)) == forced, own.least)
+    bounds = Bounds(least, np.append(np.full(len(x.columns), np.inf), own.most))
+    rows, costs = LinearConstraint(matrix, formulation.lower, formulation.upper), np.append(x.columns.costs, own.costs)
+    found = milp(costs / x.m.unit, constraints=rows, bounds=bounds, options={"presolve": False})
+    return {0: (found.fun or 0) * x.m.unit, 2: np.inf}.get(found.status, -np.inf)
+
+
+def best_gains(x, duals):
+    gains = x.columns.gains(duals)
+    return np.array([gains[x.columns.kinds == k].max(initial=-np.inf) for k in range(len(x.formulation.kinds))])
+
+
+def test_duals_near_the_optimum_and_far_from_it_give_true_bounds():
+    tight = 0
+    for x in map(opened, seeds(100)):
+        optimum, lagrangian = lp_optimum(x), Lagrangian(x.formulation)
+        x.model.setParam("limits/nodes", 1)
+        x.model.optimize()
+        root = x.plugin._slot.solve.loop.root
+        center = root.multipliers.duals if root.multipliers else x.duals
+        for noise in (0, 0.01, 0.3, 1) if optimum < np.inf else ():
+            duals = lagrangian.signed(center + noise * x.duals * x.rng.choice([-1, 1], len(center)))
+            multipliers = lagrangian.bound(duals, best_gains(x, duals))
+            assert multipliers.bound <= optimum + 1e-7 * x.m.unit, x.seed
+            assert not multipliers.feasible or x.columns.gains(multipliers.duals).max() <= 0, x.seed
+            forced = int(np.argmin(gains := x.columns.gains(multipliers.duals)))
+            if np.isfinite(multipliers.bound) and np.isfinite(limit := lp_optimum(x, forced)):
+                assert -gains[forced] <= multipliers.slack(limit, x.formulation) + 1e-7 * x.m.unit, x.seed
+            tight += noise == 0.01 and multipliers.bound > optimum - 3 * x.m.unit
+    assert tight > 30
+
+
+def random_decisions(x):
+    if not all(kind.binary for kind in x.formulation.kinds):
+        return Decisions()
+    u, v, w = x.rng.permutation(max(3, x.formulation.labelled))[:3].tolist()
+    pairs = (Pair(u, v, True), Pair(u, w, False)) if x.formulation.labelled > 2 else ()
+    return Decisions(pairs, x.rng.random((len(x.formulation.kinds), x.formulation.labelled)) < 0.15)
+
+
+def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
+    for x in map(opened, seeds(100, lambda shapes: True)):
+        decisions = random_decisions(x) if x.seed % 2 else Decisions()
+        # An empty column counts only where a count row needs it.
+        allowed = decisions.allows(x.columns) & x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
+        # For whole solutions, a pattern has no more copies than its rows can use.
+        too_many = (x.columns.matrix.dense(x.formulation.labelled) > x.formulation.most_entries).any(axis=1)
+        is_pattern = np.array([kind.counts for kind in x.formulation.kinds])[x.columns.kinds]
+        allowed &= ~(too_many & is_pattern & x.m.options["integer"])
+        for _ in range(3 if x.m.options["integer"] else 1):
+            x.pricer.focus(decisions)
+            query = Query(x.duals, 3)
+            priced, gains = x.pricer.prove(query, Clock()), np.where(allowed, x.columns.gains(x.duals), -np.inf)
+            assert decisions.allows(priced.columns).all(), x.seed
+            for columns in (priced.columns, x.pricer.propose(query, Clock()).columns):
+                assert set(columns.keys) <= set(x.columns.keys) or not is_listed(x.m.shapes), x.seed
+            assert not set(priced.columns.keys) & set(decisions.capped.keys), x.seed
+            assert gains.max() <= priced.ceilings.max() + 1e-9 * x.m.unit, x.seed
+            assert len(priced.columns) or gains.max() <= 1e-5 * x.m.unit, x.seed
+            if not len(priced.columns):
+                break
+            decisions = decisions.bounding(best := priced.columns[:1], above=True)
+            twins = (x.columns.matrix.dense(99) == best.matrix.dense(99)).all(axis=1) & (x.columns.kinds == best.kinds)
+            allowed &= ~twins
+
+
+def is_listed(shapes):
+    return set(shapes) <= {"sets", "knapsacks", "knapsack model"}
+
+
+def test_a_list_has_every_column_within_the_slack():
+    longest = 0
+    for x in map(opened, seeds(80, is_listed)):
+        x.pricer.focus(decisions := random_decisions(x))
+        gains, slack = x.columns.gains(x.duals), 12.3 * x.m.unit
+        listed = x.pricer.list_within(x.duals, slack, Budget(1e7, 10**5), Clock())
+        nonempty = x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
+        assert set(x.columns.keys[decisions.allows(x.columns) & (gains >= -slack) & nonempty]) <= set(listed.keys)
+        assert decisions.allows(listed).all() and set(listed.keys) <= set(x.columns.keys)
+        longest = max(longest, len(listed))
+    assert longest > 200
+
+
+def test_fixing_bars_no_column_of_a_better_solution():
+    barred = 0
+    for x in map(opened, seeds(80, is_listed)):
+        multipliers = Lagrangian(x.formulation).bound(x.duals, best_gains(x, x.duals))
+        cutoff = x.layout.accuracy.cutoff(multipliers.bound + 9 * x.m.unit, np.inf)
+        if np.isfinite(multipliers.bound):
+            node = Node(x.context, x.pricer, x.formulation, Inherited(multipliers=multipliers), lambda at=cutoff: at)
+            lost = ~after_fixing(node).allows(x.columns)
+            slack = multipliers.slack(x.layout.accuracy.limit(cutoff), x.formulation)
+            assert (x.columns.gains(multipliers.duals)[lost] < -slack).all()
+            barred += lost.sum()
+    assert barred > 500
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_decisions_allow_what_they_say(seed):
+    x = opened(seeds(5, is_listed)[seed])
+    decisions = random_decisions(x)
+
+    def obeys(kind, rows):
+        split = any((u in rows) != (v in rows) if same else u in rows and v in rows for u, v, same in decisions.pairs)
+        return not split and not decisions.barred[kind, list(rows)].any()
+
+    expected = [obeys(column.kind, column.entries) for column in x.layout.catalog.decode(x.columns)]
+    assert decisions.allows(x.columns).tolist() == expected
