@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from aspprice.io.graphs.read import read_graph
     from aspprice.io.routing.cities import read_op, read_tsp
     from aspprice.kinds.column import Column
+    from aspprice.kinds.inequality import Inequality
     from aspprice.kinds.oracle import Oracle
     from aspprice.kinds.patterns.description import Patterns
     from aspprice.kinds.routes.description import Routes
@@ -47,6 +48,7 @@ __all__ = [
     "Column",
     "ColumnKind",
     "Graph",
+    "Inequality",
     "InputError",
     "MasterResult",
     "Model",

@@ -21,7 +21,8 @@ from aspprice.kinds.stable_sets.stages.registry import PRICERS
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
 scaling, random_kinds, random_routes = map(importlib.import_module, ("scaling", "random_kinds", "random_routes"))
-disguises = importlib.import_module("disguises")
+disguises, random_blocks = map(importlib.import_module, ("disguises", "random_blocks"))
+random_callbacks = importlib.import_module("random_callbacks")
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -121,6 +122,8 @@ def main(
     scales: int = 1000,
     routes: int = 2000,
     disguised: int = 2000,
+    blocks: int = 2000,
+    callbacks: int = 2000,
     first_seed: int = 0,
 ) -> None:
     logging.getLogger("aspprice").addHandler(FailOnInternalErrors())
@@ -129,30 +132,22 @@ def main(
     outcomes = Counter(path for seed in range(first_seed, first_seed + trees) for path in check_tree(seed))
     print(f"{trees} trees, all optimal and right:", dict(outcomes))
     require_paths(outcomes, PATHS if trees else ())
-    outcomes = Counter(
-        word for seed in range(first_seed, first_seed + masters) for word in check_master(random_masters, seed)
-    )
-    print(f"{masters} masters, no wrong bound, wrong status or exception:", dict(sorted(outcomes.items())))
-    outcomes = Counter(
-        word for seed in range(first_seed, first_seed + models) for word in check_master(random_models, seed)
-    )
-    print(f"{models} masters with capacities, costs, demands, kinds or a search:", dict(sorted(outcomes.items())))
-    require_paths(outcomes, [f"branched with {name}" for name in random_models.FEATURES] if models else ())
-    outcomes = Counter(
-        word for seed in range(first_seed, first_seed + kinds) for word in check_master(random_kinds, seed)
-    )
-    print(f"{kinds} masters with any columns, kinds and sense:", dict(sorted(outcomes.items())))
-    require_paths(outcomes, random_kinds.PATHS if kinds else ())
-    outcomes = Counter(
-        word for seed in range(first_seed, first_seed + routes) for word in check_master(random_routes, seed)
-    )
-    print(f"{routes} masters with routes:", dict(sorted(outcomes.items())))
-    require_paths(outcomes, random_routes.PATHS if routes else ())
-    outcomes = Counter(word for seed in range(first_seed, first_seed + scales) for word in check_master(scaling, seed))
-    print(f"{scales} masters with the same answer in {len(outcomes)} units, and with a constant of up to 1e13")
-    seeds = range(first_seed, first_seed + disguised)
-    outcomes = Counter(word for seed in seeds for word in check_master(disguises, seed))
-    print(f"{disguised} masters with the same optimum in a disguise:", dict(sorted(outcomes.items())))
+    branched = [f"branched with {name}" for name in random_models.FEATURES]
+    families = [
+        (random_masters, masters, (), "masters, no wrong bound, wrong status or exception"),
+        (random_models, models, branched, "masters with capacities, costs, demands, kinds or a search"),
+        (random_kinds, kinds, random_kinds.PATHS, "masters with any columns, kinds and sense"),
+        (random_routes, routes, random_routes.PATHS, "masters with routes"),
+        (random_blocks, blocks, random_blocks.PATHS, "masters with general integers, continuous entries and copies"),
+        (random_callbacks, callbacks, random_callbacks.PATHS, "masters with the user's and with made-up decisions"),
+        (scaling, scales, (), "masters with the same answer in these units, and with a constant of up to 1e13"),
+        (disguises, disguised, (), "masters with the same optimum in a disguise"),
+    ]
+    for generator, count, paths, what in families:
+        seeds = range(first_seed, first_seed + count)
+        outcomes = Counter(word for seed in seeds for word in check_master(generator, seed))
+        print(f"{count} {what}:", dict(sorted(outcomes.items())))
+        require_paths(outcomes, paths if count else ())
 
 
 if __name__ == "__main__":

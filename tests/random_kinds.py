@@ -114,6 +114,7 @@ class Drawing:
 
         heuristic = self.pick(None, lambda problem: known[::3])
         promises = {"least_cost": min(0, costs.min()) if self.pick(0, 1) else costs.min(), "binary": binary}
+        promises["whole_entries"] = shown == 1
         whole = self.unit >= 1 and self.unit % 1 == 0 and self.pick(True, True, False)
         return columns, lambda rows: Oracle(exact, heuristic, whole_costs=whole, count_rows=rows, **promises)
 

@@ -116,7 +116,7 @@ def routes() -> None:
     """This runs beside a first solve, so it begins with the kernels that one needs last."""
     from aspprice.colgen.columns import Columns
     from aspprice.colgen.cuts import capacity, subset_rows
-    from aspprice.colgen.cuts.rows import entries
+    from aspprice.colgen.cuts.rows import coefficients
     from aspprice.colgen.decisions import Decisions
     from aspprice.colgen.matrix import Matrix
     from aspprice.kinds.family import Place
@@ -130,9 +130,9 @@ def routes() -> None:
     from aspprice.search.paths.search import Bidirectional
 
     paths, levels = Paths.of([2, 2, 2], [0, 1, 1, 2, 0, 2]), np.full(3, 0.5)
-    cuts: list[Any] = capacity.violated(paths.flows(levels, 4), np.array([0.5, 0.5, 0.5, np.nan]))
-    cuts += subset_rows.violated(paths, levels, 4, [], 1, remembers_all=True)
-    entries(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
+    cuts: list[Any] = capacity.violated(paths.flows(levels, 4), np.array([0.5, 0.5, 0.5, np.nan]), frozenset([0]))
+    cuts += subset_rows.violated(paths, levels, 4, [], 1, remembers_all=True, kinds=frozenset([0]))
+    coefficients(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
     network = Network.of(np.ones((4, 4)), np.ones(4), 2.0, np.ones((4, 4)), None)
     node_problem = NodeProblem(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
     side = node_problem.side(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(node_problem.arcs)

@@ -20,6 +20,7 @@ from aspprice.colgen.interior_point import Program, interior
 from aspprice.colgen.matrix import Matrix
 from aspprice.colgen.node import Node
 from aspprice.colgen.pricing import Guess, Priced
+from aspprice.colgen.restrictions import barred_by
 
 _WIDER, _NARROWER = 2.0, 0.8
 _WIDEST = 1e3  # Times the highest price.
@@ -130,8 +131,8 @@ def _live_rows(node: Node) -> Bools:
     """Labelled rows drop out if no variable can enter them, or none can break them."""
     formulation, n = node.formulation, node.formulation.labelled
     idle = np.isinf(formulation.upper) & (min(kind.least_entry for kind in formulation.kinds) > 0)
-    if node.decisions.barred is not None:
-        idle[:n] |= node.decisions.barred.all(axis=0) & (formulation.upper[:n] >= 0)
+    if (barred := barred_by(node.decisions)) is not None:
+        idle[:n] |= barred.all(axis=0) & (formulation.upper[:n] >= 0)
     idle &= formulation.lower <= 0
     idle[formulation.own.matrix.rows] = idle[n:] = False
     idle[0] &= not idle.all()

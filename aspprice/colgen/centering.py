@@ -30,7 +30,7 @@ class Centering:
     def applies(self, node: Node) -> bool:
         formulation, chosen = node.formulation, node.context.settings.centering
         rows = int(np.count_nonzero((formulation.lower > 0) | (formulation.upper < np.inf)))
-        if formulation.shared or len(node.decisions.bounded) or node.decisions.cuts or not 0 < rows <= MAX_ROWS:
+        if formulation.shared or node.has_column_bounds or node.decisions.cuts or not 0 < rows <= MAX_ROWS:
             return False
         return rows >= _MIN_ROWS or self._first_duals is not None if chosen is None else chosen
 
@@ -69,6 +69,6 @@ class Centering:
     def _master(self, node: Node) -> CentralMaster:
         """A cover leaves out the count rows. They seldom bind, so the first run tries that all the same."""
         suits_cover = node.formulation.is_plain or not (self._runs or len(node.formulation.own.costs))
-        if suits_cover and self._first_duals is None and (cover := node.pricer.cover()):
+        if suits_cover and self._first_duals is None and (cover := node.pricer.shortcuts.cover()):
             return CoveringMaster(cover, float(cover.floors @ np.maximum(node.formulation.lower, 0)))
         return BoxedMaster(node, self.guess(node))

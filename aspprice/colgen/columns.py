@@ -70,6 +70,10 @@ class Solution(NamedTuple):
     def activity(self, height: int) -> Floats:
         return self.columns.matrix.activity(self.values, height)
 
+    def of_kind(self, kind: int) -> "Solution":
+        own = self.columns.kinds == kind
+        return Solution(self.columns[own], self.values[own])
+
     def positive(self) -> "Solution":
         used = self.values > 0
         return Solution(self.columns[used], self.values[used], self.own)

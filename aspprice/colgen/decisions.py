@@ -1,90 +1,94 @@
-"""What branching has decided on the way to a node. Every kind of column must price under it."""
+"""The one protocol for branches, cuts and fixings.
+
+A *decision* says which columns it allows, and if it is a row of the master, what coefficient it gives them. A pricer
+that ignored one could miss an improving column, and the bound would be wrong. So each pricer lists the classes of
+decision that it supports, and a `Node` takes no others.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Protocol
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.colgen.columns import NO_COLUMNS, Columns
-from aspprice.colgen.cuts.rows import Cut
+from aspprice.base.arrays import Array, Bools
+from aspprice.colgen.columns import Columns
 
 
-class Pair(NamedTuple):
-    """SAME allows only the columns that enter both rows or neither. DIFFER forbids those that enter both."""
+class Decision:
+    """A restriction on a node's solutions. Two decisions are the same only if they are one object."""
 
-    u: int
-    v: int
-    same: bool
+    def concerns(self, kind: int) -> bool:
+        """Whether it forbids any column of that kind, or gives one a coefficient."""
+        return True
+
+    def allows(self, columns: Columns) -> Bools:
+        return np.ones(len(columns), dtype=bool)
+
+    @staticmethod
+    def all_allow(decisions: Sequence[Any], columns: Columns) -> Bools:
+        """The columns that several decisions of this class allow. A class overrides it if it can be quicker."""
+        return np.logical_and.reduce([decision.allows(columns) for decision in decisions])
 
 
-class Remainder(Protocol):
-    """What fixing by reduced cost has left of one kind's columns. Only that kind's pricer looks inside."""
+class Cut(Decision):
+    """A row that is added during the solve, by a separator or by branching. Only columns enter it."""
 
-    def allows(self, columns: Columns) -> Bools: ...
+    lower: float = -math.inf
+    upper: float = math.inf
+    #: Whether it is a cutting plane, which the node can do without. Such a row may leave the LP while it is slack.
+    is_valid: bool = True
+
+    @staticmethod
+    def coefficients(cuts: Sequence[Any], columns: Columns) -> Array:
+        """The table for several cuts of this class: a row for each column, and a column for each cut."""
+        raise NotImplementedError
+
+    @staticmethod
+    def all_allow(decisions: Sequence[Any], columns: Columns) -> Bools:
+        return np.ones(len(columns), dtype=bool)
+
+
+D = TypeVar("D", bound=Decision)
 
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    pairs: tuple[Pair, ...] = ()
-    #: For each kind and labelled row, whether its columns must stay out of it. None if all may enter.
-    barred: Bools | None = None
-    #: The columns whose variables have a bound. Those with an upper one are `capped`, and pricing looks past them.
-    bounded: Columns = NO_COLUMNS
-    capped: Columns = NO_COLUMNS
-    #: In a dive, `most_entries` of what is left. It forbids no column, but pricing may leave out those above it.
-    most: Floats | None = None
-    cuts: tuple[Cut, ...] = ()
-    #: By kind. They keep only the solutions below the `cutoff`, so no bound here says more than that.
-    remainders: Mapping[int, Remainder] = field(default_factory=dict)
+    """All that has been decided on the way to a node, the oldest first."""
+
+    made: tuple[Decision, ...] = ()
+    #: Fixing by reduced cost has kept only the solutions below this, so no bound at the node says more.
     cutoff: float = math.inf
 
-    def with_pair(self, pair: Pair) -> "Decisions":
-        return replace(self, pairs=(*self.pairs, pair))
+    @cached_property
+    def cuts(self) -> tuple[Cut, ...]:
+        """The rows among them. Their duals follow those of the formulation's rows, in this order."""
+        return tuple(decision for decision in self.made if isinstance(decision, Cut))
 
-    def cutting(self, cuts: Sequence[Cut]) -> "Decisions":
-        return replace(self, cuts=(*self.cuts, *cuts)) if cuts else self
+    def of(self, family: type[D]) -> tuple[D, ...]:
+        """Those of exactly that class."""
+        return self._by_class.get(family, ())
 
-    def barring(self, barred: Bools) -> "Decisions":
-        return replace(self, barred=barred if self.barred is None else barred | self.barred)
+    def plus(self, more: Iterable[Decision]) -> "Decisions":
+        return replace(self, made=(*self.made, *added)) if (added := tuple(more)) else self
 
-    def bounding(self, column: Columns, above: bool) -> "Decisions":
-        capped = Columns.joined(self.capped, column) if above else self.capped
-        return replace(self, bounded=Columns.joined(self.bounded, column), capped=capped)
+    def without(self, dropped: Collection[Decision]) -> "Decisions":
+        return replace(self, made=tuple(own for own in self.made if own not in dropped)) if dropped else self
 
     def since(self, earlier: "Decisions") -> "Decisions":
-        """Enough to test the columns that an ancestor's decisions allow."""
-        barred = None if self.barred is earlier.barred else self.barred
-        remainders = {kind: own for kind, own in self.remainders.items() if own is not earlier.remainders.get(kind)}
-        return Decisions(self.pairs[len(earlier.pairs) :], barred, remainders=remainders)
-
-    def leaders(self, n: int) -> Ints:
-        """For each row, one row that stands for all those that SAME has made equal to it."""
-        leaders = np.arange(n)
-        for u, v, same in self.pairs:
-            if same:
-                leaders[leaders == v] = u
-        return leaders
+        return self.without(set(earlier.made))
 
     def allows(self, columns: Columns) -> Bools:
-        """Bounds on columns forbid none."""
         allowed = np.ones(len(columns), dtype=bool)
-        for remainder in self.remainders.values():
-            allowed &= remainder.allows(columns)
-        if not len(columns) or (self.barred is None and not self.pairs):
-            return allowed
-        rows, owners = columns.matrix.rows, columns.matrix.owners
-        if self.barred is not None:
-            labelled = np.flatnonzero(rows < self.barred.shape[1])
-            allowed[owners[labelled[self.barred[columns.kinds[owners[labelled]], rows[labelled]]]]] = False
-        if self.pairs:
-            u, v, same = np.array(self.pairs).T
-            place = np.zeros(max(rows.max(initial=0), u.max(), v.max()) + 1, np.int64)
-            place[u], place[v] = 1 + np.arange(len(u)), 1 + len(u) + np.arange(len(u))
-            holds = np.zeros((2 * len(u) + 1, len(columns)), dtype=bool)
-            holds[place[rows], owners] = True
-            has_u, has_v = holds[place[u]], holds[place[v]]
-            allowed &= ~np.where(same[:, None], has_u != has_v, has_u & has_v).any(axis=0)
+        for family, decisions in self._by_class.items() if len(columns) else ():
+            allowed &= family.all_allow(decisions, columns)
         return allowed
+
+    @cached_property
+    def _by_class(self) -> dict[type[Decision], tuple[Any, ...]]:
+        groups: dict[type[Decision], list[Decision]] = {}
+        for decision in self.made:
+            groups.setdefault(type(decision), []).append(decision)
+        return {family: tuple(group) for family, group in groups.items()}

@@ -54,8 +54,6 @@ class Kind(NamedTuple):
     guarantee: Guarantee = Guarantee.EXACT
     #: Whether its entries count copies. Its pricer then keeps to `most_entries`, and obeys decisions on `single_rows`.
     counts: bool = False
-    #: Whether its pricer can keep two rows together or apart, where branching may ask for that.
-    obeys_pairs: bool = True
 
 
 class OwnVariables(NamedTuple):
@@ -82,6 +80,9 @@ class Formulation:
     shared: bool
     #: The cost of the columns that a dive has fixed.
     paid: float = 0.0
+    #: Whether it is enough to keep one optimal solution of our choice, such as one that covers no row more than it
+    #: must. Beside the user's cuts or branches it is not, as those may keep only another.
+    may_choose_optimum: bool = True
 
     @property
     def height(self) -> int:
@@ -99,6 +100,10 @@ class Formulation:
     @cached_property
     def guarantees(self) -> set[Guarantee]:
         return {kind.guarantee for kind in self.kinds}
+
+    def cost_of(self, solution: Solution) -> float:
+        """What its columns and its values of the own variables cost."""
+        return solution.cost + (0.0 if solution.own is None else float(self.own.costs @ solution.own))
 
     def bounding_own(self, least: Floats, most: Floats) -> "Formulation":
         return replace(self, own=self.own._replace(least=least, most=most))
@@ -139,6 +144,14 @@ class Formulation:
         """How many columns of each kind its count rows allow."""
         return np.array([max(0.0, self.room[list(kind.count_rows)].min(initial=np.inf)) for kind in self.kinds])
 
+    @cached_property
+    def is_always_used(self) -> Bools:
+        """For each kind, whether a count row that nothing else enters asks for one of its columns."""
+        entered = [*(row for kind in self.kinds for row in kind.count_rows), *self.own.matrix.rows.tolist()]
+        users = np.bincount(np.array(entered, np.int64), minlength=self.height)
+        is_own_demand = (users == 1) & (self.lower >= 1) & (not self.shared)
+        return np.array([is_own_demand[list(kind.count_rows)].any() for kind in self.kinds])
+
     def most_columns(self, value: float) -> float:
         """A total that the columns keep within in some optimum worth at most `value`, whole or not.
 
@@ -175,7 +188,7 @@ class Formulation:
         return self._most_within(np.maximum(np.where(endless, self.need, self.room), 0))
 
     def _most_within(self, activity: Floats) -> float:
-        least_entry = min(1.0, *(kind.least_entry for kind in self.kinds))
+        least_entry = min(1.0, *(kind.least_entry for kind in self.kinds)) * self.may_choose_optimum
         return min(self._most_by_room, float(np.ceil(activity / least_entry).sum()) if least_entry else math.inf)
 
     @cached_property
@@ -207,10 +220,10 @@ class Formulation:
     @property
     def _can_shrink(self) -> Bools:
         """A row that is covered too often must be free to leave one of its columns, and that column to vanish."""
-        rows = np.ones(self.labelled, dtype=bool)
+        rows = np.full(self.labelled, self.may_choose_optimum)
         for kind in self.kinds:
             if not kind.parts or kind.parts.base < 0 or np.isfinite(self.lower[list(kind.count_rows)]).any():
-                return ~np.ones_like(rows)
+                return np.zeros_like(rows)
             rows &= kind.parts.row_costs >= 0
         return rows
 

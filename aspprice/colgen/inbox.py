@@ -39,10 +39,10 @@ class Inbox:
         while self._waiting:
             given = self._waiting.popleft()
             if isinstance(given, Solution):
-                self._pricer.remember(given.columns, is_solution=True)
+                self._pricer.shortcuts.remember(given.columns, is_solution=True)
                 self.offer(given)
                 solutions.append(given)
             else:
-                self._pricer.remember(given, is_solution=False)
+                self._pricer.shortcuts.remember(given, is_solution=False)
                 self.add(given)
         return solutions

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Floats
-from aspprice.colgen.cuts.rows import Cut, sides_with
+from aspprice.colgen.cuts.rows import sides_with
+from aspprice.colgen.decisions import Cut
 from aspprice.colgen.formulation import Formulation, least_products
 
 _ROUNDING = 2.0**-50

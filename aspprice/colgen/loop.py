@@ -21,7 +21,7 @@ from aspprice.colgen.inbox import Inbox
 from aspprice.colgen.master import LP, Master
 from aspprice.colgen.node import Inherited, Node
 from aspprice.colgen.normal_equations import blas_threads
-from aspprice.colgen.plugins import Enumerator, Heuristic, Tightener
+from aspprice.colgen.plugins import INTEGRALITY, Heuristic, Plugins
 from aspprice.colgen.pricing import Pricer
 from aspprice.colgen.reporter import Reporter
 from aspprice.colgen.rounds import Round
@@ -40,18 +40,15 @@ class Loop:
         master: Master,
         pricer: Pricer,
         centering: Centering,
-        heuristics: Sequence[Heuristic],
-        tightener: Tightener | None,
-        enumerator: Enumerator | None,
+        plugins: Plugins,
         on_round: Callable[[Round], object],
     ) -> None:
         self._context = context
         self._master = master
         self._pricer = pricer
         self._centering = centering
-        self._heuristics = heuristics
-        self._tightener = tightener
-        self._enumerator = enumerator
+        self._heuristics, self._separators, self._mergers, self._enumerator = plugins
+        self._fixes_by_reduced_cost = any(separator.fixes for separator in plugins.separators)
         self.bounds = ProvedBounds(context.accuracy, Guarantee.NONE not in context.formulation.guarantees)
         self.inbox = Inbox(master, pricer, context.statistics)
         self._reporter = Reporter(master, self.bounds, context.statistics, on_round)
@@ -59,30 +56,49 @@ class Loop:
         self._started = False
         #: Whether it has proved an LP, and stops the solver before its simplex method runs.
         self.ended = False
+        #: Whether the present node's last LP was priced to its end.
+        self.is_solved = False
         #: Whether the present node has had its heuristics and its enumerator.
         self._searched = False
         #: The running average that simplex duals are smoothed with.
         self._average: Floats | None = None
         #: Decisions that cut the LP's solution off. The solver must take them up in place of branching.
         self.tighter: Decisions | None = None
+        #: The rounds on simplex duals so far, and the nodes that have had any.
+        self._rounds = 0
+        self._nodes = 1
+
+    @property
+    def rounds_a_node(self) -> float:
+        return self._rounds / self._nodes
 
     def focus(self, inherited: Inherited) -> None:
         """Move to a node below the root."""
+        if inherited.decisions.cuts != self.node.decisions.cuts:  # The average has a dual for each cut.
+            self._average = None
+        self._nodes += 1
         self.node = self._new_node(inherited._replace(bound=max(inherited.bound, self.bounds.root)), at_root=False)
-        self._searched = False
+        self._searched = self.is_solved = False
         self._centering.enter_node()
         self.tighter = None
-        self._average = None if self._tightener else self._average
 
     def tighten(self, decisions: Decisions) -> None:
         self.node.tighten(decisions)
         self.tighter = self._average = None
 
     def price(self, lp: LP, clock: Clock) -> Verdict:
+        verdict = self._price(lp, clock)
+        self.is_solved = verdict is Verdict.SOLVED
+        return verdict
+
+    def _price(self, lp: LP, clock: Clock) -> Verdict:
         node, size = self.node, self._master.size
         self.tighter = None
         node.simplex_duals = lp.duals if math.isfinite(lp.value) else node.simplex_duals
+        self._rounds += 1
         self.inbox.take_suggestions()
+        if lp.fractional and self._mergers and self._merges():
+            lp = lp._replace(fractional=False)
         if not self._started:
             self._start(clock)
         elif not node.closed and self._centering.is_due(node):
@@ -92,7 +108,7 @@ class Loop:
             return Verdict.GAVE_UP
         verdict = Verdict.ADDED
         if self._master.size == size:
-            source = SimplexDuals(node, self._master, lp, self._average, self.inbox.add, self._tightener is not None)
+            source = SimplexDuals(node, self._master, lp, self._average, self.inbox.add, self._fixes_by_reduced_cost)
             verdict, self._average = source.round(clock), source.average
             if verdict is Verdict.SOLVED:
                 self._conclude(lp.value, source.bound)
@@ -100,6 +116,24 @@ class Loop:
         if verdict is not Verdict.ADDED and lp.fractional and not (self._searched or node.closed):
             return self._before_branching(lp.value, verdict, clock)
         return verdict
+
+    def abandon(self, value: float) -> None:
+        """Note that the solver drops the present node at that value, whatever has been proved there."""
+        self.bounds.note(max(value, self._master.status().incumbent), self.node.bound)
+
+    def _merges(self) -> bool:
+        """Whether the LP's solution is an integer one once its columns are merged. If so, it is offered."""
+        solution = self._master.solution()
+        for merger in self._mergers:
+            solution = merger(solution) or solution
+        assert solution.own is not None
+        values = np.append(solution.values, solution.own[self.node.formulation.own.whole])
+        if np.abs(values - np.round(values)).max(initial=0) > INTEGRALITY:
+            return False
+        solution = solution._replace(values=np.round(solution.values)).positive()
+        if self.node.formulation.cost_of(solution) < self.node.cutoff:
+            self.inbox.offer(solution)
+        return True
 
     def _new_node(self, inherited: Inherited, at_root: bool) -> Node:
         formulation = self._context.formulation
@@ -145,7 +179,8 @@ class Loop:
             self._generate(source, clock)
             self._centering.has_run(node, source)
             if self._context.integer and master.leads_search and master.is_feasible and not node.closed:
-                search = partial(self._seek_solutions, self._heuristics) if self._tightener else self._search
+                # Enumeration waits for the cuts, which shorten its lists, and they wait for the simplex method.
+                search = partial(self._seek_solutions, self._heuristics) if self._separators else self._search
                 search(master.value, master.solution, master.columns, clock)
         if not (node.closed and master.leads_search):
             self._hand_over(master)
@@ -183,10 +218,11 @@ class Loop:
 
     def _before_branching(self, value: float, verdict: Verdict, clock: Clock) -> Verdict:
         size, lp = self._master.size, self._master.solution()
-        if self._tightener and verdict is not Verdict.GAVE_UP:
-            self._seek_solutions(self._heuristics, value, lp, self._master.usable(), clock)
+        if self._separators and verdict is not Verdict.GAVE_UP:
+            if self._fixes_by_reduced_cost:
+                self._seek_solutions(self._heuristics, value, lp, self._master.usable(), clock)
             if self._master.size == size and not self.node.closed:
-                self._tighten(self._tightener.tightened(self.node, lp, value, clock), lp)
+                self._separate(lp, value, clock)
         if self._master.size == size and not self.tighter:
             self._search(value, lp, self._master.usable(), clock)
         if verdict is Verdict.GAVE_UP:
@@ -198,8 +234,12 @@ class Loop:
         self._conclude(value)
         return Verdict.SOLVED
 
-    def _tighten(self, decisions: Decisions, lp: Solution) -> None:
-        node = self.node
+    def _separate(self, lp: Solution, value: float, clock: Clock) -> None:
+        node, decisions = self.node, self.node.decisions
+        for separator in self._separators:
+            decisions = separator.separate(node, decisions, lp, value, clock)
+        # No solution depends on a cut, so one that a pricer would ignore is left out.
+        decisions = decisions.without([own for own in decisions.since(node.decisions).made if not node.supports([own])])
         if decisions.cuts != node.decisions.cuts or not decisions.since(node.decisions).allows(lp.columns).all():
             self.tighter = decisions
         else:

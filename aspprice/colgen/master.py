@@ -2,8 +2,9 @@
 
 from typing import NamedTuple, Protocol
 
-from aspprice.base.arrays import Floats
+from aspprice.base.arrays import Floats, Ints
 from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.matrix import Matrix
 
 
 class LP(NamedTuple):
@@ -37,6 +38,20 @@ class MasterMIP(Protocol):
         """Search on for solutions within the limit. Once it has finished, it returns a bound on all solutions."""
 
 
+class LinearProgram(Protocol):
+    """A minimization apart from the master's own, which is solved again from its last basis."""
+
+    def add_columns(self, costs: Floats, matrix: Matrix, least: Floats, most: Floats) -> None: ...
+
+    def set_upper_bounds(self, columns: Ints, most: float) -> None:
+        """Their lower bounds become 0."""
+
+    def set_sides(self, row: int, lower: float, upper: float) -> None: ...
+
+    def solve(self) -> LP | None:
+        """None unless it has an optimum."""
+
+
 class Master(Protocol):
     @property
     def size(self) -> int:
@@ -52,7 +67,7 @@ class Master(Protocol):
         """The columns that the present node allows."""
 
     def solution(self) -> Solution:
-        """The columns that are positive in the LP's solution."""
+        """The LP's solution: its positive columns, and the user's variables."""
 
     def own_bounds(self) -> tuple[Floats, Floats]:
         """Of the user's variables, at the present node."""
@@ -64,6 +79,9 @@ class Master(Protocol):
         """The master must have its columns. The solver checks it."""
 
     def sub_mip(self, columns: Columns, limit: float) -> MasterMIP: ...
+
+    def linear_program(self, lower: Floats, upper: Floats) -> LinearProgram:
+        """Make one with rows of those sides, and no columns."""
 
     def raise_bound(self, bound: float) -> None: ...
 

@@ -4,7 +4,7 @@ All pricing goes through it, so that no ceiling is wasted.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -15,10 +15,11 @@ from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.context import Context
 from aspprice.colgen.cuts.rows import with_entries
-from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.decisions import Decision, Decisions
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.lagrangian import Lagrangian, Multipliers
 from aspprice.colgen.pricing import Guess, Priced, Pricer, Query
+from aspprice.colgen.restrictions import ColumnBound
 
 
 class Inherited(NamedTuple):
@@ -55,24 +56,32 @@ class Node:
         self.last_priced: Priced | None = None
         self._cutoff = cutoff
         self._on_bound = on_bound
-        pricer.focus(self.decisions)
+        self._focus(self.decisions.made)
 
     def inherited(self, decisions: Decisions) -> Inherited:
-        """For a child with those decisions. Multipliers hold only for the cuts that they were found with."""
+        """What a child with those decisions gets. Multipliers hold only for the cuts that they were found with."""
         multipliers = self.multipliers if decisions.cuts == self.decisions.cuts else None
         return Inherited(decisions, self.bound, multipliers, self.center, self.plain_multipliers)
 
     def tighten(self, decisions: Decisions) -> None:
+        added = decisions.since(self.decisions).made
         self.decisions, _, self.multipliers, _, self.uncut = self.inherited(decisions)
         self.lagrangian = Lagrangian(self.formulation, decisions.cuts)
-        self.pricer.focus(decisions)
+        self._focus(added)
+
+    def supports(self, decisions: Iterable[Decision]) -> bool:
+        return all(map(self.pricer.supports, decisions))
+
+    @property
+    def has_column_bounds(self) -> bool:
+        return bool(self.decisions.of(ColumnBound))
 
     def gains(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
         return with_entries(columns, self.decisions.cuts, self.formulation.height).gains(duals, cost_weight)
 
     @property
     def plain_multipliers(self) -> Multipliers | None:
-        """Such as need no cuts."""
+        """The best duals so far whose bound holds without any cut."""
         return self.uncut if self.decisions.cuts else self.multipliers or self.uncut
 
     @property
@@ -86,8 +95,8 @@ class Node:
     def enough(self, value: float) -> float:
         return self.context.accuracy.enough(value, self.cutoff)
 
-    def step_of_dive(self, formulation: Formulation, inherited: Inherited) -> "Node":
-        """What it proves stays with it. The pricer must be focused on this node again afterwards."""
+    def trial(self, formulation: Formulation, inherited: Inherited) -> "Node":
+        """Make a node outside the tree, whose bounds stay with it. The pricer must be focused again afterwards."""
         return Node(self.context, self.pricer, formulation, inherited, self._cutoff)
 
     def query(self, duals: Floats, wanted: int) -> Query:
@@ -101,15 +110,16 @@ class Node:
 
     def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
         with clock.decisive() if self._is_closing(goal) else nullcontext():
-            priced = self.pricer.prove_bound(query, goal, clock)
+            priced = self.pricer.shortcuts.prove_bound(query, goal, clock)
         return priced and self._learn(query, priced)
 
     def seek_early_bound(self, goal: float, clock: Clock) -> None:
-        self.certify(self.pricer.early_duals(self.bound, goal, self._is_closing(goal), clock))
+        self.certify(self.pricer.shortcuts.early_duals(self.bound, goal, self._is_closing(goal), clock))
 
     def certify(self, duals: Floats | None) -> None:
         """Raise the bound by duals under which no column has a gain."""
         if duals is not None:
+            duals = np.pad(duals, (0, len(self.decisions.cuts)))
             value = self.lagrangian.value(duals)
             self.improve(Multipliers(duals, value, gain=0.0, bound=value, feasible=True))
 
@@ -134,13 +144,20 @@ class Node:
         repaired = self.lagrangian.repaired(duals, gains)
         return repaired.value - repaired.leftover * columns
 
+    def _focus(self, unchecked: Iterable[Decision]) -> None:
+        for decision in unchecked:
+            if not self.pricer.supports(decision):
+                raise NotImplementedError(f"a pricer does not support the decision {type(decision).__name__}")
+        self._has_capped_columns = any(bound.most < math.inf for bound in self.decisions.of(ColumnBound))
+        self.pricer.focus(self.decisions)
+
     def _is_closing(self, goal: float) -> bool:
         return self.at_root and self.context.integer and self.context.accuracy.rounded(goal) >= self.cutoff
 
     def _learn(self, query: Query, priced: Priced) -> Priced:
         self.certify(priced.feasible)
         # Ceilings that look past capped columns bound nothing without those columns' own terms.
-        if priced.proved and query.cost_weight and not len(self.decisions.capped):
+        if priced.proved and query.cost_weight and not self._has_capped_columns:
             self.improve(self.lagrangian.bound(query.duals, priced.ceilings))
         if (theta := self.context.settings.theta) and len(priced.columns) > theta:
             order = np.argsort(-self.gains(priced.columns, query.duals, query.cost_weight), kind="stable")

@@ -5,15 +5,16 @@ only propose columns. What a bound rests on is a *ceiling*, a number that no col
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base.arrays import Bools, Floats
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.units import without_outliers
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
-from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.decisions import Decision, Decisions
 
 #: A column improves if its gain is above this share of the duals' size. It is well above the LP's dual tolerance.
 TOLERANCE = 2e-8
@@ -85,6 +86,13 @@ class Guess(NamedTuple):
     duals: Floats
     spread: float
 
+    @staticmethod
+    def from_samples(samples: Columns, rows: int, least_spread: float) -> "Guess":
+        """Each row's dual is what a unit of a coefficient costs in those columns."""
+        total = float(np.abs(samples.matrix.values[samples.matrix.rows < rows]).sum())
+        price = float(without_outliers(samples.costs).sum()) / total if total else 0.0
+        return Guess(np.full(rows, price), 0.3 * abs(price) or least_spread)
+
 
 class CoveringLP(NamedTuple):
     """Says that the master comes down to covering `demands`, with duals of `floors` or more. The columns do cover."""
@@ -103,53 +111,59 @@ class Budget(NamedTuple):
     columns: int
 
 
-class Pricer:
-    """Prices one kind of column, or several together, through one solve. Only the first four methods are required."""
-
-    def focus(self, decisions: Decisions) -> None:
-        """From now on, only columns that these allow count."""
-        raise NotImplementedError
-
-    def guess(self) -> Guess:
-        raise NotImplementedError
-
-    def propose(self, query: Query, clock: Clock) -> Priced:
-        """The quick way to columns. If that is exact, it gives ceilings too."""
-        raise NotImplementedError
-
-    def prove(self, query: Query, clock: Clock) -> Priced:
-        """Improving columns that are not capped; or else ceilings near the least gain, if time and the kind allow."""
-        raise NotImplementedError
+class Shortcuts:
+    """Quicker ways to a bound, which a pricer of a covering master may offer. By default there are none."""
 
     def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
-        """Like `prove`, but rule out only the columns that keep the bound from the goal. None if that saves nothing."""
+        """Price exactly, but rule out only the columns that keep the bound from the goal. None if it is no quicker."""
         return None
 
     def early_duals(self, bound: float, goal: float, closing: bool, clock: Clock) -> Floats | None:
-        """Feasible duals worth more than the bound, if some are quick to prove. A `closing` goal ends the solve."""
+        """Find feasible duals worth more than the bound, if that is quick. A `closing` goal ends the solve."""
         return None
-
-    def start(self, has_columns: bool, clock: Clock) -> Start:
-        return Start()
 
     def cover(self) -> CoveringLP | None:
         return None
 
     def remember(self, columns: Columns, is_solution: bool) -> None:
-        """The user has given these."""
+        """Add the user's columns to the pool."""
+
+
+class Pricer:
+    """Prices one kind of column, or several together, through one solve. Only the first four methods are required."""
+
+    #: The numbers of its kinds.
+    kinds: Collection[int]
+    #: The classes of decision that it prices under. A subclass of one of them does not count.
+    supported: tuple[type[Decision], ...] = ()
+    shortcuts = Shortcuts()
+
+    def focus(self, decisions: Decisions) -> None:
+        """Move to a node. From now on, only the columns that these decisions allow count."""
+        raise NotImplementedError
+
+    def guess(self) -> Guess:
+        """Estimate the optimal duals."""
+        raise NotImplementedError
+
+    def propose(self, query: Query, clock: Clock) -> Priced:
+        """Find columns the quick way. If that is exact, it gives ceilings too."""
+        raise NotImplementedError
+
+    def prove(self, query: Query, clock: Clock) -> Priced:
+        """Find improving columns that are not capped, or else prove ceilings near the least gain, as time allows."""
+        raise NotImplementedError
+
+    def supports(self, decision: Decision) -> bool:
+        return type(decision) in self.supported or not any(map(decision.concerns, self.kinds))
+
+    def start(self, has_columns: bool, clock: Clock) -> Start:
+        return Start()
 
     def trimmed(self, columns: Columns) -> Columns:
-        """The same columns, with its own cut down to the decisions' `most`."""
+        """The same columns, with its own cut down to a dive's `EntryLimits`."""
         return columns
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
-        """The columns whose reduced costs are at most the slack, less dominated ones; None if they are too many."""
+        """List the columns whose reduced costs are at most the slack, less dominated ones. None if too many."""
         return None
-
-    def barred_beyond(self, duals: Floats, slack: float) -> Bools | None:
-        """For each kind and labelled row, whether every such column has a reduced cost above the slack."""
-        return None
-
-    def conflicts(self) -> Floats | float:
-        """For each labelled row, with how many others it can share no column. Branching takes the highest first."""
-        return 0.0

@@ -38,15 +38,21 @@ class Verdict(enum.Enum):
 class SimplexDuals:
     """The source for one solution of the LP. `average` is the running average of earlier duals.
 
-    If the loop `tightens` its nodes, each needs a bound, even one that cannot prune it.
+    With `needs_bound`, a node is priced to the end even where no bound could prune it.
     """
 
     name = "simplex"
 
     def __init__(
-        self, node: Node, master: Master, lp: LP, average: Floats | None, add: Callable[[Columns], int], tightens: bool
+        self,
+        node: Node,
+        master: Master,
+        lp: LP,
+        average: Floats | None,
+        add: Callable[[Columns], int],
+        needs_bound: bool,
     ) -> None:
-        self._tightens = tightens
+        self._needs_bound = needs_bound
         self.average = average
         #: Of the LP's own duals, once exact pricing has finished on them.
         self.bound = -math.inf
@@ -108,7 +114,7 @@ class SimplexDuals:
         node, lp = self._node, self._lp
         if not (node.context.accuracy.step and self._feasible and node.context.settings.lazy_proofs):
             return None
-        if lp.value < node.cutoff and not node.at_root and lp.fractional and not self._tightens:
+        if lp.value < node.cutoff and not node.at_root and lp.fractional and not self._needs_bound:
             return Verdict.STOPPED  # No proof could prune this node.
         priced = node.prove_bound(self._query, node.enough(lp.value), clock)
         return priced and self._took(priced.columns)

@@ -1,12 +1,15 @@
 """All the families of a master, and the way between the user's columns and the loop's."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.formulation import Kind
+from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column, as_column
 from aspprice.kinds.family import Family, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture
@@ -26,9 +29,13 @@ class Catalog:
         each = [family.solvers(setup) for family in self.families]
         if len(each) == 1:
             return each[0]
-        tightener = next((solvers.tightener for solvers in each if solvers.tightener), None)
-        rules = [rule for solvers in each for rule in solvers.rules]
-        return Solvers(Mixture([solvers.pricer for solvers in each]), tightener=tightener, rules=rules)
+        pricers, *lists, _ = zip(*each)
+        return Solvers(Mixture(pricers), *(list(itertools.chain(*own)) for own in lists))  # type: ignore[arg-type]
+
+    @cached_property
+    def originals(self) -> list[OriginalVariables]:
+        """The original variables of each kind."""
+        return [family.variables(number) for number, family in self._family_of.items()]
 
     def encode(self, given: Iterable[Any]) -> Solution:
         """Each column gets its own kind, or else the first that takes it. Values are 1, unless a dict has them."""

@@ -10,7 +10,8 @@ from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.context import Context
 from aspprice.colgen.formulation import Formulation, Kind
-from aspprice.colgen.plugins import Heuristic, Method, Rule, Tightener
+from aspprice.colgen.originals import LabelVariables, OriginalVariables
+from aspprice.colgen.plugins import Fixer, Heuristic, Merger, Method, Rule, Separator
 from aspprice.colgen.pricing import Pricer
 from aspprice.kinds.column import Column
 from aspprice.kinds.settings import Settings
@@ -31,6 +32,9 @@ class Rows(NamedTuple):
     #: What the user's costs are multiplied by, to be minimized.
     sign: int
 
+    def as_variables(self, are_integer: bool = True) -> LabelVariables:
+        return LabelVariables(self.position, len(self.labels), are_integer)
+
 
 class Setup(NamedTuple):
     """What a family needs for one solve."""
@@ -44,16 +48,19 @@ class Setup(NamedTuple):
 
 
 class Solvers(NamedTuple):
-    """A family's pricer, and the heuristics and ways of finishing that only it can offer."""
+    """A family's pricer, and the plugins that only it can offer. A mixture has those of all its families."""
 
     pricer: Pricer
     heuristics: Sequence[Heuristic] = ()
     methods: Sequence[Method] = ()
-    #: Drops rows from a cover's columns, until none is covered more often than it needs.
-    trim: Callable[[Solution], Solution] | None = None
-    tightener: Tightener | None = None
-    #: They come before those on rows and on columns.
+    separators: Sequence[Separator] = ()
+    #: They come before the rules that suit any kind.
     rules: Sequence[Rule] = ()
+    fixers: Sequence[Fixer] = ()
+    mergers: Sequence[Merger] = ()
+    conflicts: Sequence[Callable[[], Floats]] = ()
+    #: Drops rows from a cover's columns, until none is covered more often than it needs. Only a lone kind has it.
+    trim: Callable[[Solution], Solution] | None = None
 
 
 class Family:
@@ -80,6 +87,10 @@ class Family:
     def brief(self, column: Column) -> Column | frozenset[Hashable] | None:
         """The least that `encode` needs to know of it; or None, if it only served a relaxation."""
         return column
+
+    def variables(self, number: int) -> OriginalVariables:
+        """The original variables that the kind's columns are made of."""
+        raise NotImplementedError
 
     def solvers(self, setup: Setup) -> Solvers:
         raise NotImplementedError

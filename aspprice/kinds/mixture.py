@@ -4,17 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspprice.base.arrays import Bools, Floats
+from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import typical
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.decisions import Decisions
-from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.decisions import Decision, Decisions
+from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Shortcuts, Start
 
 
 class Mixture(Pricer):
     def __init__(self, pricers: Sequence[Pricer]) -> None:
         self._pricers = pricers
+        self.kinds = [kind for pricer in pricers for kind in pricer.kinds]
+        self.shortcuts = _Remembering(pricers)
+
+    def supports(self, decision: Decision) -> bool:
+        return all(pricer.supports(decision) for pricer in self._pricers)
 
     def focus(self, decisions: Decisions) -> None:
         for pricer in self._pricers:
@@ -33,10 +38,6 @@ class Mixture(Pricer):
     def prove(self, query: Query, clock: Clock) -> Priced:
         return _merged([pricer.prove(query, clock) for pricer in self._pricers])
 
-    def remember(self, columns: Columns, is_solution: bool) -> None:
-        for pricer in self._pricers:
-            pricer.remember(columns, is_solution)
-
     def trimmed(self, columns: Columns) -> Columns:
         for pricer in self._pricers:
             columns = pricer.trimmed(columns)
@@ -51,12 +52,16 @@ class Mixture(Pricer):
             budget = budget._replace(columns=max(1, budget.columns - len(listed)))
         return Columns.joined(*lists)
 
-    def barred_beyond(self, duals: Floats, slack: float) -> Bools | None:
-        tables = [table for pricer in self._pricers if (table := pricer.barred_beyond(duals, slack)) is not None]
-        return np.logical_or.reduce(tables) if tables else None
 
-    def conflicts(self) -> Floats | float:
-        return sum(pricer.conflicts() for pricer in self._pricers)
+class _Remembering(Shortcuts):
+    """One family's quick bounds say nothing of another's columns, so only their pools are left."""
+
+    def __init__(self, pricers: Sequence[Pricer]) -> None:
+        self._pricers = pricers
+
+    def remember(self, columns: Columns, is_solution: bool) -> None:
+        for pricer in self._pricers:
+            pricer.shortcuts.remember(columns, is_solution)
 
 
 def _merged(parts: list[Priced]) -> Priced:

@@ -1,8 +1,9 @@
 """Columns with any entries, which the user's own functions find."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -10,12 +11,15 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
-from aspprice.base.units import without_outliers
 from aspprice.colgen.columns import NO_COLUMNS, Columns
+from aspprice.colgen.context import Context
+from aspprice.colgen.cuts.rows import with_entries
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.formulation import Guarantee, Kind
 from aspprice.colgen.matrix import Matrix
-from aspprice.colgen.pricing import Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.originals import OriginalRow, OriginalVariables, Prizes
+from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, barred_by, capped_columns
 from aspprice.kinds.column import ChosenColumn, Column, as_column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.search_problem import SearchProblem
@@ -23,6 +27,7 @@ from aspprice.kinds.search_problem import SearchProblem
 Finder: TypeAlias = Callable[[SearchProblem], Iterable[Column] | None]
 
 _ROUNDING = 2.0**-50
+_LISTING_CALLS = 30  # An oracle is asked so often for one list, at the most.
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Oracle:
     whole_costs: bool = False
     #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
+    #: Your word that all entries are whole, which allows branching on their totals.
+    whole_entries: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         functions = [function for function in (self.exact, self.heuristic) if function is not None]
@@ -82,7 +89,7 @@ class OracleColumns(Family):
         query = Query(needed, wanted=1, cost_weight=float(not needed.any()))
         for function in filter(None, (self.oracle.heuristic, self.oracle.exact)):
             if not len(self.samples):
-                self.samples = self.ask(function, self.question(query, Decisions(), clock))
+                self.samples = self.ask(function, self.question(query, Decisions(), 0, clock))
 
     def refusal(self, number: int, column: Column) -> str | None:
         return self.fault(column)
@@ -93,6 +100,8 @@ class OracleColumns(Family):
             return "an Oracle's column needs its cost"
         if self.kind.binary and set(column.entries.values()) - {1}:
             return "binary=True allows only entries of 0 and 1"
+        if self.oracle.whole_entries and any(entry % 1 for entry in column.entries.values()):
+            return "whole_entries=True allows only whole entries"
         if self.rows.sign * column.cost < self.kind.least_cost:
             return f"its cost of {column.cost:g} is below the least_cost of {self.kind.least_cost:g}"
         if self.oracle.whole_costs and column.cost != round(column.cost):
@@ -113,18 +122,26 @@ class OracleColumns(Family):
     def decode(self, columns: Columns) -> list[Column]:
         return columns.keys.tolist()
 
-    def solvers(self, setup: Setup) -> Solvers:
-        return Solvers(OraclePricer(self, setup))
+    def variables(self, number: int) -> OriginalVariables:
+        """The number of its columns is branched on only if it has count rows, and so is known to heed `threshold`."""
+        variables = self.rows.as_variables(are_integer=self.oracle.binary or self.oracle.whole_entries)
+        variables.is_countable = bool(self.kind.count_rows)
+        return variables
 
-    def question(self, query: Query, decisions: Decisions, clock: Clock) -> SearchProblem:
-        labels, capped = self.rows.labels, decisions.capped
-        barred = () if decisions.barred is None else np.flatnonzero(decisions.barred[self.number]).tolist()
+    def solvers(self, setup: Setup) -> Solvers:
+        return Solvers(OraclePricer(self, setup.context))
+
+    def question(self, query: Query, decisions: Decisions, height: int, clock: Clock) -> SearchProblem:
+        """The duals of inequalities, which follow `height` others, become a part of those of the labels."""
+        labels, capped, pairs = self.rows.labels, capped_columns(decisions), decisions.of(Pair)
+        barred = () if (by_kind := barred_by(decisions)) is None else np.flatnonzero(by_kind[self.number]).tolist()
+        prizes, per_column = Prizes(decisions, height).of(self.number, query.duals, len(labels))
         return SearchProblem(
-            duals=dict(zip(labels, query.duals.tolist())),
+            duals=dict(zip(labels, (query.duals[: len(labels)] + prizes).tolist())),
             cost_weight=self.rows.sign * query.cost_weight + 0.0,
-            threshold=query.least_gain() - math.fsum(query.duals[list(self.kind.count_rows)]),
-            together=tuple((labels[u], labels[v]) for u, v, same in decisions.pairs if same),
-            apart=tuple((labels[u], labels[v]) for u, v, same in decisions.pairs if not same),
+            threshold=query.least_gain() - math.fsum([per_column, *query.duals[list(self.kind.count_rows)]]),
+            together=tuple((labels[pair.u], labels[pair.v]) for pair in pairs if pair.same),
+            apart=tuple((labels[pair.u], labels[pair.v]) for pair in pairs if not pair.same),
             excluded=frozenset(),
             clock=clock,
             forbidden=frozenset(labels[v] for v in barred),
@@ -132,14 +149,14 @@ class OracleColumns(Family):
             kind=self.number,
         )
 
-    def ask(self, function: Finder, question: SearchProblem) -> Columns:
+    def ask(self, function: Finder, question: SearchProblem, tolerated: Container[Column] = ()) -> Columns:
         """Exact pricing that ignores branching may have missed the best column that is allowed, so that is an error."""
         returned = function(question)
         if isinstance(returned, Column) or not (returned is None or isinstance(returned, Iterable)):
             raise ValueError(f"the oracle of kind {self.number} must return a list of Columns, not {returned!r}")
         columns = []
         for column in map(self._checked, () if returned is None else returned):
-            if question.allows(column):
+            if question.allows(column) or (tolerated and replace(column, kind=self.number) in tolerated):
                 columns.append(column)
             elif function is self.oracle.exact:
                 raise ValueError(f"exact pricing returned {column}, which branching forbids: see `allows`")
@@ -162,10 +179,14 @@ class OracleColumns(Family):
 
 
 class OraclePricer(Pricer):
-    def __init__(self, family: OracleColumns, setup: Setup) -> None:
+    supported = (Pair, Exclusion, ColumnBound, OriginalRow)
+
+    def __init__(self, family: OracleColumns, context: Context) -> None:
+        self.kinds = [family.number]
         self._family = family
-        self._context = setup.context
+        self._context = context
         self._decisions = Decisions()
+        self._has_columns = bool(len(family.samples))
         #: The last exact search, which need not be asked again.
         self._last: tuple[Query, Priced] | None = None
 
@@ -174,11 +195,9 @@ class OraclePricer(Pricer):
         self._last = None
 
     def guess(self) -> Guess:
-        """Each row's dual is what a unit of an entry costs in the samples."""
-        samples, n = self._family.samples, len(self._family.rows.labels)
-        entries = float(np.abs(samples.matrix.values[samples.matrix.rows < n]).sum())
-        price = float(without_outliers(samples.costs).sum()) / entries if entries else 0.0
-        return Guess(np.full(n, price), 0.3 * abs(price) or self._context.accuracy.least_price)
+        return Guess.from_samples(
+            self._family.samples, len(self._family.rows.labels), self._context.accuracy.least_price
+        )
 
     def start(self, has_columns: bool, clock: Clock) -> Start:
         return Start(self._family.samples)
@@ -202,25 +221,63 @@ class OraclePricer(Pricer):
         self._last = query, priced
         return priced
 
+    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+        """Ask again and again with a lower threshold, past the columns so far. That lets other kinds be enumerated."""
+        exact, listed = self._family.oracle.exact, NO_COLUMNS
+        if exact is None or len(self._context.formulation.kinds) == 1 or not self._heeds_threshold:
+            return None
+        query = Query(duals, 1)
+        question = self._question(query, clock)
+        question = replace(question, threshold=question.threshold - 2 * query.least_gain() - slack)
+        for _ in range(_LISTING_CALLS):
+            known = set(listed.keys.tolist())
+            found = self._family.ask(exact, replace(question, excluded_columns=frozenset(known)), known)
+            within = found[self._gains(found, query)[0] >= -slack - 2 * query.least_gain()]
+            if clock.expired() or len(within.without(known)) < len(within) or len(listed) > budget.columns:
+                return None
+            if not len(within):
+                return listed
+            listed = Columns.joined(listed, within)
+        return None
+
+    @cached_property
+    def _heeds_threshold(self) -> bool:
+        """Whether it has no columns, or shows one that does not improve once the threshold asks for it.
+
+        A function that compares gains with 0 prices well, and would hide columns from a list.
+        """
+        family, exact = self._family, self._family.oracle.exact
+        assert exact
+        nothing = np.zeros(self._context.formulation.height)
+        question = family.question(Query(nothing, 1, cost_weight=0.0), Decisions(), 0, Clock())
+        if len(family.ask(exact, replace(question, threshold=-1.0))):
+            return True
+        probes = (replace(question, duals=dict.fromkeys(question.duals, dual)) for dual in (1.0, -1.0))
+        return not self._has_columns and not any(len(family.ask(exact, probe)) for probe in probes)
+
+    def _question(self, query: Query, clock: Clock) -> SearchProblem:
+        return self._family.question(query, self._decisions, self._context.formulation.height, clock)
+
     def _call(self, stage: str, function: Finder, query: Query, clock: Clock) -> Priced:
         with self._context.statistics.timing(stage) as entry:
-            found = self._family.ask(function, self._family.question(query, self._decisions, clock))
-            gains = found.gains(query.duals, query.cost_weight)
+            found = self._family.ask(function, self._question(query, clock))
+            gains, errors = self._gains(found, query)
             # The function adds up in its own order, so a column that all but reaches the threshold counts.
-            improving = np.flatnonzero(gains + self._errors(found, query) > query.least_gain())
+            improving = np.flatnonzero(gains + errors > query.least_gain())
             best = improving[np.argsort(-gains[improving], kind="stable")]
             entry["columns"] += len(best)
+        self._has_columns |= bool(len(found))
         return self._priced(stage, found[best], float(gains.max(initial=0)))
 
     def _ceiling(self, improving: Columns, query: Query) -> float:
-        gains = improving.gains(query.duals, query.cost_weight) + self._errors(improving, query)
-        return float(gains.max(initial=query.least_gain()))
+        return float(np.add(*self._gains(improving, query)).max(initial=query.least_gain()))
 
-    @staticmethod
-    def _errors(columns: Columns, query: Query) -> Floats:
-        matrix = columns.matrix
-        sizes = replace(matrix, values=np.abs(matrix.values)).weigh(np.abs(query.duals))
-        return _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
+    def _gains(self, columns: Columns, query: Query) -> tuple[Floats, Floats]:
+        """Each column's gain, and the most that rounding can have changed it by."""
+        columns = with_entries(columns, self._decisions.cuts, self._context.formulation.height)
+        sizes = replace(columns.matrix, values=np.abs(columns.matrix.values)).weigh(np.abs(query.duals))
+        errors = _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
+        return columns.gains(query.duals, query.cost_weight), errors
 
     def _priced(self, stage: str, columns: Columns, gain: float) -> Priced:
         return Priced.of_kind(self._family.number, len(self._context.formulation.kinds), columns, gain, np.inf, stage)

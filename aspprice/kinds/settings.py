@@ -55,6 +55,8 @@ class Settings:
     enumeration: int = _number(400_000, 0, whole=True)
     #: How the tree over such a list branches: `learned`, `pseudocosts`, or by the model in a file.
     branching: str = field(default="learned", metadata={"text": True})
+    #: The most candidates that strong branching tries at a node. 0 leaves the choice to pseudo-costs.
+    strong_branching: int = _number(30, 0, whole=True)
     #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
     sub_mips: bool = True
     #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
@@ -129,6 +131,7 @@ def _as_published(integer: bool) -> dict[str, Any]:
         "first_improving": False,
         "lazy_proofs": False,
         "enumeration": 0,
+        "strong_branching": 0,
         "primal_heuristics": False,
         "covers": False,
     }

@@ -16,6 +16,7 @@ from aspprice.base.lazy import load
 from aspprice.base.threads import resolve_threads
 from aspprice.colgen.rounds import Round, RoundLog
 from aspprice.data.graph import Graph
+from aspprice.kinds.callbacks import Branch, Separate
 from aspprice.kinds.column import as_column
 from aspprice.kinds.routes.description import Routes
 from aspprice.kinds.search import Search
@@ -67,6 +68,8 @@ def attach_pricer(
     search: Search | None = None,
     transcript: Transcript | None = None,
     duals: Mapping[Any, float] | None = None,
+    separate: Separate | None = None,
+    branch: Branch | None = None,
 ) -> ASPPricer:
     """Let `model` choose among all columns of the `kinds`, generated as needed: by default, a graph's stable sets.
 
@@ -103,6 +106,10 @@ def attach_pricer(
         search: A pricing problem of your own, in place of stable sets and their costs.
         transcript: For packages that write proofs of plain covering masters: it records what proves the bound.
         duals: A first guess of the rows' duals, by label.
+        separate: Your own cuts. It gets a fractional LP solution as `{(kind's number, original variable): value}`,
+            and returns a list of `Inequality`s that some optimal solution meets.
+        branch: Your own branching rule. It gets the same, and returns the children, each a list of `Inequality`s;
+            or None, to leave the node to the built-in rules.
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
@@ -110,7 +117,8 @@ def attach_pricer(
         raise ValueError("the model already has an ASP pricer")
     costs: Any = {"column_cost": column_cost, "vertex_costs": vertex_costs, "max_costs": max_costs}
     shared = ColumnKind(sizes=sizes, capacity=capacity, **costs)
-    description = Description(conflict_graph, rows, list(count_rows), _kinds(kinds, search, shared), shared, transcript)
+    described, has_callbacks = _kinds(kinds, search, shared), _has_callbacks(integer, separate=separate, branch=branch)
+    description = Description(conflict_graph, rows, list(count_rows), described, shared, transcript, has_callbacks)
     given = {"theta": theta, "centering": centering, "prove": None if prove else False}
     changes = {name: value for name, value in given.items() if value is not None}
     if search and stages == "asp":  # They know nothing of the search's costs, so they run only if asked for.
@@ -119,19 +127,31 @@ def attach_pricer(
     # Everything is checked before the model is changed.
     layout, first_columns = read_layout(model, description, integer), list(map(as_column, columns))
     layout.catalog.encode(first_columns)
-    if transcript and (scheduler or not _is_coloring(layout)):
-        raise ValueError("a transcript needs a master that only covers each vertex once, and no scheduler")
+    if transcript and (scheduler or has_callbacks or not _is_coloring(layout)):
+        raise ValueError("a transcript needs a master that only covers each vertex once, with no scheduler or callback")
     _check_stages(resolved, predictor, kinds=description.kinds)
     threads, guess = resolve_threads(threads), _first_duals(description.graph, duals)
     watcher = _watcher(description.graph, export_pricing, on_pricing)
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
-    options = Options(resolved, integer, predictor, seed, threads, watcher, listeners, scheduler, guess)
+    options = Options(
+        resolved, integer, predictor, seed, threads, watcher, listeners, scheduler, guess, separate, branch
+    )
     pricer = ASPPricer(slot := Slot(), description, options, first_columns, clock)
     model.includePricer(pricer, "aspprice", "columns by Adaptive Solution Prediction")
     model.includeEventhdlr(NodeWatch(slot), "aspprice", "follows the focus node")
-    model.includeBranchrule(BranchRule(slot, integer), "aspprice", "SAME/DIFFER", BRANCHING_PRIORITY, -1, 1.0)
+    model.includeBranchrule(BranchRule(slot, integer), "aspprice", "branch-and-price", BRANCHING_PRIORITY, -1, 1.0)
     configure(model, len(layout.formulation.kinds))
     return pricer
+
+
+def _has_callbacks(integer: bool, **callbacks: object) -> bool:
+    given = {name: function for name, function in callbacks.items() if function is not None}
+    for name, function in given.items():
+        if not callable(function):
+            raise ValueError(f"{name} must be a function, not {function!r}")
+        if not integer:
+            raise ValueError(f"{name} needs integer=True")
+    return bool(given)
 
 
 def _check_stages(settings: Settings, predictor: ModelSource, kinds: Sequence[object]) -> None:

@@ -1,4 +1,4 @@
-"""The branching rule: SAME/DIFFER on an LP solution, and a way on for a node whose LP was cut short."""
+"""The branching rule: our rules on an LP solution, and a way on for a node whose LP was cut short."""
 
 import logging
 
@@ -18,7 +18,7 @@ class BranchRule(pyscipopt.Branchrule):
     def branchexeclp(self, allowaddcons: bool) -> dict[str, int]:
         if not self._integer:
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        result = self._slot.run(lambda solve: solve.brancher.branch_on_lp(), None)
+        result = self._slot.run(lambda solve: solve.branch(self._slot.current()[1].clock()), None)
         return self.branchexecps(allowaddcons) if result is None else {"result": result}
 
     def branchexecps(self, allowaddcons: bool) -> dict[str, int]:

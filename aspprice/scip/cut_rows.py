@@ -10,7 +10,8 @@ import pyscipopt
 
 from aspprice.base.arrays import Floats
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.cuts.rows import Cut, entries
+from aspprice.colgen.cuts.rows import coefficients
+from aspprice.colgen.decisions import Cut
 
 
 @dataclass
@@ -32,7 +33,7 @@ class CutRows:
         add_coefficient = self._model.addCoefLinear
         for size in sorted({self._rows[cut].size for cut in cuts} - {len(columns)}):
             behind = [cut for cut in cuts if self._rows[cut].size == size]
-            for cut, own in zip(behind, entries(behind, columns[size:]).T):
+            for cut, own in zip(behind, coefficients(behind, columns[size:]).T):
                 row, entered = self._rows[cut], np.flatnonzero(own)
                 for j, entry in zip((size + entered).tolist(), own[entered].tolist()):
                     add_coefficient(row.constraint, variables[j], entry)
@@ -47,14 +48,14 @@ class CutRows:
     def lp_rows(self, cuts: Sequence[Cut]) -> list[Any]:
         return [self._model.getRowLinear(self._rows[cut].constraint) for cut in cuts]
 
-    def without_aged(self, cuts: Sequence[Cut]) -> tuple[Cut, ...]:
-        """SCIP takes a valid cut out of the LP once it has been slack for long. It is then gone for this subtree."""
+    def drop_aged(self, cuts: Sequence[Cut]) -> set[Cut]:
+        """Drop for this subtree the valid cuts that SCIP has taken out of the LP for being slack, and return them."""
         aged = {cut for cut in cuts if cut in self._rows and cut.is_valid and self.lp_rows([cut])[0].getLPPos() < 0}
-        for cut in aged:
+        for cut in filter(aged.__contains__, cuts):
             # SCIP would put an initial row back, whenever it returns to the subtree of the node that made it.
             self._model.setInitial(self._rows[cut].constraint, False)
             self._model.delConsLocal(self._rows[cut].constraint)
-        return tuple(cut for cut in cuts if cut not in aged)
+        return aged
 
     def _constraint(self, cut: Cut) -> Any:
         """Only the LP needs it: a solution that breaks a row of branching is still one."""

@@ -35,7 +35,9 @@ class Description:
         kinds: list[AnyKind] | list[Search],
         shared: ColumnKind,
         transcript: Transcript | None,
+        has_callbacks: bool,
     ) -> None:
+        self.has_callbacks = has_callbacks
         self.kinds = kinds
         self._transcript = transcript
         self._only_sets = all(isinstance(kind, ColumnKind | Search) for kind in kinds)
@@ -66,7 +68,7 @@ class Description:
         if routes := [(kind, place) for kind, place in zip(self.kinds, self._places) if isinstance(kind, Routes)]:
             from aspprice.kinds.routes.family import RouteColumns
 
-            families.append(RouteColumns(routes, rows))
+            families.append(RouteColumns(routes, rows, are_directed=self.has_callbacks))
         if subproblems:
             from aspprice.kinds.subproblem.family import families_of
 

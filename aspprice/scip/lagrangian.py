@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice.colgen.cuts.rows import Cut, sides_with
+from aspprice.colgen.cuts.rows import sides_with
+from aspprice.colgen.decisions import Cut
 from aspprice.colgen.formulation import least_products
 from aspprice.colgen.lagrangian import safe_sum
 from aspprice.colgen.master import LP

@@ -1,5 +1,6 @@
 """Reads the user's model into a `Formulation`. That is done again at each solve, as the model may change."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +46,7 @@ def read_layout(model: pyscipopt.Model, description: Description, integer: bool,
             family.survey(lower, clock)
     variables = _own_variables(model, own, all_rows, sign)
     formulation = Formulation(catalog.kinds, description.graph.n, lower, upper, variables, other_pricers(model))
+    formulation = replace(formulation, may_choose_optimum=not description.has_callbacks)
     for family in catalog.families:
         family.check(formulation)
     accuracy = Accuracy(formulation, integer)

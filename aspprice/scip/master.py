@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +13,12 @@ from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
 from aspprice.colgen.cuts.rows import with_entries
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.master import LP, Status
+from aspprice.colgen.restrictions import bounded_columns
 from aspprice.scip.copies import ListedMIP
 from aspprice.scip.cut_rows import CutRows
 from aspprice.scip.lagrangian import LPBound
 from aspprice.scip.layout import Layout, with_infinities
+from aspprice.scip.linear_program import ScipLinearProgram
 from aspprice.scip.objective import Objective
 
 _LARGEST_BOUND = 1e19  # SCIP takes more for infinity.
@@ -64,6 +65,9 @@ class ScipMaster:
     def index_of(self, variable: Any) -> int | None:
         return self._index_of_variable.get(variable.ptr())
 
+    def variable_of(self, column: Columns) -> Any:
+        return self.variables[self._index_of_key[column.keys[0]]]
+
     def own_among(self, variables: Iterable[Any]) -> list[Any]:
         return [x for x in variables if x.ptr() in self._own_pointers]
 
@@ -98,13 +102,16 @@ class ScipMaster:
     def sub_mip(self, columns: Columns, limit: float) -> ListedMIP:
         return ListedMIP(self.model, self.layout, columns, limit)
 
+    def linear_program(self, lower: Floats, upper: Floats) -> ScipLinearProgram:
+        return ScipLinearProgram(lower, upper, self.objective.scale)
+
     def focus(self, decisions: Decisions, enforced: Enforced) -> None:
         self.enforced = enforced
         self._enforce(decisions, self.columns[len(enforced.allowed) :])
 
     def tighten(self, decisions: Decisions) -> Decisions:
-        """Returns them without the cuts that have left the LP."""
-        decisions = replace(decisions, cuts=self._cuts.without_aged(decisions.cuts))
+        """Put the present node under these. Returns them without the cuts that have left the LP."""
+        decisions = decisions.without(self._cuts.drop_aged(decisions.cuts))
         self._enforce(decisions, NO_COLUMNS)
         return decisions
 
@@ -142,7 +149,7 @@ class ScipMaster:
             # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
             if row not in ours and all(self.index_of(column.getVar()) is None for column in row.getCols()):
                 lagrangian.add_row(row)
-        bounded = with_entries(self.enforced.decisions.bounded.without(()), cuts, self.formulation.height)
+        bounded = with_entries(bounded_columns(self.enforced.decisions).without(()), cuts, self.formulation.height)
         for j, key in enumerate(bounded.keys.tolist()):
             lagrangian.add_column(self.variables[self._index_of_key[key]], bounded.matrix.column(j))
         return lagrangian.bound() / scale
@@ -151,7 +158,7 @@ class ScipMaster:
         positive = [(column.getVar(), x) for column in self.model.getLPColsData() if (x := column.getPrimsol()) > 1e-9]
         pairs = [(index, x) for variable, x in positive if (index := self.index_of(variable)) is not None]
         indices, values = np.array(pairs).reshape(-1, 2).T
-        return Solution(self.columns[indices.astype(np.int64)], values)
+        return Solution(self.columns[indices.astype(np.int64)], values, np.array([x.getLPSol() for x in self._own]))
 
     def begin(self) -> None:
         """At the root. Only while it is solving does SCIP let us add a variable, or make a solution."""

@@ -36,7 +36,7 @@ def read_result(solve: Solve, interrupted: bool, error: BaseException | None) ->
         result,
         status=status or ("interrupted" if interrupted else result.status),
         bound=layout.for_user(bound) if math.isfinite(bound) else None,
-        trusted=Guarantee.USER in guarantees and Guarantee.NONE not in guarantees,
+        trusted=(Guarantee.USER in guarantees or solve.callbacks.were_used) and Guarantee.NONE not in guarantees,
     )
 
 
@@ -74,7 +74,7 @@ def _duals(solve: Solve) -> dict[str, Any]:
     signed = (rows.sign * duals[: len(layout.rows)] + 0.0).tolist()
     # For whole solutions, pricing leaves out the columns with more copies than a row can use.
     is_partial = solve.master.integer and any(kind.counts for kind in layout.formulation.kinds)
-    is_partial |= bool(root.decisions.cuts or root.decisions.remainders)
+    is_partial |= bool(root.decisions.cuts) or math.isfinite(root.decisions.cutoff)
     return {
         "duals": dict(zip(rows.labels, signed)),
         "count_duals": tuple(signed[len(rows.labels) :]),
@@ -105,8 +105,8 @@ def check_above(objective: float, bound: float, accuracy: Accuracy) -> None:
     if objective < bound - _UNDERCUT * accuracy.size(objective):
         raise PluginError(
             f"a solution worth {objective:g} is below the proved bound of {bound:g}. Either your exact pricing has "
-            "missed a column, or the solution meets the rows only within SCIP's tolerance: then scale the rows so that "
-            "their sides and coefficients are nearer to 1"
+            "missed a column, or your `separate` or `branch` has cut off every optimum, or the solution meets the rows "
+            "only within SCIP's tolerance: then scale the rows so that their sides and coefficients are nearer to 1"
         )
 
 

@@ -28,14 +28,14 @@ class MasterResult:
     stages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     nodes: int = 0
     seconds: float = 0.0
-    #: Whether the bound rests on the user's word that their `Oracle` or `Search` is exact.
+    #: Whether the bound rests on the user's word that their `Oracle` or `Search` is exact, or their inequalities valid.
     trusted: bool = False
     #: The error that stopped the solve, if one did.
     error: BaseException | None = None
 
     def __repr__(self) -> str:
         objective, bound = ("none" if x is None else f"{x:.8g}" for x in (self.objective, self.bound))
-        word = " if the search is exact" * (self.trusted and self.bound is not None)
+        word = " if your functions are right" * (self.trusted and self.bound is not None)
         return (
             f"MasterResult({self.status}: objective {objective}, bound {bound}{word}, {len(self.columns)} columns, "
             f"{len(self.history)} rounds, {self.nodes} nodes, {self.seconds:.2f} s)"

@@ -12,11 +12,12 @@ from aspprice.base.guard import Guard
 from aspprice.colgen.centering import Centering
 from aspprice.colgen.context import Context
 from aspprice.colgen.loop import Loop
+from aspprice.colgen.plugins import Plugins
 from aspprice.colgen.rounds import Round, RoundStream
+from aspprice.kinds.callbacks import Branch, Callbacks, Separate
 from aspprice.kinds.family import Setup
 from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
-from aspprice.scip.branching import Brancher
 from aspprice.scip.display import Display
 from aspprice.scip.layout import Layout
 from aspprice.scip.master import ScipMaster
@@ -38,6 +39,8 @@ class Options(NamedTuple):
     scheduler: str | None
     #: In the model's sense, and NaN where there is none.
     duals: Floats | None
+    separate: Separate | None
+    branch: Branch | None
 
 
 class Solve:
@@ -51,17 +54,17 @@ class Solve:
         setup = Setup(context, settings, options.predictor, options.on_pricing, options.scheduler)
         solvers = layout.catalog.solvers(setup)
         centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
-        heuristics, enumerator = [], None
+        self.callbacks = callbacks = Callbacks(options.separate, options.branch, originals := layout.catalog.originals)
         if options.integer:
-            from aspprice.scip import integer
+            from aspprice.kinds import integer
+            from aspprice.scip.branching import Brancher
 
-            heuristics = integer.heuristics(setup, solvers, master, centering)
-            enumerator = integer.enumerator(setup, solvers, master)
-        self.loop = Loop(
-            context, master, solvers.pricer, centering, heuristics, solvers.tightener, enumerator, self._report
-        )
+        plugins = integer.plugins(setup, solvers, master, centering, callbacks) if options.integer else Plugins()
+        self.loop = Loop(context, master, solvers.pricer, centering, plugins, self._report)
         self.tree = Tree(master, self.loop)
-        self.brancher = Brancher(master, self.tree, self.loop, solvers.rules)
+        if options.integer:
+            branching = integer.branching(setup, solvers, master, originals, callbacks)
+            self.branch = Brancher(master, self.tree, self.loop, branching).branch_on_lp
 
     def _report(self, round: Round) -> None:
         values = {name: self.layout.for_user(getattr(round, name)) for name in ("value", "bound", "incumbent")}

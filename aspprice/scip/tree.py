@@ -5,14 +5,22 @@ from typing import Any, NamedTuple
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.loop import Loop
 from aspprice.colgen.node import Inherited
+from aspprice.colgen.plugins import Candidate
 from aspprice.scip.master import Enforced, ScipMaster
+
+
+class Origin(NamedTuple):
+    """Which child of which candidate a node is, and the value of its parent's LP."""
+
+    candidate: Candidate
+    child: int
+    value: float
 
 
 class Child(NamedTuple):
     inherited: Inherited
     enforced: Enforced = Enforced()
-    #: The value of the parent's LP, if the last decision was on a pair.
-    value_before_pair: float | None = None
+    origin: Origin | None = None
 
 
 class Tree:
@@ -23,9 +31,9 @@ class Tree:
         self._waiting: dict[int, Child] = {}
         self._decisions: dict[int, Decisions] = {}
 
-    def add_child(self, scip_node: Any, decisions: Decisions, value_before_pair: float | None = None) -> None:
+    def add_child(self, scip_node: Any, decisions: Decisions, origin: Origin | None = None) -> None:
         inherited = self._loop.node.inherited(decisions)
-        self._waiting[scip_node.getNumber()] = Child(inherited, self._master.enforced, value_before_pair)
+        self._waiting[scip_node.getNumber()] = Child(inherited, self._master.enforced, origin)
 
     def tighten(self, decisions: Decisions) -> None:
         """The present node goes on under these."""

@@ -1,1 +1,1 @@
-"""Branching rules, a file for each. A rule gives the decisions of two children, or none if it does not apply."""
+"""Branching rules, a file for each, and strong branching, which chooses among their candidates."""

@@ -10,51 +10,47 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from aspprice.base.arrays import Bools
+from aspprice.colgen.branching.scores import best_places, fractionality
 from aspprice.colgen.columns import Solution
 from aspprice.colgen.cuts.flows import Flow
-from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.node import Node
+from aspprice.colgen.plugins import Candidate
 from aspprice.search.paths.network import Network
 from aspprice.search.paths.paths import Paths
 
 #: How much a split counts for a fleet and for a visit, against one on the dearest arc.
 _FLEET, _VISIT = 8.0, 2.0
-_LEAST_DOUBT = 1e-8
-
-#: A score, the kind, the tails and the heads that are counted, and their flow.
-_Choice = tuple[float, int, Bools, Bools, float]
+_LEAST_FRACTION = 1e-8  # Routes cannot branch on a column, so no fraction that SCIP sees may be passed over.
 
 
 class ArcRule:
     def __init__(self, networks: Mapping[int, Network]) -> None:
         self._networks = networks
 
-    def children(self, node: Node, lp: Solution) -> list[Decisions]:
-        choices = (choice for kind in self._networks for choice in self._choices(kind, lp))
-        score, kind, tails, heads, flow = max(choices, key=lambda choice: choice[0])
-        if not score:
-            return []
-        up = Flow(tails, heads, lower=math.ceil(flow), kind=kind, is_valid=False)
-        down = Flow(tails, heads, upper=math.floor(flow), kind=kind, is_valid=False)
-        return [node.decisions.cutting([row]) for row in (up, down)]
+    def candidates(self, node: Node, lp: Solution, wanted: int) -> list[Candidate]:
+        found = [own for kind in self._networks for own in self._of_kind(kind, lp.of_kind(kind), wanted)]
+        return sorted(found, key=lambda candidate: -candidate.score)[:wanted]
 
-    def _choices(self, kind: int, lp: Solution) -> Iterator[_Choice]:
-        network, own = self._networks[kind], lp.columns.kinds == kind
+    def _of_kind(self, kind: int, lp: Solution, wanted: int) -> Iterator[Candidate]:
+        network = self._networks[kind]
         nodes = np.arange(network.depot + 1)
-        flows = Paths.from_keys(lp.columns.keys[own].tolist()).flows(lp.values[own], len(nodes))
+        flows = Paths.from_keys(lp.columns.keys.tolist()).flows(lp.values, len(nodes))
         visits = flows.sum(axis=0)
-        scores = _doubt(visits) * np.where(nodes == network.depot, _FLEET, _VISIT)
-        v = int(np.argmax(scores))
-        yield scores[v], kind, nodes != v, nodes == v, visits[v]
-        flows = flows + flows.T if network.is_symmetric else flows
+        scores = fractionality(visits, _LEAST_FRACTION) * np.where(nodes == network.depot, _FLEET, _VISIT)
+        for v in best_places(scores, wanted).tolist():
+            yield Candidate(_children(kind, nodes != v, nodes == v, visits[v]), scores[v], [("visit", kind, v)])
+        flows = np.triu(flows + flows.T) if network.is_symmetric else flows
         lengths = np.abs(np.where(flows > 0, network.costs, 0))
         lengths[-1] = lengths[:, -1] = 0  # A route can begin at another of its customers for little more.
-        scores = _doubt(flows) * (0.5 + 0.5 * lengths / max(1e-300, lengths.max()))
-        u, v = divmod(int(np.argmax(scores)), len(nodes))
-        both = (nodes == u) | (nodes == v)
-        yield scores[u, v], kind, *((both, both) if network.is_symmetric else (nodes == u, nodes == v)), flows[u, v]
+        scores = fractionality(flows, _LEAST_FRACTION) * (0.5 + 0.5 * lengths / max(1e-300, lengths.max()))
+        for arc in best_places(scores, wanted).tolist():
+            u, v = divmod(arc, len(nodes))
+            both = (nodes == u) | (nodes == v)
+            tails, heads = (both, both) if network.is_symmetric else (nodes == u, nodes == v)
+            yield Candidate(_children(kind, tails, heads, flows[u, v]), scores[u, v], [("arc", kind, arc)])
 
 
-def _doubt(flows: np.ndarray) -> np.ndarray:
-    distances = np.abs(flows - np.round(flows))
-    return np.where(distances > _LEAST_DOUBT, distances, 0)
+def _children(kind: int, tails: Bools, heads: Bools, flow: float) -> list[list[Flow]]:
+    up = Flow(tails, heads, frozenset([kind]), lower=math.ceil(flow), is_valid=False)
+    down = Flow(tails, heads, frozenset([kind]), upper=math.floor(flow), is_valid=False)
+    return [[up], [down]]

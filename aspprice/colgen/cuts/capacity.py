@@ -30,8 +30,8 @@ class _Sets(NamedTuple):
     tabu: Ints
 
 
-def violated(flows: Floats, shares: Floats) -> list[Flow]:
-    """`flows` are by arc. `shares` are the demands in vehicles, and NaN for nodes that no route has to serve."""
+def violated(flows: Floats, shares: Floats, kinds: frozenset[int]) -> list[Flow]:
+    """Find violated cuts. `flows` are by arc, and `shares` the demands in vehicles, or NaN where none is due."""
     nodes, vehicles = len(shares), int(np.nansum(shares)) + 2
     seeds = np.flatnonzero(shares >= 0)[:: 1 + nodes // _MOST_SEEDS].copy()
     arrays = np.zeros(nodes, dtype=bool), np.zeros(nodes), np.zeros(nodes, np.int64)
@@ -42,7 +42,7 @@ def violated(flows: Floats, shares: Floats) -> list[Flow]:
     # Small sets give sparse rows, and stay useful longer.
     order = np.argsort(-violations / np.sqrt(np.minimum(members.sum(axis=1), nodes / 2)), kind="stable")
     distinct = list({members[k].tobytes(): members[k] for k in order.tolist()}.values())[:_MOST_CUTS]
-    return [Flow(~inside, inside, lower=float(np.ceil(shares[inside].sum() - _ROUNDING))) for inside in distinct]
+    return [Flow(~own, own, kinds, lower=float(np.ceil(shares[own].sum() - _ROUNDING))) for own in distinct]
 
 
 @kernel

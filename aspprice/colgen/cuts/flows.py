@@ -9,30 +9,36 @@ import numpy as np
 from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
 from aspprice.base.jit import kernel
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.cuts.rows import Cut
+from aspprice.colgen.decisions import Cut
 from aspprice.search.paths.paths import Paths
 
 
 @dataclass(frozen=True, eq=False)
 class Flow(Cut):
-    """For a kind whose routes are as good backwards, it must count the same in both directions."""
+    """An inequality over all arcs from the tails to the heads.
+
+    For a kind whose routes are as good backwards, it must count the same in both directions.
+    """
 
     #: An entry for each labelled row, and last the depot.
     tails: Bools
     heads: Bools
+    #: The kinds whose routes count.
+    kinds: frozenset[int]
     lower: float = -math.inf
     upper: float = math.inf
-    #: The one kind whose routes count, or -1 for all.
-    kind: int = -1
     is_valid: bool = True
 
+    def concerns(self, kind: int) -> bool:
+        return kind in self.kinds
+
     @staticmethod
-    def entries(cuts: Sequence["Flow"], columns: Columns) -> Array:
+    def coefficients(cuts: Sequence["Flow"], columns: Columns) -> Array:
         paths, table = Paths.from_keys(columns.keys.tolist()), np.zeros((len(columns), len(cuts)), np.int16)
         tails, heads = np.array([(cut.tails, cut.heads) for cut in cuts], np.int16).transpose(1, 2, 0).copy()
         _count(paths.starts, paths.stops, tails, heads, table)
-        kinds = np.array([cut.kind for cut in cuts])
-        return table * ((kinds < 0) | (kinds == columns.kinds[:, None]))
+        counts = np.array([[kind in cut.kinds for cut in cuts] for kind in range(columns.kinds.max() + 1)])
+        return table * counts[columns.kinds]
 
 
 def arc_duals(flows: Sequence[Flow], duals: Floats) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
 from aspprice.base.jit import kernel
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.cuts.rows import Cut
+from aspprice.colgen.decisions import Cut
 from aspprice.search.paths.paths import Paths
 
 _LEAST_VIOLATION = 0.03
@@ -29,10 +29,15 @@ class SubsetRow(Cut):
     #: An entry for each labelled row, and last the depot. The memory includes the members.
     members: Bools
     memory: Bools
+    #: The kinds that are routes.
+    kinds: frozenset[int]
     upper: float = 1.0
 
+    def concerns(self, kind: int) -> bool:
+        return kind in self.kinds
+
     @staticmethod
-    def entries(cuts: Sequence["SubsetRow"], columns: Columns) -> Array:
+    def coefficients(cuts: Sequence["SubsetRow"], columns: Columns) -> Array:
         paths, table = Paths.from_keys(columns.keys.tolist()), np.zeros((len(columns), len(cuts)), np.int16)
         members, memory = np.array([(cut.members, cut.memory) for cut in cuts], np.int16).transpose(1, 2, 0).copy()
         _count_pairs(paths.starts, paths.stops, members, memory, np.zeros(len(cuts), np.int16), table)
@@ -40,7 +45,13 @@ class SubsetRow(Cut):
 
 
 def violated(
-    paths: Paths, levels: Floats, nodes: int, known: Sequence[SubsetRow], most: int, remembers_all: bool
+    paths: Paths,
+    levels: Floats,
+    nodes: int,
+    known: Sequence[SubsetRow],
+    most: int,
+    remembers_all: bool,
+    kinds: frozenset[int],
 ) -> list[SubsetRow]:
     """A cut remembers what its routes in this solution need, and what `known` cuts on the same customers do."""
     visits = np.zeros((nodes, paths.size))
@@ -54,7 +65,8 @@ def violated(
             members = np.isin(np.arange(nodes), customers)
             routes = map(paths.route, np.flatnonzero(visits[customers].sum(axis=0) > 1).tolist())
             memory = np.arange(nodes) < nodes - 1 if remembers_all else _between(members, list(routes))
-            cuts.append(SubsetRow(members, memory | memories.get(members.tobytes(), members), len(customers) // 2))
+            memory = memory | memories.get(members.tobytes(), members)
+            cuts.append(SubsetRow(members, memory, kinds, len(customers) // 2))
     return cuts
 
 

@@ -29,7 +29,7 @@ class RisingLimits:
 
     def advances(self, node: Node, value: float, quick: bool, clock: Clock) -> Iterator[Advance]:
         method = next((method for method in self._methods if method.applies(node)), None)
-        if method is None or len(node.decisions.bounded) or not node.context.proves:
+        if method is None or node.has_column_bounds or not node.context.proves:
             return
         accuracy, age = node.context.accuracy, node.context.age
         most = min(self._most_columns, _QUICK_COLUMNS) if quick else self._most_columns

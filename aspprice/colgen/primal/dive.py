@@ -23,6 +23,7 @@ from aspprice.colgen.plugins import Enumerator
 from aspprice.colgen.pricing import Guess
 from aspprice.colgen.primal.restricted import best_over
 from aspprice.colgen.primal.rounding import rounded
+from aspprice.colgen.restrictions import ColumnBound, EntryLimits, Exclusion
 
 _DEPTH = 5  # Steps a row. Only with negative entries or no optimum could a dive go on for ever.
 _BATCH = 10  # A step fixes one column for every so many that are still to come.
@@ -52,7 +53,7 @@ class Dive(NamedTuple):
         while stack and not (clock.expired() or node.closed):
             step, steps = stack.pop(), steps + 1
             rest = node.formulation.after(step.fixed)
-            below = node.step_of_dive(rest, Inherited(_without_full_rows(node.decisions, rest)))
+            below = node.trial(rest, Inherited(_without_full_rows(node.decisions, rest)))
             if (lp := _solved(below, step, clock)) is None:
                 continue
             step = step._replace(pool=lp.columns, guess=lp.center, value=lp.value, depth=step.depth + 1)
@@ -93,9 +94,8 @@ def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:
     """Bar columns from the rows that have no room. Bounds on columns and cuts are dropped."""
     full = (rest.room[: rest.labelled] < 1 - 1e-6) | (rest.most_of_kind < 1 - 1e-6)[:, None]
     only_adds = min(kind.least_entry for kind in rest.kinds) > 0
-    obeys = np.array([(kind.binary or kind.counts) and only_adds for kind in rest.kinds])
-    kept = Decisions(decisions.pairs, decisions.barred, most=rest.most_entries, remainders=decisions.remainders)
-    return kept.barring(full & obeys[:, None])
+    kept = Decisions(decisions.made).without({*decisions.cuts, *decisions.of(ColumnBound)})
+    return kept.plus([EntryLimits(rest.most_entries), Exclusion(full & only_adds)])
 
 
 def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep]:

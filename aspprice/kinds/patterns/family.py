@@ -8,6 +8,7 @@ import numpy as np
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.formulation import Kind, Parts
 from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.patterns.batches import as_columns
@@ -49,8 +50,12 @@ class PatternColumns(Family):
         copies = ({labels[row]: int(x) for row, x in own if row < len(labels)} for own in entries)
         return [Column(own, cost, kind=self._place.number) for own, cost in zip(copies, costs)]
 
+    def variables(self, number: int) -> OriginalVariables:
+        return self._rows.as_variables()
+
     def solvers(self, setup: Setup) -> Solvers:
-        return Solvers(PatternPricer(self._items, self._place, setup.context))
+        pricer = PatternPricer(self._items, self._place, setup.context)
+        return Solvers(pricer, conflicts=[pricer.conflicts])
 
 
 def _facts(items: Items, place: Place) -> Kind:

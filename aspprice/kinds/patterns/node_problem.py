@@ -1,6 +1,8 @@
 """A node's patterns as a knapsack. The rows that SAME has joined are one item, and DIFFER is a conflict."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,8 @@ import numpy as np
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.originals import Prizes
+from aspprice.colgen.restrictions import Pair, barred_by, leaders
 from aspprice.kinds.family import Place
 from aspprice.kinds.patterns.description import Items
 from aspprice.search.repeats import Found, Knapsack
@@ -33,24 +37,27 @@ class Scale(NamedTuple):
 class NodeProblem:
     """Items are numbered like the rows. A group of rows is the item of its leader."""
 
-    def __init__(self, items: Items, place: Place, decisions: Decisions, limits: Floats) -> None:
-        """No row may have more copies than its limit."""
+    def __init__(self, items: Items, place: Place, decisions: Decisions, limits: Floats, height: int) -> None:
+        """No row may have more copies than its limit. The cuts' duals follow `height` others."""
         n = len(items.sizes)
         self._items = items
+        self._number = place.number
+        self._prizes = Prizes(decisions, height)
         self._count_rows = list(place.count_rows)
-        self._leaders = decisions.leaders(n)
+        self._leaders = leaders(decisions.of(Pair), n)
         self._members = np.argsort(self._leaders, kind="stable")
         self._lengths = np.bincount(self._leaders, minlength=n)
         self.most = np.minimum(items.most, limits).astype(np.int64)
-        if decisions.barred is not None:
-            self.most[decisions.barred[place.number]] = 0
-        self._knapsack = self._joined(decisions)
+        if (barred := barred_by(decisions)) is not None:
+            self.most[barred[place.number]] = 0
+        self._knapsack = self._joined(decisions.of(Pair))
 
     def knapsack(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> tuple[Knapsack, Scale]:
         """Each row's profit is rounded up to a whole number of units. Gains down to minus the slack will matter."""
         items, n = self._items, len(self.most)
-        gains = (duals[:n] - cost_weight * items.costs) * (self.most > 0)
-        terms = [cost_weight * items.column_cost, *-duals[self._count_rows]]
+        prizes, per_column = self._prizes.of(self._number, duals, n)
+        gains = (duals[:n] + prizes - cost_weight * items.costs) * (self.most > 0)
+        terms = [cost_weight * items.column_cost, -per_column, *-duals[self._count_rows]]
         hurdle = math.fsum(terms) - _ROUNDING * abs(math.fsum(terms))
         size = max(float(np.maximum(gains, 0) @ self.most), abs(hurdle) + slack, 1e-280)
         unit = math.ldexp(1, math.frexp(size)[1] - _BITS)
@@ -59,7 +66,8 @@ class NodeProblem:
         return self._knapsack._replace(profits=profits * 1.0), Scale(unit, hurdle)
 
     def fillers(self, is_free: Bools) -> Ints:
-        """The items that have only such rows, smallest first."""
+        """The items that have only such rows, smallest first. Under an inequality no copy is free."""
+        is_free = is_free & (not self._prizes)
         items = np.flatnonzero((np.bincount(self._leaders, ~is_free, len(is_free)) == 0) & (self._knapsack.most > 0))
         return items[np.argsort(self._knapsack.sizes[items], kind="stable")]
 
@@ -72,16 +80,16 @@ class NodeProblem:
         order = np.argsort(np.repeat(np.arange(len(found.profits)), np.diff(starts)) << 32 | rows)
         return Matrix(starts, rows[order].astype(np.int32), copies[order] * 1.0)
 
-    def _joined(self, decisions: Decisions) -> Knapsack:
-        items, leaders, n = self._items, self._leaders, len(self.most)
-        if not decisions.pairs:
+    def _joined(self, pairs: Sequence[Pair]) -> Knapsack:
+        items, leading, n = self._items, self._leaders, len(self.most)
+        if not pairs:
             return Knapsack(np.zeros(n), items.sizes, self.most, items.capacity, items.conflicts)
         sizes = np.zeros(n, np.int64)
-        np.add.at(sizes, leaders, items.sizes)
-        most = np.where(leaders == np.arange(n), self.most, 0)
-        np.minimum.at(most, leaders, self.most)
+        np.add.at(sizes, leading, items.sizes)
+        most = np.where(leading == np.arange(n), self.most, 0)
+        np.minimum.at(most, leading, self.most)
         conflicts = items.conflicts.copy() if len(items.conflicts) else np.zeros((n, n), dtype=bool)
-        for u, v, same in decisions.pairs:
+        for u, v, same in map(astuple, pairs):
             if same:
                 conflicts[u] = conflicts[:, u] = conflicts[u] | conflicts[v]
                 conflicts[u, u] |= conflicts[u, v] | conflicts[v, v]

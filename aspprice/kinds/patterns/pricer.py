@@ -10,7 +10,9 @@ from aspprice.colgen.columns import Columns
 from aspprice.colgen.context import Context
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.originals import OriginalRow
 from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, capped_columns, entry_limits
 from aspprice.kinds.family import Place
 from aspprice.kinds.patterns.batches import as_columns
 from aspprice.kinds.patterns.description import Items
@@ -28,7 +30,10 @@ _NO_FILLERS = np.zeros(0, np.int64)
 
 
 class PatternPricer(Pricer):
+    supported = (Pair, Exclusion, ColumnBound, OriginalRow)
+
     def __init__(self, items: Items, place: Place, context: Context) -> None:
+        self.kinds = [place.number]
         self._items = items
         self._place = place
         self._context = context
@@ -38,9 +43,9 @@ class PatternPricer(Pricer):
         self.focus(Decisions())
 
     def focus(self, decisions: Decisions) -> None:
-        limits = self._limits if decisions.most is None else np.minimum(self._limits, decisions.most)
-        self._node_problem = NodeProblem(self._items, self._place, decisions, limits)
-        self._capped = set(decisions.capped.keys.tolist())
+        limits = self._limits if (most := entry_limits(decisions)) is None else np.minimum(self._limits, most)
+        self._node_problem = NodeProblem(self._items, self._place, decisions, limits, self._context.formulation.height)
+        self._capped = set(capped_columns(decisions).keys.tolist())
 
     def guess(self) -> Guess:
         """Each item pays for the share of the capacity that it takes."""
@@ -81,7 +86,8 @@ class PatternPricer(Pricer):
                 return Columns.joined(*(self._columns(node_problem.by_rows(found)) for found in lists))
         return None
 
-    def conflicts(self) -> Floats | float:
+    def conflicts(self) -> Floats:
+        """For each item, how many others it can share no pattern with."""
         items = self._items
         too_large = len(items.sizes) - np.searchsorted(np.sort(items.sizes), items.capacity - items.sizes, "right")
         return too_large + (items.conflicts.sum(axis=1) if len(items.conflicts) else 0.0)

@@ -41,7 +41,7 @@ class Routes:
             object.__setattr__(self, "count_rows", tuple(self.count_rows))
 
 
-def resolve(routes: Routes, rows: Rows) -> Network:
+def resolve(routes: Routes, rows: Rows, is_directed: bool = False) -> Network:
     """Node k is the customer of row k, and the last is the depot. Costs are to be minimized."""
     _check_numbers(routes, len(rows.labels))
     labels, size = [*rows.labels, routes.depot], len(rows.labels) + 1
@@ -58,7 +58,8 @@ def resolve(routes: Routes, rows: Rows) -> Network:
         raise ValueError(f"the time from {labels[u]!r} to {labels[v]!r} is negative: without times, it is the cost")
     capacity = math.inf if routes.capacity is None else float(routes.capacity)
     times = np.where(arcs, times, 0) + service[:, None]
-    return Network.of(np.where(arcs, rows.sign * costs, np.inf), demands, capacity, times, windows)
+    network = Network.of(np.where(arcs, rows.sign * costs, np.inf), demands, capacity, times, windows)
+    return network._replace(is_symmetric=False) if is_directed else network
 
 
 def _check_numbers(routes: Routes, rows: int) -> None:

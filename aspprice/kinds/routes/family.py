@@ -2,28 +2,32 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from aspprice.colgen.branching.arcs import ArcRule
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.formulation import Formulation, Kind
+from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture
 from aspprice.kinds.routes.description import Routes, resolve
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.pricer import RoutePricer
-from aspprice.kinds.routes.separator import RouteTightener
+from aspprice.kinds.routes.separator import RouteSeparator
 from aspprice.search.paths.paths import Paths
 
 
 class RouteColumns(Family):
-    def __init__(self, described: list[tuple[Routes, Place]], rows: Rows) -> None:
+    def __init__(self, described: list[tuple[Routes, Place]], rows: Rows, are_directed: bool) -> None:
+        """If they `are_directed`, a route and its reverse are two columns, even where they cost the same."""
         self._rows = rows
+        self._depots = {place.number: routes.depot for routes, place in described}
         self._fleets = {
-            place.number: Fleet(resolve(routes, rows), place, rows.sign * float(routes.column_cost))
+            place.number: Fleet(resolve(routes, rows, are_directed), place, rows.sign * float(routes.column_cost))
             for routes, place in described
         }
         self.kinds = {number: _facts(fleet) for number, fleet in self._fleets.items()}
@@ -66,6 +70,9 @@ class RouteColumns(Family):
     def brief(self, column: Column) -> Column | None:
         return column if len(column.entries) == len(column.data) else None
 
+    def variables(self, number: int) -> OriginalVariables:
+        return _Arcs([*self._rows.labels, self._depots[number]])
+
     def solvers(self, setup: Setup) -> Solvers:
         if len(self.kinds) < len(setup.context.formulation.kinds):  # The user's model is then for stable sets.
             setup = setup._replace(predictor=None)
@@ -74,12 +81,34 @@ class RouteColumns(Family):
         if not setup.context.integer:
             return Solvers(pricer)
         rule = ArcRule({number: fleet.network for number, fleet in self._fleets.items()})
-        return Solvers(pricer, tightener=RouteTightener(pricers, setup), rules=[rule])
+        return Solvers(pricer, separators=[RouteSeparator(pricers, setup)], rules=[rule])
 
     def _stops(self, column: Column) -> list[int]:
         """Its `data`, or else the order of its entries."""
         labels = column.data if isinstance(column.data, list | tuple) else column.entries
         return [self._rows.position.get(label, -1) for label in labels]
+
+
+class _Arcs(OriginalVariables):
+    """The arcs between these nodes, numbered row by row. `ArcRule` branches on them, so the default rule does not."""
+
+    def __init__(self, labels: Sequence[Hashable]) -> None:
+        self.size = len(labels) ** 2
+        self._labels = labels
+        self._nodes = {label: node for node, label in enumerate(labels)}
+
+    def values(self, columns: Columns) -> Matrix:
+        owners, tails, heads = Paths.from_keys(columns.keys.tolist()).arcs(len(self._labels) - 1)
+        cells, uses = np.unique(owners << 32 | (tails.astype(np.int64) * len(self._labels) + heads), return_counts=True)
+        return Matrix.of(np.bincount(cells >> 32, minlength=len(columns)), cells & 0xFFFFFFFF, uses)
+
+    def name(self, number: int) -> Hashable:
+        return tuple(self._labels[node] for node in divmod(number, len(self._labels)))
+
+    def number(self, name: Hashable) -> int | None:
+        if not (isinstance(name, tuple) and len(name) == 2 and set(name) <= self._nodes.keys()):
+            return None
+        return self._nodes[name[0]] * len(self._labels) + self._nodes[name[1]]
 
 
 def _facts(fleet: Fleet) -> Kind:
@@ -93,5 +122,4 @@ def _facts(fleet: Fleet) -> Kind:
         whole_costs=True,
         binary=True,
         least_entry=1.0,
-        obeys_pairs=False,
     )

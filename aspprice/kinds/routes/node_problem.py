@@ -10,7 +10,9 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.cuts.flows import Flow, arc_duals
 from aspprice.colgen.cuts.subset_rows import SubsetRow
-from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.decisions import Decision, Decisions
+from aspprice.colgen.originals import Prizes
+from aspprice.colgen.restrictions import barred_by, entry_limits
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.search.paths.labels import Side
 from aspprice.search.paths.paths import Paths
@@ -19,7 +21,7 @@ _ROUNDING = 2.0**-48  # Times the stops and the size of the terms.
 
 
 @dataclass(frozen=True, eq=False)
-class RoutesLeft:
+class RoutesLeft(Decision):
     """What fixing by reduced cost has left of a kind: some arcs, and perhaps only a *pool* of listed routes."""
 
     kind: int
@@ -29,6 +31,9 @@ class RoutesLeft:
     pool: Paths | None = None
     #: The ng-sets that the master's routes must keep to.
     remembered: Bools | None = None
+
+    def concerns(self, kind: int) -> bool:
+        return kind == self.kind
 
     def allows(self, columns: Columns) -> Bools:
         keys = columns.keys.tolist()
@@ -44,10 +49,13 @@ class RoutesLeft:
 
 
 def routes_left(fleet: Fleet, decisions: Decisions) -> RoutesLeft:
-    remainder = decisions.remainders.get(fleet.place.number)
-    return (
-        remainder if isinstance(remainder, RoutesLeft) else RoutesLeft(fleet.place.number, fleet.network.arcs, np.inf)
-    )
+    own = [left for left in decisions.of(RoutesLeft) if left.kind == fleet.place.number]
+    return own[-1] if own else RoutesLeft(fleet.place.number, fleet.network.arcs, np.inf)
+
+
+def leaving(decisions: Decisions, left: RoutesLeft) -> Decisions:
+    """The decisions, with that in place of what was left of its kind before."""
+    return decisions.without([old for old in decisions.of(RoutesLeft) if old.kind == left.kind]).plus([left])
 
 
 class NodeProblem:
@@ -55,18 +63,19 @@ class NodeProblem:
         """The cuts' duals follow so many others."""
         self.fleet = fleet
         number, cuts = fleet.place.number, list(enumerate(decisions.cuts, height))
-        self._flows = {row: cut for row, cut in cuts if isinstance(cut, Flow) and cut.kind in (-1, number)}
-        self._subsets = {row: cut for row, cut in cuts if isinstance(cut, SubsetRow)}
+        self._flows = {row: cut for row, cut in cuts if type(cut) is Flow and cut.concerns(number)}
+        self._subsets = {row: cut for row, cut in cuts if type(cut) is SubsetRow}
+        self._prizes = Prizes(decisions, height)
         self.remainder = routes_left(fleet, decisions)
         self.arcs = self.remainder.arcs.copy()
         for flow in (flow for flow in self._flows.values() if flow.upper <= 0):
             self.arcs[np.ix_(flow.tails, flow.heads)] = False
-        if decisions.barred is not None:
-            barred = np.append(decisions.barred[number], False)
+        if (by_kind := barred_by(decisions)) is not None:
+            barred = np.append(by_kind[number], False)
             self.arcs[barred] = self.arcs[:, barred] = False
         if fleet.network.is_symmetric:
             self.arcs &= self.arcs.T
-        self.is_dive = decisions.most is not None
+        self.is_dive = entry_limits(decisions) is not None
         #: Whether there are cuts, and whether some are rows of branching.
         self.has_cuts = bool(cuts)
         self.has_branched = not all(cut.is_valid for cut in decisions.cuts)
@@ -111,6 +120,8 @@ class NodeProblem:
         """A bound on the rounding error in a route's reduced cost, where that is at most the slack."""
         costs = np.where(self.arcs, self.fleet.network.costs, 0) * cost_weight
         prices = np.abs(duals).sum() + cost_weight * abs(self.fleet.column_cost)
+        if self._prizes:
+            prices += np.abs(self._arc_prizes(duals)).max(axis=1).sum()
         # The duals and the discounts pay for such a route's arcs, so a very dear arc is on none.
         affordable = prices + abs(slack) - 2 * costs.min(axis=1).sum()
         size = prices + min(np.abs(costs).max(axis=1).sum(), affordable)
@@ -125,4 +136,10 @@ class NodeProblem:
         if active := [row for row in self._flows if duals[row]]:
             paid = arc_duals([self._flows[row] for row in active], duals[active])
             costs -= (paid + paid.T) / 2 if network.is_symmetric else paid
-        return costs
+        return costs - self._arc_prizes(duals) if self._prizes else costs
+
+    def _arc_prizes(self, duals: Floats) -> Floats:
+        """What the duals of inequalities pay for each arc. A prize for each route goes to the arcs from the depot."""
+        prizes, per_column = self._prizes.of(self.fleet.place.number, duals, self.arcs.size)
+        prizes[-len(self.arcs) :] += per_column
+        return prizes.reshape(self.arcs.shape)

@@ -9,8 +9,12 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import typical, without_outliers
 from aspprice.colgen.columns import NO_COLUMNS, Columns
+from aspprice.colgen.cuts.flows import Flow
+from aspprice.colgen.cuts.subset_rows import SubsetRow
 from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.originals import OriginalRow
 from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.restrictions import Exclusion
 from aspprice.kinds.family import Setup
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.memory import Memory
@@ -34,7 +38,10 @@ _TIE = 1e-9  # Two costs that differ by less than this share of the dearest arc 
 
 
 class RoutePricer(Pricer):
+    supported = (Exclusion, Flow, SubsetRow, RoutesLeft, OriginalRow)
+
     def __init__(self, fleet: Fleet, setup: Setup) -> None:
+        self.kinds = [fleet.place.number]
         self.fleet = fleet
         #: How long the last exact search took.
         self.seconds = 0.0
@@ -108,8 +115,9 @@ class RoutePricer(Pricer):
         with self._context.statistics.timing("fixing"):
             if (survey := self._search.survey(side, node_problem.arcs, below, clock)) is None:
                 return replace(node_problem.remainder, slack=slack)
-        # Another order of the same customers may break a row of branching, so there a tie keeps both.
-        margin = _TIE * float(np.abs(network.costs[survey.arcs]).max(initial=1e-280)) * node_problem.has_branched
+        # Another order of the same customers may break a row of branching or of the user's, so there a tie keeps both.
+        keeps_ties = node_problem.has_branched or not self._context.formulation.may_choose_optimum
+        margin = _TIE * float(np.abs(network.costs[survey.arcs]).max(initial=1e-280)) * keeps_ties
         side = node_problem.side(duals, 1.0, self._everyone).on(survey.arcs)
         with self._context.statistics.timing("listing"):
             pool = list_routes(side, network.costs, survey.ends, below, margin, _PATHS_A_ROUTE * most, clock)

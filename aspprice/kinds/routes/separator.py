@@ -10,12 +10,11 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Solution
 from aspprice.colgen.cuts import capacity, subset_rows
-from aspprice.colgen.cuts.rows import Cut
-from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.decisions import Cut, Decisions
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.node import Node
 from aspprice.kinds.family import Setup
-from aspprice.kinds.routes.node_problem import routes_left
+from aspprice.kinds.routes.node_problem import leaving, routes_left
 from aspprice.kinds.routes.pricer import RoutePricer
 from aspprice.search.paths.paths import Paths
 
@@ -29,9 +28,12 @@ _PROGRESS, _PATIENCE = 0.02, 3  # Cuts end after so many rounds that each close 
 _GAP = 0.01  # As a share of the value, where there is no solution.
 
 
-class RouteTightener:
+class RouteSeparator:
+    fixes = True
+
     def __init__(self, pricers: Sequence[RoutePricer], setup: Setup) -> None:
         self._pricers = pricers
+        self._kinds = frozenset(pricer.fleet.place.number for pricer in pricers)
         self._settings = setup.settings
         self._shares = _shares(pricers, setup.context.formulation)
         self._node: Node | None = None
@@ -39,9 +41,9 @@ class RouteTightener:
         self._value = -math.inf
         self._stalls = 0
 
-    def tightened(self, node: Node, lp: Solution, value: float, clock: Clock) -> Decisions:
+    def separate(self, node: Node, decisions: Decisions, lp: Solution, value: float, clock: Clock) -> Decisions:
         self._note_progress(node, value)
-        decisions = self._narrowed(node, clock)
+        decisions = self._narrowed(node, decisions, clock)
         pools = [routes_left(pricer.fleet, decisions).pool for pricer in self._pricers]
         listed = sum(math.inf if pool is None else pool.size for pool in pools)
         if self._stalls >= _PATIENCE or listed <= _FEW_ROUTES * self._settings.enumeration:
@@ -52,7 +54,7 @@ class RouteTightener:
         with node.context.statistics.timing("cuts") as entry:
             cuts = self._violated(node, lp, is_listed=math.isfinite(listed))
             entry.update(type(cut).__name__.lower() for cut in cuts)
-        return decisions.cutting(cuts)
+        return decisions.plus(cuts)
 
     def _note_progress(self, node: Node, value: float) -> None:
         gap = node.cutoff - value if math.isfinite(node.cutoff) else _GAP * abs(value)
@@ -62,42 +64,41 @@ class RouteTightener:
             self._stalls += 1
         self._value = value
 
-    def _narrowed(self, node: Node, clock: Clock) -> Decisions:
-        decisions, limit = node.decisions, node.context.accuracy.limit(node.cutoff)
-        if node.multipliers is None or math.isinf(limit) or len(decisions.bounded):
+    def _narrowed(self, node: Node, decisions: Decisions, clock: Clock) -> Decisions:
+        limit = node.context.accuracy.limit(node.cutoff)
+        if node.multipliers is None or math.isinf(limit) or node.has_column_bounds:
             return decisions
-        slack, remainders = node.multipliers.slack(limit, node.formulation), {}
+        slack = node.multipliers.slack(limit, node.formulation)
         most = min(self._settings.enumeration, int(_ROUTES + _ROUTES_A_SECOND * node.context.age.charged))
         for pricer in self._pricers:
             if slack < _NARROWER * pricer.node_problem.remainder.slack or pricer.node_problem.pool is not None:
                 limited = clock.within(_FIXING_SECONDS + _FIXING_SEARCHES * pricer.seconds)
-                remainders[pricer.fleet.place.number] = pricer.narrowed(node.multipliers.duals, slack, most, limited)
-        if not remainders:
-            return decisions
-        return replace(decisions, remainders={**decisions.remainders, **remainders}, cutoff=node.cutoff)
+                left = pricer.narrowed(node.multipliers.duals, slack, most, limited)
+                decisions = replace(leaving(decisions, left), cutoff=node.cutoff)
+        return decisions
 
     def _without_cycles(self, decisions: Decisions, lp: Solution) -> Decisions:
-        remainders = dict(decisions.remainders)
         for pricer in self._pricers:
             number = pricer.fleet.place.number
             routes = Paths.from_keys(lp.columns.keys[lp.columns.kinds == number].tolist())
             remainder = routes_left(pricer.fleet, decisions)
             if remainder.pool is None and pricer.seconds < 2 * _SLOW_SEARCH and not routes.are_elementary().all():
-                remainders[number] = pricer.without_cycles(remainder, routes)
-        return replace(decisions, remainders=remainders)
+                decisions = leaving(decisions, pricer.without_cycles(remainder, routes))
+        return decisions
 
     def _violated(self, node: Node, lp: Solution, is_listed: bool) -> Sequence[Cut]:
         """Capacity cuts come first, as they leave labeling as fast as it was."""
         paths, nodes = Paths.from_keys(lp.columns.keys.tolist()), node.formulation.labelled + 1
-        flows = [] if self._shares is None else capacity.violated(paths.flows(lp.values, nodes), self._shares)
+        shares, kinds = self._shares, self._kinds
+        flows = [] if shares is None else capacity.violated(paths.flows(lp.values, nodes), shares, kinds)
         is_slow = not is_listed and sum(pricer.seconds for pricer in self._pricers) > _SLOW_SEARCH
         if (len(flows) > 2 and not self._stalls) or is_slow or not node.context.formulation.branches_on_rows:
             return flows
-        known = [cut for cut in node.decisions.cuts if isinstance(cut, subset_rows.SubsetRow)]
+        known = node.decisions.of(subset_rows.SubsetRow)
         most = _POOL_SUBSETS if is_listed else _SUBSETS
         elementary = paths.are_elementary()
-        subsets = subset_rows.violated(paths.take(elementary), lp.values[elementary], nodes, known, most, is_listed)
-        return [*flows, *subsets]
+        paths, levels = paths.take(elementary), lp.values[elementary]
+        return [*flows, *subset_rows.violated(paths, levels, nodes, known, most, is_listed, kinds)]
 
 
 def _shares(pricers: Sequence[RoutePricer], formulation: Formulation) -> Floats | None:

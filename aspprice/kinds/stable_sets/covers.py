@@ -40,7 +40,7 @@ class ListedCovers:
         self._suits = bool(is_small and formulation.is_plain and covers_once)
 
     def applies(self, node: Node) -> bool:
-        return self._suits and int(np.count_nonzero(self._farley.demands)) <= MAX_ROWS
+        return self._suits and not node.decisions.cuts and int(np.count_nonzero(self._farley.demands)) <= MAX_ROWS
 
     def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
         farley, scale = self._farley, Scale(self._farley.base, self._farley.unit / self._grains)

@@ -7,6 +7,7 @@ import numpy as np
 
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.formulation import Kind, Parts
+from aspprice.colgen.originals import LabelVariables, OriginalVariables
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Setup, Solvers
 from aspprice.kinds.stable_sets.description import StableKind
@@ -42,16 +43,20 @@ class StableSetColumns(Family):
     def brief(self, column: Column) -> Column | frozenset[Hashable]:
         return frozenset(column.entries)
 
+    def variables(self, number: int) -> OriginalVariables:
+        return LabelVariables(self.sets.graph.position, self.sets.n, are_integer=True)
+
     def solvers(self, setup: Setup) -> Solvers:
         pricer = StableSetPricing(self.sets, setup, self._transcript)
         if not (setup.context.integer and pricer.farley):  # An LP does without these modules, and starts sooner.
-            return Solvers(pricer)
+            return Solvers(pricer, fixers=pricer.fixers, conflicts=[pricer.conflicts])
         from aspprice.kinds.stable_sets.covers import ListedCovers
         from aspprice.kinds.stable_sets.rounding import DemandRounding
 
         formulation = setup.context.formulation
         heuristics = [DemandRounding(pricer.farley)] if DemandRounding.applies(formulation) else []
-        return Solvers(pricer, heuristics, [ListedCovers(pricer.farley, setup)], pricer.farley.trimmed)
+        methods, trim = [ListedCovers(pricer.farley, setup)], pricer.farley.trimmed
+        return Solvers(pricer, heuristics, methods, fixers=pricer.fixers, conflicts=[pricer.conflicts], trim=trim)
 
 
 def _facts(kind: StableKind) -> Kind:

@@ -9,7 +9,7 @@ import numpy as np
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
-from aspprice.colgen.decisions import Pair
+from aspprice.colgen.restrictions import Pair
 
 
 class _Change(NamedTuple):
@@ -70,7 +70,7 @@ class NodeGraph:
         return bitset.pack(bitset.unpack(sets, self._n)[:, self.representative])
 
     def _apply(self, pair: Pair) -> None:
-        u, v, same = pair
+        u, v, same = pair.u, pair.v, pair.same
         merged = np.flatnonzero((self.representative == v) & same)
         self._trail.append(_Change(pair, self.conflicts[u].copy(), merged, self._possible[u]))
         if not same:
@@ -82,7 +82,7 @@ class NodeGraph:
         self.active[v] = False
 
     def _undo(self, change: _Change) -> None:
-        u, v, same = change.pair
+        u, v, same = change.pair.u, change.pair.v, change.pair.same
         self._set_row(u, change.row)
         self.representative[change.merged] = v
         self.active[v] |= same

@@ -9,6 +9,8 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.originals import Prizes
+from aspprice.colgen.restrictions import Pair, barred_by, capped_columns
 from aspprice.kinds.stable_sets.node_graph import NodeGraph
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
@@ -16,18 +18,22 @@ from aspprice.search.stable_sets.packing import Limits
 
 
 class NodeProblem:
-    def __init__(self, sets: StableSets, generator: np.random.Generator, threads: int) -> None:
+    def __init__(self, sets: StableSets, generator: np.random.Generator, threads: int, height: int = 0) -> None:
+        """The cuts' duals follow `height` others."""
         self.sets = sets
         self.graph = NodeGraph(sets.conflicts)
-        self.decisions = Decisions()
         self.generator = generator
         self.threads = threads
         self._costs = np.array([kind.cost for kind in sets.kinds])
         self._disallowed = ~np.array([kind.allowed for kind in sets.kinds])
+        self._height = height
+        self.focus(Decisions())
 
     def focus(self, decisions: Decisions) -> None:
         self.decisions = decisions
-        self.graph.move_to(decisions.pairs)
+        self.capped_columns = capped_columns(decisions)
+        self.prizes = Prizes(decisions, self._height)
+        self.graph.move_to(decisions.of(Pair))
         for name in ("limits", "usable"):
             vars(self).pop(name, None)
 
@@ -44,7 +50,7 @@ class NodeProblem:
     @cached_property
     def usable(self) -> Bools:
         """For each kind, the vertices that its columns may hold."""
-        barred = self.decisions.barred
+        barred = barred_by(self.decisions)
         usable = self.graph.usable(self._disallowed if barred is None else self._disallowed | barred[self.sets.numbers])
         for row, (sizes, capacity, _) in zip(usable, self.limits if self.graph.pairs else ()):
             if len(capacity):
@@ -53,8 +59,13 @@ class NodeProblem:
 
     def weights(self, duals: Floats, cost_weight: float) -> tuple[Floats, Floats]:
         """For each kind, the merged vertices' weights, and the weight at which a set's gain is zero."""
-        weights = self.graph.merged_sums(duals[: self.sets.n] - cost_weight * self.sets.vertex_costs)
-        return weights, cost_weight * self._costs - np.append(duals, 0)[self.sets.count_rows].sum(axis=1)
+        weights = duals[: self.sets.n] - cost_weight * self.sets.vertex_costs
+        thresholds = cost_weight * self._costs - np.append(duals, 0)[self.sets.count_rows].sum(axis=1)
+        for k, number in enumerate(self.sets.numbers.tolist() if self.prizes else ()):
+            prizes, per_column = self.prizes.of(number, duals, self.sets.n)
+            weights[k] += prizes
+            thresholds[k] -= per_column
+        return self.graph.merged_sums(weights), thresholds
 
     def problem(
         self, k: int, weights: Floats, threshold: float, wanted: int, clock: Clock, cost_weight: float = 1, **more: Any
@@ -80,7 +91,7 @@ class NodeProblem:
 
     def capped(self, k: int) -> Bits | None:
         """The kind's capped columns, as sets of merged vertices; or None."""
-        capped = self.decisions.capped
+        capped = self.capped_columns
         capped = (
             capped[(capped.kinds == self.sets.numbers[k]) & self.decisions.allows(capped)] if len(capped) else capped
         )

@@ -10,7 +10,10 @@ from aspprice.base.units import typical
 from aspprice.colgen.accuracy import GAP
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.decisions import Decisions
-from aspprice.colgen.pricing import Budget, CoveringLP, Guess, Priced, Pricer, Query, Start
+from aspprice.colgen.originals import OriginalRow
+from aspprice.colgen.plugins import Fixer
+from aspprice.colgen.pricing import Budget, CoveringLP, Guess, Priced, Pricer, Query, Shortcuts, Start
+from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair
 from aspprice.kinds.family import Setup
 from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.early_bounds import EarlyBounds
@@ -28,14 +31,19 @@ _FEW_COLUMNS = 3  # The table's best sets are much alike. A kind with more colum
 _MOST_FROM_TABLE = 20  # For each kind and round.
 
 
-class StableSetPricing(Pricer):
+class StableSetPricing(Pricer, Shortcuts):
+    supported = (Pair, Exclusion, ColumnBound, OriginalRow)
+
     def __init__(self, sets: StableSets, setup: Setup, transcript: Transcript | None) -> None:
         context, formulation = setup.context, setup.context.formulation
+        self.kinds = sets.numbers.tolist()
+        self.shortcuts = self
         self._sets = sets
         self._setup = setup
-        self._node_problem = NodeProblem(sets, context.generator, context.threads)
+        self._node_problem = NodeProblem(sets, context.generator, context.threads, formulation.height)
         # Where a column can only gain from more vertices, it is filled up.
         maximal = not sets.vertex_costs.any() and bool(np.isinf(formulation.upper[: sets.n]).all())
+        maximal &= formulation.may_choose_optimum
         self._engine = PricingEngine(
             sets, setup.settings, setup.predictor, maximal, context.statistics, context.threads
         )
@@ -49,8 +57,12 @@ class StableSetPricing(Pricer):
             )
 
     @property
-    def decisions(self) -> Decisions:
-        return self._node_problem.decisions
+    def capped(self) -> Columns:
+        return self._node_problem.capped_columns
+
+    @property
+    def fixers(self) -> list[Fixer]:
+        return [self._barred_beyond] if self._table else []
 
     def focus(self, decisions: Decisions) -> None:
         self._node_problem.focus(decisions)
@@ -104,10 +116,10 @@ class StableSetPricing(Pricer):
 
     def prove(self, query: Query, clock: Clock) -> Priced:
         findings, waiting = self._findings(query), np.ones(len(self._sets.kinds), dtype=bool)
-        if not len(self._node_problem.decisions.capped) and (packed := self._pack(findings, query, clock)):
+        if not len(self.capped) and (packed := self._pack(findings, query, clock)):
             waiting = ~packed.finished | (packed.errors > query.precision / 2)
-        # Under pairs, the optimum that branching keeps may hold a part of a capped column.
-        of_any_size = self._setup.context.formulation.branches_on_rows
+        # Under pairs or inequalities, the optimum that branching keeps may hold a part of a capped column.
+        of_any_size = self._setup.context.formulation.branches_on_rows or bool(self._node_problem.prizes)
         for k in np.flatnonzero(waiting).tolist():
             problem = self._problem(k, findings, query, clock)
             problem.excluded = self._node_problem.capped(k)
@@ -119,7 +131,7 @@ class StableSetPricing(Pricer):
 
     def prove_bound(self, query: Query, goal: float, clock: Clock) -> Priced | None:
         farley = self.farley
-        if farley is None or self._table or farley.in_units(goal) <= 0:
+        if farley is None or self._table or self._node_problem.prizes or farley.in_units(goal) <= 0:
             return None
         findings, weights = self._findings(query), farley.unit_weights(query.duals)
         # Rounding the duals down loses a little, which the load leaves room for.
@@ -137,23 +149,21 @@ class StableSetPricing(Pricer):
         from aspprice.kinds.stable_sets.enumeration import Listing, shortest_list
 
         weights, thresholds = self._node_problem.weights(duals, 1)
-        if self._table and not self._engine.maximal:
+        maximal = self._engine.maximal and not self._node_problem.prizes  # An inequality may charge for a vertex.
+        if self._table and not maximal:
             listed = self._table.list_above(weights, thresholds - slack, budget, clock)
             return listed and self._columns(*listed)
         lists, generator = [], self._node_problem.generator
         for k, threshold in enumerate(thresholds.tolist()):
-            listing = Listing(
-                self._node_problem.problem(k, weights[k], threshold, 1, clock), slack, self._engine.maximal
-            )
+            listing = Listing(self._node_problem.problem(k, weights[k], threshold, 1, clock), slack, maximal)
             if (sets := shortest_list([listing], budget, next_seed(generator), clock)[1]) is None:
                 return None
             lists.append(self._columns(sets, k))
             budget = budget._replace(columns=max(1, budget.columns - len(sets)))
         return Columns.joined(*lists)
 
-    def barred_beyond(self, duals: Floats, slack: float) -> Bools | None:
-        if self._table is None:
-            return None
+    def _barred_beyond(self, duals: Floats, slack: float) -> Bools:
+        assert self._table
         weights, thresholds = self._node_problem.weights(duals, 1)
         least = thresholds - slack - 1e-15 * np.abs(thresholds)
         barred = np.zeros((len(self._setup.context.formulation.kinds), self._sets.n), dtype=bool)

@@ -41,11 +41,11 @@ class Transcript:
 
     def add(self, graph: NodeGraph, bound: int, leaf: Trace) -> None:
         path = [self._root]
-        for u, v, same in graph.pairs:
-            path[-1].pair = path[-1].pair or (u, v)
-            if path[-1].pair != (u, v):
+        for pair in graph.pairs:
+            path[-1].pair = path[-1].pair or (pair.u, pair.v)
+            if path[-1].pair != (pair.u, pair.v):
                 return
-            path.append(path[-1].children.setdefault(same, _Node()))
+            path.append(path[-1].children.setdefault(pair.same, _Node()))
         if bound > max(node.own for node in path):
             path[-1].leaf, path[-1].own = leaf, bound
         for node in reversed(path):

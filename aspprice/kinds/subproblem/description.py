@@ -14,6 +14,10 @@ from aspprice.colgen.formulation import least_products
 from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.family import Rows
 
+#: SCIP's types of constraint that are linear, and those that are once the integer variables are fixed.
+_LINEAR = {"linear", "knapsack", "setppc", "logicor", "varbound"}
+_LOGICAL = {"indicator", "and", "or", "xor"}
+
 
 @dataclass(frozen=True)
 class Subproblem:
@@ -46,6 +50,10 @@ class Linear(NamedTuple):
     #: A column for each variable, over the master's labelled rows; and what each row gets besides.
     coefficients: Matrix
     constants: Floats
+    #: Whether a mean of its solutions is one too: of those that agree on the integer variables, and of any whose mean
+    #: is integer in those variables.
+    mixes: bool
+    is_convex: bool
 
     @property
     def in_entries(self) -> Bools:
@@ -72,11 +80,17 @@ def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) 
     bounds = np.array([(x.getLbOriginal(), x.getUbOriginal()) for x in variables]).reshape(-1, 2)
     least, most = np.where(np.abs(bounds) >= model.infinity(), np.copysign(np.inf, bounds), bounds).T
     whole = np.array([x.vtype() != "CONTINUOUS" for x in variables], dtype=bool)
-    for j in np.flatnonzero(integer & (coefficients.lengths > 0) & ~(whole & np.isfinite(most - least)))[:1]:
-        raise ValueError(f"integer=True needs bounded integer variables in the entries of {name}, not {variables[j]}")
+    handlers = {row.getConshdlrName() for row in model.getConss(transformed=False)}
+    mixes, is_convex = handlers <= _LINEAR | _LOGICAL, handlers <= _LINEAR
+    for j in np.flatnonzero((integer and not mixes) & (coefficients.lengths > 0) & ~whole)[:1]:
+        raise ValueError(
+            f"{name} has a constraint of the type {min(handlers - _LINEAR - _LOGICAL)}, so integer=True needs integer "
+            f"variables in its entries, and {variables[j]} is continuous"
+        )
     costs, names = np.array([x.getObj() for x in variables]), unique_names(variables)
     least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
-    return Linear(variables, names, least, most, whole, costs, model.getObjoffset(), coefficients, constants)
+    offset = model.getObjoffset()
+    return Linear(variables, names, least, most, whole, costs, offset, coefficients, constants, mixes, is_convex)
 
 
 def _read_entries(subproblem: Subproblem, variables: list[Any], rows: Rows, name: str) -> tuple[Matrix, Floats]:

@@ -1,22 +1,22 @@
-"""A subproblem as a family of the master: an oracle whose promises are read off the model."""
+"""A subproblem as a family of the master: what holds for all its columns is read off the model."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
+import pyscipopt
 
-from aspprice.base.clock import Clock
+from aspprice.base.arrays import Floats
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.formulation import Guarantee, Kind, least_products
-from aspprice.colgen.pricing import Query
+from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
-from aspprice.kinds.family import Family, Place, Rows
-from aspprice.kinds.oracle import Oracle, OracleColumns
-from aspprice.kinds.search_problem import SearchProblem
+from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
+from aspprice.kinds.subproblem.compact_cuts import MOST_VARIABLES, Block, CompactCuts, linear_rows
 from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
 from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
+from aspprice.kinds.subproblem.points import Points
+from aspprice.kinds.subproblem.pricer import SubproblemPricer
 from aspprice.kinds.subproblem.solver import SubproblemSolver
 
 
@@ -24,53 +24,67 @@ def families_of(subproblems: list[tuple[Subproblem, Place]], rows: Rows, integer
     """All the knapsacks are priced together, and each other subproblem by itself."""
     families: list[Family] = []
     knapsacks, linears = [], {}
+    blocks: list[Block] = []
     for subproblem, place in subproblems:
         linears[place.number] = linear = read_linear(subproblem, place.number, rows, integer)
         if knapsack := as_knapsack(subproblem.model, linear, place, rows):
             knapsacks.append(knapsack)
         else:
-            families.append(SubproblemColumns(subproblem, linear, place, rows))
+            families.append(SubproblemColumns(subproblem.model, Points(linear, place, rows), blocks, integer))
     return [*families, KnapsackColumns(knapsacks, linears, rows)] if knapsacks else families
 
 
-class SubproblemColumns(OracleColumns):
-    def __init__(self, subproblem: Subproblem, linear: Linear, place: Place, rows: Rows) -> None:
-        self._solver = SubproblemSolver(subproblem.model, linear, place.number, rows)
-        super().__init__(Oracle(self._solver.find), place, rows)
-        lowest, highest = linear.entry_ranges()
-        counts = linear.has_whole_entries and bool((lowest >= 0).all())
-        costs = least_products(rows.sign * linear.costs, linear.least, linear.most)
-        self.kind = self.kind._replace(
-            least_cost=float(costs.sum()) + rows.sign * linear.offset,
-            prices=np.append(linear.costs, linear.offset),
-            whole_costs=bool(linear.whole[linear.costs != 0].all()),
-            binary=counts and bool((highest <= 1).all()),
-            least_entry=float(counts),
-            guarantee=Guarantee.SOLVER,
-        )
-
-    @property
-    def kinds(self) -> dict[int, Kind]:  # type: ignore[override]
-        return {self.number: self.kind}
+class SubproblemColumns(Family):
+    def __init__(self, model: pyscipopt.Model, points: Points, blocks: list[Block], integer: bool) -> None:
+        """It adds itself to the `blocks` of the compact model, which all subproblems share, if there is room."""
+        linear, place = points.linear, points.place
+        self._points = points
+        self._solver = SubproblemSolver(model, linear, place.number)
+        self._blocks = blocks
+        self.kinds = {place.number: _facts(linear, place, points.rows.sign)}
+        if integer and points.size + sum(block.points.size for block in blocks) <= MOST_VARIABLES:
+            blocks.append(Block(points, list(linear_rows(model, linear.variables))))
 
     def refusal(self, number: int, column: Column) -> str | None:
         """A column of the user's is checked by solving the subproblem for its entries."""
-        if (cheapest := self._solver.cheapest_with(dict(column.entries))) is None:
+        if (cheapest := self._cheapest_like(column)) is None:
             return "no solution of the Subproblem has these entries"
-        assert cheapest.cost is not None
-        if column.kind is None and column.cost is not None and not math.isclose(column.cost, cheapest.cost):
-            return f"in the Subproblem it costs {cheapest.cost:g}"
+        cost = self._points.rows.sign * float(self._points.columns([cheapest]).costs[0])
+        if column.kind is None and column.cost is not None and not math.isclose(column.cost, cost):
+            return f"in the Subproblem it costs {cost:g}"
         return None
 
     def encode(self, number: int, columns: Sequence[Column]) -> Columns:
-        return self.batch([self._solver.cheapest_with(dict(column.entries)) or column for column in columns])
+        return self._points.columns([point for point in map(self._cheapest_like, columns) if point is not None])
 
     def decode(self, columns: Columns) -> list[Column]:
-        return [replace(column, data=column.data.for_user()) for column in super().decode(columns)]
+        return self._points.decode(columns)
 
-    def question(self, query: Query, decisions: Decisions, clock: Clock) -> SearchProblem:
-        self._solver.precision = query.least_gain()
-        return super().question(query, decisions, clock)
+    def variables(self, number: int) -> OriginalVariables:
+        return self._points
 
-    def fault(self, column: Column) -> str | None:
-        return None
+    def solvers(self, setup: Setup) -> Solvers:
+        formulation, pricer = setup.context.formulation, SubproblemPricer(self._points, self._solver, setup.context)
+        is_whole_model = len(self._blocks) == len(formulation.kinds) and not formulation.shared
+        separates = setup.settings.cuts and is_whole_model and self._blocks[0].points is self._points
+        return Solvers(pricer, separators=[CompactCuts(self._blocks)] * separates, mergers=[self._points.merged])
+
+    def _cheapest_like(self, column: Column) -> Floats | None:
+        rows = self._points.rows
+        entries = np.array([column.entries.get(label, 0.0) for label in rows.labels], dtype=np.float64)
+        return self._solver.cheapest_with(entries, rows.sign * self._points.linear.costs)
+
+
+def _facts(linear: Linear, place: Place, sign: int) -> Kind:
+    lowest, highest = linear.entry_ranges()
+    counts = linear.has_whole_entries and bool((lowest >= 0).all())
+    return Kind(
+        place.count_rows,
+        least_cost=float(least_products(sign * linear.costs, linear.least, linear.most).sum()) + sign * linear.offset,
+        prices=np.append(linear.costs, linear.offset),
+        whole_costs=bool(linear.whole[linear.costs != 0].all()),
+        binary=counts and bool((highest <= 1).all()),
+        least_entry=float(counts),
+        may_be_empty=True,
+        guarantee=Guarantee.SOLVER,
+    )

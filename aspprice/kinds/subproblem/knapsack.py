@@ -11,6 +11,8 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.limits import MAX_DENSE_VERTICES
 from aspprice.colgen.columns import Columns
+from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.originals import LabelVariables, OriginalVariables
 from aspprice.colgen.pricing import Budget, Priced, Query
 from aspprice.data.graph import Graph
 from aspprice.kinds.column import Column
@@ -65,10 +67,15 @@ class KnapsackColumns(StableSetColumns):
     def brief(self, column: Column) -> Column | frozenset[Hashable]:
         return column
 
+    def variables(self, number: int) -> OriginalVariables:
+        linear = self._linears[number]
+        return LabelVariables(dict(zip(linear.names, linear.coefficients.rows.tolist())), self.sets.n, are_integer=True)
+
     def solvers(self, setup: Setup) -> Solvers:
         """The user's stages and watchers are for the conflict graph."""
         own = setup._replace(settings=replace(setup.settings, stages=Settings.stages), predictor=None, on_pricing=None)
-        return Solvers(_WithEmptySets(self.sets, own))
+        pricer = _WithEmptySets(self.sets, own)
+        return Solvers(pricer, fixers=pricer.fixers, conflicts=[pricer.conflicts])
 
     def _values(self, column: Column) -> dict[str, float]:
         assert column.kind is not None
@@ -99,9 +106,10 @@ class _WithEmptySets(StableSetPricing):
         return None if listed is None else Columns.joined(listed, self._empty)
 
     def _with_empty(self, priced: Priced, query: Query) -> Priced:
-        empty = self._empty.without(set(self.decisions.capped.keys.tolist()))
-        gains = empty.gains(query.duals, query.cost_weight)
-        error = 2.0**-50 * (empty.matrix.weigh(np.abs(query.duals)) + np.abs(empty.costs))
+        empty = self._empty.without(set(self.capped.keys.tolist()))
+        in_rows = with_entries(empty, self._node_problem.decisions.cuts, self._setup.context.formulation.height)
+        gains = in_rows.gains(query.duals, query.cost_weight)
+        error = 2.0**-50 * (in_rows.matrix.weigh(np.abs(query.duals)) + np.abs(empty.costs))
         np.maximum.at(priced.seen, empty.kinds, gains)
         np.maximum.at(priced.ceilings, empty.kinds, gains + error)
         return priced._replace(columns=Columns.joined(priced.columns, empty[gains > query.least_gain()]))

@@ -1,50 +1,16 @@
 """Each rule that a bound rests on, by itself and against a linear program over all columns."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-import random_kinds
-from scipy.optimize import Bounds, LinearConstraint, milp
+from opened_masters import lp_optimum, opened, seeds
 
-from aspprice import Clock, Settings
+from aspprice import Clock
 from aspprice.colgen.branching.fixing import after_fixing
-from aspprice.colgen.context import Context
-from aspprice.colgen.decisions import Decisions, Pair
+from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.lagrangian import Lagrangian
 from aspprice.colgen.node import Inherited, Node
 from aspprice.colgen.pricing import Budget, Query
-from aspprice.kinds.column import Column
-from aspprice.kinds.family import Setup
-from aspprice.scip.layout import read_layout
-
-
-def opened(seed):
-    """A random master's pricer at random duals, and all its columns."""
-    m, rng = random_kinds.random_master(seed), np.random.default_rng(seed)
-    model, plugin = random_kinds.attached(m)
-    layout = read_layout(model, plugin._description, m.options["integer"], Clock())
-    formulation, settings = layout.formulation, Settings()
-    context = Context(formulation, layout.accuracy, settings, m.options["integer"], 1, rng)
-    pricer = layout.catalog.solvers(Setup(context, settings, None, None, None)).pricer
-    given = [Column(entries, cost, kind=k) for k, (listed, _) in enumerate(m.kinds) for entries, cost in listed]
-    duals = Lagrangian(formulation).signed(rng.uniform(-10, 25, formulation.height) * m.unit * m.sign)
-    columns = layout.catalog.encode(given).columns.without(())
-    return SimpleNamespace(**locals())
-
-
-def seeds(count, wanted=lambda shapes: not any("model" in shape and "knapsack" not in shape for shape in shapes)):
-    return [seed for seed in range(10 * count) if wanted(random_kinds.random_master(seed).shapes)][:count]
-
-
-def lp_optimum(x, forced=None):
-    formulation, own, height = x.formulation, x.formulation.own, x.formulation.height
-    matrix = np.vstack([x.columns.matrix.dense(height), own.matrix.dense(height)]).T
-    least = np.append(np.arange(len(x.columns)) == forced, own.least)
-    bounds = Bounds(least, np.append(np.full(len(x.columns), np.inf), own.most))
-    rows, costs = LinearConstraint(matrix, formulation.lower, formulation.upper), np.append(x.columns.costs, own.costs)
-    found = milp(costs / x.m.unit, constraints=rows, bounds=bounds, options={"presolve": False})
-    return {0: (found.fun or 0) * x.m.unit, 2: np.inf}.get(found.status, -np.inf)
+from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, barred_by, capped_columns
 
 
 def best_gains(x, duals):
@@ -77,7 +43,7 @@ def random_decisions(x):
         return Decisions()
     u, v, w = x.rng.permutation(max(3, x.formulation.labelled))[:3].tolist()
     pairs = (Pair(u, v, True), Pair(u, w, False)) if x.formulation.labelled > 2 else ()
-    return Decisions(pairs, x.rng.random((len(x.formulation.kinds), x.formulation.labelled)) < 0.15)
+    return Decisions((*pairs, Exclusion(x.rng.random((len(x.formulation.kinds), x.formulation.labelled)) < 0.15)))
 
 
 def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
@@ -96,12 +62,12 @@ def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
             assert decisions.allows(priced.columns).all(), x.seed
             for columns in (priced.columns, x.pricer.propose(query, Clock()).columns):
                 assert set(columns.keys) <= set(x.columns.keys) or not is_listed(x.m.shapes), x.seed
-            assert not set(priced.columns.keys) & set(decisions.capped.keys), x.seed
+            assert not set(priced.columns.keys) & set(capped_columns(decisions).keys), x.seed
             assert gains.max() <= priced.ceilings.max() + 1e-9 * x.m.unit, x.seed
             assert len(priced.columns) or gains.max() <= 1e-5 * x.m.unit, x.seed
-            if not len(priced.columns):
+            if not (len(best := priced.columns[:1]) and x.pricer.supports(cap := ColumnBound(best, most=0))):
                 break
-            decisions = decisions.bounding(best := priced.columns[:1], above=True)
+            decisions = decisions.plus([cap])
             twins = (x.columns.matrix.dense(99) == best.matrix.dense(99)).all(axis=1) & (x.columns.kinds == best.kinds)
             allowed &= ~twins
 
@@ -130,7 +96,7 @@ def test_fixing_bars_no_column_of_a_better_solution():
         cutoff = x.layout.accuracy.cutoff(multipliers.bound + 9 * x.m.unit, np.inf)
         if np.isfinite(multipliers.bound):
             node = Node(x.context, x.pricer, x.formulation, Inherited(multipliers=multipliers), lambda at=cutoff: at)
-            lost = ~after_fixing(node).allows(x.columns)
+            lost = ~after_fixing(node, x.solvers.fixers).allows(x.columns)
             slack = multipliers.slack(x.layout.accuracy.limit(cutoff), x.formulation)
             assert (x.columns.gains(multipliers.duals)[lost] < -slack).all()
             barred += lost.sum()
@@ -143,8 +109,9 @@ def test_decisions_allow_what_they_say(seed):
     decisions = random_decisions(x)
 
     def obeys(kind, rows):
-        split = any((u in rows) != (v in rows) if same else u in rows and v in rows for u, v, same in decisions.pairs)
-        return not split and not decisions.barred[kind, list(rows)].any()
+        held = [(pair.same, pair.u in rows, pair.v in rows) for pair in decisions.of(Pair)]
+        split = any(u != v if same else u and v for same, u, v in held)
+        return not split and not barred_by(decisions)[kind, list(rows)].any()
 
     expected = [obeys(column.kind, column.entries) for column in x.layout.catalog.decode(x.columns)]
     assert decisions.allows(x.columns).tolist() == expected

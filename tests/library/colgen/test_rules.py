@@ -1,6 +1,5 @@
 """Rules whose mistakes random masters seldom show, each on a master that is made for it."""
 
-import itertools
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,10 +9,12 @@ from pyscipopt import Expr, ExprCons, Model
 import aspprice
 from aspprice import Clock, Column, ColumnKind, Oracle, Settings, Subproblem
 from aspprice.colgen.context import Context
-from aspprice.colgen.decisions import Decisions, Pair
+from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.enumeration.partitions import as_cover
 from aspprice.colgen.node import Inherited, Node
+from aspprice.colgen.originals import Box, OriginalBound, OriginalRow, Range, Terms
 from aspprice.colgen.pricing import Query
+from aspprice.colgen.restrictions import ColumnBound, Pair
 from aspprice.kinds.family import Setup
 from aspprice.scip.layout import read_layout
 
@@ -41,11 +42,15 @@ def opened(*arguments):
     return SimpleNamespace(layout=layout, node=node, encode=lambda *given: layout.catalog.encode(given).columns)
 
 
+def caps(columns):
+    return [ColumnBound(columns[np.array([j])], most=0) for j in range(len(columns))]
+
+
 def all_by_capping(master, decisions, duals):
     """What exact pricing returns, if each column is capped as it comes."""
     found = []
     while len(columns := master.node(decisions).prove(Query(np.array(duals), 1), Clock()).columns):
-        decisions = decisions.bounding(columns, above=True)
+        decisions = decisions.plus(caps(columns))
         found += [column.entries for column in master.layout.catalog.decode(columns)]
     return found
 
@@ -69,34 +74,41 @@ def test_branching_on_rows_needs_an_optimum_with_one_column_in_each(kind, sides,
 def test_a_ceiling_that_looks_past_capped_columns_is_no_bound():
     cheap, dear = Column({0: 1}, 1), Column({0: 2}, 10)
     master = opened(listing(cheap, dear, least_cost=1), 1, (4, None))
-    node = master.node(Decisions().bounding(master.encode(cheap), above=True))
+    node = master.node(Decisions().plus(caps(master.encode(cheap))))
     assert node.prove(Query(np.array([5.0]), 1), Clock()).proved and node.bound == -np.inf
 
 
-def test_a_subproblem_reaches_every_column_past_the_capped_ones():
+@pytest.mark.parametrize("most", [6, 10**6], ids=["big M", "indicators"])
+def test_a_subproblem_prices_bounds_inequalities_and_boxes(most):
     model = Model()
-    counts = [model.addVar(vtype="I", ub=3, obj=1) for _ in range(2)]
-    master = opened(Subproblem(model, dict(enumerate(counts))), 2, (0, 9))
-    first = Decisions().bounding(master.encode(Column({0: 1, 1: 1})), above=True)
-    for duals, least in (([3.0, 2.0], 1), ([0.0, 2.0], None)):
-        found = sorted((c.get(0, 0), c.get(1, 0)) for c in all_by_capping(master, first, duals))
-        gaining = [(a, b) for a, b in itertools.product(range(4), repeat=2) if (a + b if least else b - a) > 0]
-        assert found == [pair for pair in gaining if pair != (1, 1)]
+    x, y = (model.addVar(name, "I", ub=most, obj=1) for name in "xy")
+    model.addCons(x + y <= 6)
+    master = opened(Subproblem(model, {0: x, 1: y}), 2, (0, 9))
+    points, rng = master.layout.catalog.originals[0], np.random.default_rng(0)
+    row = OriginalRow({0: Terms(points, np.array([0, 1]), np.array([2.0, -1.0]), per_column=1.0)}, lower=1)
+    box = Box(0, points, (Range(0, least=2), Range(1, most=1)), lower=1)
+    node = master.node(Decisions((row, OriginalBound(0, points, Range(0, most=4)), box)))
+    for duals in rng.uniform(-4, 4, (20, 4)):
+        columns = [(a, b) for a in range(5) for b in range(7 - a)]
+        best = max(duals @ [a, b, 2 * a - b + 1, a >= 2 and b <= 1] - a - b for a, b in columns)
+        assert node.pricer.prove(Query(duals, 1), Clock()).ceilings[0] == pytest.approx(best, abs=1e-6)
 
 
-def test_a_subproblem_reaches_the_neighbors_of_a_capped_column_inside_its_box():
-    model = Model()
-    x, distance = model.addVar(vtype="I", ub=6), model.addVar(obj=1)
-    model.addConss([distance >= x - 3, distance >= 3 - x])
-    model.addObjoffset(-9)
-    found = all_by_capping(opened(Subproblem(model, {0: x}), 1, (0, 9)), Decisions(), [0.01])
-    assert [column.get(0, 0) for column in found] == [3, 4, 2, 5, 1, 6, 0]
+def test_a_node_refuses_a_decision_that_its_pricer_would_ignore():
+    class Unknown(Pair):
+        """Even a subclass may mean something else."""
+
+    master = opened(ColumnKind(), 3)
+    with pytest.raises(NotImplementedError, match="Unknown"):
+        master.node(Decisions((Unknown(0, 1, True),)))
+    with pytest.raises(NotImplementedError, match="Unknown"):
+        master.node(Decisions()).tighten(Decisions((Unknown(0, 1, True),)))
 
 
 def test_under_pairs_the_parts_of_a_capped_set_are_still_priced():
     master = opened(ColumnKind(), 3, (1, None))
     # The first of these breaks the pair, and must not hide the set that its first vertex stands for.
-    decisions = Decisions((Pair(0, 1, True),)).bounding(master.encode([0], [0, 1, 2]), above=True)
+    decisions = Decisions((Pair(0, 1, True), *caps(master.encode([0], [0, 1, 2]))))
     assert sorted(map(sorted, all_by_capping(master, decisions, [2.0, 2.0, 2.0]))) == [[0, 1], [2]]
 
 

@@ -280,8 +280,12 @@ def test_what_a_subproblem_may_not_be():
         change(subproblem.model, subproblem.entries)
         return solved(*cutting(subproblem, **options))
 
-    with pytest.raises(ValueError, match="bounded integer variables"):
-        changed(lambda model, entries: entries.update({45: model.addVar(ub=1)}))
+    def with_a_nonconvex_entry(model, entries):
+        entries[45] = model.addVar(ub=2)
+        model.addCons(entries[45] ** 2 >= 1)
+
+    with pytest.raises(ValueError, match="type nonlinear, so integer=True needs integer variables"):
+        changed(with_a_nonconvex_entry)
     with pytest.raises(ValueError, match="is unbounded"):
         changed(lambda model, entries: entries.update({45: model.addVar()}), integer=False)
     with pytest.raises(ValueError, match="not a linear expression"):

@@ -168,7 +168,7 @@ def test_kernels_are_cached_by_numbas_public_means_if_its_private_methods_change
         "from numba.core.caching import Cache\n"
         "old = Cache._index_key\n"
         "Cache._index_key = lambda self, renamed, codegen: old(self, renamed, codegen)\n"
-        "from aspprice.base import graph\n"
+        "from aspprice.data import graph\n"
         "assert graph.Graph.of([[0, 1], [1, 0]]).num_edges == 1\n"
         "print(type(graph._place._cache).__name__)"
     )

@@ -20,6 +20,7 @@ from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.sampling import RoutePricing
 from aspprice.search.paths.search import Bidirectional
 
+KINDS = frozenset({0})
 N = 6
 EVERYONE = np.ones((N + 1, N + 1), dtype=bool)
 
@@ -36,13 +37,14 @@ def posed(seed):
     fleet = Fleet(resolve(routes, Rows(range(N), {v: v for v in range(N)}, 1)), Place(0, ()), own.fixed)
     triples = [np.isin(np.arange(N + 1), rng.choice(N, 3, replace=False)) for _ in range(70)]
     memories = (rng.random((70, N + 1)) < 0.5) & (np.arange(N + 1) < N)
-    cuts = (Flow(~triples[0], triples[0], lower=2), *map(subset_rows.SubsetRow, triples, memories | triples))
+    subsets = (subset_rows.SubsetRow(*own, KINDS) for own in zip(triples, memories | triples))
+    cuts = (Flow(~triples[0], triples[0], KINDS, lower=2), *subsets)
     duals = np.concatenate([rng.uniform(0, 40, N), [6], -rng.uniform(0, 0.7, 70)])
     orders = (stops for k in range(N) for stops in itertools.permutations(range(N), k + 1))
     every = [stops for stops in orders if driven(own, (*stops, N))]
     columns = fleet.columns(as_paths(every))
     costs = dict(zip(every, -with_entries(columns, cuts, N).gains(duals)))
-    return NodeProblem(fleet, Decisions(cuts=cuts), N), duals, costs, dict(zip(every, columns.costs))
+    return NodeProblem(fleet, Decisions(cuts), N), duals, costs, dict(zip(every, columns.costs))
 
 
 @pytest.fixture(autouse=True)
@@ -105,8 +107,8 @@ def test_samples_are_routes_and_depend_only_on_their_number():
 
 def test_an_odd_cycle_of_routes_is_cut_off():
     paths, levels = as_paths([(0, 3, 1), (1, 2), (2, 0), (3,), (4,)]), np.array([0.5, 0.5, 0.5, 0.5, 1])
-    cut = subset_rows.violated(paths, levels, 6, [], 9, remembers_all=False)[0]
+    cut = subset_rows.violated(paths, levels, 6, [], 9, remembers_all=False, kinds=KINDS)[0]
     assert (np.flatnonzero(cut.members).tolist(), np.flatnonzero(cut.memory).tolist()) == ([0, 1, 2], [0, 1, 2, 3])
     flows = as_paths([(0, 1), (1, 2), (2, 0), (3,), (4,)]).flows(np.array([0.5, 0.5, 0.5, 1, 1]), 6)
-    cuts = capacity.violated(flows, np.array([0.4, 0.4, 0.4, 0, np.nan, np.nan]))
+    cuts = capacity.violated(flows, np.array([0.4, 0.4, 0.4, 0, np.nan, np.nan]), KINDS)
     assert cuts and all(flows[np.ix_(cut.tails, cut.heads)].sum() < cut.lower == 2 and not cut.heads[4] for cut in cuts)

@@ -1,0 +1,171 @@
+"""Branching and cutting on original variables, strong branching, and the user's own cuts and rules."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+import random_blocks
+import random_callbacks
+from pyscipopt import Expr, Model, quicksum
+
+import aspprice
+from aspprice import Column, Inequality, Oracle, Subproblem
+from aspprice.colgen.branching.pseudo_costs import PseudoCosts
+from aspprice.colgen.branching.strong import StrongBranching
+from aspprice.colgen.branching.trials import Trials
+from aspprice.colgen.plugins import Candidate
+
+
+def quiet():
+    model = Model()
+    model.hideOutput()
+    return model
+
+
+def odd_cycle(**options):
+    """Its LP takes each of five pairs by half, and the optimum is 3."""
+    model, graph = quiet(), nx.cycle_graph(5)
+    rows = {v: model.addCons(Expr() == 1, modifiable=True) for v in graph}
+    kinds = [aspprice.ColumnKind(vertex_costs={0: 0.125}), aspprice.ColumnKind(column_cost=4)]
+    settings = {"enumeration": 0, "primal_heuristics": False}
+    pricer = aspprice.attach_pricer(model, graph, rows, kinds=kinds, settings=settings, **{"integer": True} | options)
+    model.optimize()
+    return pricer.result()
+
+
+def test_random_blocks_equal_their_compact_models():
+    seen = Counter(word for seed in range(50) for word in random_blocks.check(seed))
+    assert all(seen[path] for path in random_blocks.PATHS) and not seen["feasible"] + seen["unknown"]
+
+
+def test_the_users_decisions_and_made_up_ones_leave_the_optimum():
+    seen = Counter(word for seed in range(24) for word in random_callbacks.check(seed))
+    assert {word.split()[0] for word in seen} == {"separate", "branch", "made-up"}
+
+
+def lots(cuts, **options):
+    """Three plants make up to 6 of each of two products, for a setup of 10 and their own number for each unit."""
+    master, kinds = quiet(), []
+    rows = {product: master.addCons(Expr() == demand, modifiable=True) for product, demand in enumerate([4, 8])}
+    for number in (1, 2, 3):
+        plant, once = quiet(), master.addCons(Expr() == 1, modifiable=True)
+        made = {product: plant.addVar(vtype="I", ub=6, obj=number) for product in rows}
+        for product, x in made.items():
+            plant.addCons(x <= 6 * plant.addVar(f"runs{product}", "B", obj=10))
+        kinds.append(Subproblem(plant, made, [once]))
+    pricer = aspprice.attach_pricer(master, rows=rows, kinds=kinds, integer=True, settings={"cuts": cuts}, **options)
+    master.optimize()
+    return pricer.result()
+
+
+def test_the_compact_models_cuts_close_a_gap_that_takes_branching_without_them():
+    cut, branched = lots(cuts=True), lots(cuts=False)
+    assert cut.objective == cut.bound == branched.objective == branched.bound == (10 + 4) + (20 + 6 + 2 * 2)
+    assert cut.nodes == 1 < branched.nodes
+
+
+def test_identical_copies_are_told_apart():
+    """A copy makes two of three products for nothing, or one for 1. The LP takes each pair by half."""
+    master, block = quiet(), quiet()
+    rows = {product: master.addCons(Expr() == 1, modifiable=True) for product in range(3)}
+    made = {product: block.addVar(vtype="B") for product in rows}
+    pairs, single = block.addVar(vtype="B"), block.addVar(vtype="B", obj=1)
+    block.addCons(quicksum(made.values()) == 2 * pairs + single)
+    block.addCons(pairs + single <= 1)
+    kind = Subproblem(block, made, [master.addCons(Expr() == 3, modifiable=True)])
+    pricer = aspprice.attach_pricer(master, rows=rows, kinds=[kind], integer=True, settings={"cuts": False})
+    master.optimize()
+    assert (pricer.result().objective, pricer.result().status) == (1, "optimal")
+
+
+def test_strong_branching_takes_the_best_product_of_rises(monkeypatch):
+    rises, choices = {}, []
+    rise, choose = Trials.rise, StrongBranching.choose
+
+    def noted_rise(self, child, rounds, clock):
+        rises[id(child), rounds] = rise(self, child, rounds, clock)
+        return rises[id(child), rounds]
+
+    def noted_choice(self, node, *arguments):
+        rises.clear()
+        before, chosen = node.decisions, choose(self, node, *arguments)
+        assert node.decisions is before
+        if priced := [value for (_, rounds), value in rises.items() if rounds]:
+            least = np.reshape(priced, (-1, 2)).min(axis=1)
+            choices.append((min(rises[id(child), 4] for child in chosen.children) > 1e-6, least.max() > 0.1))
+        return chosen
+
+    monkeypatch.setattr(Trials, "rise", noted_rise)
+    monkeypatch.setattr(StrongBranching, "choose", noted_choice)
+    with random_blocks.eager_strong_branching():
+        lots(cuts=False)
+    assert any(possible for _, possible in choices) and all(raises for raises, possible in choices if possible)
+
+
+def test_pseudo_costs_favor_what_has_raised_both_children():
+    costs, (both, one, new) = PseudoCosts(), (Candidate([[], []], keys=[key]) for key in "abc")
+    for child in (0, 1):
+        costs.observe(both, child, 4)
+        costs.observe(one, child, 4 * child)
+    assert costs.score(both) > costs.score(new) > costs.score(one)
+
+
+def test_the_users_cuts_close_the_gap_and_make_the_result_trusted():
+    def separate(values):
+        return [
+            Inequality({(plant, f"runs{product}"): 1 for plant in range(3)}, least=1 + product) for product in (0, 1)
+        ]
+
+    plain, cut = lots(cuts=False), lots(cuts=False, separate=separate)
+    assert (plain.bound, plain.trusted, cut.bound, cut.trusted) == (44, False, 44, True) and cut.nodes < plain.nodes
+
+
+def test_callbacks_get_the_totals_that_are_not_zero():
+    seen = []
+    odd_cycle(separate=seen.append, branch=seen.append)
+    assert seen[0] == seen[1] == pytest.approx({(0, v): 1 for v in range(5)})
+
+
+def test_a_cut_that_a_solution_shows_to_be_invalid_is_an_error():
+    with pytest.raises(RuntimeError, match=r"below the proved bound.*`separate`"):
+        odd_cycle(separate=lambda values: [Inequality({(1, 0): 1}, least=1)])
+
+
+@pytest.mark.parametrize(
+    ("callbacks", "message"),
+    [
+        ({"separate": 3}, "separate must be a function"),
+        ({"branch": print, "integer": False}, "branch needs integer=True"),
+        ({"separate": lambda values: Inequality({(0, 1): 1}, 1)}, "must be or give a list of Inequalities"),
+        ({"separate": lambda values: [({(0, 1): 1}, 1)]}, "which is not an Inequality"),
+        ({"separate": lambda values: [Inequality({(2, 1): 1}, 1)]}, "the kind 2, which is not a position in kinds"),
+        ({"separate": lambda values: [Inequality({(0, "x"): 1}, 1)]}, "'x', which is no original variable of kind 0"),
+        ({"separate": lambda values: [Inequality({1: 1}, 1)]}, "a kind's number and a variable, not 1"),
+        ({"separate": lambda values: [Inequality({(0, 1): np.nan}, 1)]}, "must be a finite number"),
+        ({"separate": lambda values: [Inequality({(0, 1): 1}, 2, 1)]}, "least <= most"),
+        ({"separate": lambda values: [Inequality({(0, 1): 1})]}, "a finite least or most"),
+        ({"branch": lambda values: []}, "no children"),
+        ({"branch": lambda values: [Inequality({(0, 1): 1}, 1)]}, "each child of branch must be"),
+        ({"branch": lambda values: [[Inequality({(0, 1): 1}, 0)]]}, "the tree would never end"),
+    ],
+)
+def test_a_malformed_callback_is_named(callbacks, message):
+    with pytest.raises(ValueError, match=message):
+        odd_cycle(**callbacks)
+
+
+@pytest.mark.parametrize("name", ["separate", "branch"])
+def test_a_callbacks_exception_reaches_the_user(name):
+    with pytest.raises(KeyError) as raised:
+        odd_cycle(**{name: lambda values: values["missing"]})
+    assert f"`{name}`" in raised.value.__notes__[0]
+
+
+def test_an_oracle_with_no_useful_column_does_not_stop_enumeration():
+    model, graph, dear = quiet(), nx.mycielski_graph(4), Column({0: 1}, 50)
+    rows = {v: model.addCons(Expr() == 1, modifiable=True) for v in graph}
+    idle = Oracle(lambda problem: filter(problem.improves, [dear]), binary=True, least_cost=50, whole_costs=True)
+    pricer = aspprice.attach_pricer(model, graph, rows, kinds=[aspprice.ColumnKind(), idle], integer=True)
+    model.optimize()
+    assert (pricer.result().objective, pricer.result().bound, pricer.result().nodes) == (4, 4, 1)
