@@ -9,7 +9,7 @@ from aspprice.base.lazy import exports, listing
 
 if TYPE_CHECKING:
     from aspprice.asp.model import ModelSource
-    from aspprice.base import bags, bitset, rng, vectors
+    from aspprice.base import bitset, rng, sparse_set, vectors
     from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
     from aspprice.base.checks import (
         Rejected,

@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import aspprice
 from aspprice.colgen.branching import strong
 
-PATHS = ("branched", "compact cuts", "strong_branching", "infeasible")
+PATHS = ("branched", "compact cuts", "compact_model", "strong_branching", "infeasible")
 
 
 def eager_strong_branching():
@@ -143,6 +143,7 @@ def check(seed):
     taken = {
         "branched": model.getNNodes() > 1,
         "compact cuts": result.stages.get("cuts", {}).get("compact"),
+        "compact_model": "compact_model" in result.stages,
         "strong_branching": "strong_branching" in result.stages,
     }
     return [result.status, *(path for path, was_taken in taken.items() if was_taken)]

@@ -50,7 +50,7 @@ class Accuracy:
             )
 
     def observe(self, costs: Floats) -> None:
-        """Of columns whose kind did not know its prices beforehand."""
+        """Learn the size of the costs from columns whose kind did not know it beforehand."""
         self.least_price = float(np.abs(costs[costs != 0]).min(initial=self.least_price))
 
     def size(self, value: float) -> float:

@@ -24,7 +24,10 @@ _LISTING_GAP = 0.02  # In steps. A list grows quickly with the slack, so a bound
 
 
 class CenteredDuals:
-    """With a `tolerance` it proves nothing, and stops once the LP's value seems that near."""
+    """Generates columns on the centered duals of a master of its own.
+
+    With a `tolerance` it proves nothing, and stops once the LP's value seems that near.
+    """
 
     name = "centered"
 
@@ -51,7 +54,7 @@ class CenteredDuals:
         return self.value - max(self.master.estimate, self._node.bound)
 
     def round(self, clock: Clock) -> int:
-        """Returns the number of columns that it added to its own master."""
+        """Price once. Returns the number of columns that it added to its own master."""
         node, master = self._node, self.master
         try:
             master.solve(self._gap, clock, node.context.threads)

@@ -17,7 +17,7 @@ _PLAIN_ROUNDS = 40  # A node that needs more simplex rounds is tailing off.
 
 
 class Centering:
-    """`first_duals` are the user's guess, which is NaN where there is none."""
+    """Decides when to price on centered duals. `first_duals` are the user's guess, which is NaN where there is none."""
 
     def __init__(self, first_duals: Floats | None) -> None:
         self._first_duals = first_duals

@@ -16,7 +16,10 @@ _CAPACITY = 5  # Columns a row.
 
 
 class CentralMaster:
-    """Its variables are some `helpers`, such as slacks, and then the columns. The first `permanent` columns stay."""
+    """A restricted master that the interior-point method solves roughly.
+
+    Its variables are some `helpers`, such as slacks, and then the columns. The first `permanent` columns stay.
+    """
 
     #: The master's gap, as a share of the gap that pricing leaves.
     gap_share: float
@@ -91,7 +94,7 @@ class CentralMaster:
         raise NotImplementedError
 
     def solution_within(self, value: float) -> Solution | None:
-        """One with few columns that meets the rows and is worth at most so much, if it has one."""
+        """Find a solution with few columns that meets the rows and costs at most so much, if it has one."""
         return None
 
     def _entries(self, columns: Columns) -> Matrix:

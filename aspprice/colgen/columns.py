@@ -44,7 +44,7 @@ class Columns:
         return self.matrix.weigh(duals) - cost_weight * self.costs
 
     def without(self, known: Container[Hashable]) -> "Columns":
-        """Each of the others once."""
+        """The columns whose keys are not among the known ones, each once."""
         fresh = {key: j for j, key in enumerate(self.keys.tolist()) if key not in known}
         return self if len(fresh) == len(self) else self[np.fromiter(fresh.values(), np.int64, len(fresh))]
 
@@ -64,7 +64,7 @@ class Solution(NamedTuple):
 
     @property
     def cost(self) -> float:
-        """Of the columns."""
+        """What the columns cost, without the user's own variables."""
         return float(self.columns.costs @ self.values)
 
     def activity(self, height: int) -> Floats:

@@ -14,14 +14,17 @@ _MARGIN = 1e-9  # It lets a simplex solution of the same value replace ours.
 
 
 class CoveringMaster(CentralMaster):
-    """Its rows are those of positive demand, and its helpers their surpluses."""
+    """The interior-point master of a covering LP.
+
+    Its rows are those of positive demand, and its helpers their surpluses.
+    """
 
     gap_share = 0.1
     is_feasible = True
     leads_search = False
 
     def __init__(self, cover: CoveringLP, base: float) -> None:
-        """`base` is the value of the floors."""
+        """Start from the cover's columns. `base` is the value of the duals' floors."""
         rows = cover.demands > 0
         super().__init__(rows, Matrix.singletons(np.arange(rows.sum()), -1), cover.floors, cover.columns)
         self._cover = cover

@@ -68,7 +68,7 @@ class Decisions:
         return tuple(decision for decision in self.made if isinstance(decision, Cut))
 
     def of(self, family: type[D]) -> tuple[D, ...]:
-        """Those of exactly that class."""
+        """The decisions of exactly that class."""
         return self._by_class.get(family, ())
 
     def plus(self, more: Iterable[Decision]) -> "Decisions":

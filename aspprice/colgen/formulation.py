@@ -66,8 +66,9 @@ class OwnVariables(NamedTuple):
 
 @dataclass(frozen=True)
 class Formulation:
-    """Its first `labelled` rows have the user's labels. Count rows follow, and then rows of own variables alone.
+    """The master's rows, kinds and own variables.
 
+    Its first `labelled` rows have the user's labels. Count rows follow, and then rows of own variables alone.
     It always minimizes, and its objective values leave out the user's offset.
     """
 

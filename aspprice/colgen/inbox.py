@@ -16,11 +16,11 @@ class Inbox:
         self._waiting: deque[Columns | Solution] = deque()
 
     def suggest(self, given: Columns | Solution) -> None:
-        """It is added in the next round. Any thread may call this."""
+        """Queue columns or a solution for the next round. Any thread may call this."""
         self._waiting.append(given)
 
     def add(self, columns: Columns) -> int:
-        """Returns how many were new."""
+        """Add columns to the master. Returns how many were new."""
         if not len(columns):
             return 0
         before = self._master.size
@@ -34,7 +34,7 @@ class Inbox:
         self._master.offer(solution)
 
     def take_suggestions(self) -> list[Solution]:
-        """Returns the solutions that were in it."""
+        """Pass the queue on to the master. Returns the solutions that were in it."""
         solutions = []
         while self._waiting:
             given = self._waiting.popleft()

@@ -32,7 +32,7 @@ class Program(NamedTuple):
 
 
 class Point(NamedTuple):
-    """After the variables, `x` has their rooms w below the caps, and `z` the duals v."""
+    """A primal and dual point. After the variables, `x` has their rooms w below the caps, and `z` the duals v."""
 
     x: Floats
     y: Floats

@@ -113,7 +113,7 @@ class Lagrangian:
 
 
 def safe_sum(*parts: Floats) -> float:
-    """No more than the true sum of products that were each rounded once. Whole products are exact."""
+    """Sum products that were each rounded once, to no more than their true sum. Integer products are exact."""
     terms = np.concatenate(parts)
     if np.isinf(terms).any():
         return -math.inf

@@ -1,5 +1,6 @@
 """The one loop of column generation. It answers each solution of the solver's LP with columns or a verdict."""
 
+import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -15,7 +16,7 @@ from aspprice.colgen.centering import Centering
 from aspprice.colgen.central_master import CentralMaster
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.context import Context
-from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.decisions import Cut, Decisions
 from aspprice.colgen.formulation import Guarantee
 from aspprice.colgen.inbox import Inbox
 from aspprice.colgen.master import LP, Master
@@ -150,7 +151,10 @@ class Loop:
             self._master.raise_bound(self._context.accuracy.rounded(bound))
 
     def _conclude(self, value: float, bound: float = -math.inf) -> None:
-        """Beside another pricer only the LP's `bound` counts, once that one has found nothing either."""
+        """Note the bound of a node whose LP is solved.
+
+        Beside another pricer only the LP's `bound` counts, once that one has found nothing either.
+        """
         self.bounds.note(value, bound if self._context.formulation.shared else self.node.bound)
         if self.node.closed:
             self._raise(self.node.bound)
@@ -211,7 +215,7 @@ class Loop:
             clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * len(master.solution.columns.matrix.rows)))
 
     def _try_rounding(self, lp: Solution) -> None:
-        """Where the LP's optimum is whole, this finds it long before exact pricing has proved it."""
+        """Offer the LP's solution, rounded. That finds an integer optimum long before exact pricing has proved it."""
         rounded = lp._replace(values=np.round(lp.values))
         if rounded.cost < self.node.cutoff and self.node.formulation.accepts(rounded):
             self.inbox.offer(rounded.positive())
@@ -238,8 +242,11 @@ class Loop:
         node, decisions = self.node, self.node.decisions
         for separator in self._separators:
             decisions = separator.separate(node, decisions, lp, value, clock)
-        # No solution depends on a cut, so one that a pricer would ignore is left out.
-        decisions = decisions.without([own for own in decisions.since(node.decisions).made if not node.supports([own])])
+        # No solution depends on a cut, so one that a pricer would ignore is left out. Each of the others is copied, as
+        # one object is one row of one subtree, and a separator may bring a cut again after it has left the LP.
+        added = decisions.since(node.decisions).made
+        supported = (copy.copy(own) if isinstance(own, Cut) else own for own in added if node.supports([own]))
+        decisions = decisions.without(set(added)).plus(supported)
         if decisions.cuts != node.decisions.cuts or not decisions.since(node.decisions).allows(lp.columns).all():
             self.tighter = decisions
         else:

@@ -30,7 +30,7 @@ class MasterMIP(Protocol):
 
     @property
     def value(self) -> float:
-        """Of the best solution so far, or infinity."""
+        """The value of the best solution so far, or infinity."""
 
     def solution(self) -> Solution: ...
 
@@ -44,12 +44,12 @@ class LinearProgram(Protocol):
     def add_columns(self, costs: Floats, matrix: Matrix, least: Floats, most: Floats) -> None: ...
 
     def set_upper_bounds(self, columns: Ints, most: float) -> None:
-        """Their lower bounds become 0."""
+        """Bound these columns between 0 and `most`."""
 
     def set_sides(self, row: int, lower: float, upper: float) -> None: ...
 
     def solve(self) -> LP | None:
-        """None unless it has an optimum."""
+        """Find its optimum. None if it has none."""
 
 
 class Master(Protocol):
@@ -70,10 +70,10 @@ class Master(Protocol):
         """The LP's solution: its positive columns, and the user's variables."""
 
     def own_bounds(self) -> tuple[Floats, Floats]:
-        """Of the user's variables, at the present node."""
+        """The bounds of the user's variables at the present node."""
 
     def add(self, columns: Columns) -> None:
-        """Those that it has already are left out."""
+        """Add the columns that it does not have yet."""
 
     def offer(self, solution: Solution) -> None:
         """The master must have its columns. The solver checks it."""

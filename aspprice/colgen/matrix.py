@@ -91,22 +91,22 @@ class Matrix:
         return Matrix.of(np.bincount(self.rows, minlength=height), self.owners[order], self.values[order])
 
     def scaled(self, factors: Floats) -> "Matrix":
-        """Each column times its factor."""
+        """Multiply each column by its factor."""
         return Matrix(self.starts, self.rows, self.values * np.repeat(factors, self.lengths))
 
     def capped(self, most: Array) -> "Matrix":
-        """Only the rows that `most` has, with no entry above it."""
+        """Keep only the rows that `most` has, and cut each coefficient down to it."""
         values = np.minimum(self.values, np.append(most, 0)[np.minimum(self.rows, len(most))])
         kept = values != 0
         return Matrix.of(np.bincount(self.owners[kept], minlength=len(self)), self.rows[kept], values[kept])
 
     def with_row(self, row: int) -> "Matrix":
-        """Each column also has 1 in that row, which comes after all others."""
+        """Give each column a 1 in that row, which comes after all others."""
         ends, starts = self.starts[1:], self.starts + np.arange(len(self.starts))
         return Matrix(starts, np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
 
     def among(self, rows: Array) -> "Matrix":
-        """Only the rows that this mask marks, numbered anew."""
+        """Keep only the rows that this mask marks, and number them anew."""
         if rows.all():
             return self
         kept, numbers = rows[self.rows], np.cumsum(rows) - 1

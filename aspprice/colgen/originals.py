@@ -19,7 +19,7 @@ from aspprice.colgen.matrix import Matrix
 
 
 class OriginalVariables:
-    """Those of one kind, numbered from 0."""
+    """The original variables of one kind, numbered from 0."""
 
     size: int
     #: The variables that the default rule may branch on. Each is an integer in every column.
@@ -30,14 +30,14 @@ class OriginalVariables:
     takes_boxes: bool = False
 
     def values(self, columns: Columns) -> Matrix:
-        """For columns of this kind, a matrix with a row for each variable."""
+        """The variables' values in some columns of this kind, as a matrix with a row for each variable."""
         raise NotImplementedError
 
     def name(self, number: int) -> Hashable:
         raise NotImplementedError
 
     def number(self, name: Hashable) -> int | None:
-        """None if no variable is called so."""
+        """The number of the variable of that name, or None if there is none."""
         raise NotImplementedError
 
     def totals(self, solution: Solution) -> tuple[Ints, Floats]:
@@ -58,7 +58,7 @@ class LabelVariables(OriginalVariables):
     """The variables of a kind whose columns are made of their coefficients: one for each labelled row."""
 
     def __init__(self, rows: Mapping[Hashable, int], size: int, are_integer: bool) -> None:
-        """`rows` has the row that each name stands for."""
+        """Name the variables by the keys of `rows`, which has the row that each stands for."""
         self.size = size
         self.branchable = np.full(size, are_integer)
         self._rows = rows
@@ -86,7 +86,7 @@ class Terms(NamedTuple):
     per_column: float = 0.0
 
     def of(self, values: Matrix) -> Floats:
-        """Their sum in each column, given the columns' values of the variables."""
+        """Sum the terms in each column, given the columns' values of the variables."""
         if not len(self.numbers):
             return np.full(len(values), self.per_column)
         places = np.minimum(np.searchsorted(self.numbers, values.rows), len(self.numbers) - 1)

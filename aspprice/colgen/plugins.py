@@ -75,7 +75,7 @@ class Enumerator(Protocol):
 
 
 class Plugins(NamedTuple):
-    """Those of an integer master. An LP has none."""
+    """The plugins of an integer master. An LP has none."""
 
     heuristics: Sequence[Heuristic] = ()
     separators: Sequence[Separator] = ()

@@ -44,7 +44,10 @@ def tolerance(scale: float, precision: float, noise: float) -> float:
 
 
 class Priced(NamedTuple):
-    """Its arrays have an entry for each kind of the master, which is minus infinity for those of other pricers."""
+    """What a call of pricing has found and proved.
+
+    Its arrays have an entry for each kind of the master, which is minus infinity for those of other pricers.
+    """
 
     #: Improving columns.
     columns: Columns
@@ -59,7 +62,7 @@ class Priced(NamedTuple):
 
     @staticmethod
     def of_kind(kind: int, kinds: int, columns: Columns, seen: float, ceiling: float, stage: str) -> "Priced":
-        """From the pricer of one kind among so many."""
+        """Wrap the answer of a pricer that has one kind among so many."""
         gains = np.full((2, kinds), -np.inf)
         gains[:, kind] = seen, ceiling
         return Priced(columns, gains[0], gains[1], stage)
@@ -88,7 +91,7 @@ class Guess(NamedTuple):
 
     @staticmethod
     def from_samples(samples: Columns, rows: int, least_spread: float) -> "Guess":
-        """Each row's dual is what a unit of a coefficient costs in those columns."""
+        """Guess each row's dual as what a unit of a coefficient costs in those columns."""
         total = float(np.abs(samples.matrix.values[samples.matrix.rows < rows]).sum())
         price = float(without_outliers(samples.costs).sum()) / total if total else 0.0
         return Guess(np.full(rows, price), 0.3 * abs(price) or least_spread)
@@ -105,7 +108,7 @@ class CoveringLP(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """Of a listing."""
+    """The most work and columns that column enumeration may take."""
 
     steps: float
     columns: int

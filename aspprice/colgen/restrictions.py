@@ -93,7 +93,7 @@ def capped_columns(decisions: Decisions) -> Columns:
 
 @dataclass(frozen=True, eq=False)
 class EntryLimits(Decision):
-    """In a dive, the largest coefficient that each labelled row can still use.
+    """The largest coefficient that each labelled row can still use in a dive.
 
     It forbids no column, so a pricer may ignore it. One that keeps to it finds columns that the dive can fix.
     """

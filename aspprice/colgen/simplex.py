@@ -161,7 +161,7 @@ class SimplexDuals:
             self._node.raise_bound(math.inf)
 
     def _loss(self, gain: float) -> float:
-        """Each unit of a column can take its gain off the duals' bound."""
+        """What that gain takes off the duals' bound, where each unit of a column can have it."""
         if self._counts_columns:
             return gain * self._most_columns
         price = self._node.context.accuracy.least_price if self._feasible else self._scale

@@ -25,7 +25,7 @@ _ZERO = 1e-9
 
 
 class Callbacks:
-    """It is a `Separator` and a `Rule`."""
+    """Calls the user's `separate` and `branch`, as a `Separator` and a `Rule`."""
 
     fixes = False
 

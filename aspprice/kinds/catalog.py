@@ -38,7 +38,10 @@ class Catalog:
         return [family.variables(number) for number, family in self._family_of.items()]
 
     def encode(self, given: Iterable[Any]) -> Solution:
-        """Each column gets its own kind, or else the first that takes it. Values are 1, unless a dict has them."""
+        """Turn the user's columns into the loop's.
+
+        Each column gets its own kind, or else the first that takes it. Values are 1, unless a dict has them.
+        """
         pairs = given.items() if isinstance(given, Mapping) else ((column, 1.0) for column in given)
         by_kind: dict[int, list[tuple[Column, float]]] = {}
         for item, value in pairs:

@@ -80,7 +80,7 @@ class ChosenColumn(_Fields):
 
 
 def as_column(given: Column | ChosenColumn | Iterable[Hashable]) -> Column:
-    """Anything but a column is a set of labels."""
+    """Read what the user gave as a column. Anything but a column is a set of labels."""
     if isinstance(given, Column):
         return given
     if isinstance(given, ChosenColumn):

@@ -68,7 +68,7 @@ class Family:
     kinds: dict[int, Kind]
 
     def survey(self, lower: Floats, clock: Clock) -> None:
-        """Before a solve, learn the size of the costs if that is not known. `lower` has all rows' lower sides."""
+        """Learn the size of the costs before a solve, if that is not known. `lower` has all rows' lower sides."""
 
     def check(self, formulation: Formulation) -> None:
         """Refuse a master whose rows its columns cannot serve."""
@@ -97,5 +97,5 @@ class Family:
 
 
 def is_finite(number: object) -> bool:
-    """For the numbers in a kind's description."""
+    """Whether a number in a kind's description is real and finite."""
     return isinstance(number, Real) and abs(float(number)) < 1e300

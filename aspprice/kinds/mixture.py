@@ -54,7 +54,7 @@ class Mixture(Pricer):
 
 
 class _Remembering(Shortcuts):
-    """One family's quick bounds say nothing of another's columns, so only their pools are left."""
+    """The shortcuts of a mixture: only the pools, as one family's quick bounds say nothing of another's columns."""
 
     def __init__(self, pricers: Sequence[Pricer]) -> None:
         self._pricers = pricers
@@ -65,7 +65,7 @@ class _Remembering(Shortcuts):
 
 
 def _merged(parts: list[Priced]) -> Priced:
-    """One family's feasible duals say nothing of another's columns, so they are dropped."""
+    """Join the families' answers. One's feasible duals say nothing of another's columns, so they are dropped."""
     return Priced(
         Columns.joined(*(part.columns for part in parts)),
         np.max([part.seen for part in parts], axis=0),

@@ -103,7 +103,7 @@ class SearchColumns(OracleColumns):
         return [column for column in columns + proposed if question.allows(column)]
 
     def _column(self, vertices: Iterable[Hashable]) -> Column | None:
-        """None if its cost is infinite."""
+        """The column of those vertices, or None if its cost is infinite."""
         held = frozenset(vertices)
         cost = float(self._search.cost(held))
         if not math.isclose(cost, known := self._costs.setdefault(held, cost), rel_tol=1e-12):
@@ -116,7 +116,7 @@ class SearchColumns(OracleColumns):
         return column
 
     def _run_stages(self, engine: PricingEngine, setup: Setup, question: SearchProblem) -> list[frozenset[Any]]:
-        """They know nothing of the costs, so they price as if each were the least."""
+        """Run the heuristic stages. They know nothing of the costs, so they price as if each were the least."""
         weights, least = np.array(list(question.duals.values())), max(0.0, self.kind.least_cost)
         threshold = question.threshold + question.cost_weight * least
         active, context = np.ones(len(weights), dtype=bool), setup.context

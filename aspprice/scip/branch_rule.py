@@ -22,7 +22,7 @@ class BranchRule(pyscipopt.Branchrule):
         return self.branchexecps(allowaddcons) if result is None else {"result": result}
 
     def branchexecps(self, allowaddcons: bool) -> dict[str, int]:
-        """There is no fractional solution. One child with the same decisions takes the node up again."""
+        """Branch with no fractional solution. One child with the same decisions takes the node up again."""
         if not self._slot.run(self._branch_on_own_variable, False):
             self.model.createChild(0, self.model.getLocalEstimate())
         return {"result": SCIP_RESULT.BRANCHED}
@@ -31,7 +31,7 @@ class BranchRule(pyscipopt.Branchrule):
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def _branch_on_own_variable(self, solve: Solve) -> bool:
-        """If the solve goes on, a handler of the user's has refused the solution, or the LP has failed."""
+        """Split a variable of the user's, as a handler of theirs has refused the solution, or the LP has failed."""
         if self.model.getStatus() != "unknown":
             return False
         if own := solve.master.own_among(self.model.getPseudoBranchCands()[0]):

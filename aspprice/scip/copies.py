@@ -20,7 +20,10 @@ class Copy(NamedTuple):
 
 
 def copy_with(model: pyscipopt.Model, layout: Layout, columns: Columns, vtype: str, unit: float | None = None) -> Copy:
-    """With a `unit`, the objective counts in that, is minimized, and has no offset."""
+    """Copy the master with these columns.
+
+    With a `unit`, the objective counts in that, is minimized, and has no offset.
+    """
     source = ModelCopy(model)
     copy, rows, costs = source.model, source.constraints(layout.rows), columns.costs.tolist()
     copy.resetParam("numerics/dualfeastol")  # Only pricing needs it so tight.
@@ -39,7 +42,7 @@ def copy_with(model: pyscipopt.Model, layout: Layout, columns: Columns, vtype: s
 
 
 class ListedMIP:
-    """As the list has every column that matters, SCIP's presolve, cuts and conflict analysis may all be on."""
+    """The master as a MIP over every column that matters, so SCIP's presolve, cuts and conflict analysis may be on."""
 
     def __init__(self, model: pyscipopt.Model, layout: Layout, columns: Columns, limit: float) -> None:
         self._columns = columns

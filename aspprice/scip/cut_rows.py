@@ -58,7 +58,7 @@ class CutRows:
         return aged
 
     def _constraint(self, cut: Cut) -> Any:
-        """Only the LP needs it: a solution that breaks a row of branching is still one."""
+        """Make the cut's constraint. Only the LP needs it: a solution that breaks a row of branching is still one."""
         sides = (side if math.isfinite(side) else None for side in (cut.lower, cut.upper))
         flags = dict.fromkeys(("separate", "enforce", "check", "propagate"), False)
         row = pyscipopt.ExprCons(pyscipopt.Expr(), *sides)

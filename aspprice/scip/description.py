@@ -25,7 +25,7 @@ AnyKind = ColumnKind | Oracle | Patterns | Routes | Subproblem
 
 
 class Description:
-    """`shared` has the keywords that every `ColumnKind` falls back on."""
+    """What the user gave to describe the master. `shared` has the keywords that every `ColumnKind` falls back on."""
 
     def __init__(
         self,

@@ -21,7 +21,10 @@ from aspprice.scip.layout import Layout, with_infinities
 
 
 class LPBound:
-    """It starts with the pricer's rows and the user's variables. Columns count as having no negative reduced cost."""
+    """A Lagrangian bound from an LP's duals.
+
+    It starts with the pricer's rows and the user's variables. Columns count as having no negative reduced cost.
+    """
 
     def __init__(self, model: pyscipopt.Model, layout: Layout, lp: LP, own: Sequence[Any], cuts: Sequence[Cut]) -> None:
         formulation = layout.formulation

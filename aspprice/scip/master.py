@@ -161,7 +161,7 @@ class ScipMaster:
         return Solution(self.columns[indices.astype(np.int64)], values, np.array([x.getLPSol() for x in self._own]))
 
     def begin(self) -> None:
-        """At the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
+        """Prepare the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
         self._trial = self.model.createSol()
         self._add_guard_variable()
         self.objective.scale_own(self._own)
@@ -182,7 +182,7 @@ class ScipMaster:
         return bool(self.model.checkSol(self._trial, printreason=False, checkbounds=False))
 
     def _add_guard_variable(self) -> None:
-        """It stays 0, and exists only in the transformed problem, where the user cannot undo it.
+        """Add a variable that stays 0. It exists only in the transformed problem, where the user cannot undo it.
 
         SCIP fails if pricing stops on an infeasible LP with no integer variable left to branch on. It also
         bounds each node by its known variables at their best bounds, which a new column of negative cost

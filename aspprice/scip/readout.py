@@ -22,7 +22,7 @@ _UNDERCUT = 1e-5  # SCIP's tolerance on rows can take a solution this far below 
 
 
 class Values(NamedTuple):
-    """Of all the master's columns, and of the user's variables."""
+    """The values of all the master's columns, and of the user's variables."""
 
     columns: Floats
     own: Floats
@@ -111,7 +111,7 @@ def check_above(objective: float, bound: float, accuracy: Accuracy) -> None:
 
 
 def read_values(master: ScipMaster, solution: Any, columns: Sequence[Any], own: Sequence[Any] | None = None) -> Values:
-    """Without the solver's noise, which a large cost would magnify."""
+    """Read a solution without the solver's noise, which a large cost would magnify."""
     # A solution of the original problem, such as the user's own start, has no generated columns.
     generated = own is not None or solution.getOrigin() != pyscipopt.SCIP_SOLORIGIN.ORIGINAL
     values = np.maximum([solution[variable] if generated else 0.0 for variable in columns], 0)
@@ -124,7 +124,7 @@ def read_values(master: ScipMaster, solution: Any, columns: Sequence[Any], own: 
 
 
 def cost_of(master: ScipMaster, values: Values) -> float:
-    """As the loop counts it."""
+    """The objective of those values, as the loop counts it."""
     costs = master.columns.costs[: len(values.columns)] * values.columns
     return math.fsum([*costs[costs != 0], *master.formulation.own.costs * values.own])
 

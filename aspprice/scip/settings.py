@@ -48,7 +48,10 @@ BRANCHING_PRIORITY = 10_000_000
 
 
 def configure(model: pyscipopt.Model, kinds: int) -> None:
-    """With one kind, most nodes have the same bound, and depth first keeps each LP near the last."""
+    """Set SCIP's parameters.
+
+    With one kind, most nodes have the same bound, and depth first keeps each LP near the last.
+    """
     order = "dfs" if kinds == 1 else "bfs"
     model.setParams(_required() | PREFERENCES | {f"nodeselection/{order}/stdpriority": 1_000_000})
 

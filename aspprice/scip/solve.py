@@ -79,7 +79,7 @@ class Slot:
         self.solve: Solve | None = None
 
     def run(self, callback: Callable[[Solve], T], fallback: T) -> T:
-        """For SCIP's callbacks, which cannot raise."""
+        """Run one of SCIP's callbacks, which cannot raise."""
         assert self.guard
         return self.guard.run(lambda: callback(self.current()[0]), fallback)
 

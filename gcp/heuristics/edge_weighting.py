@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Graph
-from aspprice.extension import Array, Ints, Pace, bags, inlined, kernel, next_seed, rng, widen
+from aspprice.extension import Array, Ints, Pace, inlined, kernel, next_seed, rng, sparse_set, widen
 
 _HEAVIEST = 1 << 29  # Of one vertex's conflicts. The weights start anew before a sum could overflow.
 
@@ -25,7 +25,7 @@ class _State(NamedTuple):
     #: For each vertex and color, the weight of its edges to that color.
     costs: Ints
     #: The lesser entry of each edge in conflict.
-    conflicts: bags.Bag
+    conflicts: sparse_set.SparseSet
     stream: Array
 
 
@@ -35,7 +35,9 @@ def by_edge_weights(graph: Graph, k: int, start: Ints, generator: np.random.Gene
     colors = np.where(start < 0, generator.integers(k, size=graph.n), start).astype(np.int32)
     costs, conflicts = np.empty((graph.n, k), dtype=np.int32), np.empty(graph.num_edges + 1, dtype=np.int32)
     stream, pace = rng.new_stream(next_seed(generator)), Pace()
-    state = _State(graph.indptr, graph.indices, reverse, weights, colors, costs, bags.Bag(conflicts, places), stream)
+    state = _State(
+        graph.indptr, graph.indices, reverse, weights, colors, costs, sparse_set.SparseSet(conflicts, places), stream
+    )
     added = _HEAVIEST
     while True:
         if added >= _HEAVIEST:
@@ -62,7 +64,7 @@ def _start(state: _State, next_entries: Ints) -> None:
             state.weights[entry] = 1
             state.costs[v, state.colors[u]] += 1
             if v < u and state.colors[u] == state.colors[v]:
-                bags.insert(state.conflicts, entry)
+                sparse_set.insert(state.conflicts, entry)
 
 
 @kernel
@@ -104,9 +106,9 @@ def _recolor(state: _State, v: int, new: int) -> int:
         u = np.uint32(state.indices[entry])
         state.costs[u, old] -= state.weights[entry]
         if state.colors[u] == old:
-            bags.discard(state.conflicts, min(widen(entry), widen(state.reverse[entry])))
+            sparse_set.discard(state.conflicts, min(widen(entry), widen(state.reverse[entry])))
         if state.colors[u] == new:
-            bags.insert(state.conflicts, min(widen(entry), widen(state.reverse[entry])))
+            sparse_set.insert(state.conflicts, min(widen(entry), widen(state.reverse[entry])))
             state.weights[entry] += 1
             state.weights[state.reverse[entry]] += 1
             state.costs[v, new] += 1

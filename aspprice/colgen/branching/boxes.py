@@ -20,7 +20,7 @@ from aspprice.colgen.plugins import Candidate
 
 class BoxRule:
     def __init__(self, originals: Mapping[int, OriginalVariables]) -> None:
-        """It branches on the kinds that have an entry."""
+        """Branch on these kinds, given by their numbers."""
         self._originals = originals
 
     def candidates(self, node: Node, lp: Solution, wanted: int) -> list[Candidate]:

@@ -24,7 +24,7 @@ class PseudoCosts:
         return candidate.score * float(math.prod(factors) ** (1 / len(children)))
 
     def _relative(self, child: int, key: Hashable) -> float:
-        """One imagined average rise steadies it, and makes it 1 for a new key."""
+        """The key's mean rise over that of all keys. It starts with one imagined average rise, so a new key has 1."""
         all_rises, all_counts = self._rises.get((child, None), (0.0, 0.0))
         rises, count = self._rises.get((child, key), (0.0, 0.0))
         return (rises * all_counts / all_rises + 1) / (count + 1) if all_rises else 1.0

@@ -32,7 +32,7 @@ class StrongBranching:
         self.pseudo_costs = PseudoCosts()
 
     def choose(self, node: Node, lp: Solution, rounds_a_node: float, clock: Clock) -> Candidate | None:
-        """None if no rule finds anything fractional."""
+        """Pick a way to branch. None if no rule finds anything fractional."""
         candidates = sorted(self._candidates(node, lp), key=self.pseudo_costs.score, reverse=True)
         by_lp = min(node.context.settings.strong_branching, int(rounds_a_node / _ROUNDS_AN_LP_TRIAL))
         if by_lp < _LEAST_TRIALS or len(candidates) < 2 or not self._can_try(node) or clock.expired():

@@ -56,7 +56,7 @@ def _search(edges: Floats, shares: Floats, seeds: Ints, sets: _Sets) -> None:
 
 @inlined
 def _toggle(edges: Floats, sets: _Sets, node: int) -> float:
-    """Returns the change in the entries into the set. Each of its customers is entered once."""
+    """Move a node into or out of the set. Returns the change in the flow into the set."""
     sign = -1.0 if sets.inside[node] else 1.0
     sets.inside[node] = not sets.inside[node]
     for other in range(len(edges)):

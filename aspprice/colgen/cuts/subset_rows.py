@@ -109,7 +109,7 @@ def _count_pairs(starts: Ints, stops: Ints, members: Ints, memory: Ints, odd: In
 
 @kernel
 def _find_triples(visits: Floats, levels: Floats, together: Floats, triples: Ints, sums: Floats) -> int:
-    """Those that are violated or tight, and whose three pairs all share routes."""
+    """Find the triples that are violated or tight, and whose three pairs all share routes."""
     count = 0
     for u in range(len(visits)):
         for v in range(u):
@@ -126,7 +126,7 @@ def _find_triples(visits: Floats, levels: Floats, together: Floats, triples: Int
 
 @kernel
 def _grow_to_five(visits: Floats, levels: Floats, together: Floats, sets: Ints, held: Floats, totals: Floats) -> None:
-    """Each triple gets the two more customers that make the most pairs. `held` counts each route's members."""
+    """Add to each triple the two customers that make the most pairs. `held` counts each route's members."""
     for k in range(len(sets)):
         a, b, c = sets[k, 0], sets[k, 1], sets[k, 2]
         for j in range(len(levels)):

@@ -35,7 +35,7 @@ def is_partitioning(formulation: Formulation) -> bool:
 
 
 def as_cover(node: Node, listed: Columns, duals: Floats, limit: float) -> CoverProblem | None:
-    """None if its costs would be out of the tree's range."""
+    """Pose a list of columns as a problem for the tree. None if its costs would be out of the tree's range."""
     formulation, accuracy = node.formulation, node.context.accuracy
     demands, is_equation = _demands(formulation), np.isfinite(formulation.upper)
     if not (rows := demands > 0).any():

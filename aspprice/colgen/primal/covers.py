@@ -40,7 +40,7 @@ class Covers:
 
     @staticmethod
     def applies(formulation: Formulation, trim: Trim | None) -> bool:
-        """Each row needs one column or none, and may have more, at least until the cover is trimmed."""
+        """Whether each row needs one column or none, and may have more, at least until the cover is trimmed."""
         lower, upper = formulation.lower[: formulation.labelled], formulation.upper[: formulation.labelled]
         is_cover = (lower <= 1).all() and (lower > 0).any() and (trim is not None or np.isinf(upper).all())
         has_costs = formulation.least_cost > 0 or (trim is not None and formulation.least_cost == 0)

@@ -116,7 +116,7 @@ def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep
 
 
 def _most_of_use(rest: Formulation, columns: Columns) -> Floats:
-    """Beyond this value a column neither earns anything, nor helps a row to its side; or it does not fit."""
+    """The value beyond which each column neither earns anything nor helps to meet a row; 0 if it does not fit."""
     rows, entries = columns.matrix.rows, columns.matrix.values
     missing = np.where(entries > 0, rest.need[rows], np.minimum(rest.room[rows], 0))
     most = np.zeros(len(columns))
@@ -126,7 +126,7 @@ def _most_of_use(rest: Formulation, columns: Columns) -> Floats:
 
 
 def _fitting(rest: Formulation, wanted: Solution) -> Solution:
-    """As much of each column in turn as the rows have room for. Copies that are not needed would be waste."""
+    """Take as much of each column in turn as the rows have room for. Copies that are not needed would be waste."""
     room, values = rest.room.copy(), wanted.values.copy()
     if all(kind.counts for kind in rest.kinds):
         room[: rest.labelled] = rest.most_entries

@@ -84,7 +84,7 @@ class Diving:
             self._freed = min(0.9, self._freed * _ADAPTATION if steps <= 1 else self._freed / _ADAPTATION)
 
     def _part(self, solution: Solution, node: Node) -> Solution:
-        """Some of its columns. Those of low reduced cost are likelier to stay."""
+        """Draw some of the solution's columns. Those of low reduced cost are likelier to stay."""
         columns, generator = solution.columns, node.context.generator
         ranks = np.argsort(np.argsort(-columns.gains(node.multipliers.duals))) if node.multipliers else 0
         order = np.argsort(ranks + _SHUFFLE * len(columns) * generator.random(len(columns)))

@@ -13,7 +13,10 @@ _LAST_RESORT = 30  # It takes this many times as long if there will be no tree.
 
 
 class RestrictedMIP:
-    """It runs at the first, second, fourth node and so on, once the solve has taken `quiet` seconds."""
+    """Solves the restricted master as a MIP.
+
+    It runs at the first, second, fourth node and so on, once the solve has taken `quiet` seconds.
+    """
 
     recurs = False
 

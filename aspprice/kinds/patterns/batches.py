@@ -11,7 +11,7 @@ from aspprice.kinds.patterns.description import Items
 
 
 def as_columns(copies: Matrix, items: Items, place: Place) -> Columns:
-    """`copies` has only the labelled rows."""
+    """Make columns of patterns. `copies` has only the labelled rows."""
     packed = (copies.values.astype(np.int64) << 32 | copies.rows).tobytes()
     keys = [(place.number, packed[start:end]) for start, end in pairwise((8 * copies.starts).tolist())]
     costs = items.column_cost + copies.weigh(items.costs)

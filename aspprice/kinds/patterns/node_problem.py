@@ -38,7 +38,7 @@ class NodeProblem:
     """Items are numbered like the rows. A group of rows is the item of its leader."""
 
     def __init__(self, items: Items, place: Place, decisions: Decisions, limits: Floats, height: int) -> None:
-        """No row may have more copies than its limit. The cuts' duals follow `height` others."""
+        """Allow no row more copies than its limit. The cuts' duals follow `height` others."""
         n = len(items.sizes)
         self._items = items
         self._number = place.number
@@ -53,7 +53,10 @@ class NodeProblem:
         self._knapsack = self._joined(decisions.of(Pair))
 
     def knapsack(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> tuple[Knapsack, Scale]:
-        """Each row's profit is rounded up to a whole number of units. Gains down to minus the slack will matter."""
+        """Pose pricing as a knapsack, with profits rounded up to whole units.
+
+        Gains down to minus the slack will matter.
+        """
         items, n = self._items, len(self.most)
         prizes, per_column = self._prizes.of(self._number, duals, n)
         gains = (duals[:n] + prizes - cost_weight * items.costs) * (self.most > 0)

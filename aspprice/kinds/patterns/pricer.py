@@ -48,7 +48,7 @@ class PatternPricer(Pricer):
         self._capped = set(capped_columns(decisions).keys.tolist())
 
     def guess(self) -> Guess:
-        """Each item pays for the share of the capacity that it takes."""
+        """Guess that each item pays for the share of the capacity that it takes."""
         items = self._items
         shares = items.column_cost * items.sizes / max(1, items.capacity)
         spread = 0.05 * float(np.abs(shares).max(initial=0))

@@ -76,7 +76,7 @@ def _check_numbers(routes: Routes, rows: int) -> None:
 
 
 def _matrix(name: str, given: Any, nodes: Mapping[Hashable, int], size: int) -> Floats:
-    """Infinite where there is no arc."""
+    """Read costs or times as a matrix, which is infinite where there is no arc."""
     matrix = np.full((size, size), np.inf)
     try:
         if isinstance(given, Mapping):

@@ -23,7 +23,7 @@ from aspprice.search.paths.paths import Paths
 
 class RouteColumns(Family):
     def __init__(self, described: list[tuple[Routes, Place]], rows: Rows, are_directed: bool) -> None:
-        """If they `are_directed`, a route and its reverse are two columns, even where they cost the same."""
+        """Read the fleets. If they `are_directed`, a route and its reverse are two columns, even at the same cost."""
         self._rows = rows
         self._depots = {place.number: routes.depot for routes, place in described}
         self._fleets = {
@@ -84,7 +84,7 @@ class RouteColumns(Family):
         return Solvers(pricer, separators=[RouteSeparator(pricers, setup)], rules=[rule])
 
     def _stops(self, column: Column) -> list[int]:
-        """Its `data`, or else the order of its entries."""
+        """The stops of a user's column: its `data`, or else the order of its entries."""
         labels = column.data if isinstance(column.data, list | tuple) else column.entries
         return [self._rows.position.get(label, -1) for label in labels]
 

@@ -86,7 +86,10 @@ class NodeProblem:
         return pool and pool.take(pool.along(~self.arcs) == 0)
 
     def side(self, duals: Floats, cost_weight: float, remembered: Bools | None, weighs: bool = True) -> Side:
-        """`remembered` has each node's ng-set. Unless it `weighs`, loads are left out."""
+        """The arrays that labeling reads.
+
+        `remembered` has each node's ng-set. Unless it `weighs`, loads are left out.
+        """
         network, nodes = self.fleet.network, len(self.arcs)
         active = [row for row in self._subsets if duals[row] < 0]
         sets = np.array([(self._subsets[row].memory, self._subsets[row].members) for row in active], dtype=bool)
@@ -113,7 +116,7 @@ class NodeProblem:
         return bool(duals[list(self._subsets)].any())
 
     def without_subset_rows(self, duals: Floats) -> Floats:
-        """They only ever add to a reduced cost."""
+        """The duals with those of subset rows set to 0. That is a relaxation, as they only add to a reduced cost."""
         return duals * ~np.isin(np.arange(len(duals)), list(self._subsets))
 
     def error(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> float:

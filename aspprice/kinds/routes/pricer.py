@@ -136,7 +136,10 @@ class RoutePricer(Pricer):
         return self._memory.admits_cycles and not self.node_problem.is_dive
 
     def _label(self, query: Query, clock: Clock) -> Priced:
-        """Each search is of a relaxation, and so gives a ceiling. Another follows if the master takes no route."""
+        """Price exactly.
+
+        Each search is a relaxation and gives a ceiling. Another follows if the master takes no route.
+        """
         ceiling = np.inf
         while True:
             watch = Clock()
@@ -153,7 +156,10 @@ class RoutePricer(Pricer):
                 return self._priced("labeling", columns, gain, ceiling)
 
     def _best_routes(self, query: Query, clock: Clock) -> tuple[Paths, Floats] | None:
-        """Where the subset-row cuts make most of the labels, a search without them gives completion bounds first."""
+        """Run one labeling.
+
+        Where subset-row cuts make most labels, a search without them gives completion bounds first.
+        """
         node_problem, memory, search = self.node_problem, self._memory, self._search
         duals, weight, below = query.duals, query.cost_weight, -query.least_gain()
         bounds: Bounds | None = NO_BOUNDS
@@ -175,7 +181,7 @@ class RoutePricer(Pricer):
         return found
 
     def _for_master(self, paths: Paths, costs: Floats, query: Query) -> tuple[Columns, float]:
-        """Those that it takes, and their best gain. Labeling comes to avoid any better ones."""
+        """The routes that the master takes, and their best gain. Labeling comes to avoid any better ones."""
         is_hard = len(paths.stops) > _LONG * paths.size or self._search.labels > _MANY_LABELS * len(self._everyone)
         self._memory.admits_cycles |= self._context.integer and is_hard
         is_taken = (paths.are_elementary() | self._admits_cycles) & self.fleet.network.are_light(paths)
@@ -199,7 +205,7 @@ class RoutePricer(Pricer):
         return pool.take(costs <= slack + self.node_problem.error(duals, 1.0, slack))
 
     def _varied(self, paths: Paths, wanted: int) -> Columns:
-        """Of routes that come best first, the first with each set of customers."""
+        """Keep the first route with each set of customers, of routes that come best first."""
         stops, firsts = paths.sorted_stops(), dict[object, int]()
         for j, key in enumerate(Paths(paths.starts, stops).keys(0)):
             firsts.setdefault(key, j)

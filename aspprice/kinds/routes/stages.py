@@ -80,7 +80,7 @@ class Stages:
         return routes.take(order), costs[order]
 
     def _best_arcs(self, arcs: Bools, scores: Floats) -> Bools:
-        """With all those of the depot."""
+        """The arcs of the best scores, and all those of the depot."""
         if self._arcs >= len(arcs) - 1:
             return arcs
         ranked = np.argpartition(np.where(arcs, -scores, np.inf), self._arcs, axis=1)[:, : self._arcs]

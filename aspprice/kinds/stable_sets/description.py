@@ -101,7 +101,7 @@ def _resources(graph: Graph, kind: ColumnKind) -> tuple[Ints, Ints]:
 
 
 def _by_vertex(graph: Graph, name: str, entries: Mapping[Any, Any] | None, count: int = 1) -> Floats:
-    """`count` numbers for each vertex; 0 where it has no entry."""
+    """A table with `count` numbers for each vertex, which are 0 where it has no entry."""
     if entries is not None and not isinstance(entries, Mapping):
         raise ValueError(f"{name} must be a dict with the vertices as keys")
     table = np.zeros((graph.n, count))

@@ -25,7 +25,7 @@ _PLAIN_BONUS = 1.02  # Weights with few distinct values are much quicker to sear
 
 
 class EarlyBounds:
-    """It works at the root. Its values count in units."""
+    """Proves bounds at the root before its LP is solved. Its values count in units."""
 
     def __init__(self, farley: Farley, on_pricing: Callable[[PricingProblem], object] | None) -> None:
         self._farley = farley
@@ -45,7 +45,7 @@ class EarlyBounds:
             self._best, self._plain = weights / heaviest, plain
 
     def guess_from(self, solution: Bits) -> None:
-        """If the solution is optimal for the LP too, each of its columns weighs 1. Equal shares may well do."""
+        """Guess duals that share each column equally. If the solution is optimal for the LP too, each weighs 1."""
         holds = bitset.unpack(solution, len(self._demands))
         self._untried[1:] = [(holds / holds.sum(axis=1, keepdims=True)).max(axis=0) * (self._demands > 0)]
 

@@ -34,7 +34,7 @@ class Proposal(NamedTuple):
 
 
 class PricingEngine:
-    """With `maximal`, the sets that it returns are filled up."""
+    """Runs the stages and the exact search. With `maximal`, the sets that it returns are filled up."""
 
     def __init__(
         self,

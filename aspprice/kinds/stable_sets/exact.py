@@ -71,7 +71,7 @@ def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, max
 
 
 def _without_weights(problem: PricingProblem, threshold: float) -> Proof:
-    """With no positive weight to speak of, the best column is one vertex, as columns are never empty."""
+    """Settle a problem with no positive weight to speak of. The best column is one vertex, as none is empty."""
     weights = np.where(problem.active, problem.weights, -np.inf)
     best = np.argsort(-weights, kind="stable")[:1]
     heaviest = float(weights[weights > 0].sum()) or float(weights.max(initial=-np.inf))

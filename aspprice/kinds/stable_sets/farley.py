@@ -48,14 +48,14 @@ class Farley:
 
     @property
     def demands(self) -> Floats:
-        """Of the merged vertices."""
+        """The demands of the merged vertices."""
         return self.node_problem.graph.merged_maxima(self._demands)
 
     def in_units(self, objective: float) -> float:
         return (objective - self.base) / self.unit
 
     def costs(self, sets: Bits) -> Floats:
-        """In units, of sets of merged vertices."""
+        """The costs of sets of merged vertices, in units."""
         return 1 + self.node_problem.limits[0].levels(sets) / self.unit
 
     def unit_weights(self, duals: Floats) -> Floats:
@@ -90,7 +90,7 @@ class Farley:
         return self.row_duals(_below(np.maximum(weights, 0) / load) if load > 0 else np.zeros(self.sets.n))
 
     def row_duals(self, weights: Floats) -> Floats:
-        """For weights under which no set weighs more than its cost in units."""
+        """The rows' duals, from weights under which no set weighs more than its cost in units."""
         if self.transcript:
             self.transcript.add_duals(self.node_problem.graph, weights)
         return np.pad(self.unit * weights + self.kind.vertex_costs, (0, self._height - self.sets.n))

@@ -11,7 +11,7 @@ from aspprice.kinds.stable_sets.knapsacks import Packed
 
 
 class Findings:
-    """`numbers` are the places of its kinds among the `count` that the master has."""
+    """Collects what pricing finds. `numbers` are the places of its kinds among the `count` that the master has."""
 
     def __init__(self, weights: Floats, thresholds: Floats, numbers: Ints, count: int) -> None:
         self.weights = weights

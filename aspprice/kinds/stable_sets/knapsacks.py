@@ -84,7 +84,7 @@ class KnapsackPricing:
         return np.concatenate(bounds) + self._errors(weights)[:, None]
 
     def _errors(self, weights: Floats) -> Floats:
-        """Of a sum in floating point. A set of any interest has no more negative weight than positive."""
+        """Bound the rounding error of a set's weight. One of any interest has no more negative weight than positive."""
         positive = np.maximum(weights * self._node_problem.usable, 0)
         return 2.0**-52 * (2 + np.count_nonzero(positive, axis=1)) * positive.sum(axis=1)
 

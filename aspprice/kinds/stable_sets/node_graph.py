@@ -22,7 +22,7 @@ class _Change(NamedTuple):
 
 
 class NodeGraph:
-    """It moves from one node to another by undoing and redoing the difference."""
+    """The conflict graph under a node's pairs. It moves between nodes by undoing and redoing the difference."""
 
     def __init__(self, conflicts: Bits) -> None:
         self.conflicts = conflicts.copy()

@@ -39,7 +39,7 @@ class NodeProblem:
 
     @cached_property
     def limits(self) -> list[Limits]:
-        """Of each kind, on the merged vertices."""
+        """The limits of each kind, on the merged vertices."""
         graph, merged = self.graph, []
         for sizes, capacity, peaks in (kind.limits for kind in self.sets.kinds):
             if len(capacity) and graph.pairs:

@@ -19,7 +19,10 @@ class Payoff:
     _rested: int = 0
 
     def rests(self, has_columns: bool, exact: "Payoff") -> bool:
-        """It rests only if the round has columns already, or exact pricing would settle it sooner."""
+        """Whether the stage skips a round.
+
+        It may if the round has columns already, or exact pricing would be sooner.
+        """
         is_outrun = self._wasted > _NOTABLE_SECONDS and exact.seconds_a_call < self.seconds_a_call
         rests = self._rested < min(self._failures // _PATIENCE * 2, _LONGEST_REST) and (has_columns or is_outrun)
         self._rested = self._rested + 1 if rests else 0

@@ -68,7 +68,7 @@ class StableSetPricing(Pricer, Shortcuts):
         self._node_problem.focus(decisions)
 
     def guess(self) -> Guess:
-        """No dual need be below its vertex's least cost. They spread as the costs do."""
+        """Guess each dual as its vertex's least cost, which none need be below. They spread as the costs do."""
         kinds, allowed = self._sets.kinds, np.array([kind.allowed for kind in self._sets.kinds])
         floors = np.where(allowed, self._sets.vertex_costs, np.inf).min(axis=0)
         floors[np.isinf(floors)] = 0

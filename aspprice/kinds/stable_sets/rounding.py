@@ -64,7 +64,7 @@ def _rounded(
 def _repartitioned(
     columns: StableSets, start: np.ndarray, missing: Ints, generator: np.random.Generator, clock: Clock
 ) -> Bits | None:
-    """As many stable sets as `start` has, by local search on a copy of each vertex for each unit that is missing."""
+    """Find as many stable sets as `start` has, by local search on a copy of each vertex for each missing unit."""
     owners = np.repeat(np.arange(columns.n), missing)
     adjacent = bitset.unpack(columns.conflicts[owners], columns.n)[:, owners] | (owners[:, None] == owners)
     graph = Graph.from_edges(range(len(owners)), np.argwhere(np.triu(adjacent, 1)))

@@ -49,7 +49,7 @@ def _random_sets(node_problem: NodeProblem) -> Bits:
 
 
 def _partition_into(k: int, node_problem: NodeProblem, cover: Bits, clock: Clock) -> Bits | None:
-    """As few sets as a clique has vertices, which settles the LP; or None after a fraction of the LP's time."""
+    """Find as few sets as a clique has vertices, which settles the LP. None after a fraction of the LP's time."""
     if not (seconds := seconds_to_aim(node_problem.sets.n, k, len(cover))):
         return None
     limit, held = clock.within(min(seconds, 0.3 * clock.remaining)), bitset.unpack(cover[:k], node_problem.sets.n)

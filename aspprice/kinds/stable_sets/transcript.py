@@ -25,7 +25,7 @@ class _Node:
 
 
 class Transcript:
-    """Its steps are those of a `tree` in docs/proofs.md."""
+    """Records what proves a bound, as the steps of a `tree` in docs/proofs.md."""
 
     def __init__(self) -> None:
         self._root = _Node()
@@ -35,7 +35,7 @@ class Transcript:
         return self._root.bound
 
     def add_duals(self, graph: NodeGraph, duals: Floats) -> None:
-        """They weigh no stable set of the node's graph above 1."""
+        """Record duals that weigh no stable set of the node's graph above 1."""
         weights = np.floor(duals[graph.active] * UNIT).astype(np.int64)
         self.add(graph, -(-int(weights.sum()) // UNIT), Trace([{"rule": "duals", "weights": weights}]))
 

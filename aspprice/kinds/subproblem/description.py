@@ -112,5 +112,5 @@ def _read_entries(subproblem: Subproblem, variables: list[Any], rows: Rows, name
 
 
 def _plugins(parameters: Iterable[str]) -> set[str]:
-    """Each has parameters under its name."""
+    """The plugins of a model, each of which has parameters under its name."""
     return {"/".join(name.split("/")[:2]) for name in parameters}

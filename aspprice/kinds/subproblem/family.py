@@ -12,7 +12,9 @@ from aspprice.colgen.formulation import Guarantee, Kind, least_products
 from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
-from aspprice.kinds.subproblem.compact_cuts import MOST_VARIABLES, Block, CompactCuts, linear_rows
+from aspprice.kinds.subproblem.compact_cuts import CompactCuts
+from aspprice.kinds.subproblem.compact_heuristic import CompactHeuristic
+from aspprice.kinds.subproblem.compact_model import MOST_VARIABLES, Block, linear_rows
 from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
 from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
 from aspprice.kinds.subproblem.points import Points
@@ -36,14 +38,15 @@ def families_of(subproblems: list[tuple[Subproblem, Place]], rows: Rows, integer
 
 class SubproblemColumns(Family):
     def __init__(self, model: pyscipopt.Model, points: Points, blocks: list[Block], integer: bool) -> None:
-        """It adds itself to the `blocks` of the compact model, which all subproblems share, if there is room."""
+        """Also add the model to the `blocks` of the compact model, which all subproblems share, if there is room."""
         linear, place = points.linear, points.place
         self._points = points
         self._solver = SubproblemSolver(model, linear, place.number)
         self._blocks = blocks
         self.kinds = {place.number: _facts(linear, place, points.rows.sign)}
         if integer and points.size + sum(block.points.size for block in blocks) <= MOST_VARIABLES:
-            blocks.append(Block(points, list(linear_rows(model, linear.variables))))
+            rows = list(linear_rows(model, linear.variables))
+            blocks.append(Block(points, rows, is_complete=len(rows) == len(model.getConss(transformed=False))))
 
     def refusal(self, number: int, column: Column) -> str | None:
         """A column of the user's is checked by solving the subproblem for its entries."""
@@ -66,8 +69,10 @@ class SubproblemColumns(Family):
     def solvers(self, setup: Setup) -> Solvers:
         formulation, pricer = setup.context.formulation, SubproblemPricer(self._points, self._solver, setup.context)
         is_whole_model = len(self._blocks) == len(formulation.kinds) and not formulation.shared
-        separates = setup.settings.cuts and is_whole_model and self._blocks[0].points is self._points
-        return Solvers(pricer, separators=[CompactCuts(self._blocks)] * separates, mergers=[self._points.merged])
+        is_first = is_whole_model and self._blocks[0].points is self._points  # One family brings the plugins of all.
+        heuristics = [CompactHeuristic(self._blocks)] * (is_first and setup.settings.primal_heuristics)
+        separators = [CompactCuts(self._blocks)] * (is_first and setup.settings.cuts)
+        return Solvers(pricer, heuristics, separators=separators, mergers=[self._points.merged])
 
     def _cheapest_like(self, column: Column) -> Floats | None:
         rows = self._points.rows

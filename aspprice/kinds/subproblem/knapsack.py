@@ -29,7 +29,7 @@ _MAX_CAPACITY = 1e5  # SCIP's tolerance, which is relative, lets nothing more in
 
 
 def as_knapsack(model: pyscipopt.Model, linear: Linear, place: Place, rows: Rows) -> StableKind | None:
-    """If each binary variable is the entry of one row, and the only constraint limits the sum of their whole sizes."""
+    """Recognize a knapsack: each binary variable is one row's entry, and one constraint limits their integer sizes."""
     constraints, table = model.getConss(transformed=False), linear.coefficients
     is_binary = linear.whole & (linear.least == 0) & (linear.most == 1)
     matches = (table.values == 1).all() and (table.lengths == 1).all() and len(set(table.rows)) == len(table)

@@ -59,7 +59,7 @@ class SubproblemPricer(Pricer):
         return self._last[1]
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
-        """It can only show that it has no such column, which lets the other kinds be enumerated."""
+        """Show that it has no such column, which lets the other kinds be enumerated. It can list none."""
         is_mixed = len(self._context.formulation.kinds) > 1
         return NO_COLUMNS if is_mixed and self._search(Query(duals, 1), clock)[2] < -slack else None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bags, rng
+from aspprice.base import rng, sparse_set
 from aspprice.base.arrays import Array, Floats, Ints, widen
 from aspprice.base.jit import inlined, kernel
 
@@ -22,8 +22,8 @@ class _State(NamedTuple):
     rows_of: _Lists
     columns_of: _Lists
     costs: Floats
-    chosen: bags.Bag
-    uncovered: bags.Bag
+    chosen: sparse_set.SparseSet
+    uncovered: sparse_set.SparseSet
     weights: Ints
     #: How many chosen columns each row is in, and the sum of their numbers, which names the only one.
     covers: Ints
@@ -46,8 +46,8 @@ class RowWeighting:
             rows_of=_Lists(starts.astype(np.int64), rows.astype(np.uint32)),
             columns_of=_Lists(row_starts, owners[np.argsort(rows, kind="stable")]),
             costs=costs.astype(np.float64),
-            chosen=bags.Bag(np.zeros(count + 1, dtype=np.int64), np.zeros(count, dtype=np.int64)),
-            uncovered=bags.Bag(np.arange(height + 1), np.arange(height)),
+            chosen=sparse_set.SparseSet(np.zeros(count + 1, dtype=np.int64), np.zeros(count, dtype=np.int64)),
+            uncovered=sparse_set.SparseSet(np.arange(height + 1), np.arange(height)),
             weights=np.ones(height, dtype=np.int64),
             covers=np.zeros(height, dtype=np.int64),
             sums=np.zeros(height, dtype=np.int64),
@@ -113,7 +113,7 @@ def _add(state: _State, j: int) -> None:
     score = state.scores[j]
     for row in rows[starts[j] : starts[j + 1]]:
         if state.covers[row] == 0:
-            bags.discard(state.uncovered, widen(row))
+            sparse_set.discard(state.uncovered, widen(row))
             _credit(state, widen(row), -state.weights[row])
         elif state.covers[row] == 1:
             state.scores[state.sums[row]] -= state.weights[row]
@@ -121,7 +121,7 @@ def _add(state: _State, j: int) -> None:
         state.sums[row] += j
     state.scores[j] = score
     state.ages[j] = state.ages[-1]
-    bags.insert(state.chosen, j)
+    sparse_set.insert(state.chosen, j)
 
 
 @inlined
@@ -132,13 +132,13 @@ def _remove(state: _State, j: int) -> None:
         state.covers[row] -= 1
         state.sums[row] -= j
         if state.covers[row] == 0:
-            bags.insert(state.uncovered, widen(row))
+            sparse_set.insert(state.uncovered, widen(row))
             _credit(state, widen(row), state.weights[row])
         elif state.covers[row] == 1:
             state.scores[state.sums[row]] += state.weights[row]
     state.scores[j] = score
     state.ages[j] = state.ages[-1]
-    bags.discard(state.chosen, j)
+    sparse_set.discard(state.chosen, j)
 
 
 @inlined

@@ -14,7 +14,7 @@ def build(options: StageOptions) -> PackedStage:
 
 
 class Greedy(PackedStage):
-    """One set a round in each of three orders: by weight, and by weight against the conflicts'."""
+    """Builds one set a round in each of three orders: by weight, and by weight against the conflicts'."""
 
     name = "greedy"
 

@@ -1,0 +1,105 @@
+"""The compact model of a master whose kinds are all subproblems: the model that it is a reformulation of.
+
+It has a variable for each original variable's total, and one for each kind's number of columns. Where a kind has
+several columns, or constraints that are not linear, it is a relaxation.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyscipopt
+
+from aspprice.base.clock import Clock
+from aspprice.colgen.formulation import Formulation
+from aspprice.kinds.subproblem.points import Points
+
+MOST_VARIABLES = 20_000  # Of all subproblems together.
+_SHARE = 0.1  # Of the time that is left, for one solve.
+
+
+class LinearRow(NamedTuple):
+    """A constraint of a subproblem."""
+
+    #: By the variables' numbers.
+    coefficients: dict[int, float]
+    lower: float
+    upper: float
+
+
+class Block(NamedTuple):
+    points: Points
+    constraints: Sequence[LinearRow]
+    #: Whether those are all of its constraints.
+    is_complete: bool
+
+
+def linear_rows(model: pyscipopt.Model, variables: Sequence[Any]) -> Iterator[LinearRow]:
+    position = {x.ptr(): j for j, x in enumerate(variables)}
+    for row in model.getConss(transformed=False):
+        if row.getConshdlrName() == "linear" and row.isChecked():
+            coefficients = defaultdict[int, float](float)
+            for x, coefficient in zip(model.getConsVars(row) or (), model.getConsVals(row) or ()):
+                coefficients[position.get(x.ptr(), -1)] += coefficient
+            if -1 not in coefficients:  # That is a negated variable.
+                yield LinearRow(coefficients, side_of(model.getLhs(row)), side_of(model.getRhs(row)))
+
+
+class CompactModel:
+    def __init__(self, blocks: Sequence[Block], formulation: Formulation) -> None:
+        self.model = pyscipopt.Model()
+        self.model.hideOutput()
+        self.model.setParams({"misc/usesymmetry": 0, "misc/catchctrlc": False})
+        #: The variables, by kind and original variable. The number None stands for the kind's number of columns.
+        self.totals: dict[tuple[int, int | None], Any] = {}
+        self.own: list[Any] = []
+        self._formulation = formulation
+        self._activities = [pyscipopt.Expr() for _ in range(formulation.height)]
+        for block in blocks:
+            self._add_block(block)
+        self._add_own_variables()
+        for activity, lower, upper in zip(self._activities, formulation.lower.tolist(), formulation.upper.tolist()):
+            self._require(activity, lower, upper, 1.0)
+
+    def solve(self, clock: Clock) -> None:
+        self.model.setParam("limits/time", min(_SHARE * clock.remaining, self.model.infinity()))
+        self.model.optimizeNogil()
+
+    def _add_block(self, block: Block) -> None:
+        linear, (kind, count_rows) = block.points.linear, block.points.place
+        sign, most = block.points.rows.sign, float(np.floor(self._formulation.most_of_kind[kind] + 1e-6))
+        least = int(most == 1 and self._formulation.is_always_used[kind])
+        count = self.totals[kind, None] = self.model.addVar(vtype="I", lb=least, ub=most, obj=sign * linear.offset)
+        for j, (lowest, highest) in enumerate(zip(linear.least.tolist(), linear.most.tolist())):
+            bounds = lowest * most if most and lowest < 0 else 0, highest * most if most and highest > 0 else 0
+            total = self.model.addVar("", "I" if linear.whole[j] else "C", *bounds, sign * linear.costs[j])
+            self.totals[kind, j] = total
+            self._require(total, lowest, highest, count)
+            for row, coefficient in linear.coefficients.column(j):
+                self._activities[row] += coefficient * total
+        for row, constant in [*enumerate(linear.constants.tolist()), *dict.fromkeys(count_rows, 1.0).items()]:
+            if constant:
+                self._activities[row] += constant * count
+        for coefficients, lower, upper in block.constraints:
+            activity = pyscipopt.quicksum(factor * self.totals[kind, j] for j, factor in coefficients.items())
+            self._require(activity, lower, upper, count)
+
+    def _add_own_variables(self) -> None:
+        own = self._formulation.own
+        for j, cost in enumerate(own.costs.tolist()):
+            self.own.append(self.model.addVar("", "I" if own.whole[j] else "C", own.least[j], own.most[j], cost))
+            for row, coefficient in own.matrix.column(j):
+                self._activities[row] += coefficient * self.own[j]
+
+    def _require(self, activity: Any, lower: float, upper: float, times: Any) -> None:
+        if math.isfinite(lower):
+            self.model.addCons(activity - lower * times >= 0)
+        if math.isfinite(upper):
+            self.model.addCons(activity - upper * times <= 0)
+
+
+def side_of(side: float) -> float:
+    """SCIP's value, with its infinity as Python's."""
+    return side if abs(side) < 1e20 else math.copysign(math.inf, side)
