@@ -57,7 +57,7 @@ class Multicoloring(Coloring):
 
 
 class MaxColoring(Coloring):
-    """Its objective and its bound are costs."""
+    """A result of max-coloring. Its objective and its bound are costs."""
 
     problem = "max_coloring"
 
@@ -102,6 +102,6 @@ class FractionalColoring(Result):
 
 
 class FractionalVariant(FractionalColoring):
-    """Under a capacity, max costs or demands, which its settings name."""
+    """A fractional coloring under a capacity, max costs or demands, which its settings name."""
 
     problem = "fractional_variant"

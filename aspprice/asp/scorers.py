@@ -73,7 +73,7 @@ def _add_leaves(forest: _Forest, features: Floats, margins: Floats) -> None:
 
 
 def check_graph_network(parameters: Mapping[str, Any], features: int) -> None:
-    """`aspprice.deep` evaluates it."""
+    """Check the shapes and values of a graph network's parameters. `aspprice.deep` evaluates it."""
     arrays = [np.array(parameters[name], dtype=np.float32) for name in ("input", "gates", "updates", "output")]
     layers, width = len(arrays[1]), arrays[0].shape[-1]
     shapes = [(features + 1, width), (layers, width + 1, width), (layers, 3 * width + 1, width), (width + 1, 1)]

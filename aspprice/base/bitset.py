@@ -93,7 +93,7 @@ def complement(rows: Bits) -> Bits:
 
 
 def to_indices(sets: Bits) -> Ints:
-    """Each set as a row of its members, padded with -1."""
+    """List each set as a row of its members, padded with -1."""
     indices = np.full((len(sets), max(1, sizes(sets).max(initial=0))), -1, dtype=np.int32)
     _list_members(np.ascontiguousarray(sets), indices)
     return indices

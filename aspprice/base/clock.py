@@ -92,13 +92,13 @@ class Clock:
 
     @contextmanager
     def cores(self, threads: int) -> Iterator[int]:
-        """Around a long parallel search: the threads that it may use. A time slicer may lend it more."""
+        """Hold the threads that a long parallel search may use. A time slicer may lend it more."""
         with self._parent.cores(threads) if self._parent else nullcontext(threads) as granted:
             yield granted
 
     @contextmanager
     def decisive(self) -> Iterator[None]:
-        """Around a search that is expected to end the solve. A time slicer may favor it."""
+        """Mark a search that is expected to end the solve. A time slicer may favor it."""
         with self._parent.decisive() if self._parent else nullcontext():
             yield
 

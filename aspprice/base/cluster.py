@@ -28,7 +28,7 @@ class Task(NamedTuple):
 
 
 class Cluster:
-    """`consolation` says what is not lost if the cluster is."""
+    """A connection to a Dask cluster. `consolation` says what is not lost if the cluster is."""
 
     def __init__(self, address: str, consolation: str) -> None:
         distributed = import_extra("distributed", "cluster")
@@ -119,7 +119,7 @@ class Cluster:
 
     @contextmanager
     def _asking(self) -> Iterator[None]:
-        """Around calls to the client, which raise errors of many types once the scheduler is gone."""
+        """Guard calls to the client, which raise errors of many types once the scheduler is gone."""
         try:
             yield
         except (Exception, asyncio.CancelledError) as error:

@@ -52,7 +52,7 @@ def inlined(function: F) -> F:
 
 
 def inlined_view(function: F) -> F:
-    """Like `inlined`, for a slice of an array. Without reference counts, no real call can return one."""
+    """Inline a helper that returns a slice of an array. Without reference counts, no real call can return one."""
     return cast(F, _dispatcher(function, inline="always"))
 
 

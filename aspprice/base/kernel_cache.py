@@ -30,7 +30,7 @@ def cache_folder(dispatcher: Any) -> str | None:
 
 
 def use_read_only_caches(*modules: ModuleType) -> None:
-    """For modules whose kernels come from Numba's own decorator."""
+    """Let the kernels that come from Numba's own decorator use a read-only cache too."""
     for dispatcher in (value for module in modules for value in vars(module).values()):
         if hasattr(dispatcher, "py_func") and _fits_numba(dispatcher):
             dispatcher._cache = _Caches(dispatcher.py_func, None)

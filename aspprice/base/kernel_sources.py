@@ -56,7 +56,7 @@ def _held_by(value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _read_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
-    """Its defaults, and whatever its names could stand for: in its closure, its globals, or a module among those."""
+    """Yield a function's defaults, and what its names could mean: in its closure, its globals, or their modules."""
     owner, names = f"{function.__module__}.{function.__qualname__}", set(_names(function.__code__))
     yield owner, function.__defaults__
     cells = (cell.cell_contents for cell in function.__closure__ or ())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 @cache
 def cpu_quota(root: Path = Path("/")) -> float:
-    """In cores, or infinity. The least quota of the process's group and those above it holds."""
+    """The least CPU quota of the process's group and those above it, in cores; or infinity."""
     return min(map(_quota_of, _groups(root)), default=math.inf)
 
 

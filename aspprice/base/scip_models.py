@@ -46,7 +46,7 @@ def default_parameters() -> dict[str, Any]:
 
 
 def unique_names(variables: Sequence[Any]) -> list[str]:
-    """Their names. Of those that share one, the second to be made is called `name#2`, and so on."""
+    """Name the variables apart. Of those that share a name, the second to be made is called `name#2`, and so on."""
     names, uses = [x.name for x in variables], Counter[str]()
     taken = set(names)
     if len(taken) == len(names):

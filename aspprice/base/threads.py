@@ -44,7 +44,7 @@ def scratch(size: int, dtype: Any = np.int64) -> Array:
 
 @intrinsic
 def take_ticket(context: Any, counter: Any) -> Any:
-    """In kernels: the array's first entry, which goes up by one. No two threads get the same."""
+    """Return the array's first entry and raise it by one, in a kernel. No two threads get the same."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = context.make_array(counter)(context, builder, args[0]).data
@@ -55,7 +55,7 @@ def take_ticket(context: Any, counter: Any) -> Any:
 
 @cache
 def _executor(process: int) -> ThreadPoolExecutor:
-    """One pool a process: a forked child inherits the pool, but not its threads."""
+    """The thread pool of that process. A forked child inherits its parent's pool, but not the threads."""
     return ThreadPoolExecutor(256, thread_name_prefix="aspprice-kernel")
 
 

@@ -38,7 +38,7 @@ def without_outliers(numbers: Floats) -> Floats:
 
 
 def typical(numbers: Floats) -> float:
-    """Their mean magnitude, which no outlier sways; or 0 for no numbers."""
+    """The numbers' mean magnitude, which no outlier sways; or 0 for no numbers."""
     return float(np.abs(without_outliers(numbers)).sum()) / max(1, numbers.size)
 
 

@@ -49,7 +49,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    """Of the vector that the first three arguments name: a matrix, a row and a column."""
+    """The address of the vector that the first three arguments name: a matrix, a row and a column."""
     kind, *index_kinds = signature.args[:3]
     indices = [context.cast(builder, index, own, types.intp) for index, own in zip(args[1:], index_kinds)]
     entry = cgutils.get_item_pointer(

@@ -34,7 +34,7 @@ def module_command(module: str) -> dict[str, Any]:
 
 
 def end_with_parent() -> None:
-    """In a process that `module_command` started: end it soon after its parent, however that ends."""
+    """End a process that `module_command` started soon after its parent, however that ends."""
 
     def watch() -> None:
         import psutil

@@ -47,7 +47,7 @@ def compile() -> None:
 
 @contextmanager
 def compiling_ahead(exercises: Sequence[str]) -> Iterator[None]:
-    """If the cache turns out to lack a kernel, have another process do these exercises meanwhile."""
+    """Have another process do these exercises meanwhile, if the cache turns out to lack a kernel."""
     helpers: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:

@@ -113,7 +113,7 @@ def patterns() -> None:
 
 
 def routes() -> None:
-    """This runs beside a first solve, so it begins with the kernels that one needs last."""
+    """Reach the kernels for routes. It runs beside a first solve, so it begins with those that one needs last."""
     from aspprice.colgen.columns import Columns
     from aspprice.colgen.cuts import capacity, subset_rows
     from aspprice.colgen.cuts.rows import coefficients

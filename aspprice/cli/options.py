@@ -75,7 +75,7 @@ class GraphReading(TableReading):
         return read_graph(source, **options)
 
     def color_columns(self) -> dict[str, str]:
-        """Those that are meant for the tables of allowed and precolored vertices."""
+        """The columns that are meant for the tables of allowed and precolored vertices."""
         return {role: heading for role, heading in self._all_columns().items() if role in _COLOR_ROLES}
 
     def _all_columns(self) -> dict[str, str]:

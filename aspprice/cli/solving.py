@@ -54,7 +54,7 @@ def run(
     outputs: Iterable[Path | None] = (),
     inputs: Iterable[Path | None] = (),
 ) -> int:
-    """`outputs` and `inputs` are the command's own further files."""
+    """Run a solving command, and return its exit status. `outputs` and `inputs` are its own further files."""
     clock = Clock(options.time_limit, started=cli.STARTED)
     _check_files(
         [Path(source), Path(options.model) if options.model else None, *inputs],

@@ -28,7 +28,7 @@ class Stock(NamedTuple):
 
     @staticmethod
     def of(given: Any) -> "Stock":
-        """From a length, a tuple with its cost and count, or `LENGTH:COST:COUNT`."""
+        """Make a stock from a length, a tuple with its cost and count, or `LENGTH:COST:COUNT`."""
         parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, Iterable) else [given]
         if not 1 <= len(parts) <= 3:
             raise ValueError(f"a stock is LENGTH[:COST[:COUNT]], not {given!r}")
@@ -40,7 +40,7 @@ class Stock(NamedTuple):
 
     @staticmethod
     def all_of(capacity: Any, stock: Any) -> tuple["Stock", ...]:
-        """From the two options. `stock` is a list, or just one."""
+        """Make the stocks that the two options give. `stock` is a list, or just one."""
         given = [] if stock is None else [stock] if isinstance(stock, str | Number | Stock) else list(stock)
         if given and capacity is not None:
             raise ValueError("give either --capacity or --stock: a capacity is one stock that costs 1")
@@ -103,7 +103,7 @@ class CutList:
         return dict(groups)
 
     def posed(self, stocks: tuple[Stock, ...], kerf: Any = None) -> "CutList":
-        """With these in place of its own, where they are given. It must then have stock that each piece fits."""
+        """The cut list with these in place of its own, where given. It must then have stock that each piece fits."""
         if not (stocks := stocks or self.stocks):
             raise ValueError("the length of the stock is not known: pass --capacity or --stock")
         longest = max((stock.length for stock in stocks if stock.bars != 0), default=Fraction(0))
@@ -132,7 +132,7 @@ class CutList:
 
 
 def demands(pieces: Iterable[Piece]) -> dict[Fraction, int]:
-    """By length, the longest first."""
+    """The quantity of each length, the longest first."""
     totals: dict[tuple[int, int], list[Any]] = {}  # Fractions are slow to hash and to compare.
     for piece in pieces:
         ratio = piece.length.as_integer_ratio()
@@ -163,5 +163,5 @@ def _piece(label: Hashable, entry: Any) -> Piece:
 
 
 def _written(number: Fraction) -> int | float | str:
-    """For JSON. A third has no exact decimals."""
+    """The number as JSON can hold it. One with no exact decimals, such as a third, becomes text."""
     return plain(number) if exact(plain(number), "") == number else str(number)

@@ -66,7 +66,7 @@ class Deliveries:
 
     @cached_property
     def times(self) -> Floats:
-        """From the start of one service to the arrival at the next."""
+        """The times from the start of one service to the arrival at the next."""
         service = np.broadcast_to(self.service, self.n + 1)
         return self.distances * (60 / self.speed if self.speed else 1) + service[:, None]
 
@@ -111,7 +111,7 @@ class Deliveries:
         return {"format": "python", **facts, **self.origin}
 
     def from_depot(self, depot: int, customers: int | None) -> "Deliveries":
-        """With that node first, and only the first so many of the others."""
+        """The deliveries with that node first, and only the first so many of the others."""
         others = [v for v in range(self.n + 1) if v != depot]
         if customers is not None and not 1 <= customers <= len(others):
             raise ValueError(f"--customers must be from 1 to the {len(others)} that there are, not {customers}")

@@ -30,7 +30,7 @@ class Length(NamedTuple):
 
 
 def parse_length(written: str, mark: str = ".") -> Length | None:
-    """`mark` is the decimal mark. The other one may group thousands."""
+    """Read a length whose decimal mark is `mark`. The other mark may group thousands."""
     if len(written) > _MAX_CHARACTERS:
         return None
     if written.isascii() and written.isdigit():  # Most cells, and ten times quicker.
@@ -48,7 +48,7 @@ def parse_length(written: str, mark: str = ".") -> Length | None:
 
 
 def decimal_marks(cells: Iterable[str]) -> list[str]:
-    """Those with which all the cells are lengths."""
+    """The decimal marks with which all the cells are lengths."""
     distinct = set(cells)
     return [mark for mark in ".," if all(parse_length(cell, mark) for cell in distinct)]
 

@@ -11,7 +11,7 @@ _BELOW_ONE = 0.25  # Sums of whole numbers are exact, so no limit on them may be
 
 
 def loosened(limits: Floats, terms: Floats) -> Floats:
-    """Each limit on a sum of some of the terms, plus the rounding error that it allows for."""
+    """Add to each limit on a sum of some of the terms the rounding error that it allows for."""
     terms = terms[np.isfinite(terms)]
     errors = TOLERANCE * np.maximum(np.abs(limits), typical(terms))
     are_whole = not (terms % 1).any() and not (limits[np.isfinite(limits)] % 1).any()

@@ -94,7 +94,7 @@ def _vertices(text: Text, rows: Iterable[Row]) -> list[str]:
 
 
 def _stops(text: Text, rows: Iterable[Row]) -> list[str]:
-    """In the order of their numbers, however the table was sorted since."""
+    """The stops in the order of their numbers, however the table was sorted since."""
     stops: dict[int, str] = {}
     for line, (cell, label) in rows:
         if (number := text.integer(cell, "a stop", line)) in stops:

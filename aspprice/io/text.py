@@ -210,7 +210,10 @@ class Text:
 
     @cached_property
     def _dialects(self) -> list[Any]:
-        """For lines with an even and an odd number of quotes. Making one takes longer than reading a line."""
+        """The CSV dialects for lines with an even and an odd number of quotes.
+
+        Making one is slower than reading a line.
+        """
         readers = (csv.reader([], delimiter=self.separator, skipinitialspace=True, strict=odd) for odd in (False, True))
         return [reader.dialect for reader in readers]
 
@@ -263,7 +266,7 @@ class Text:
 
 
 def _is_comment(line: str) -> bool:
-    """`#` alone in its cell heads a column of numbers."""
+    """Whether the line is a comment. `#` alone in its cell heads a column of numbers instead."""
     if line[0] in "#%":
         return not re.match(r"#[,;][^,;]*\w", line)
     return len(line) == 5 and line.lower().startswith("sep=")

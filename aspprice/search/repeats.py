@@ -150,7 +150,7 @@ def _by_rate(table: Table, place: int, room: int) -> float:
 
 @inlined
 def _bound(table: Table, place: int, room: int) -> float:
-    """On what the items from this place on can add."""
+    """Bound what the items from this place on can add."""
     return min(table.cells[min(place, len(table.cells) - 1), room >> table.shift], _by_rate(table, place, room))
 
 
@@ -176,7 +176,7 @@ def _copies_that_fit(knapsack: Knapsack, table: Table, path: Path, depth: int, i
 
 @kernel
 def _advance(knapsack: Knapsack, table: Table, path: Path, least: float, end: int) -> bool:
-    """To the next pattern above the least profit whose first item is before the `end`.
+    """Move to the next pattern above the least profit whose first item is before the `end`.
 
     The pattern is then what the path has taken above its depth.
     """

@@ -14,7 +14,10 @@ from gcp.base.variant import Variant
 
 
 class Bounds:
-    """`enough` colors need not be undercut, and a lower bound above `ceiling` need not be raised."""
+    """The best coloring and lower bound so far.
+
+    `enough` colors need not be undercut, and a lower bound above `ceiling` need not be raised.
+    """
 
     def __init__(
         self,

@@ -24,7 +24,7 @@ def within(vertices: Ints, inner: Evidence) -> Evidence:
 
 
 def join(pieces: Sequence[Ints], inner: Sequence[Evidence]) -> Evidence:
-    """Each piece lists its vertices in increasing order."""
+    """Join the pieces' evidence. Each piece lists its vertices in increasing order."""
 
     def steps() -> Iterator[Step]:
         parts = np.repeat(np.arange(len(pieces)), list(map(len, pieces)))

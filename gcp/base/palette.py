@@ -33,7 +33,7 @@ class Palette:
         return sorted(self._names)
 
     def number(self, color: Hashable) -> int:
-        """-1 if it is not named."""
+        """The color's number, or -1 if it is not named."""
         return self._numbers.get(str(color), -1)
 
     def name(self, number: int) -> Color:

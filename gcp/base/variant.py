@@ -87,13 +87,13 @@ class Variant:
         return part
 
     def keywords(self) -> dict[str, Any]:
-        """For `attach_pricer`, on vertices that are numbered from 0."""
+        """The keywords for `attach_pricer`, on vertices that are numbered from 0."""
         limits = {"sizes": dict(enumerate(self.packing[0].tolist())), "capacity": self.packing[1]}
         costs = {"column_cost": 0, "max_costs": dict(enumerate(self.costs.tolist()))}
         return (limits if self.capacity else {}) | (costs if self.problem == "max-coloring" else {})
 
     def kinds(self, model: Any) -> list[ColumnKind] | None:
-        """For `attach_pricer`, if the colors differ. Their count rows are added to the model."""
+        """The kinds for `attach_pricer`, if the colors differ. Their count rows are added to the model."""
         return None
 
     def classes(self, colors: Ints) -> Counter[Any]:

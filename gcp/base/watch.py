@@ -54,7 +54,7 @@ class Watch:
 
     @contextmanager
     def following(self, pricer: "aspprice.ASPPricer", origin: Ints) -> Iterator[None]:
-        """Around a solve. Its model is freed afterwards, or the solve may outlast the clock."""
+        """Follow a pricer through its solve. Its model is freed afterwards, or the solve may outlast the clock."""
         self._master = origin, pricer.generated
         yield
         columns = pricer.generated() if self._master_path else []

@@ -31,7 +31,10 @@ _Entry = tuple[int | None, str, str]
 
 
 def read_colors(source: Source, graph: Graph, columns: Mapping[str, str], several: bool = False) -> dict[Hashable, Any]:
-    """With `several`, a vertex may have many rows, and gets a list. Of several sheets, one must have such rows."""
+    """Read the vertices' colors from a table. Of several sheets, one must have such rows.
+
+    With `several`, a vertex may have many rows, and gets a list.
+    """
     try:
         return _colors_in(Text.read(source), graph, columns, several)
     except AmbiguousError as error:

@@ -15,7 +15,7 @@ from gcp.exact.sat_encoding import TRUE, Encoding, side_by_side
 
 
 class CostRange(NamedTuple):
-    """In multiples of `unit`: each vertex's cost, and for each color the least that its class can cost."""
+    """Each vertex's cost, and for each color the least that its class can cost, in multiples of `unit`."""
 
     unit: int
     costs: Ints
@@ -25,7 +25,7 @@ class CostRange(NamedTuple):
 
     @staticmethod
     def of(costs: Ints, levels: Ints, degrees: Ints, most: int) -> "CostRange":
-        """For colorings that cost at most `most`. The `levels` are known bounds on the dearest classes."""
+        """The range for colorings that cost at most `most`. The `levels` are known bounds on the dearest classes."""
         unit, colors, slack = int(np.gcd.reduce(costs)), int(degrees.max()) + 1, most - int(levels.sum())
         if costs.min():
             colors = min(colors, len(levels) + slack // int(costs.min()))

@@ -44,7 +44,7 @@ def _shadows(adjacency: Bools, subgraph: Bools, vertices: Ints, candidates: Ints
 
 
 def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> tuple[int, list[Step]]:
-    """From a clique upwards (Hebrard and Katsirelos, 2018). It finds small Mycielskians in large graphs."""
+    """Grow a Mycielskian from a clique (Hebrard and Katsirelos, 2018). It finds small ones in large graphs."""
     everyone, edges = np.arange(len(adjacency)), np.zeros_like(adjacency)
     edges[np.ix_(clique, clique)] = adjacency[np.ix_(clique, clique)]
     vertices, layers = clique, []
@@ -70,7 +70,7 @@ def _grow(adjacency: Bools, clique: Ints, clock: Clock) -> tuple[int, list[Step]
 
 
 def _peel(adjacency: Bools, clock: Clock) -> tuple[int, list[Step]]:
-    """From the whole graph downwards, each time to the H with the most edges. It finds deep nestings."""
+    """Peel Mycielskians off the whole graph, each time to the H with the most edges. It finds deep nestings."""
     steps: list[Step] = []
     while len(adjacency) and (layer := _densest_layer(adjacency, clock)):
         steps.append({"rule": "mycielski", **layer})

@@ -95,7 +95,7 @@ class OrbitMaster:
         return np.maximum([duals[k] for k in range(len(self._sizes))], 0)[self._orbit]
 
     def _column(self, members: Any) -> Column:
-        """It becomes known."""
+        """Make the set's column, and note it as known."""
         vertices = np.sort(list(members))
         column = Column(Counter(self._orbit[vertices].tolist()), 1, data=vertices)
         self._known.setdefault(column, np.isin(np.arange(len(self._orbit)), vertices))

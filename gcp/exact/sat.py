@@ -34,7 +34,7 @@ def decide_by_sat(bounds: Bounds, clock: Clock, proving: bool = False) -> None:
 
 
 def decide_cost_by_sat(bounds: Bounds, levels: Ints, clock: Clock) -> None:
-    """For max-coloring, whose dearest classes cost at least `levels`."""
+    """Decide a max-coloring by SAT, given that its dearest classes cost at least `levels`."""
     graph, costs, most = bounds.graph, bounds.variant.costs, bounds.target
     if bounds.closed:
         return

@@ -69,7 +69,7 @@ def _start(state: _State, next_entries: Ints) -> None:
 
 @kernel
 def _search(state: _State, moves: int) -> int:
-    """Returns the weight that it added."""
+    """Make so many moves. Returns the weight that it added."""
     added, v = 0, -1
     for _ in range(moves):
         if not state.conflicts.items[-1]:
@@ -83,7 +83,10 @@ def _search(state: _State, moves: int) -> int:
 
 @inlined
 def _best_move(state: _State, ends: tuple[int, int], moved: int) -> tuple[int, int]:
-    """Not of the vertex that has just moved; ties at random. With one color, a vertex takes its own again."""
+    """The best move, but not of the vertex that has just moved. Ties go at random.
+
+    With one color, a vertex takes its own again.
+    """
     best, least, ties = (ends[0], widen(state.colors[ends[0]])), 1 << 40, 0
     for v in ends:
         if v == moved:

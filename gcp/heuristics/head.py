@@ -31,7 +31,7 @@ _Outcome = tuple[Ints, int]
 
 
 class Head:
-    """`deadline` tells how long it has, and is never waited on."""
+    """The HEAD search for a coloring. `deadline` tells how long it has, and is never waited on."""
 
     def __init__(self, bounds: Bounds, generator: np.random.Generator, deadline: Clock) -> None:
         self._bounds = bounds
@@ -71,7 +71,7 @@ class Head:
             leap = min(2 * leap, max(1, int(_LONGEST_LEAP * self._k))) if found else leap // 3
 
     def _run(self, moves: int) -> Generator[list[Job], list[Any], int]:
-        """Returns the fewest conflicts that it saw with the last number of colors."""
+        """Run one population. Returns the fewest conflicts that it saw with the last number of colors."""
         bounds, unreached = self._bounds, self._bounds.graph.num_edges + 1
         if bounds.closed:
             return 0
@@ -112,7 +112,7 @@ class Head:
             self._searches = [TabuCol(self._adjacency, k) for _ in range(2)]
 
     def _fitted(self, colors: Ints) -> Ints:
-        """With k colors. The vertices of the smallest classes, and those with none, get random ones."""
+        """Fit a coloring into k colors. The vertices of the smallest classes, and those with none, get random ones."""
         kept = largest_classes(colors, self._k) if colors.min() >= 0 else colors
         return np.where(kept < 0, self._generator.integers(self._k, size=len(kept)), kept).astype(np.int32)
 

@@ -15,7 +15,7 @@ _STEADY_SECONDS = 0.2
 
 
 class JobQueue:
-    """Any number of threads may call `work`. The results do not depend on how many do."""
+    """Hands out a search's jobs. Any number of threads may call `work`, and the results do not depend on how many."""
 
     def __init__(self, steps: Steps) -> None:
         self._steps = steps

@@ -180,7 +180,7 @@ def _shift(counts: Array, row: int, column: int, adjacent: Any, sign: int) -> An
 
 @inlined
 def add(tables: Tables, v: int, color: int, amount: int) -> None:
-    """To one count, in both tables."""
+    """Add to one count, in both tables."""
     tables.counts[np.uint64(color), np.uint64(v)] += amount
     place = tables.seats.of[np.uint64(v)]
     if place >= 0:
@@ -214,7 +214,7 @@ def _benches(tables: Tables) -> int:
 
 @inlined
 def least_cost(tables: Tables) -> int:
-    """Of all moves of the seated vertices. If all are barred, it is twice the limit or more."""
+    """The least cost of any move of the seated vertices. If all are barred, it is twice the limit or more."""
     seats, groups = tables.seats, len(tables.counts) >> _GROUP_BITS
     least = highest = vectors.repeated(seats.counts, -1)
     for bench in range(_benches(tables)):
@@ -233,7 +233,7 @@ def least_cost(tables: Tables) -> int:
 
 @inlined
 def vertex_at(tables: Tables, cost: int) -> int:
-    """After `least_cost`: one of the vertices whose best move has that cost, at random."""
+    """Draw one of the vertices whose best move has that cost. `least_cost` must have run."""
     costs, count = tables.seats.costs, 0
     wanted = vectors.repeated(costs, cost)
     for bench in range(_benches(tables)):
@@ -251,7 +251,7 @@ def vertex_at(tables: Tables, cost: int) -> int:
 
 @inlined
 def color_at(tables: Tables, v: int, cost: int) -> int:
-    """After `least_cost`: one of the colors that have that cost for the vertex, at random."""
+    """Draw one of the colors that have that cost for the vertex. `least_cost` must have run."""
     seats, groups, place = tables.seats, len(tables.counts) >> _GROUP_BITS, tables.seats.of[v]
     bench, lane = place >> LANE_BITS, np.uint64(place & (LANES - 1))
     wanted, count = cost - widen(seats.offsets[0, place]), 0
@@ -315,7 +315,7 @@ def close_ranks(tables: Tables) -> None:
 
 @inlined
 def lift_bar_later(tables: Tables, v: int, color: int) -> None:
-    """After a tenure that grows with the number of seated vertices (Galinier and Hao)."""
+    """Lift a bar after a tenure that grows with the number of seated vertices (Galinier and Hao)."""
     expiries, counters = tables.expiries, tables.counters
     tenure = rng.below(tables.stream, _RANDOM_TENURE) + 3 * counters[NUM_SEATED] // 5
     bar, then = (

@@ -23,7 +23,10 @@ class _Record(NamedTuple):
 
 
 class TabuCol:
-    """It counts in bytes, and in wider numbers from the first time that one overflows. The moves are the same."""
+    """Tabu search for a coloring.
+
+    It counts in bytes, and in wider numbers from the first time that one overflows. The moves are the same.
+    """
 
     def __init__(self, adjacency: Adjacency, k: int) -> None:
         self._pace = Pace()

@@ -81,7 +81,7 @@ class Portfolio:
             backtracking.decide_by_backtracking(bounds, clock)
 
     def search(self, bounds: Bounds, clock: Clock) -> None:
-        """Only the local searches."""
+        """Run only the local searches."""
         methods: Methods = {"weighting": (1.0, self._descent(partition, bounds))}
         if self._tables_fit(bounds):
             methods["head"] = 1.0, self._head(bounds, clock).work
@@ -120,7 +120,7 @@ class Portfolio:
         return methods
 
     def run(self, bounds: Bounds, methods: Methods, clock: Clock, steer: Callable[[], object] = lambda: None) -> None:
-        """`steer` is called whenever the bounds change."""
+        """Run the methods side by side. `steer` is called whenever the bounds change."""
         if bounds.closed or clock.expired():
             return
         clock = clock.within(None)

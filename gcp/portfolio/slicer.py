@@ -17,7 +17,7 @@ _SLICE = 0.05
 
 
 class TimeSlicer:
-    """`on_switch` is told the names of the running methods."""
+    """Shares the cores among the methods. `on_switch` is told the names of the running ones."""
 
     def __init__(self, clock: Clock, cores: int, on_switch: Callable[[list[str]], object] = lambda names: None) -> None:
         self.clock, self.cores, self._free, self._on_switch = clock, cores, cores, on_switch

@@ -75,7 +75,7 @@ class _Cover:
         self._trimmed.update(present, [v])
 
     def _one_unit(self, columns: set[int]) -> set[int]:
-        """Some of the columns that weigh 1 together. The last is split if it is too heavy."""
+        """Choose some of the columns that weigh 1 together. The last is split if it is too heavy."""
         chosen, needed = set(), 1.0
         for column in sorted(columns, key=self._weights.__getitem__, reverse=True):
             if needed <= _NEGLIGIBLE:

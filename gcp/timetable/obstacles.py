@@ -20,7 +20,7 @@ class NoTimetable(ValueError):
 
 
 class Obstacles:
-    """Each method raises `NoTimetable` if it finds one. `names` are the slots'."""
+    """Looks for reasons why no timetable exists, and raises `NoTimetable` at one. `names` are the slots'."""
 
     def __init__(self, timetable: Timetable, names: Sequence[Hashable]) -> None:
         self._given = timetable
@@ -79,7 +79,7 @@ class Obstacles:
             yield np.unpackbits(lists[k], count=self._given.num_slots).view(bool)
 
     def _check_clique(self, clique: Ints) -> None:
-        """Its vertices need a slot each. If no matching gives them that, some have too few between them (Hall)."""
+        """Check that a matching gives each of its vertices a slot. If not, some have too few between them (Hall)."""
         if self._allowed[clique].sum(axis=1).min(initial=len(clique)) >= len(clique):
             return
         from scipy import sparse

@@ -31,7 +31,7 @@ class Timetable(Variant):
         return np.unique(np.packbits(self.allowed, axis=0), axis=1, return_inverse=True)[1].ravel()
 
     def cost(self, colors: Ints) -> int:
-        """One more than there are slots, if a vertex has none."""
+        """The slots that are used; or one more than there are, if a vertex has none."""
         return self.num_slots + 1 if (colors < 0).any() else len(np.unique(colors))
 
     def fault(self, colors: Ints) -> str | None:
@@ -54,7 +54,7 @@ class Timetable(Variant):
 
 
 class TimetableBounds(Bounds):
-    """Until there is a timetable, some vertices have the color -1."""
+    """The bounds of a timetable. Until there is one, some vertices have the color -1."""
 
     variant: Timetable
 

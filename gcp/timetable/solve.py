@@ -66,7 +66,7 @@ def solve_timetable(
 
 
 def _slot_numbers(variant: Variant, palette: Palette, initial: Mapping[Any, Hashable]) -> list[int]:
-    """With no lists, there are as many more slots as a first coloring takes."""
+    """The numbers of all slots. With no lists, there are as many more as a first coloring takes."""
     if palette.allowed is not None:
         return palette.numbers
     free = (number for number in itertools.count() if palette.number(palette.name(number)) < 0)

@@ -128,7 +128,7 @@ def _eject(state: _State, v: int) -> None:
 
 @kernel
 def _survey(state: _State) -> float:
-    """Returns what is left of the budget."""
+    """Take stock of the classes. Returns what is left of the budget."""
     load, mass, level, crest, below = state.classes[:5]
     for c in range(len(load)):
         load[c] = mass[c] = level[c] = crest[c] = below[c] = 0

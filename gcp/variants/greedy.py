@@ -91,7 +91,7 @@ def _place(indptr: Ints, indices: Ints, sizes: Ints, order: Ints, classes: _Clas
 
 @inlined
 def _next_with_room(room: Ints, first: int, size: int) -> int:
-    """There is always an empty class further on."""
+    """The next class with room for that size. There is always an empty one further on."""
     leaves = len(room) // 2
     node = leaves + first
     while room[node] < size:

@@ -53,7 +53,7 @@ def pack_types(bounds: VariantBounds, pricing: Pricing, watch: Watch, clock: Clo
 
 
 def _types(variant: Variant) -> Ints:
-    """No two vertices of a type are neighbors, as neither is its own."""
+    """Number the vertices' types. No two vertices of a type are neighbors, as neither is its own."""
     graph, numbers = variant.graph, dict[tuple[int, bytes], int]()
     neighbors = (np.sort(own).tobytes() for own in np.split(graph.indices, graph.indptr[1:-1]))
     return np.array([numbers.setdefault(key, len(numbers)) for key in zip(variant.packing[0].tolist(), neighbors)])
@@ -68,7 +68,7 @@ def _patterns(variant: Variant, types: Ints) -> "aspprice.Patterns":
 
 
 def _classes(patterns: Iterable[Any], types: Ints) -> Iterator[tuple[list[int], float]]:
-    """Each bin takes the next vertices of its types, as long as there are any."""
+    """Turn patterns into classes. Each bin takes the next vertices of its types, as long as there are any."""
     waiting: list[list[int]] = [[] for _ in range(types.max() + 1)]
     for v, own in enumerate(types.tolist()):
         waiting[own].append(v)

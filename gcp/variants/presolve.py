@@ -18,7 +18,7 @@ _MAX_LEVELS = 200
 
 
 def lower_bound(variant: Variant, clock: Clock, seed: int) -> tuple[int, str]:
-    """For the variants whose colors all cost 1."""
+    """A bound and its reason, for the variants whose colors all cost 1."""
     graph, demands = variant.graph, variant.demands
     if variant.problem == "multicoloring":
         limit = clock.within(0.2)
@@ -47,7 +47,7 @@ def least_levels(variant: Variant, clock: Clock, seed: int) -> tuple[Ints, Ints]
 
 
 def free_vertices(variant: Variant, levels: Ints, witnesses: Ints, clock: Clock) -> Ints:
-    """In the order of their removal. The witnesses stay, so the levels hold for what is left."""
+    """The vertices that can be removed, in that order. The witnesses stay, so the levels hold for what is left."""
     graph, alive, removed = variant.graph, np.ones(variant.graph.n, dtype=bool), [np.zeros(0, np.int64)]
     classes, tails = np.searchsorted(-levels, -variant.costs, side="right"), graph.tails()
     classes[witnesses], classes[variant.costs == 0] = 0, graph.n + 1
@@ -60,7 +60,10 @@ def free_vertices(variant: Variant, levels: Ints, witnesses: Ints, clock: Clock)
 
 
 def with_free_vertices(variant: Variant, kept: Ints, colors: Ints, removed: Ints) -> Ints:
-    """Each joins the dearest class that has none of its neighbors. One that costs nothing may open another."""
+    """Put each removed vertex into the dearest class that has none of its neighbors.
+
+    One that costs nothing may open another.
+    """
     levels = np.zeros(int(colors.max(initial=-1)) + 1, dtype=np.int64)
     np.maximum.at(levels, colors, variant.costs[kept])
     lifted = np.full(variant.graph.n, -1)

@@ -44,7 +44,7 @@ def solve_variant(
     report: Callable[[float, float], object],
     clock: Clock,
 ) -> Outcome:
-    """With a `goal`, it only decides whether a solution costs at most that."""
+    """Solve a variant. With a `goal`, it only decides whether a solution costs at most that."""
     removed: Ints = np.zeros(0, np.int64)
     levels: Ints = np.zeros(0, np.int64)
     seed = portfolio.pricing.seed
@@ -104,7 +104,7 @@ def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clo
 
 
 def raise_to_chromatic_number(bounds: Bounds, graph: Graph, colors: Ints, portfolio: Portfolio, clock: Clock) -> None:
-    """That of `graph` is a bound, and on sparse graphs the plain methods prove it far sooner."""
+    """Raise the bound to the graph's chromatic number, which on sparse graphs the plain methods prove far sooner."""
 
     def on_change(plain: Bounds) -> None:
         bounds.raise_lower(plain.lower if bounds.is_feasible else min(plain.lower, bounds.upper), plain.proof)

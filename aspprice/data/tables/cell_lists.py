@@ -48,7 +48,10 @@ class Evidence(NamedTuple):
         )
 
     def convinces(self, plural: bool, one_row_each: bool) -> bool:
-        """`plural` is of the heading. If each owner has only one row, nothing conflicts unless the cells are lists."""
+        """Whether to read the cells as lists, given whether the heading is `plural`.
+
+        If each owner has only one row, nothing conflicts unless the cells are lists.
+        """
         if one_row_each:
             return plural or self.coded or self.stand_alone or (self.recurs and self.mark != " ")
         if plural and (self.coded or self.combined):

@@ -37,7 +37,7 @@ class MissingStudent(ValueError):
 
 
 def columns_to_read(header: Sequence[str], chosen: Chosen) -> list[int]:
-    """If a role has only names, a column with an unknown heading may be its identifier."""
+    """The columns that may matter. If a role has only names, one with an unknown heading may be its identifier."""
     mentions = headings.mentions(header)
     identified = {mention.role for mention in mentions if mention.rank is Rank.IDENTIFIER and mention.noun}
     others = range(min(len(header), _MAX_UNKNOWN_COLUMNS)) if len(identified | set(chosen)) < 2 else ()
@@ -45,7 +45,7 @@ def columns_to_read(header: Sequence[str], chosen: Chosen) -> list[int]:
 
 
 class Reading:
-    """`cells` has the `columns_to_read`, and `chosen` those that the user gave a role."""
+    """Reads a table of enrollments. `cells` has the `columns_to_read`, and `chosen` those that the user gave a role."""
 
     def __init__(
         self, header: Sequence[str], cells: Mapping[int, Cells], chosen: Chosen, warn: Callable[[str], object]
@@ -92,7 +92,7 @@ class Reading:
             self._warn(f"an item of a list has {MARKS[evidence.mark]}, and is read as one exam")
 
     def _paired(self, rows: Ints, students: Cells, exams: Cells, columns: dict[str, str], lists: bool) -> Enrollments:
-        """`rows` has the table's row of each of the `exams`."""
+        """Pair students with exams. `rows` has the table's row of each of the `exams`."""
         fillers = [value for value in exams.values if str(value).lower() in _NO_EXAM]
         if fillers:
             self._warn(f"taking {fillers[0]!r} for an empty cell")
@@ -134,7 +134,7 @@ class Reading:
         return [best.column]
 
     def _without_namesakes(self, named: Mention, columns: list[int]) -> list[int]:
-        """Where the students have only names, a column under an unknown heading may tell namesakes apart."""
+        """The students' columns. Where they are only names, one under an unknown heading may tell namesakes apart."""
         for column in self._finer_than(columns, may_be_distinct=self._has_a_row_each()):
             may_identify = headings.may_identify(self._header[column])
             if may_identify and named.rank is Rank.NAME:
@@ -218,7 +218,7 @@ class Reading:
         return sorted(filled, key=lambda m: (-m.rank, not m.noun, self._of(m).blank.any(), m.partial))
 
     def _identifying(self, candidates: list[Mention]) -> list[Mention]:
-        """Without a bare `ID` or `Name` that is of something else than the first heading with a noun."""
+        """Drop a bare `ID` or `Name` that is of something else than the first heading with a noun."""
         named = next((mention for mention in candidates if mention.noun), None)
         if named is None:
             return candidates

@@ -160,7 +160,7 @@ def mentions(headings: Sequence[object]) -> list[Mention]:
 
 
 def plain_words(heading: str) -> str:
-    """In lower case, without accents, signs or a unit. `CutLength (mm)` is `cut length`."""
+    """The heading in lower case, without accents, signs or a unit. `CutLength (mm)` is `cut length`."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", _short(heading).replace("\u00d7", " x ").replace("ß", "ss"))
     words = re.findall("[a-z0-9#]+", _unaccented(re.sub(r"(?<=.)[(\[].*[)\]]", " ", spaced)))
     return re.sub("( in)? ([kcm]?m|in|inch|inches|ft|feet|kg)$", "", " ".join(words))

@@ -13,7 +13,7 @@ _SHOWN_NAMES = 30
 
 
 def read_benchmark(text: Text, rows: list[Row], instance: str | None) -> CutList | None:
-    """None if the file has none of these forms."""
+    """Read a benchmark's file. None if it has none of these forms."""
     if problems := _or_library(text, rows):
         return _chosen(text, problems, instance)
     if instance is not None:
@@ -24,7 +24,7 @@ def read_benchmark(text: Text, rows: list[Row], instance: str | None) -> CutList
 
 
 def miscount(rows: list[Row]) -> tuple[str, Fraction] | None:
-    """If it looks like a damaged BPPLIB file: what is wrong, and its capacity."""
+    """What is wrong, and the capacity, if the rows look like a damaged BPPLIB file."""
     lengths = [parse_length(fields[0]) for _, fields in rows]
     if len(rows) < 3 or len(rows[0][1]) + len(rows[1][1]) != 2 or not rows[0][1][0].isdigit() or not all(lengths):
         return None
@@ -62,7 +62,7 @@ def _vector_packing(text: Text, rows: list[Row]) -> CutList | None:
 
 
 def _or_library(text: Text, rows: list[Row]) -> dict[str, list[Row]]:
-    """Each problem has a name, a row of its capacity, its count and its best known value, and then its sizes."""
+    """Split the rows by problem. Each has a name, a row of its capacity, count and best known value, and its sizes."""
     is_name = [len(fields) == 1 and not parse_length(fields[0]) for _, fields in rows]
     starts = [k for k in range(len(rows) - 1) if is_name[k]]
     if not starts or starts[0] > 1 or len(head := rows[starts[0] + 1][1]) != 3 or not all(map(is_number, head)):

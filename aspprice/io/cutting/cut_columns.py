@@ -129,7 +129,7 @@ def _the_one(table: Table, header: list[str], role: str) -> list[int]:
 
 
 def _check_uncounted(table: Table, header: list[str], cells: list[list[str]], is_explicit: bool) -> None:
-    """Each row is one piece, unless a column of whole numbers counts them under a heading that we do not know."""
+    """Check that each row is one piece, and that no column under an unknown heading counts them."""
     known = {k for role in ("label", "material") for pattern in _HEADINGS[role] for k in _matching(header, pattern)}
     known = known - set(_matching(header, _BARE_NUMBER)) | set(_matching(header, f"{_SECOND_SIDE}|{_STOCK_LENGTH}"))
     for k, own in enumerate(cells):
@@ -150,7 +150,7 @@ def _refuse_panels(table: Table, header: list[str], cells: list[list[str]]) -> N
 
 
 def _materials(table: Table, header: list[str], cells: list[list[str]]) -> list[int]:
-    """Under a vague heading, a material has a number in it, as T12 and 2x4 do."""
+    """The columns that name a material. Under a vague heading, one has a number in it, as T12 and 2x4 do."""
     found = {k for pattern in _HEADINGS["material"] for k in _matching(header, pattern)}
     for k in set(_matching(header, _VAGUE_MATERIAL)) - found:
         if all(re.search("[0-9]", cell) for cell in cells[k]):

@@ -43,7 +43,7 @@ def _fit_square(text: Text) -> Fit:
 
 
 def read_matrix(text: Text) -> Graph:
-    """There is an edge wherever an entry is not 0. A full diagonal, as a matrix of counts has, is no news."""
+    """Read an edge wherever an entry is not 0. A full diagonal, as a matrix of counts has, is no news."""
     labels, matrix = read_square(text, limits.MAX_MATRIX_VERTICES, "vertices")
     pattern = np.nan_to_num(matrix) != 0
     if pattern.diagonal().all() or not np.isin(matrix[pattern], (0, 1)).all():
@@ -83,7 +83,7 @@ def read_lists(text: Text) -> Graph:
 
 
 def _fields(fields: list[str]) -> list[str]:
-    """Without the colon that may follow the first."""
+    """The fields without the colon that may follow the first."""
     head, _, tail = fields[0].partition(": ") if ": " in fields[0] else (fields[0].removesuffix(":"), "", "")
     return [head, *filter(None, [tail.strip(), *fields[1 + (fields[1:2] == [":"]) :]])]
 

@@ -44,7 +44,7 @@ def fit(text: Text) -> Fit:
 
 
 def _conflicts(items: Numbers) -> Ints:
-    """As pairs of items, counted from 0."""
+    """The conflicts as pairs of items, counted from 0."""
     owners = np.repeat(np.arange(len(items.lines)), items.widths)
     is_conflict = np.arange(len(owners)) - items.starts[owners] >= 2
     return np.column_stack([owners[is_conflict], items.values[is_conflict] - items.values[0]])

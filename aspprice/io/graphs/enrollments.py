@@ -26,7 +26,10 @@ def fit(text: Text) -> Fit:
 
 
 def _has_two_sides(table: Table) -> bool:
-    """In a list of edges, the same names stand in both columns. Numbers may do so by chance."""
+    """Whether the two columns name different things.
+
+    In a list of edges they do not, and numbers may agree by chance.
+    """
     names: dict[str, set[str]] = {"student": set(), "exam": set()}
     for mention in headings.mentions(table.header):
         names[mention.role].update(cell for fields in table.sample for cell in fields[mention.column :][:1])
@@ -35,7 +38,7 @@ def _has_two_sides(table: Table) -> bool:
 
 
 def _lists_nodes(table: Table) -> bool:
-    """Such as `id,name,class`, with a row for each id and each name."""
+    """Whether it is a table such as `id,name,class`, with a row for each id and each name."""
     mentions = headings.mentions(table.header)
     if any(mention.noun and (mention.plural or mention.partial or not mention.vague) for mention in mentions):
         return False
@@ -44,7 +47,7 @@ def _lists_nodes(table: Table) -> bool:
 
 
 def read(text: Text, columns: Columns) -> Graph:
-    """With no headings to go by, the student comes first and the exam second."""
+    """Read the exams' conflicts. With no headings to go by, the student comes first and the exam second."""
     if len(set(columns) - {"student"}) > 1:
         raise ValueError(f"--columns takes only one of {', '.join(ROLES[1:])}")
     table = Table.of(text, columns, headings.name_enrollments, partial(_stands_apart, text))

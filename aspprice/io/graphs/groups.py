@@ -31,7 +31,7 @@ def fit_rows(text: Text) -> Fit:
 
 
 def read_rows(text: Text, named: bool = False) -> Graph:
-    """One student's exams on each row, after the student's name if `named`."""
+    """Read one student's exams from each row, after the student's name if `named`."""
     exams, widths, students = Names(text), [], Names(text)
     for k, (line, fields) in enumerate(text.rows()):
         if k or "student" not in headings.roles(fields[:1]):

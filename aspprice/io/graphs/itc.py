@@ -62,7 +62,7 @@ def fit_exams(text: Text) -> Fit:
 
 
 def read_exams(text: Text) -> Graph:
-    """Under `[Exams:COUNT]`, each line has an exam's duration and then its students."""
+    """Read the lines under `[Exams:COUNT]`, each of which has an exam's duration and then its students."""
     section, count = "", None
     students, widths = Names(text), []
     ignored: Counter[str] = Counter()

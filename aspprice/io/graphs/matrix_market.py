@@ -22,7 +22,7 @@ _NOT_FINITE = re.compile(rb"\b(inf|infinity|nan)\b", re.IGNORECASE)
 
 
 def fit(text: Text) -> Fit:
-    """With no banner, the first row must give the size of a square matrix, and count the other rows."""
+    """How surely it has this form. With no banner, the first row must size a square matrix and count the other rows."""
     if shows(text, _BANNER):
         return Fit.SURE
     if not shows(text, rb"\A(\s*+%[^\n]*+)*+\s*+([0-9]++)[ \t]++\2[ \t]++[0-9]++[ \t]*$"):

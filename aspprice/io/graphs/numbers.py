@@ -25,7 +25,7 @@ class Numbers(NamedTuple):
 
     @staticmethod
     def of(text: Text, comment: bytes = b"#") -> "Numbers":
-        """`#`, `%` and the letter `comment` start comment lines."""
+        """Read a text's numbers. `#`, `%` and the letter `comment` start comment lines."""
         data, nothing = np.frombuffer(text.data, dtype=np.uint8), np.empty(0, dtype=np.int64)
         fields, rows = _scan(data, comment[0], Numbers(nothing, nothing, nothing))
         text.check_limit(max(fields, rows), 5 * limits.MAX_EDGES, "fields and lines")

@@ -99,7 +99,7 @@ def _is_symmetric(rows: list[list[str]]) -> bool:
 
 
 def _read_distances(text: Text) -> Cities:
-    """One triangle may be empty, or all zeros."""
+    """Read a table of distances. One triangle may be empty, or all zeros."""
     labels, matrix = read_square(text, limits.MAX_MATRIX_CITIES, "cities")
     known = np.nan_to_num(matrix) != 0
     if not np.triu(known, 1).any() or not np.tril(known, -1).any():

@@ -112,7 +112,7 @@ def _refuse_other_problems(text: Text, rows: list[Row]) -> None:
 
 
 def _guessed_roles(table: Table, rows: list[Row], with_prizes: bool) -> dict[str, int]:
-    """Without headings, one more column than needed must be names or a numbering."""
+    """Guess the columns' roles without headings. One more column than needed must be names or a numbering."""
     roles, firsts = ["x", "y", "prize"][: 2 + with_prizes], [fields[0] for _, fields in rows]
     numbered = any(firsts == [str(k) for k in range(start, start + len(rows))] for start in (0, 1))
     if table.width == len(roles) + 1 and (numbered or not all(map(is_number, firsts))):

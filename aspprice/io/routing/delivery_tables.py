@@ -70,7 +70,7 @@ class DeliveryTable:
         )
 
     def rows_named(self, name: str) -> list[int]:
-        """In any column of text."""
+        """The rows that have that name in any column of text."""
         return [k for k, (_, fields) in enumerate(self._rows) if name in fields and not is_number(name)]
 
     def depot(self, demands: Floats) -> int | None:

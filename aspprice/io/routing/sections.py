@@ -103,7 +103,7 @@ class Sections:
         return self._text.number(entry.value, key, entry.line) if entry else None
 
     def depots(self, labels: list[int]) -> list[int]:
-        """Their positions."""
+        """The depots' positions among the labels."""
         rows = self._rows("DEPOT_SECTION") if "DEPOT_SECTION" in self.entries else ()
         depots = {self._text.integer(field, "a depot", line) for line, fields in rows for field in fields} - {-1}
         if not depots <= set(labels):
@@ -120,7 +120,7 @@ class Sections:
         return (entry.value.upper().split() or [""])[0]
 
     def nodes(self) -> tuple[Metric, list[int], Floats | None]:
-        """Their distances, their ids, and where to draw them."""
+        """The nodes' distances, their ids, and where to draw them."""
         kind = self.word("EDGE_WEIGHT_TYPE")
         if kind == "EXPLICIT":
             metric, labels = Metric(MATRIX, self._matrix()), list(range(1, self.n + 1))
@@ -139,7 +139,7 @@ class Sections:
         return metric, labels, places
 
     def _drawn_places(self) -> Floats | None:
-        """Beside a matrix, coordinates are only for pictures."""
+        """The coordinates beside a matrix, which are only for pictures."""
         dimensions = 3 if self.word("NODE_COORD_TYPE", "") == "THREED_COORDS" else 2
         for key, width in (("DISPLAY_DATA_SECTION", 2), ("NODE_COORD_SECTION", dimensions)):
             if key in self.entries:
@@ -153,7 +153,7 @@ class Sections:
                 yield line, fields
 
     def by_node(self, key: str, width: int) -> dict[int, list[float]]:
-        """Each node's numbers, in the order of the nodes' ids."""
+        """Read each node's numbers, in the order of the nodes' ids."""
         text, nodes = self._text, dict[int, list[float]]()
         for line, fields in self._rows(key):
             if len(fields) != width + 1:

@@ -15,7 +15,7 @@ _FIELDS = "a number, x, y, a demand, a ready time, a due date and a service time
 
 
 def is_solomon(text: Text) -> bool:
-    """Without its vehicles, and with commas, it is just a table."""
+    """Whether it is in Solomon's form. Without its vehicles, and with commas, it is just a table."""
     has_fleet = shows(text, rb"^[ \t\"]*VEHICLES?\b[^a-z]*(NUMBER|CAPACITY)")
     return has_fleet or (text.separator == " " and shows(text, rb"^[ \t]*CUST[ _]NO\b[^\n]*DUE[ _]DATE"))
 

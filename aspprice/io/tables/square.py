@@ -76,7 +76,7 @@ def _body(text: Text, shape: Shape) -> Iterator[Row]:
 
 
 def _cells(text: Text, fields: list[str], shape: Shape, line: int) -> Floats:
-    """Under a header, a row may end early, as a spreadsheet writes one with empty cells."""
+    """Read a row's cells. Under a header it may end early, as a spreadsheet writes one with empty cells."""
     if len(fields) > shape.n or (len(fields) < shape.n and not shape.header):
         raise text.error(f"expected {shape.n} entries, not {len(fields)}", line)
     cells = np.full(shape.n, np.nan)

@@ -112,7 +112,7 @@ def _in_xlsb(archive: zipfile.ZipFile, book: str, sheet: str) -> Findings:
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each record's type and body. Its type and its size come first, in groups of seven bits."""
+    """Yield each record's type and body. Its type and its size come first, in groups of seven bits."""
     position = 0
 
     def number() -> int:

@@ -68,7 +68,7 @@ def _left_edge(sheet: Any, findings: Findings) -> int:
 
 
 def _first_valueless(sheet: Any, findings: Findings) -> list[tuple[int, int, str]]:
-    """For the first and the last such cell of each column: its line and its column in the CSV, and what it holds."""
+    """The first and the last such cell of each column: its line and its column in the CSV, and what it holds."""
     cells, left = sorted(findings.valueless), _left_edge(sheet, findings)
     ends = {*{cell[1]: cell for cell in cells}.values(), *{cell[1]: cell for cell in reversed(cells)}.values()}
     return [

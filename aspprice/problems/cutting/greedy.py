@@ -19,7 +19,7 @@ Filler = Callable[[Order, list[int], list[int], int], dict[int, int]]
 
 
 def first_plans(order: Order, clock: Clock) -> Iterator[Plan]:
-    """There may be none, if the stock is scarce."""
+    """Yield greedy plans. There may be none, if the stock is scarce."""
     words = sum(capacity // 30 + _WORDS_A_SHIFT for capacity in order.capacities)
     patterns = min(2 * len(order.sizes), sum(order.demands))
     is_quick = patterns * len(order.sizes) * words / 4 <= _MAX_WORK
@@ -31,7 +31,7 @@ def first_plans(order: Order, clock: Clock) -> Iterator[Plan]:
 
 
 def _plan(order: Order, fill: Filler, tries: int, clock: Clock) -> Plan | None:
-    """Each pattern has the longest piece that is left, as often as possible.
+    """Make a plan in which each pattern has the longest piece that is left, and is cut as often as possible.
 
     It `tries` so many stocks, those that are cheapest by length, and takes the one that it uses best.
     """
@@ -73,7 +73,10 @@ def _longest_first(order: Order, left: list[int], missing: list[int], room: int)
 
 
 def _fullest(order: Order, left: list[int], missing: list[int], room: int) -> dict[int, int]:
-    """With the least waste, and then the longest pieces. Bit s of a number says that some bundles add up to s."""
+    """Fill a room with the least waste, and then the longest pieces.
+
+    Bit s of a number says that some bundles add up to s.
+    """
     room -= order.sizes[left[0]]
     sums, mask, bundles = [1], (2 << room) - 1, []
     for item in left:

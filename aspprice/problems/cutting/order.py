@@ -78,7 +78,7 @@ class Order(NamedTuple):
         return least
 
     def without_surplus(self, plan: Plan) -> Plan | None:
-        """Each item exactly as often as it is wanted. None if the plan has too few."""
+        """The plan with each item exactly as often as it is wanted. None if it has too few."""
         surplus = [-demand for demand in self.demands]
         for pattern, bars in plan.items():
             for item, copies in pattern.cuts:

@@ -26,7 +26,7 @@ class Bars(NamedTuple):
 
     @property
     def waste(self) -> Fraction:
-        """Of one bar. It includes what the saw takes."""
+        """The waste of one bar. It includes what the saw takes."""
         return total([(self.length, 1), *((piece.length, -piece.quantity) for piece in self.pieces)])
 
 
@@ -96,7 +96,7 @@ def labelled(plan: Plan, pieces: list[Piece], cut_list: CutList) -> list[Bars]:
 
 
 def _taken(queue: deque[Piece], copies: int, bars: int) -> list[Piece]:
-    """One bar's pieces. Several bars all take theirs from the first in the queue."""
+    """Take one bar's pieces. Several bars all take theirs from the first in the queue."""
     taken: Counter[Hashable] = Counter()
     first = queue[0]
     while copies:

@@ -141,7 +141,7 @@ class _Cutting:
         return PackResult(patterns=tuple(patterns), **fields)
 
     def _close(self, options: dict[str, Any]) -> None:
-        """Each material has an equal share of the time that is left. The one that is likely to take longest is last."""
+        """Solve the open materials, each in an equal share of the time that is left, the likely slowest last."""
         from aspprice.colgen.rounds import RoundStream
         from aspprice.problems.cutting.master import branch_and_price
 

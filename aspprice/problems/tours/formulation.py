@@ -40,7 +40,7 @@ def _scale_for(value: float, whole: bool) -> float:
 
 
 class RoutingFormulation:
-    """`add_variable(lower, upper, cost)` makes an integer variable of a minimization."""
+    """The MIP of a tour. `add_variable(lower, upper, cost)` makes an integer variable of a minimization."""
 
     def __init__(
         self, setting: Setting, add_variable: Callable[[int, int, float], Any], total: Callable[..., Any]
@@ -73,7 +73,7 @@ class RoutingFormulation:
             yield self._total(d * x for d, x in zip(lengths.tolist(), self.edges)) <= budget * scale
 
     def _objective_scale(self) -> float:
-        """From a value that the optimum is near: a spanning tree's length, or the prizes within reach."""
+        """Choose a scale from a value near the optimum: a spanning tree's length, or the prizes within reach."""
         cities = self._setting.cities
         if self._setting.is_tour:
             tree = minimum_spanning_tree(csr_array((self._lengths, self._ends.T.astype(np.int32)), (cities.n,) * 2))

@@ -18,7 +18,7 @@ _BUILDS_TO_STOP = 1.5
 
 
 def solve_with_scip(setting: Setting, start: Ints | None = None) -> Iterator[Iteration]:
-    """One step, with the proof or the bound. A good `start` takes the place of SCIP's heuristics."""
+    """Yield one step, with the proof or the bound. A good `start` takes the place of SCIP's heuristics."""
     building, model = Clock(), _new_model(heuristics=start is None)
     formulation = RoutingFormulation(
         setting, lambda lb, ub, cost: model.addVar("", "I", lb, ub, cost), pyscipopt.quicksum

@@ -31,7 +31,7 @@ class RouteResult(_Trip):
 
     @property
     def prize(self) -> float:
-        """It includes the depot's."""
+        """The prize that the route collects, with the depot's."""
         return self.objective
 
     def summary(self) -> dict[str, str]:

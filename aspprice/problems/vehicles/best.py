@@ -24,7 +24,7 @@ class Best:
         return self.bound >= self.length * (1 - OPTIMAL_GAP * (self.deliveries.digits is None))
 
     def offer(self, routes: list[list[int]]) -> None:
-        """They count only if they are a solution, in the instance's own numbers."""
+        """Keep the routes if they are a better solution, in the instance's own numbers."""
         deliveries = self.deliveries
         if (length := deliveries.length(routes)) >= self.length or len(routes) > (deliveries.vehicles or math.inf):
             return

@@ -18,7 +18,7 @@ from aspprice.scip.pricer import ASPPricer
 
 
 def partitioning_master(deliveries: Deliveries, **options: Any) -> tuple[pyscipopt.Model, ASPPricer]:
-    """Its costs are the distances times `scale_of`. `options` are for `attach_pricer`."""
+    """Build the master, whose costs are the distances times `scale_of`. `options` are for `attach_pricer`."""
     model = pyscipopt.Model("routing")
     model.hideOutput()
     rows = {v: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for v in range(1, deliveries.n + 1)}

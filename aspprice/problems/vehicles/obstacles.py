@@ -31,7 +31,7 @@ def quick_bound(deliveries: Deliveries) -> float:
 
 
 def _degree_bound(deliveries: Deliveries) -> float:
-    """Each customer is entered once and left once, and the depot once for each vehicle."""
+    """A bound from entering and leaving each customer once, and the depot once for each vehicle."""
     distances = np.where(np.eye(deliveries.n + 1, dtype=bool), np.inf, deliveries.distances)
     visits = np.append(least_vehicles(deliveries), np.ones(deliveries.n))
     return float(max(distances.min(axis=0) @ visits, distances.min(axis=1) @ visits))

@@ -50,7 +50,7 @@ class VRPResult(Result):
         return super().summary() | {"vehicles": str(len(self.numbered)), "rounding": self.rounding}
 
     def as_text(self) -> str:
-        """Each route with its load, and if there are windows, the start of each service."""
+        """List each route with its load, and if there are windows, the start of each service."""
         shown, is_timed, lines = self.deliveries.shown, self.deliveries.windows is not None, []
         for k, trip in enumerate(self.routes, 1):
             times = f", from {shown(trip.departure)} to {shown(trip.visits[-1].arrival)}" * is_timed

@@ -113,7 +113,7 @@ def _in_turn(tasks: Sequence[Callable[[], object]]) -> None:
 
 
 class _Searches:
-    """With two cores each search has one. With one they take turns."""
+    """Runs local search beside branch-and-price. With two cores each has one, and with one they take turns."""
 
     def __init__(self, best: Best, threads: int, seed: int) -> None:
         self._best = best
@@ -165,7 +165,7 @@ class _Searches:
             pass
 
     def _search(self) -> bool:
-        """Returns whether it can go on."""
+        """Run a slice of local search. Returns whether it can go on."""
         if (answer := self._ask(_SLICE)) is None:
             return False
         routes, self._fruitless = answer
@@ -175,7 +175,7 @@ class _Searches:
         return True
 
     def _ask(self, request: object) -> Any:
-        """None once the time is up, or the process has died."""
+        """Send a request to the search's process. None once the time is up, or the process has died."""
         if self._has_died or self._clock.remaining <= 0:
             return None
         with suppress(*WORKER_ERRORS, RuntimeError):

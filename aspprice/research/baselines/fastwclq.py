@@ -86,7 +86,7 @@ def _reduce(graph: _Graph, record: float, partners: Bits, listed: Ints) -> None:
 
 @inlined
 def _ceiling(graph: _Graph, v: int, partners: Bits, listed: Ints) -> float:
-    """No set with v weighs more: it either lacks v's heaviest partner, or holds only their common ones."""
+    """Bound the weight of a set with v. It either lacks v's heaviest partner, or holds only their common ones."""
     bitset.assign(partners, graph.alive)
     bitset.subtract(partners, graph.conflicts[v])
     total, heaviest = 0.0, v

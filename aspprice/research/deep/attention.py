@@ -132,7 +132,7 @@ def _linear(weights: Mapping[str, Any], name: str, rows: Any) -> Any:
 
 
 def _in_unit_square(places: Floats | None) -> Any:
-    """Where the model was trained."""
+    """Scale the places into the unit square, where the model was trained."""
     assert places is not None
     if places.min() < 0 or not 0.5 < np.ptp(places, axis=0).max() <= places.max() <= 1:
         places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)

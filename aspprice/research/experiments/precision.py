@@ -26,7 +26,7 @@ def solve_reference(
 
 
 def average_precision(truth: Bools, scores: Array) -> float:
-    """As scikit-learn defines it. Only the positives are ranked, so it takes little of a run's time."""
+    """The average precision, as scikit-learn defines it. Only the positives are ranked, so it is quick."""
     positives = np.sort(scores[truth])
     rivals = np.sort(scores[scores >= positives[0]])
     hits, picks = (len(ranked) - np.searchsorted(ranked, positives) for ranked in (positives, rivals))

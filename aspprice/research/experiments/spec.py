@@ -117,7 +117,7 @@ class Spec:
 
 
 def read_spec(path: Path, folder: Path | None = None) -> Spec:
-    """`folder` is where instances are looked for, in place of the spec's own."""
+    """Read an experiment's spec. `folder` is where instances are looked for, in place of the spec's own."""
     text = Text.read(path)
     try:
         return _build(tomllib.loads(text.data.decode()), path.parent, folder)
@@ -238,7 +238,7 @@ def _with_checkpoint(name: str, settings: dict[str, Any], home: Path) -> Method:
 
 
 def _check_generation(settings: dict[str, Any], integer: bool, home: Path) -> tuple[str, dict[str, bytes]]:
-    """Returns the shipped model's name, and the modules of stages that travel with each run.
+    """Check the settings. Returns the shipped model's name, and the modules of stages that travel with each run.
 
     Those are the ones that lie beside the spec, or else in the current folder.
     """

@@ -62,7 +62,7 @@ class Store:
 
     @staticmethod
     def _read(path: Path) -> dict[str, Any] | None:
-        """None if the file is missing or damaged."""
+        """Read a stored record. None if the file is missing or damaged."""
         try:
             stored = json.loads(path.read_bytes())
             version = stored["format"]

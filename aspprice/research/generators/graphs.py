@@ -14,7 +14,7 @@ def _check(n: int, density: float) -> None:
 
 
 def erdos_renyi(n: int, density: float, seed: int) -> Graph:
-    """Each pair is an edge with probability `density`. The work is linear in the edges."""
+    """Draw a graph in which each pair is an edge with probability `density`. The work is linear in the edges."""
     _check(n, density)
     generator, pairs = np.random.default_rng(seed), n * (n - 1) // 2
     chosen = generator.choice(pairs, generator.binomial(pairs, density), replace=False)

@@ -16,7 +16,7 @@ class LearnedScore:
         return int(np.argmax(self._weights @ pairs.features))
 
     def observe(self, node: CoverNode, value: float) -> None:
-        """It has learned all that it will."""
+        """Do nothing, as it has learned all that it will."""
 
 
 class PseudoCosts:
@@ -40,7 +40,7 @@ class PseudoCosts:
 
 
 def branching_rule(source: str, rows: int) -> LearnedScore | PseudoCosts:
-    """`source` is `learned`, `pseudocosts` or a model file."""
+    """Make the rule that `source` names: `learned`, `pseudocosts` or a model file."""
     if source == "pseudocosts":
         return PseudoCosts(rows)
     model = resolve_model(None if source == "learned" else source, "branching", FEATURES)

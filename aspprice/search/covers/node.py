@@ -25,7 +25,7 @@ _FRESH_PIVOTS = 3000  # After so many, the inverse is worked out again.
 
 
 class Costs(NamedTuple):
-    """Of all columns, by name."""
+    """The costs of all columns, by name."""
 
     whole: Ints
     perturbed: Floats
@@ -117,7 +117,7 @@ class CoverNode:
         return Columns(self.names, self.sets, self.members, np.empty(len(self.members), np.int64), costs.perturbed)
 
     def lightened(self) -> "CoverNode":
-        """Without what can be worked out again, for a node that has to wait or to travel."""
+        """The node without what can be worked out again, for one that has to wait or to travel."""
         return replace(
             self, basis=self.basis._replace(inverse=np.empty((0, 0))), members=None, reduced=None, search=None
         )
@@ -197,7 +197,7 @@ def _restrict(
 
 @inlined
 def _reduce_costs(columns: Columns, costs: Ints, duals: Ints, reduced: Ints) -> float:
-    """Returns 1 if no reduced cost is negative, and otherwise a share of the duals that would leave none."""
+    """Compute the reduced costs. Returns 1 if none is negative, and else a share of the duals that would leave none."""
     share = 1.0
     for j in range(len(columns.names)):
         cost, weight = costs[columns.names[j]] * DUAL_SCALE, 0

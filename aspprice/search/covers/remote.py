@@ -25,7 +25,7 @@ def _search_pickled(subtree: bytes, seconds: float) -> bytes:
 
 
 class Remote:
-    """If the cluster fails, all its nodes come back, and the search goes on here."""
+    """Sends subtrees to a cluster. If that fails, all its nodes come back, and the search goes on here."""
 
     def __init__(self, tree: CoverTree, address: str) -> None:
         self._tree = tree

@@ -19,7 +19,7 @@ _FEASIBILITY, _PIVOT, _HARRIS = 1e-7, 1e-7, 1e-9
 
 
 class Basis(NamedTuple):
-    """It keeps its own copy of its columns, so it outlives any change to the list."""
+    """A basis of the LP. It keeps its own copy of its columns, so it outlives any change to the list."""
 
     #: For each position: the column's number, or -1 - row for the surplus of a row; its rows; and its cost.
     names: Ints

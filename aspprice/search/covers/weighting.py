@@ -97,7 +97,7 @@ def _least_needed(state: _State, spared: int) -> int:
 
 @inlined
 def _most_useful(state: _State, row: int) -> int:
-    """Of the row's columns. One that has only just left does not come back, unless there is no other."""
+    """The most useful of the row's columns. One that has only just left does not come back, unless it is alone."""
     starts, columns = state.columns_of
     best, most, recent = widen(columns[starts[row]]), -1.0, max(1, state.ages[-1] - 2 - rng.below(state.stream, 3))
     for j in columns[starts[row] : starts[row + 1]]:

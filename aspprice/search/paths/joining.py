@@ -67,7 +67,7 @@ def best_routes(
 
 
 def pruning_by(side: Side, ends: Ends, reach: float, slack: float) -> Pruning:
-    """For all labels of the `side`, by ends that are complete up to their `reach`."""
+    """Completion bounds for all labels of the `side`, from ends that are complete up to their `reach`."""
     completions = np.empty(ends.lasts.shape)
     _bound_completions(side, ends, reach, completions)
     return Pruning(np.inf, slack, completions, ends.scale)

@@ -101,7 +101,7 @@ class Labels(NamedTuple):
         return int(self.counts[_USED])
 
     def grown(self) -> "Labels":
-        """With room for one more step."""
+        """The labels, with room for one more step."""
         if self.counts[_WAITING] + len(self.last) > len(self.heap):
             return self._replace(heap=doubled(self.heap))
         if self.size + _BLOCK > len(self.links):
@@ -121,7 +121,10 @@ class Pruning(NamedTuple):
 
 
 def label(side: Side, pruning: Pruning, rough: bool, clock: Clock) -> Labels | None:
-    """None if time or memory runs out. If `rough`, the cheaper label dominates whatever its load and state."""
+    """Run labeling in one direction. None if time or memory runs out.
+
+    If `rough`, the cheaper label dominates whatever its load and state.
+    """
     labels, first = Labels.start(side), True
     while first or labels.counts[_WAITING]:
         labels = labels.grown()
@@ -150,7 +153,10 @@ def doubled(array: np.ndarray) -> np.ndarray:
 
 @inlined
 def penalty(side: Side, first: Bits, i: int, second: Bits, j: int, invert: int, most: float) -> float:
-    """Of the bits that row i has and row j has too, or with an `invert` of -1 lacks. It may stop above the `most`."""
+    """Sum the penalties of the bits that row i has and row j has too, or with an `invert` of -1 lacks.
+
+    It may stop above the `most`.
+    """
     total = 0.0
     for word in range(first.shape[1]):
         bits = first[i, word] & (second[j, word] ^ invert)
@@ -282,7 +288,7 @@ def _extend(side: Side, labels: Labels, pruning: Pruning, rough: bool, parent: i
 
 @kernel
 def _set_labels(side: Side, labels: Labels, pruning: Pruning, rough: bool, first: bool, steps: int) -> None:
-    """It returns early when an array is full."""
+    """Extend labels for so many steps. It returns early when an array is full."""
     heap, counts = labels.heap, labels.counts
     parent = START if first else -1
     for step in range(steps):

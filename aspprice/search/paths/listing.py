@@ -87,7 +87,7 @@ def _grow(side: Side, lengths: Floats, ends: Ends, slack: float, margin: float, 
 
 @inlined
 def _enter(tree: _Tree, new: int, words: int, margin: float) -> bool:
-    """Unless it is dominated. Those that it dominates are as long as it, and so have not grown yet."""
+    """Add a path, unless it is dominated. Those that it dominates are as long as it, and so have not grown yet."""
     values, states, links, table, _ = tree
     key = mix(widen(links[new, NODE]))
     for word in range(words):

@@ -31,7 +31,7 @@ class Network(NamedTuple):
 
     @staticmethod
     def of(costs: Floats, demands: Floats, capacity: float, times: Floats, windows: Floats | None) -> "Network":
-        """`times` include the service at each arc's tail. `windows` has a row for each node."""
+        """Make a network. `times` include the service at each arc's tail, and `windows` has a row for each node."""
         capacity = float(loosened(np.array([capacity]), np.minimum(demands, capacity))[0])
         arcs = np.isfinite(costs) & (demands[:, None] + demands <= capacity) & ~np.eye(len(costs), dtype=bool)
         if windows is not None:
@@ -75,7 +75,7 @@ class Network(NamedTuple):
         return True
 
     def _narrowed(self) -> "Network":
-        """No service starts before the earliest arrival, or after the last moment to go on."""
+        """Narrow the windows. No service starts before the earliest arrival, or after the last moment to go on."""
         earliest, latest, arcs = self.earliest.copy(), self.latest.copy(), self.arcs
         for _ in range(_NARROWINGS):
             arcs &= earliest[:, None] + self.times <= latest

@@ -94,7 +94,7 @@ class Paths(NamedTuple):
         return keeps
 
     def cycles(self, j: int) -> Iterator[tuple[int, list[int]]]:
-        """Each customer that route j returns to, and the stops since its last visit."""
+        """Yield each customer that route j returns to, and the stops since its last visit."""
         stops, places = self.route(j), dict[int, int]()
         for k, stop in enumerate(stops):
             if stop in places:
@@ -102,7 +102,7 @@ class Paths(NamedTuple):
             places[stop] = k
 
     def oriented(self) -> "Paths":
-        """Where the two directions are alike: each in the one that begins at the lower stop."""
+        """Turn each route to begin at its lower end, for networks in which the two directions are alike."""
         firsts, lasts = self.starts[:-1][self.owners], self.starts[1:][self.owners] - 1
         places = np.arange(len(self.stops))
         mirrored = np.where(self.stops[firsts] > self.stops[lasts], firsts + lasts - places, places)

@@ -25,7 +25,7 @@ class Survey(NamedTuple):
 
 
 class Bidirectional:
-    """It moves the point where the two directions meet, so that they have about as many labels."""
+    """Labels from both ends. It moves the point where they meet, so that they have about as many labels."""
 
     def __init__(self, is_symmetric: bool) -> None:
         self._is_symmetric = is_symmetric
@@ -49,7 +49,7 @@ class Bidirectional:
         return best_routes(side, forward, Ends.of(backward, side), half, below, wanted, clock)
 
     def completion_bounds(self, relaxed: Side, arcs: Bools, below: float, clock: Clock) -> Bounds | None:
-        """For the routes below that cost, in any problem where none is cheaper than in the relaxed one."""
+        """Find bounds for the routes below that cost, in any problem where none is cheaper than in the relaxed one."""
         side = relaxed.on(arcs)
         if (both := self._all_the_way(side, arcs, below, clock)) is None:
             return None
@@ -65,7 +65,7 @@ class Bidirectional:
         return None if useful is None else Survey(useful | useful.T if self._is_symmetric else useful, ends)
 
     def _all_the_way(self, side: Side, arcs: Bools, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
-        """Both directions, as far as the other's labels show that a path can end within the slack."""
+        """Label both directions, as far as the other's labels show that a path can end within the slack."""
         mirror, reach = self._mirrored(side, arcs), -side.time_at(self._share)
         backward = label(mirror, Pruning(reach), False, clock)
         forward = backward and label(side, pruning_by(side, Ends.of(backward, side), reach, slack), False, clock)

@@ -72,7 +72,7 @@ class BranchAndBound:
 
     @property
     def bound(self) -> int:
-        """No stable set weighs more. It equals `incumbent` once the search has finished."""
+        """A weight that no stable set exceeds. It equals `incumbent` once the search has finished."""
         return max([self.incumbent, *(int(s.root_bounds[s.counters[_ROOT_BRANCH]]) for s in self._running())])
 
     def found(self) -> Bits:

@@ -24,7 +24,7 @@ _KEPT_INCUMBENTS = 32
 
 
 class _Network(NamedTuple):
-    """Each conflict is an arc from either end's left copy to the other's right copy."""
+    """The flow network, in which each conflict is an arc from either end's left copy to the other's right copy."""
 
     starts: Ints
     heads: Ints
@@ -104,7 +104,7 @@ def _network(conflicts: Bits, weights: Ints) -> _Network:
 
 @kernel
 def _reduce(network: _Network, states: Ints, flow: Ints, incumbent: int, room: _Room) -> tuple[int, int, int]:
-    """Returns the vertex to branch on, or why there is none; the weight that is taken; and the bound."""
+    """Reduce a node. Returns the vertex to branch on, or why there is none; the weight that is taken; and the bound."""
     taken, free, sent = _load(network, states, flow, room)
     for _ in range(1 + _VISITS // (len(flow) + len(states))):
         bound = taken + free - (sent + 1) // 2

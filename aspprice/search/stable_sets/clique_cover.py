@@ -30,7 +30,10 @@ def new_workspace(words: int) -> Workspace:
 
 @kernel
 def find_branches(rows: Bits, weights: Ints, candidates: Bits, slack: int, branches: Bits, space: Workspace) -> None:
-    """`rows` holds the conflicts of one vertex after another, each in as many words as `candidates` has."""
+    """Find the candidates that must be branched on.
+
+    `rows` holds the conflicts of one vertex after another, each in as many words as `candidates` has.
+    """
     residual, clique, uncovered = space.residual, space.clique, space.uncovered
     for i in range(len(candidates)):
         uncovered[i] = branches[i] = candidates[i]

@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 class _Knapsack(NamedTuple):
-    """For the tightest resource: the most that the vertices from v on can add in a room of c times `grain`."""
+    """The most that the vertices from v on can add in a room of c times `grain` of the tightest resource."""
 
     table: Ints
     resource: int

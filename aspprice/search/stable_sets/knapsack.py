@@ -112,7 +112,7 @@ def _solve_each(
 
 @kernel
 def _fill_table(knapsacks: Knapsacks, k: int, floor: float, space: _Space) -> tuple[int, int]:
-    """For the items whose profit is above the floor. Returns their number, and the grain."""
+    """Fill the table for the items whose profit is above the floor. Returns their number, and the grain."""
     count, table = 0, space.table
     for v in range(knapsacks.profits.shape[1]):
         space.items[count] = v
@@ -150,7 +150,10 @@ def _search(
     sets: Bits,
     profits: Floats,
 ) -> tuple[int, bool]:
-    """Returns the number of sets, and whether it ended. If `rising`, a set replaces the worst of a full list."""
+    """List the sets above the least profit. Returns their number, and whether it ended.
+
+    If `rising`, a set replaces the worst of a full list.
+    """
     table, items, chosen, tried, room, profit = space
     bitset.clear(chosen)
     depth = size = worst = 0
@@ -200,7 +203,10 @@ def _least_of(values: Floats) -> int:
 
 @kernel
 def _force_items(knapsacks: Knapsacks, space: _Space, before: Floats, holding: Floats) -> None:
-    """`before` holds the most that the items before the present one add in each room, and the table those after it."""
+    """Bound the profit of a set that holds each item.
+
+    `before` holds the most that the items before the present one add in each room, and the table those after it.
+    """
     for k in range(len(knapsacks.capacity)):
         _, grain = _fill_table(knapsacks, k, 0.0, space)
         capacity, i = knapsacks.capacity[k] // grain, 0

@@ -102,7 +102,7 @@ class _Walk(NamedTuple):
 def improve_within(
     conflicts: Bits, limits: Limits, weights: Floats, starts: Bits, moves: int, seed: int, threads: int, first: int
 ) -> Bits:
-    """Like `tabu.improve`, by additions, swaps and drops that keep within the capacities and the start's level."""
+    """Improve sets by additions, swaps and drops that keep within the capacities and the start's level."""
     useful, n = bitset.pack(weights > 0), len(weights)
     best = starts & useful
     levels = np.where(best.any(axis=1), limits.levels(best), np.inf)

@@ -58,7 +58,7 @@ def partition(graph: Graph, k: int, start: Ints, generator: np.random.Generator)
 
 @kernel
 def _search(state: _State, left: int, moves: int) -> int:
-    """Returns how many vertices are still unplaced."""
+    """Make so many moves. Returns how many vertices are still unplaced."""
     k = len(state.costs) - 1
     for _ in range(moves):
         if left == 0:

@@ -29,7 +29,10 @@ _WEAK_FLOW, _WEAK_MIP = 2.0, 1.3
 
 
 class Race:
-    """`leader` won the last race on a similar problem. For `slack`, see `ExactSolver.solve`."""
+    """Runs exact searches in turns. `leader` won the last race on a similar problem.
+
+    For `slack`, see `ExactSolver.solve`.
+    """
 
     def __init__(
         self,

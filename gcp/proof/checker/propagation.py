@@ -88,7 +88,7 @@ def _follows(solver: _Solver, clause: Array) -> bool:
 
 @compiled
 def _add(solver: _Solver, clause: Array) -> bool:
-    """Returns whether the clauses are still free of conflict. What they imply stays true for good."""
+    """Add a clause, and return whether the clauses are still free of conflict. What they imply stays true for good."""
     store, place, size = solver.store, solver.ends[0], 0
     for literal in clause:
         if solver.true[literal]:

@@ -18,7 +18,10 @@ _RULES = ("clique", "subgraph", "mycielski", "join", "tree", "sat")
 
 
 def established_bound(path: Path, labels: Sequence[str], edges: Array, export: Path | None = None) -> int:
-    """`edges` are pairs of positions in `labels`. The clausal parts are also written to the folder `export`."""
+    """Check a proof, and return its bound.
+
+    `edges` are pairs of positions in `labels`. The clausal parts are also written to the folder `export`.
+    """
     with gzip.GzipFile(path) as file:
         steps = Steps(file)
         steps.next("graph")

@@ -31,7 +31,10 @@ def heavy_sets(adjacent: Array, weights: Array, least: int, maximal: bool, most:
 
 @compiled
 def _search(rows: Array, weights: Array, least: int, maximal: bool, most: int) -> tuple[Array, Array]:
-    """At each depth, `free` vertices may join the set. `fitting` ones could, but may have had their turn."""
+    """Search for heavy stable sets.
+
+    At each depth, `free` vertices may join the set. `fitting` ones could, but may have had their turn.
+    """
     n, words = rows.shape
     free, fitting, turns = np.zeros((3, n + 1, words), np.int64)
     chosen, weight, residual, clique = np.zeros((4, n + 1), np.int64)

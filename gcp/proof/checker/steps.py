@@ -22,7 +22,7 @@ class ProofError(Exception):
 
 
 class Steps:
-    """`fields` are those of the last step that was read."""
+    """Reads a proof's steps. `fields` are those of the last one."""
 
     def __init__(self, file: gzip.GzipFile) -> None:
         self._file, self._number, self._bytes = file, 0, 0

@@ -57,7 +57,10 @@ def _check_leaf(steps: Steps, adjacent: Array, k: int) -> None:
 
 
 def _check_list(steps: Steps, columns: Array, anchor: Array, k: int) -> None:
-    """No k of the columns cover all vertices. Each is a row of its members, padded with n, which weighs nothing."""
+    """Check that no k of the columns cover all vertices.
+
+    Each is a row of its members, padded with n, which weighs nothing.
+    """
     n = len(anchor) - 1
     waiting = [(columns, np.arange(n + 1))]
     while waiting:
