@@ -48,7 +48,7 @@ class Loop:
         self._master = master
         self._pricer = pricer
         self._centering = centering
-        self._heuristics, self._separators, self._mergers, self._enumerator = plugins
+        self._heuristics, self._separators, self._mergers, self._enumerator, self._early_heuristics = plugins
         self._fixes_by_reduced_cost = any(separator.fixes for separator in plugins.separators)
         self.bounds = ProvedBounds(context.accuracy, Guarantee.NONE not in context.formulation.guarantees)
         self.inbox = Inbox(master, pricer, context.statistics)
@@ -223,8 +223,7 @@ class Loop:
     def _before_branching(self, value: float, verdict: Verdict, clock: Clock) -> Verdict:
         size, lp = self._master.size, self._master.solution()
         if self._separators and verdict is not Verdict.GAVE_UP:
-            if self._fixes_by_reduced_cost:
-                self._seek_solutions(self._heuristics, value, lp, self._master.usable(), clock)
+            self._seek_solutions(self._early_heuristics, value, lp, self._master.usable(), clock)
             if self._master.size == size and not self.node.closed:
                 self._separate(lp, value, clock)
         if self._master.size == size and not self.tighter:

@@ -81,3 +81,5 @@ class Plugins(NamedTuple):
     separators: Sequence[Separator] = ()
     mergers: Sequence[Merger] = ()
     enumerator: Enumerator | None = None
+    #: The heuristics that also run before each round of cuts.
+    early_heuristics: Sequence[Heuristic] = ()

@@ -36,7 +36,9 @@ class Branching(NamedTuple):
 def plugins(setup: Setup, solvers: Solvers, master: Master, centering: Centering, callbacks: Callbacks) -> Plugins:
     separators = [*[callbacks] * callbacks.separates, *solvers.separators]
     heuristics = _heuristics(setup, solvers, master, centering)
-    return Plugins(heuristics, separators, solvers.mergers, _enumerator(setup, solvers, master))
+    # Fixing by reduced cost needs a good incumbent. Otherwise the dear heuristics wait for the cuts.
+    early = heuristics if any(separator.fixes for separator in separators) else solvers.heuristics
+    return Plugins(heuristics, separators, solvers.mergers, _enumerator(setup, solvers, master), early)
 
 
 def branching(

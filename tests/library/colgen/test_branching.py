@@ -14,7 +14,10 @@ from aspprice import Column, Inequality, Oracle, Subproblem
 from aspprice.colgen.branching.pseudo_costs import PseudoCosts
 from aspprice.colgen.branching.strong import StrongBranching
 from aspprice.colgen.branching.trials import Trials
+from aspprice.colgen.cuts.rows import violations
+from aspprice.colgen.originals import OriginalRow, Terms
 from aspprice.colgen.plugins import Candidate
+from aspprice.kinds.subproblem.compact_cuts import CompactCuts
 
 
 def quiet():
@@ -119,6 +122,24 @@ def test_the_users_cuts_close_the_gap_and_make_the_result_trusted():
 
     plain, cut = lots(cuts=False), lots(cuts=False, separate=separate)
     assert (plain.bound, plain.trusted, cut.bound, cut.trusted) == (44, False, 44, True) and cut.nodes < plain.nodes
+
+
+def test_a_separator_may_bring_one_cut_again_in_another_subtree(monkeypatch):
+    cuts, nodes = [], []
+
+    def below_the_root(self, node, decisions, lp, value, clock):
+        if not cuts:  # The second product needs two setups.
+            kinds = enumerate(block.points for block in self._blocks)
+            terms = {kind: Terms(own, np.array([own.number("runs1")]), np.ones(1)) for kind, own in kinds}
+            cuts.append(OriginalRow(terms, lower=2, is_valid=True))
+        if node.at_root or violations(cuts, lp)[0] < 1e-3:
+            return decisions
+        assert node not in nodes, "the cut has not reached the LP"
+        nodes.append(node)
+        return decisions.plus(cuts)
+
+    monkeypatch.setattr(CompactCuts, "separate", below_the_root)
+    assert lots(cuts=True).bound == 44 and len(nodes) > 1
 
 
 def test_callbacks_get_the_totals_that_are_not_zero():
