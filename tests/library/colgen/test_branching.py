@@ -7,17 +7,27 @@ import numpy as np
 import pytest
 import random_blocks
 import random_callbacks
+import random_kinds
 from pyscipopt import Expr, Model, quicksum
 
 import aspprice
-from aspprice import Column, Inequality, Oracle, Subproblem
+from aspprice import Clock, Column, Inequality, Oracle, Settings, Subproblem
+from aspprice.colgen.branching.boxes import BoxRule
 from aspprice.colgen.branching.pseudo_costs import PseudoCosts
 from aspprice.colgen.branching.strong import StrongBranching
 from aspprice.colgen.branching.trials import Trials
+from aspprice.colgen.branching.variables import VariableRule
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.context import Context
 from aspprice.colgen.cuts.rows import violations
-from aspprice.colgen.originals import OriginalRow, Terms
+from aspprice.colgen.decisions import Decisions
+from aspprice.colgen.node import Inherited, Node
+from aspprice.colgen.originals import OriginalBound, OriginalRow, Terms
 from aspprice.colgen.plugins import Candidate
+from aspprice.colgen.pricing import Query
+from aspprice.kinds.family import Setup
 from aspprice.kinds.subproblem.compact_cuts import CompactCuts
+from aspprice.scip.layout import read_layout
 
 
 def quiet():
@@ -68,6 +78,55 @@ def test_the_compact_models_cuts_close_a_gap_that_takes_branching_without_them()
     assert cut.nodes == 1 < branched.nodes
 
 
+def test_a_totals_lower_bound_is_not_put_on_each_copy():
+    """Two cheap plants and a dear one make 14 of a product, so the cheap ones make at least 8 between them."""
+    master, kinds = quiet(), []
+    rows = {product: master.addCons(Expr() == demand, modifiable=True) for product, demand in enumerate([14, 8])}
+    for copies, unit_cost in ((2, 1), (1, 2)):
+        plant = quiet()
+        made = {product: plant.addVar(vtype="I", ub=6, obj=unit_cost) for product in rows}
+        for x in made.values():
+            plant.addCons(x <= 6 * plant.addVar(vtype="B", obj=10))
+        plant.addCons(quicksum(made.values()) <= 9)
+        kinds.append(Subproblem(plant, made, [master.addCons(Expr() <= copies, modifiable=True)]))
+    pricer = aspprice.attach_pricer(master, rows=rows, kinds=kinds, integer=True, settings={"primal_heuristics": False})
+    master.optimize()
+    # Five setups, and 4 units at the dear plant. With only its one setup, the cheap plants make 10 and 8.
+    assert (pricer.result().objective, pricer.result().status) == (50 + 18 + 2 * 4, "optimal")
+
+
+def holds(child, solution):
+    decisions = Decisions(tuple(child))
+    return decisions.allows(solution.columns).all() and (violations(decisions.cuts, solution) <= 1e-9).all()
+
+
+@pytest.mark.parametrize("generator", [random_blocks, random_kinds], ids=lambda module: module.__name__)
+def test_children_cut_off_the_lp_and_share_out_all_integer_points(generator):
+    """The points are mixtures of any columns, whatever the rows say, with no more of a kind than it may have."""
+    checked = Counter()
+    for seed in range(40):
+        model, plugin = generator.attached(generator.random_master(seed), integer=True)
+        layout, rng = read_layout(model, plugin._description, True, Clock()), np.random.default_rng(seed)
+        formulation, originals = layout.formulation, layout.catalog.originals
+        context = Context(formulation, layout.accuracy, Settings(), True, 1, rng)
+        pricer = layout.catalog.solvers(Setup(context, Settings(), None, None, None)).pricer
+        node = Node(context, pricer, formulation, Inherited(), lambda: np.inf)
+        queries = (Query(rng.uniform(-1, 2, formulation.height), 2, cost_weight=0.0) for _ in range(3))
+        columns = Columns.joined(*(pricer.prove(query, Clock()).columns for query in queries)).without(())
+        shares = np.minimum(formulation.most_of_kind, 3)[columns.kinds] / np.bincount(columns.kinds)[columns.kinds]
+        lp = Solution(columns, shares * rng.uniform(0.4, 1, len(columns))).positive()
+        points = [Solution(columns, 1.0 * rng.poisson(shares)).positive() for _ in range(15)]
+        boxed = {kind: own for kind, own in enumerate(originals) if own.takes_boxes}
+        rules = VariableRule(originals, formulation), BoxRule(boxed)
+        for candidate in (own for rule in rules for own in rule.candidates(node, lp, 5)):
+            decisions = [decision for child in candidate.children for decision in child]
+            if not any(isinstance(decision, OriginalBound) for decision in decisions):  # That needs one column at most.
+                assert not any(holds(child, lp) for child in candidate.children), seed
+                assert all(any(holds(child, point) for child in candidate.children) for point in points), seed
+                checked[candidate.keys[0][0]] += 1
+    assert checked.keys() == {"count", "variable", "box"}
+
+
 def test_identical_copies_are_told_apart():
     """A copy makes two of three products for nothing, or one for 1. The LP takes each pair by half."""
     master, block = quiet(), quiet()
@@ -83,27 +142,27 @@ def test_identical_copies_are_told_apart():
 
 
 def test_strong_branching_takes_the_best_product_of_rises(monkeypatch):
-    rises, choices = {}, []
+    rises, real, checked, rng = {}, [], [], np.random.default_rng(0)
     rise, choose = Trials.rise, StrongBranching.choose
 
-    def noted_rise(self, child, rounds, clock):
-        rises[id(child), rounds] = rise(self, child, rounds, clock)
+    def drawn_rise(self, child, rounds, clock):
+        real.append(rise(self, child, rounds, clock))
+        rises[id(child), rounds] = rng.uniform(0.005, 0.05)
         return rises[id(child), rounds]
 
-    def noted_choice(self, node, *arguments):
+    def checked_choice(self, node, *arguments):
         rises.clear()
-        before, chosen = node.decisions, choose(self, node, *arguments)
-        assert node.decisions is before
+        chosen = choose(self, node, *arguments)
         if priced := [value for (_, rounds), value in rises.items() if rounds]:
-            least = np.reshape(priced, (-1, 2)).min(axis=1)
-            choices.append((min(rises[id(child), 4] for child in chosen.children) > 1e-6, least.max() > 0.1))
+            best = np.reshape(priced, (-1, 2)).prod(axis=1).max()
+            checked.append(np.prod([rises[id(child), 4] for child in chosen.children]) == best)
         return chosen
 
-    monkeypatch.setattr(Trials, "rise", noted_rise)
-    monkeypatch.setattr(StrongBranching, "choose", noted_choice)
+    monkeypatch.setattr(Trials, "rise", drawn_rise)
+    monkeypatch.setattr(StrongBranching, "choose", checked_choice)
     with random_blocks.eager_strong_branching():
-        lots(cuts=False)
-    assert any(possible for _, possible in choices) and all(raises for raises, possible in choices if possible)
+        assert lots(cuts=False).bound == 44
+    assert checked and all(checked) and max(real) > 1
 
 
 def test_pseudo_costs_favor_what_has_raised_both_children():
