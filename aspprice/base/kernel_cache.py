@@ -56,9 +56,14 @@ class _Caches(caching.NullCache):
             # The public method first sets up the compiler, which takes longer than most solves. Only kernels that
             # allocate need that, and ours never do.
             load = files._load_overload if self._stamp else files.load_overload
-            with suppress(OSError):
+            try:
                 if found := load(signature, target_context):
                     return found
+            except (OSError, ImportError, AttributeError):
+                # An earlier release's index may name a class that has moved. Saving would read it again.
+                if files is self._writable:
+                    with suppress(OSError):
+                        files.flush()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

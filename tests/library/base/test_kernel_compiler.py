@@ -76,3 +76,16 @@ def test_running_without_the_compiler_is_refused_by_name():
     command = [sys.executable, "-m", "aspprice", "clique", INSTANCES / "er12.col"]
     done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
     assert done.returncode == 2 and "unset NUMBA_DISABLE_JIT" in done.stderr
+
+
+def test_a_cache_that_names_a_moved_class_is_compiled_anew(tmp_path):
+    holder = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    a: int\n    b: int\n"
+    (tmp_path / "adding.py").write_text(
+        "from aspprice.base.jit import kernel\n@kernel\ndef add(p):\n    return p.a + p.b\n"
+    )
+    for name in ("old_home", "new_home"):
+        (tmp_path / f"{name}.py").write_text(holder)
+        script = f"import adding, {name}; print(adding.add({name}.Pair(2, 3)))"
+        done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+        assert done.stdout == "5\n", done.stderr
+        (tmp_path / f"{name}.py").unlink()
