@@ -189,7 +189,11 @@ def test_many_solves_do_not_grow_in_memory():
         gc.collect()
         return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
+    def count_models():
+        # `isinstance` would raise on a weak proxy whose object is gone, and other tests leave some.
+        return sum(type(x) is pyscipopt.Model for x in gc.get_objects())
+
     before = resident_after(40)
-    models = sum(isinstance(x, pyscipopt.Model) for x in gc.get_objects())
+    models = count_models()
     assert resident_after(200) - before < 40e6
-    assert sum(isinstance(x, pyscipopt.Model) for x in gc.get_objects()) <= models + 1
+    assert count_models() <= models + 1
