@@ -9,7 +9,7 @@ from aspprice.base.lazy import exports, listing
 
 if TYPE_CHECKING:
     from aspprice.asp.model import ModelSource
-    from aspprice.base import bitset, rng, sparse_set, vectors
+    from aspprice.base import bitset, rng, sparse_set, vectors, work
     from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
     from aspprice.base.checks import (
         Rejected,
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         require,
         settings_of,
     )
-    from aspprice.base.clock import Pace, catching_signals, run_until_expired, surviving_faults
+    from aspprice.base.clock import catching_signals, run_until_expired, surviving_faults
     from aspprice.base.cluster import check_cluster
     from aspprice.base.errors import AmbiguousError, check_choice
     from aspprice.base.jit import inlined, inlined_view, kernel
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from aspprice.problems.networks import PALETTE, draw_matrix, draw_network, is_network
     from aspprice.scip.exchange import Exchange, SharedBest
     from aspprice.scip.restricted import check_model_name, write_model
-    from aspprice.search.stable_sets.partition import partition, seconds_to_aim
+    from aspprice.search.stable_sets.partition import partition, work_to_aim
 
 __getattr__ = exports(__name__)
 __dir__ = listing(__name__)

@@ -16,8 +16,8 @@ from aspprice.extension import (
     Tracker,
     catching_signals,
     run_until_expired,
-    seconds_to_aim,
     surviving_faults,
+    work_to_aim,
 )
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import classes_of, count_colors, dsatur
@@ -36,7 +36,7 @@ from gcp.result import FractionalColoring, FractionalVariant, WeightedSet
 _GAP = 1e-6  # Relative. The result is optimal if its objective and bound are this close.
 _MIN_SYMMETRIC = 200  # Vertices. A smaller LP is quick as it is.
 _ORBIT_SHARE = 0.2  # The most orbits for each vertex that repay a master of their own.
-_SYMMETRY_SECONDS = 0.5
+_SYMMETRY_WORK = 0.5
 _ORBIT_TIME = 0.85  # Of a time limit. The usual loop then has the rest, for an early bound.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
 _SECONDS_A_MEMBER = 6e-7  # The same, for each member of a column.
@@ -204,7 +204,7 @@ def _use_symmetry(graph: Graph, best: _Solution, floor: int, pricing: Pricing, t
     clock = tracker.clock
     if not _MIN_SYMMETRIC <= graph.n <= MAX_DENSE_VERTICES:
         return
-    group = automorphisms(graph, clock.within(_SYMMETRY_SECONDS))
+    group = automorphisms(graph, clock.for_work(_SYMMETRY_WORK))
     if len(np.unique(group.min(axis=0))) > _ORBIT_SHARE * graph.n:
         return
 
@@ -222,13 +222,13 @@ def _use_symmetry(graph: Graph, best: _Solution, floor: int, pricing: Pricing, t
 
 
 def _aim_at(graph: Graph, k: int, colors: Ints, pricing: Pricing, watch: Watch, clock: Clock) -> Ints:
-    """A coloring with k colors, if one turns up in a fraction of the time that the LP would take."""
-    seconds = seconds_to_aim(graph.n, k, count_colors(colors))
-    if not seconds or graph.n > MAX_DENSE_VERTICES:
+    """A coloring with k colors, if one turns up in a fraction of the work that the LP would take."""
+    allowed = work_to_aim(graph.n, k, count_colors(colors), clock)
+    if not allowed or graph.n > MAX_DENSE_VERTICES:
         return colors
     bounds = Bounds(graph, colors, lambda _: None, enough=k, ceiling=k)
     portfolio = Portfolio(pricing, Plan.of("default", "auto", heuristics=True), watch)
-    portfolio.search(bounds, clock.within(min(seconds, 0.3 * clock.remaining)))
+    portfolio.search(bounds, clock.for_work(allowed))
     return bounds.colors
 
 
@@ -243,7 +243,7 @@ def _generate(
     watch: Watch,
 ) -> None:
     watch.activity.method = "column_generation"
-    clock = tracker.clock.within(None)
+    clock = tracker.clock.for_work()
     published, reserved = Clock(), 0.0
 
     def publish() -> None:
@@ -263,9 +263,9 @@ def _generate(
         watch.on_round(round)
         tracker.update(variant.unscaled(max(round.value, clique_size)), variant.unscaled(round.bound))
         if round.incumbent <= clique_size * (1 + 0.9 * _GAP):  # Lifting may add a little.
-            clock.stop()  # The clique is the proof, even where presolve removed some of it.
+            clock.finish()  # The clique is the proof, even where presolve removed some of it.
         # The next simplex solve may outlast the clock, and then this is the result.
-        if round.columns and round.incumbent < best.value and (published.elapsed > 0.5 or clock.remaining < 1):
+        if round.columns and round.incumbent < best.value and (published.work > 0.5 or clock.remaining < 1):
             publish()
             published = Clock()
 

@@ -5,12 +5,13 @@ import numpy as np
 from aspprice.asp.elite import STATISTICAL_FEATURES, ElitePool, correlation, ranking
 from aspprice.asp.model import Predictor, applied
 from aspprice.asp.problem import Problem, Samples
+from aspprice.base import work
 from aspprice.base.arrays import Floats
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 
 _LEAST_PROBABILITY = 1e-30  # Keeps every variable drawable when a logistic function underflows.
-_FIRST_BATCH_WORK = 10_000_000  # Samples times variables: a few milliseconds.
+_VARIABLE_WORK = 3e-9  # For each variable of a sample. It sizes the batches, and the problem reports the true work.
 
 
 class ASP:
@@ -37,7 +38,7 @@ class ASP:
         num_variables, own = problem.features.shape
         self._features = np.empty((num_variables, own + len(STATISTICAL_FEATURES)), np.float32, order="F")
         self._features[:, :own] = problem.features
-        self._pace = Pace(max(1, _FIRST_BATCH_WORK // max(1, num_variables)))
+        self._batch = work.steps_in_slice(_VARIABLE_WORK * max(1, num_variables))
         self.iterations = self.num_samples = 0
         self.prediction: Floats = np.ones(num_variables)
         self.pool = ElitePool(self._sample() if initial is None else initial, sample_size, pinned)
@@ -62,6 +63,7 @@ class ASP:
         samples = self._sample()
         self.pool.offer(samples)
         self.iterations += 1
+        work.spend(2e-4 + 1e-8 * self._features.size + 3e-9 * samples.solutions.size)
         return samples
 
     def _sample(self) -> Samples:
@@ -70,9 +72,8 @@ class ASP:
         batches: list[Samples] = []
         drawn = 0
         while drawn < self._sample_size and not (batches and self._clock.expired()):
-            with self._pace.slice() as work:
-                count = min(work, self._sample_size - drawn)
-                batches.append(self._problem.sample(self.prediction, drawn, count, seed))
+            count = min(self._batch, self._sample_size - drawn)
+            batches.append(self._problem.sample(self.prediction, drawn, count, seed))
             drawn += count
         self.num_samples += drawn
         return batches[0].joined(*batches[1:]) if batches[1:] else batches[0]

@@ -1,4 +1,4 @@
-"""Time limits and interrupts. Kernels do bounded work, and Python asks the clock in between."""
+"""Limits on time and on work, and interrupts. Kernels do bounded work, and Python asks the clock in between."""
 
 import math
 import signal
@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
-from aspprice.base import faults
+from aspprice.base import faults, work
 
-_SLICE_SECONDS = 0.02  # Long enough to hide a call's overhead, short enough to stop promptly.
+_LOOK_WORK = 1e-5  # For the Python code between two looks at the clock. No loop can then run without any work.
+_LEAST_LEFT = 0.25  # A fast machine does more work than a time limit suggests, so plans count on this share of it.
 
 
 class _Stopwatch:
@@ -40,6 +41,8 @@ class Clock:
     The one-off compilation of kernels is not charged to the limit, so a first run searches as long
     as any other. `limit` is in seconds, from now or from `started`, a value of `time.monotonic()`. A clock
     with a `parent` expires when that does.
+
+    Inside a solve, a clock also counts the `work` of the thread that made it. Schedules read only that.
     """
 
     def __init__(
@@ -53,6 +56,10 @@ class Clock:
         self._compiled_before = compiling.seconds
         self._stopped = False
         self._interrupted = False
+        self._given_limit = self._limit
+        self._meter = work.meter()
+        self._first_tick = self._meter.ticks
+        self._most_work = math.inf
 
     @staticmethod
     def of(limit: "float | Clock | None") -> "Clock":
@@ -70,18 +77,37 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        own = 0.0 if self._stopped else max(0.0, self._limit - self.charged)
+        """The seconds until it expires by the wall clock; 0 once it has expired for any reason."""
+        own = 0.0 if self._stopped or self.work >= self._most_work else max(0.0, self._limit - self.charged)
         return min(own, self._parent.remaining) if self._parent else own
 
     @property
+    def is_cut_off(self) -> bool:
+        """Whether it has expired from outside, by a time limit or `stop`, and not by its work or `finish`."""
+        return self._stopped or self.charged >= self._limit or (self._parent is not None and self._parent.is_cut_off)
+
+    @property
+    def work(self) -> float:
+        """The work since it was made."""
+        return self._meter.since(self._first_tick)
+
+    @property
+    def work_left(self) -> float:
+        """The work that a plan may count on. It takes a second of a time limit for a unit of work."""
+        by_time = max(self._given_limit - self.work, _LEAST_LEFT * self._given_limit)
+        own = max(0.0, min(self._most_work - self.work, by_time))
+        return min(own, self._parent.work_left) if self._parent else own
+
+    @property
     def unlimited(self) -> bool:
-        return math.isinf(self.remaining)
+        return math.isinf(self.work_left)
 
     @property
     def interrupted(self) -> bool:
         return self._interrupted or (self._parent is not None and self._parent.interrupted)
 
     def expired(self) -> bool:
+        work.spend(_LOOK_WORK)
         self.checkpoint()
         return self.remaining <= 0
 
@@ -103,7 +129,22 @@ class Clock:
             yield
 
     def within(self, seconds: float | None) -> "Clock":
+        """Make a clock that also expires after those seconds, which are a part of the user's time limit."""
         return Clock(seconds, parent=self)
+
+    def for_work(self, most: float = math.inf) -> "Clock":
+        """Make a clock that also expires after that much work."""
+        child = Clock(parent=self)
+        child.limit_work(most)
+        return child
+
+    def limit_work(self, more: float) -> None:
+        """Expire after that much more work, if not sooner."""
+        self._most_work = min(self._most_work, self.work + more)
+
+    def finish(self) -> None:
+        """Expire now, because the task is done."""
+        self.limit_work(0)
 
     def shorten(self, remaining: float) -> None:
         self._limit = min(self._limit, self.charged + remaining)
@@ -123,20 +164,6 @@ class Clock:
         """Tell the solve that this clock belongs to, if any, that an internal error has ended a part of it."""
         if self._parent:
             self._parent.report_fault(error)
-
-
-class Pace:
-    """Learns how much work a resumable kernel does in one time slice."""
-
-    def __init__(self, work: int = 1000) -> None:
-        self.work = work
-
-    @contextmanager
-    def slice(self) -> Iterator[int]:
-        watch = Clock()
-        yield self.work
-        growth = min(4.0, _SLICE_SECONDS / max(watch.charged, 1e-6))
-        self.work = min(1 << 40, max(1, int(self.work * growth)))
 
 
 @contextmanager
@@ -167,17 +194,19 @@ def surviving_faults(clock: Clock) -> Iterator[None]:
         clock.stop()
 
 
-def run_until_expired(clock: Clock, *tasks: Callable[[], object], grace: float = 0.4) -> None:
-    """Run the tasks on threads, and wait until they end or are `grace` seconds overdue.
+def run_until_expired(clock: Clock, *tasks: Callable[[], object], cores: int = 1, grace: float = 0.4) -> None:
+    """Run the tasks on threads, of which `cores` work at a time. Wait until they end or are `grace` seconds overdue.
 
     SCIP cannot be interrupted inside a simplex solve. A task that is caught there is left to end by
-    itself at its next look at the clock, so tasks must publish their results as they go.
+    itself at its next look at the clock, so tasks must publish their results as they go. On one core only a clock
+    that is cut off can catch a task so, and a run that ends otherwise can be replayed.
     """
     errors: list[BaseException] = []
+    caller = work.meter()
 
     def guarded(task: Callable[[], object]) -> None:
         try:
-            with surviving_faults(clock):
+            with surviving_faults(clock), work.counted_by(work.Meter(caller, 1 / cores)):
                 task()
         except BaseException as error:
             errors.append(error)
@@ -188,9 +217,9 @@ def run_until_expired(clock: Clock, *tasks: Callable[[], object], grace: float =
         thread.start()
     overdue: Clock | None = None
     for thread in threads:
-        while thread.is_alive() and not (overdue and overdue.expired()):
+        while thread.is_alive() and not (overdue and overdue.remaining <= 0):
             thread.join(0.02)
-            if overdue is None and clock.remaining <= 0:
+            if overdue is None and (clock.is_cut_off if cores == 1 else clock.remaining <= 0):
                 overdue = Clock(grace)
     if errors:
         raise errors[0]

@@ -30,6 +30,12 @@ class ModelCopy:
         self._variables = _paired(originals, sorted(model.getVars(), key=lambda x: x.getIndex())[: len(originals)])
         self._copied_constraints = model.getConss(transformed=False)
 
+    @property
+    def nonzeros(self) -> int:
+        """The coefficients in its linear constraints."""
+        linear = (row for row in self._copied_constraints if row.getConshdlrName() == "linear")
+        return sum(map(self.model.getConsNVars, linear))
+
     def variables(self, originals: Iterable[Any]) -> list[Any]:
         return [self._variables[x.ptr()] for x in originals]
 

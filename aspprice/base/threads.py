@@ -6,21 +6,23 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from aspprice.base import work
 from aspprice.base.arrays import Array
 from aspprice.base.quota import cpu_quota
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_MIN_PARALLEL_WORK = 300_000  # Word operations. Waking a thread costs about as much as these.
+_MIN_PARALLEL_WORK = 1.5e-4  # Waking a thread costs about as much.
 _DEFAULT_MAX_THREADS = 8
+_IDLE_SECONDS = 2e-4
 _CACHE_LINE = 8  # In 64-bit words.
 
 
@@ -59,27 +61,44 @@ def _executor(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(256, thread_name_prefix="aspprice-kernel")
 
 
+def in_background(task: Callable[[], R], meter: work.Meter) -> Future[R]:
+    """Start a task on another thread, whose work goes on that meter."""
+
+    def metered() -> R:
+        with work.counted_by(meter):
+            return task()
+
+    return _executor(os.getpid()).submit(metered)
+
+
 def parallel_map(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Apply `function` to every item at once, the first on the calling thread."""
-    futures = [_executor(os.getpid()).submit(function, item) for item in items[1:]]
+    """Apply `function` to every item at once, the first on the calling thread. The caller's work is their mean."""
+    if len(items) < 2:
+        return list(map(function, items))
+    mean = work.Meter(work.meter(), 1 / len(items))
+    futures = [in_background(partial(function, item), mean) for item in items[1:]]
     try:
-        first = [function(item) for item in items[:1]]
+        with work.counted_by(mean):
+            first = function(items[0])
     finally:
         wait(futures)
-    return first + [future.result() for future in futures]
+    return [first, *(future.result() for future in futures)]
 
 
 def parallel_rows(function: Callable[[slice], object], rows: int, threads: int, work_per_row: float) -> None:
-    """Call `function` on slices that partition `range(rows)`, on as many threads as the work repays."""
+    """Call `function` on slices that partition `range(rows)`, on as many threads as repay it; and count the work."""
     parts = max(1, min(threads, rows, int(rows * work_per_row / _MIN_PARALLEL_WORK)))
     parallel_map(function, [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)])
+    work.spend(rows * work_per_row / parts)
 
 
-def work_off(stack: list[T], visit: Callable[[T], list[T]], deadline: float, threads: int) -> None:
-    """Replace the stack's items by what `visit` leaves of them, until there are none or it is time."""
+def work_off(stack: list[T], visit: Callable[[T], list[T]], most: float, threads: int) -> None:
+    """Replace the stack's items by what `visit` leaves of them, until there are none or that much work is done."""
     busy: list[None] = []
+    meter = work.meter()
+    start = meter.ticks
 
-    def work(_: int) -> None:
+    def take_items(_: int) -> None:
         while stack or busy:
             busy.append(None)
             try:
@@ -90,12 +109,13 @@ def work_off(stack: list[T], visit: Callable[[T], list[T]], deadline: float, thr
                 stack.extend(visit(items[0]) if items else ())
             finally:
                 busy.pop()
-            if time.monotonic() > deadline:
+            if meter.since(start) >= most:
                 return
             if not items:
-                time.sleep(2e-4)
+                time.sleep(_IDLE_SECONDS)
+                work.spend(_IDLE_SECONDS)
 
-    parallel_map(work, range(threads))
+    parallel_map(take_items, range(threads))
 
 
 def until_interrupted(task: Callable[[], R]) -> R:

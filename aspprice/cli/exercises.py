@@ -70,9 +70,9 @@ def listed_columns() -> None:
     solver = CoverSolver(sets, np.ones(len(sets), np.int64), np.zeros(30), 30)
     while solver.open:
         solver.advance(0.01, 1)
-    RowWeighting(np.arange(2), np.arange(1), np.ones(1), 1, 0).run(1, 2)
+    RowWeighting(np.arange(2), np.arange(1), np.ones(1), 1, 0).run(1)
     root = CoverNode.root(sets, 30)
-    CoverSearch(root, root.restrict(solver.tree.costs, np.zeros(31), 30)).run(1)
+    CoverSearch(root, root.restrict(solver.tree.costs, np.zeros(31), 30)).run()
 
 
 def limited_columns() -> None:

@@ -51,10 +51,10 @@ def read_in_time(read: Callable[[str], T], source: str, clock: Clock) -> T:
     threading.Thread(target=work, daemon=True, name="aspprice-reader").start()
     least, grace = Clock(_LEAST_SECONDS), None
     while not wait([outcome], timeout=0.02).done:
-        if grace is None and clock.expired():
+        if grace is None and clock.remaining <= 0:
             grace = Clock(_GRACE_SECONDS)
-        if grace and grace.expired() and clock.interrupted:
+        if grace and grace.remaining <= 0 and clock.interrupted:
             raise KeyboardInterrupt
-        if grace and grace.expired() and least.expired():
+        if grace and grace.remaining <= 0 and least.remaining <= 0:
             raise InputError("standard input" if source == "-" else source, "the time limit ran out while reading it")
     return outcome.result()

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.clock import Clock
 from aspprice.colgen.accuracy import GAP
 from aspprice.colgen.central_master import CentralMaster
@@ -19,6 +20,7 @@ MAX_ROWS = 3000  # One factorization of this size takes a quarter of a second.
 
 _FINEST_GAP, _WIDEST_GAP = 1e-8, 0.1
 _STALL_ROUNDS = 40
+_ROUND_WORK = 1e-3  # What Python adds to a round.
 _PROOF_MARGIN = 0.05  # Prove once the pricing gap is this share of the room above the wanted bound.
 _LISTING_GAP = 0.02  # In steps. A list grows quickly with the slack, so a bound that comes free is taken this far.
 
@@ -73,6 +75,7 @@ class CenteredDuals:
             priced = self._proved(query, priced, clock)
         added = master.add(priced.columns)
         self._adapt_gap(added)
+        work.spend(_ROUND_WORK)
         return added
 
     def _is_settled(self, goal: float) -> bool:

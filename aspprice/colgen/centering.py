@@ -22,8 +22,8 @@ class Centering:
     def __init__(self, first_duals: Floats | None) -> None:
         self._first_duals = first_duals
         self._runs = 0
-        #: How long the last run took, and the simplex rounds since, at the present node.
-        self._seconds = np.inf
+        #: The work of the last run, and the simplex rounds since, at the present node.
+        self._work = np.inf
         self._rounds = 0
         self._watch = Clock()
 
@@ -39,9 +39,9 @@ class Centering:
         self._watch = Clock()
 
     def is_due(self, node: Node) -> bool:
-        """Called in each simplex round. Once those have taken half as long as a centered run, one is due."""
+        """Called in each simplex round. Once those have done half the work of a centered run, one is due."""
         self._rounds += 1
-        slow = self._rounds > 2 and 2 * self._watch.charged > self._seconds
+        slow = self._rounds > 2 and 2 * self._watch.work > self._work
         settled = node.at_root and (node.formulation.is_plain or self._runs > 1)
         return (self._rounds >= _PLAIN_ROUNDS or slow) and not settled and self.applies(node)
 
@@ -54,7 +54,7 @@ class Centering:
     def has_run(self, node: Node, source: CenteredDuals) -> None:
         node.center = source.master.center
         self._runs += 1
-        self._seconds = self._watch.charged
+        self._work = self._watch.work
         self._rounds = -_PLAIN_ROUNDS // 2
         self._watch = Clock()
 

@@ -42,6 +42,7 @@ class Context:
     threads: int
     generator: np.random.Generator
     statistics: Statistics = field(default_factory=Statistics)
+    #: Its `work` is that of the solve so far.
     age: Clock = field(default_factory=Clock)
 
     @property

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.matrix import Matrix
@@ -20,6 +21,7 @@ from aspprice.colgen.normal_equations import NormalEquations
 _ROUGH_GAP = 1e-3  # Down to this gap, single precision is enough for the Newton steps.
 LIFT = 0.4  # A warm start raises each product x z to at least this share of the mean.
 _MAX_ITERATIONS = 40
+_STEP_WORK = 5e-4  # What Python adds to an iteration.
 _HUGE = 1e60
 _TO_BOUNDARY = 0.95  # Longer steps leave the duals badly centered.
 
@@ -65,6 +67,7 @@ def approach(program: Program, point: Point, gap: float, size: float, clock: Clo
     for _ in range(_MAX_ITERATIONS):
         with np.errstate(all="ignore"):  # An unbounded program overflows, and the step says so.
             point = _step(program, point, equations, gap * size / 2)
+        work.spend(_STEP_WORK + equations.work)
         residual = matrix.activity(point.x[: len(matrix)], len(sides)) - sides
         infeasibility = np.abs(residual / np.maximum(np.abs(sides), 1)).max()
         if (point.complementarity <= gap * size and infeasibility <= gap) or clock.expired():

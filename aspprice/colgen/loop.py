@@ -203,7 +203,7 @@ class Loop:
             self.inbox.offer(solution)
 
     def _generate(self, source: CenteredDuals, whole: Clock) -> None:
-        node, master, clock = self.node, source.master, whole.within(None)
+        node, master, clock = self.node, source.master, whole.for_work()
         while not source.finished and not clock.expired():
             added = source.round(clock)
             for solution in self.inbox.take_suggestions() if node.at_root else ():

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from aspprice.base.arrays import Floats, Ints
+from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.matrix import Matrix
 
@@ -34,7 +35,7 @@ class MasterMIP(Protocol):
 
     def solution(self) -> Solution: ...
 
-    def run(self, seconds: float, limit: float) -> float | None:
+    def run(self, limit: float, clock: Clock) -> float | None:
         """Search on for solutions within the limit. Once it has finished, it returns a bound on all solutions."""
 
 

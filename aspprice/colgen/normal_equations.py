@@ -7,7 +7,7 @@ import importlib
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -75,6 +75,14 @@ class NormalEquations:
         self._attempts = _ATTEMPTS if rough else _ATTEMPTS[1:]
         self._factor: Floats = np.empty((0, 0))
         self._dense = self._product = self._factor
+
+    @cached_property
+    def work(self) -> float:
+        """The work of one iteration: forming the matrix, factorizing it, and the products with A."""
+        n, lengths = self._n, self._matrix.lengths
+        scattered = float(np.square(lengths[self._short], dtype=np.float64).sum())
+        dense = 8e-12 * n * n * (n / 3 + len(self._long)) + 7e-9 * n * n
+        return dense + 8e-10 * scattered + 6e-9 * len(self._matrix.rows) + 1e-7 * len(lengths)
 
     def factorize(self, scales: Floats) -> None:
         while self._attempts:

@@ -35,6 +35,7 @@ class TreeProgress(NamedTuple):
     #: The share of the tree, if every two children were of one size.
     closed: float
     seconds: float
+    work: float = 0.0
 
 
 class Round(_Fields):

@@ -24,7 +24,7 @@ from aspprice.kinds.callbacks import Callbacks
 from aspprice.kinds.family import Setup, Solvers
 
 _DIVE_COLUMNS = 5000  # The longest list that ends a dive.
-_QUIET_SECONDS = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
+_QUIET_WORK = 0.5  # A tree that branches on rows usually ends sooner than a MIP would pay.
 
 
 class Branching(NamedTuple):
@@ -57,7 +57,7 @@ def _heuristics(setup: Setup, solvers: Solvers, master: Master, centering: Cente
     """A tree that branches on columns finds few solutions itself, so it always has the MIP."""
     settings, formulation = setup.settings, setup.context.formulation
     on_rows = formulation.branches_on_rows
-    mip = RestrictedMIP(master, _QUIET_SECONDS * on_rows)
+    mip = RestrictedMIP(master, _QUIET_WORK * on_rows)
     wanted = settings.primal_heuristics if settings.covers is None else settings.covers
     covers = [Covers(master, solvers.trim)] if wanted and Covers.applies(formulation, solvers.trim) else []
     if settings.primal_heuristics or not setup.context.proves:

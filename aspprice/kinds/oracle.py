@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import NO_COLUMNS, Columns
@@ -27,6 +28,7 @@ from aspprice.kinds.search_problem import SearchProblem
 Finder: TypeAlias = Callable[[SearchProblem], Iterable[Column] | None]
 
 _ROUNDING = 2.0**-50
+_CALL_WORK = 2e-3  # What a call of the user's function is taken to cost, as nothing counts its steps.
 _LISTING_CALLS = 30  # An oracle is asked so often for one list, at the most.
 
 
@@ -261,6 +263,7 @@ class OraclePricer(Pricer):
     def _call(self, stage: str, function: Finder, query: Query, clock: Clock) -> Priced:
         with self._context.statistics.timing(stage) as entry:
             found = self._family.ask(function, self._question(query, clock))
+            work.spend(_CALL_WORK)
             gains, errors = self._gains(found, query)
             # The function adds up in its own order, so a column that all but reaches the threshold counts.
             improving = np.flatnonzero(gains + errors > query.least_gain())

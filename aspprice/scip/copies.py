@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
+from aspprice.base.clock import Clock
 from aspprice.base.scip_models import ModelCopy
+from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.scip.layout import Layout
 
@@ -52,6 +54,8 @@ class ListedMIP:
         self._unit = self._step or layout.accuracy.mip_unit(limit)
         self._copy = copy_with(model, layout, columns, "I", self._unit)
         self._copy.model.setObjlimit(min(1e19, (limit + self._step / 2) / self._unit))
+        nonzeros = len(columns.matrix.rows) + len(layout.formulation.own.matrix.rows)
+        self._clocked = ClockedModel(self._copy.model, nonzeros)
 
     @property
     def value(self) -> float:
@@ -66,13 +70,10 @@ class ListedMIP:
         values, own = np.round([best[x] for x in self._copy.columns]), np.array([best[x] for x in self._copy.own])
         return Solution(self._columns, values, np.where(whole, np.round(own), own)).positive()
 
-    def run(self, seconds: float, limit: float) -> float | None:
+    def run(self, limit: float, clock: Clock) -> float | None:
         model = self._copy.model
-        model.setParam("limits/time", model.getSolvingTime() + seconds)
-        model.optimizeNogil()
-        if model.getStatus() in ("optimal", "infeasible"):
-            return min(self.value, self._limit + self._step)
-        if model.getStatus() != "timelimit":
-            return -math.inf
+        if self._clocked.optimize(clock):
+            is_solved = model.getStatus() in ("optimal", "infeasible")
+            return min(self.value, self._limit + self._step) if is_solved else -math.inf
         passed = limit < self._limit and model.getDualbound() * self._unit > limit + self._step / 2
         return limit + self._step if passed else None

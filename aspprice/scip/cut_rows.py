@@ -19,12 +19,15 @@ class _Row:
     constraint: Any
     #: How many of the master's columns it has been given.
     size: int = 0
+    nonzeros: int = 0
 
 
 class CutRows:
     def __init__(self, model: pyscipopt.Model) -> None:
         self._model = model
         self._rows: dict[Cut, _Row] = {}
+        #: Of the rows of the last update.
+        self.nonzeros = 0
 
     def update(self, cuts: Sequence[Cut], columns: Columns, variables: list[Any]) -> None:
         """Make the rows that are new, and give each the columns that it lacks."""
@@ -38,6 +41,8 @@ class CutRows:
                 for j, entry in zip((size + entered).tolist(), own[entered].tolist()):
                     add_coefficient(row.constraint, variables[j], entry)
                 row.size = len(columns)
+                row.nonzeros += len(entered)
+        self.nonzeros = sum(self._rows[cut].nonzeros for cut in cuts)
 
     def duals(self, cuts: Sequence[Cut], farkas: bool) -> Floats:
         """A sign that a row's sides do not allow is rounding noise."""

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
+from aspprice.base import work
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.faults import PluginError
+from aspprice.base.scip_work import Size
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
 from aspprice.colgen.cuts.rows import with_entries
 from aspprice.colgen.decisions import Decisions
@@ -22,6 +24,8 @@ from aspprice.scip.linear_program import ScipLinearProgram
 from aspprice.scip.objective import Objective
 
 _LARGEST_BOUND = 1e19  # SCIP takes more for infinity.
+#: The work of adding a batch of columns, each column, and each coefficient in a row or a cut.
+_BATCH_WORK, _COLUMN_WORK, _COEFFICIENT_WORK = 1e-3, 2e-5, 1e-6
 
 
 class Enforced(NamedTuple):
@@ -47,6 +51,7 @@ class ScipMaster:
         self._own_pointers = {x.ptr() for x in self._own}
         self._others = model.getNVars()
         self._trial: Any = None
+        self._counted_pivots = 0
         self._index_of_key: dict[Hashable, int] = {}
         self._index_of_variable: dict[int, int] = {}
 
@@ -86,6 +91,8 @@ class ScipMaster:
             self._add_column(key, columns.matrix.column(j), cost)
         self.columns = Columns.joined(self.columns, columns)
         self._enforce(self.enforced.decisions, columns)
+        coefficients = len(columns.matrix.rows) + len(columns) * len(self.enforced.decisions.cuts)
+        work.spend(_BATCH_WORK + _COLUMN_WORK * len(columns) + _COEFFICIENT_WORK * coefficients)
 
     def offer(self, solution: Solution) -> None:
         indices = np.array([self._index_of_key[key] for key in solution.columns.keys.tolist()], dtype=np.int64)
@@ -124,6 +131,7 @@ class ScipMaster:
     def lp(self, farkas: bool) -> LP:
         model, formulation = self.model, self.formulation
         self.check_strangers()
+        self._count_work()
         duals = np.zeros(formulation.height)
         duals[: len(self._rows)] = list(
             map(model.getDualfarkasLinear if farkas else model.getDualsolLinear, self._rows)
@@ -180,6 +188,15 @@ class ScipMaster:
         self.objective.complete(self._trial, own.tolist())
         # The values are within the user's bounds. SCIP's may be tighter by now, for the sake of optimality.
         return bool(self.model.checkSol(self._trial, printreason=False, checkbounds=False))
+
+    def _count_work(self) -> None:
+        """Report SCIP's work since the last LP that was priced."""
+        model, pivots = self.model, self.model.getNLPIterations()
+        rows, columns = model.getNLPRows(), model.getNLPCols()
+        mean_length = (len(self.columns.matrix.rows) + self._cuts.nonzeros) / max(1, self.size)
+        size = Size(rows, columns, int(columns * mean_length))
+        work.spend(size.lp_work + (pivots - self._counted_pivots) * size.pivot_work)
+        self._counted_pivots = pivots
 
     def _add_guard_variable(self) -> None:
         """Add a variable that stays 0. It exists only in the transformed problem, where the user cannot undo it.

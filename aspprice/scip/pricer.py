@@ -59,10 +59,10 @@ class ASPPricer(pyscipopt.Pricer):
             error.result = without_claims(solve, error)  # type: ignore[attr-defined]
             raise
 
-    def restricted_result(self, time_limit: float | None = None) -> MasterResult:
+    def restricted_result(self, time_limit: float | Clock | None = None) -> MasterResult:
         """The best integer solution over the columns generated so far, with the bound of `result()`.
 
-        It is optimal only if the two meet. `time_limit` is in seconds, for that integer program.
+        It is optimal only if the two meet. `time_limit` is for that integer program, in seconds or as a `Clock`.
         """
         return restricted.solve(self._slot.current()[0].master, self.result(), time_limit)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import pyscipopt
 
 from aspprice.base.clock import Clock
+from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.accuracy import Accuracy
 from aspprice.io.files import write_atomically
 from aspprice.scip.copies import Copy, copy_with
@@ -20,10 +21,10 @@ from aspprice.scip.readout import Values, check_above, cost_of, described, read_
 from aspprice.scip.result import MasterResult
 
 
-def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | None) -> MasterResult:
+def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | Clock | None) -> MasterResult:
     if relaxed.status in ("infeasible", "unbounded"):
         return relaxed
-    clock, accuracy = Clock(time_limit), Accuracy(master.formulation, integer=True)
+    clock, accuracy = Clock(parent=Clock.of(time_limit)), Accuracy(master.formulation, integer=True)
     accuracy.observe(master.columns.costs)
     size = math.inf if relaxed.objective is None else relaxed.objective - master.layout.offset
     copy = _copy(master, "I", accuracy.step or accuracy.mip_unit(size))
@@ -73,8 +74,7 @@ def _judged(
 
 def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Values]:
     """Best first."""
-    copy.model.setParam("limits/time", min(1e20, clock.remaining))
-    copy.model.optimizeNogil()
+    ClockedModel(copy.model, len(master.columns.matrix.rows)).optimize(clock)
     return [read_values(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.stable_sets.knapsack import add_item
@@ -18,6 +19,7 @@ from aspprice.search.stable_sets.knapsack import add_item
 _ROUNDING = 2.0**-50
 _USES = 3  # Of an item, among the diverse patterns of one call.
 _DEPTH, _STEPS = range(2)
+_STEP_WORK = 2e-8
 
 
 class Knapsack(NamedTuple):
@@ -50,6 +52,7 @@ class Table(NamedTuple):
         shift = (knapsack.capacity // max(2, most_cells // rows)).bit_length()
         table = Table(order, np.append(rates[order], 0), np.empty((rows, (knapsack.capacity >> shift) + 1)), shift)
         _fill(knapsack, table, np.empty(table.cells.shape[1]))
+        work.spend(3e-4 + 1e-9 * table.cells.size)
         return table
 
     def ceilings(self, knapsack: Knapsack) -> Floats:
@@ -111,7 +114,9 @@ def diverse(knapsack: Knapsack, table: Table, least: float, wanted: int, steps: 
     ceilings = table.ceilings(knapsack)
     leaders = np.argsort(-ceilings, kind="stable")[: np.count_nonzero(ceilings > least)]
     found = Found.space(wanted, (_USES + 2) * len(knapsack.sizes))
-    return found.first(_best_of_leaders(knapsack, table, Path.start(knapsack), leaders, least, steps, found))
+    count = _best_of_leaders(knapsack, table, Path.start(knapsack), leaders, least, steps, found)
+    work.spend(2e-4 + _STEP_WORK * steps * count / 4)
+    return found.first(count)
 
 
 def go_on(knapsack: Knapsack, table: Table, path: Path, least: float, wanted: int, steps: int, fillers: Ints) -> Found:
@@ -121,7 +126,9 @@ def go_on(knapsack: Knapsack, table: Table, path: Path, least: float, wanted: in
     """
     found = Found.space(wanted, 8 * wanted + len(knapsack.sizes))
     path.state[_STEPS] = steps
-    return found.first(_collect(knapsack, table, path, least, fillers, found))
+    count = _collect(knapsack, table, path, least, fillers, found)
+    work.spend(5e-5 + _STEP_WORK * (steps - path.steps_left))
+    return found.first(count)
 
 
 @kernel

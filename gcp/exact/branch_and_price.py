@@ -12,7 +12,8 @@ from gcp.base.settings import Pricing
 from gcp.base.watch import Watch
 
 _PROOF = "branch_and_price"
-_TRIAL_SECONDS, _HORIZON = 1.0, 100  # Any tree gets the first; then it must have closed one part in the second.
+_TRIAL_WORK = 1.0  # Any tree gets this much.
+_HORIZON = 100  # After that it must have closed one part in so many.
 _TOLERANCE = 1e-4  # The value of a whole solution can be this far above its integer.
 
 
@@ -20,16 +21,18 @@ class _Forecast:
     """Guesses when a tree will end, from the share of it that has been closed so far."""
 
     def __init__(self) -> None:
-        self.nodes, self._closed, self._seconds = 0, 0.0, 0.0
+        self.nodes = 0
+        self._closed = 0.0
+        self._work = 0.0
 
-    def ends_within(self, tree: extension.TreeProgress, seconds: float) -> bool:
+    def ends_within(self, tree: extension.TreeProgress, work_left: float) -> bool:
         self.nodes += tree.nodes
-        self._closed, self._seconds = self._closed + tree.closed, self._seconds + tree.seconds
-        promising = self._seconds < _TRIAL_SECONDS or self._seconds < self._closed * min(
-            3 * seconds, _HORIZON * self._seconds
-        )
+        self._closed += tree.closed
+        self._work += tree.work
+        affordable = min(3 * work_left, _HORIZON * self._work)
+        promising = self._work < max(_TRIAL_WORK, self._closed * affordable)
         if self._closed > 1 - 1e-9:
-            self._closed = self._seconds = 0.0
+            self._closed = self._work = 0.0
         return promising
 
 
@@ -60,7 +63,7 @@ def branch_and_price(
     def on_round(round: Any) -> None:
         nonlocal root_value, branched
         if round.tree:
-            on_course(forecast.ends_within(round.tree, clock.remaining))
+            on_course(forecast.ends_within(round.tree, clock.work_left))
         watch.activity.nodes = earlier_nodes + model.getNNodes() + forecast.nodes
         watch.on_round(round)
         if round.node == 1 and round.duals != "enumeration":

@@ -6,17 +6,17 @@ import numpy as np
 
 import aspprice
 from aspprice import Clock, Graph
-from aspprice.extension import Bools, Ints
+from aspprice.extension import Bools, Ints, work
 from gcp.base.evidence import Step
 
 _MYCIELSKI_MAX_VERTICES = 1500
-_CLIQUE_SECONDS, _SECONDS_AN_EDGE = 1.0, 3e-7  # Only large sparse graphs reach this limit.
+_CLIQUE_WORK, _WORK_AN_EDGE = 1.0, 3e-7  # Only large sparse graphs reach this limit.
 
 
 def find_clique(graph: Graph, clock: Clock, seed: int, threads: int, exact: bool = False) -> Ints:
     """A large clique, as positions. Unless `exact`, the search takes a few milliseconds."""
     numbered = Graph(graph.indptr, graph.indices, range(graph.n))
-    limit = clock if exact else clock.within(_CLIQUE_SECONDS + _SECONDS_AN_EDGE * graph.num_edges)
+    limit = clock if exact else clock.for_work(_CLIQUE_WORK + _WORK_AN_EDGE * graph.num_edges)
     result = aspprice.max_weight_clique(
         numbered, None, exact=exact, method="local", iterations=2, time_limit=limit, seed=seed, threads=threads
     )
@@ -40,6 +40,7 @@ def mycielski_bound(graph: Graph, clique: Ints, clock: Clock) -> tuple[int, list
 def _shadows(adjacency: Bools, subgraph: Bools, vertices: Ints, candidates: Ints) -> Bools:
     """Whether each candidate is a shadow of each of `vertices`, whose edges are `subgraph`."""
     missing = subgraph.astype(np.float32) @ (~adjacency[np.ix_(vertices, candidates)]).astype(np.float32)
+    work.spend(1e-4 + 1e-8 * (subgraph.size + missing.size) + 3e-11 * subgraph.size * len(candidates))
     return missing == 0
 
 

@@ -13,12 +13,13 @@ import numpy as np
 
 import aspprice
 from aspprice import Clock, Column, Graph, Round, SearchProblem
-from aspprice.extension import Bools, Floats, Ints
+from aspprice.extension import Bools, Floats, Ints, work
 from gcp.base.settings import Pricing
 from gcp.heuristics.recombination import Recombination
 from gcp.presolve.fractional_lift import Columns
 
 _COLUMNS_A_ROUND = 25  # They are dense, and many more slow the simplex method.
+_CROSSING_WORK = 1e-3
 _CROSSINGS = 150  # Of known sets with each other's images, before exact search is called.
 _ENOUGH = 12  # Columns from crossing.
 _NEARLY = 2e-7  # A search that must tell apart sets of nearly equal weight takes far longer.
@@ -87,6 +88,7 @@ class OrbitMaster:
             first = ranked[generator.integers(min(len(self._sizes), len(known)))]
             second = ranked[generator.integers(min(4 * len(self._sizes), len(known)))][generator.choice(self._group)]
             child = self._recombination.heaviest(first, second, weights)
+            work.spend(_CROSSING_WORK)
             if child @ weights > threshold:
                 found.append(np.flatnonzero(child))
         return found

@@ -6,7 +6,7 @@ import logging
 import numpy as np
 
 from aspprice import Clock, Graph
-from aspprice.extension import WORKER_ERRORS, Ints, Worker
+from aspprice.extension import WORKER_ERRORS, Ints, Worker, work
 from gcp.base.bounds import Bounds
 from gcp.exact.cost_encoding import CostEncoding, CostRange
 from gcp.exact.lower_bounds import find_clique
@@ -14,7 +14,7 @@ from gcp.exact.sat_encoding import Encoding
 
 _MAX_CLAUSES = 8_000_000  # About 1.5 GB in CaDiCaL.
 _MAX_COST_CLAUSES = 2_000_000
-_FIRST_SLICE, _LAST_SLICE = 0.05, 2.0  # Seconds. CaDiCaL loses momentum at every pause, so they grow.
+_FIRST_SLICE, _LAST_SLICE = 0.05, 2.0  # In work. CaDiCaL loses momentum at every pause, so they grow.
 _BELOW_EVERY = 4  # With a wide gap, one slice in so many goes to raising the lower bound.
 
 
@@ -49,13 +49,13 @@ def _descend(bounds: Bounds, formula: object, most: int, clock: Clock) -> None:
     """Ask for one less than the best, and now and then for as little as the lower bound."""
     try:
         with Worker("gcp.exact.sat_worker", clock) as worker:
-            worker.ask(formula)
+            _ask(worker, formula)
             for turn in itertools.count(1):
                 most, least = min(most, bounds.target), bounds.floor
                 if clock.expired() or least > most:
                     return
                 k = least if turn % _BELOW_EVERY == 0 else most
-                answer = worker.ask((most, k, min(_LAST_SLICE, _FIRST_SLICE * 1.3 ** min(turn, 50))))
+                answer = _ask(worker, (most, k, min(_LAST_SLICE, _FIRST_SLICE * 1.3 ** min(turn, 50))))
                 if answer is False:
                     bounds.raise_lower(k + 1, "sat")
                 elif isinstance(answer, list):
@@ -65,3 +65,10 @@ def _descend(bounds: Bounds, formula: object, most: int, clock: Clock) -> None:
     except WORKER_ERRORS as error:
         if not clock.expired():
             logging.getLogger("aspprice").warning("the SAT solver ended (%r); the other methods go on", error)
+
+
+def _ask(worker: Worker, request: object) -> object:
+    """Get the worker's answer, or None if the clock runs out, and count its work."""
+    answer, spent = worker.ask(request) or (None, 0.0)
+    work.spend(spent)
+    return answer

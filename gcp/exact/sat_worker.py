@@ -2,16 +2,18 @@
 
 import ctypes
 import os
-import time
 from collections.abc import Iterator
 from typing import Any
 
 from pysat.solvers import Cadical195
 
-from aspprice.extension import Ints, serve
+from aspprice import Clock
+from aspprice.extension import Ints, serve, work
 from gcp.exact.sat_encoding import Encoding
 
 _MAX_LEMMA_BYTES = 1 << 28  # What the checker takes.
+#: The work of starting the process, of adding a clause, of a conflict and of a propagation.
+_START_WORK, _CLAUSE_WORK, _CONFLICT_WORK, _PROPAGATION_WORK = 0.2, 7e-7, 2e-5, 7e-8
 
 
 def _flush_c_streams() -> None:
@@ -22,18 +24,24 @@ class _Solver:
     def __init__(self, encoding: Encoding, proving: bool) -> None:
         self.encoding = encoding
         self.cadical = Cadical195(with_proof=proving)
-        self._rate = 2000.0  # Conflicts a second.
+        self._rate = 2000.0  # Conflicts for a unit of work.
         for batch in encoding.clauses():
             self.cadical.append_formula(batch)
+            work.spend(_CLAUSE_WORK * len(batch))
 
-    def run(self, seconds: float, assumptions: list[int]) -> Any:
+    def run(self, allowed: float, assumptions: list[int]) -> Any:
         """A coloring, False if there is none, or None."""
-        budget, started = max(100, int(self._rate * seconds)), time.monotonic()
+        budget, before = max(100, int(self._rate * allowed)), self._work()
         self.cadical.conf_budget(budget)
         satisfiable = self.cadical.solve_limited(assumptions)
+        work.spend(spent := self._work() - before)
         if satisfiable is None:
-            self._rate = min(3 * self._rate, budget / max(1e-3, time.monotonic() - started))
+            self._rate = min(3 * self._rate, budget / max(1e-3, spent))
         return self.encoding.decode(self.cadical.get_model()) if satisfiable else satisfiable
+
+    def _work(self) -> float:
+        counts = self.cadical.accum_stats()
+        return float(_CONFLICT_WORK * counts["conflicts"] + _PROPAGATION_WORK * counts["propagations"])
 
     def __del__(self) -> None:
         """CaDiCaL writes as it is freed, to a stream that PySAT never closes.
@@ -55,26 +63,26 @@ class _Solver:
 
 
 def _answers(requests: Iterator[Any]) -> Iterator[object]:
-    """The first request is an encoding, or a graph and a clique to prove with. Later ones are (most, k, seconds)."""
+    """The first request is an encoding, or a graph and a clique to prove with. Later ones are (most, k, work)."""
     if not isinstance(encoding := next(requests), Encoding):
         yield None
         yield from _proved_answers(requests, *encoding)
         return
     solver = _Solver(encoding, proving=False)
     yield None
-    for most, k, seconds in requests:
+    for most, k, allowed in requests:
         solver.cadical.add_clause([encoding.at_most(most)])
-        yield solver.run(seconds, [] if k == most else [encoding.at_most(k)])
+        yield solver.run(allowed, [] if k == most else [encoding.at_most(k)])
 
 
 def _proved_answers(requests: Iterator[Any], n: int, edges: Ints, clique: Ints) -> Iterator[object]:
     """A formula that grows between calls has no plain proof, so each k has its own solver. False comes as steps."""
     solvers: dict[int, _Solver] = {}
-    for most, k, seconds in requests:
+    for most, k, allowed in requests:
         solvers = {colors: solver for colors, solver in solvers.items() if colors in (most, k) or k == most > colors}
         if k not in solvers:
             solvers[k] = _Solver(Encoding(n, edges, clique, k, lowerable=False), proving=True)
-        answer = solvers[k].run(seconds, [])
+        answer = solvers[k].run(allowed, [])
         if solvers[k].lemma_bytes > _MAX_LEMMA_BYTES:
             raise OverflowError
         if answer is False:
@@ -83,5 +91,14 @@ def _proved_answers(requests: Iterator[Any], n: int, edges: Ints, clique: Ints) 
         yield answer
 
 
+def _with_work(requests: Iterator[Any]) -> Iterator[tuple[object, float]]:
+    """Pair each answer with the work that it took."""
+    watch = Clock()
+    work.spend(_START_WORK)
+    for answer in _answers(requests):
+        yield answer, watch.work
+        watch = Clock()
+
+
 if __name__ == "__main__":
-    serve(_answers)
+    serve(_with_work)

@@ -19,7 +19,7 @@ from gcp.base.master import covering_master
 from gcp.base.settings import Pricing
 
 _TOLERANCE = 1e-4
-_MIP_SECONDS = 1.0
+_MIP_WORK = 1.0
 _BATCH = 15  # While there is a color to spare, a step fixes one class for every so many still to come.
 
 _Sets = list[list[int]]
@@ -65,15 +65,11 @@ class Diver:
         position = dict(zip(remaining.tolist(), itertools.count()))
         start = [[position[v] for v in column if v in position] for column in columns]
         pricing = replace(self._pricing, seed=int(self._generator.integers(1 << 31)))
-        clock = self._clock.within(None)
+        clock = self._clock.for_work()
         model, pricer = covering_master(self._bounds.variant.among(remaining), pricing, clock, columns=start)
         model.optimizeNogil()
         solution = pricer.result().columns
-        if (
-            solve_mip
-            and not self._done()
-            and (cover := pricer.restricted_result(min(_MIP_SECONDS, clock.remaining)).columns)
-        ):
+        if solve_mip and not self._done() and (cover := pricer.restricted_result(clock.for_work(_MIP_WORK)).columns):
             found = [remaining[list(column.vertices)].tolist() for column in cover]
             self._bounds.offer(colors_from(self._bounds.graph.n, classes + found))
         model.free()

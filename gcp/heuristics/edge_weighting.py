@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Graph
-from aspprice.extension import Array, Ints, Pace, inlined, kernel, next_seed, rng, sparse_set, widen
+from aspprice.extension import Array, Ints, inlined, kernel, next_seed, rng, sparse_set, widen, work
 
 _HEAVIEST = 1 << 29  # Of one vertex's conflicts. The weights start anew before a sum could overflow.
 
@@ -30,11 +30,12 @@ class _State(NamedTuple):
 
 
 def by_edge_weights(graph: Graph, k: int, start: Ints, generator: np.random.Generator) -> Iterator[Ints | None]:
-    """Yields None after each time slice, and at last a proper coloring. In `start`, -1 is no color."""
+    """Yields None after each slice, and at last a proper coloring. In `start`, -1 is no color."""
     reverse, weights, places = np.empty((3, len(graph.indices)), dtype=np.int32)
     colors = np.where(start < 0, generator.integers(k, size=graph.n), start).astype(np.int32)
     costs, conflicts = np.empty((graph.n, k), dtype=np.int32), np.empty(graph.num_edges + 1, dtype=np.int32)
-    stream, pace = rng.new_stream(next_seed(generator)), Pace()
+    stream = rng.new_stream(next_seed(generator))
+    pace = work.Pace(5e-8 + 8e-9 * graph.num_edges / graph.n + 4e-9 * k)
     state = _State(
         graph.indptr, graph.indices, reverse, weights, colors, costs, sparse_set.SparseSet(conflicts, places), stream
     )
@@ -43,8 +44,7 @@ def by_edge_weights(graph: Graph, k: int, start: Ints, generator: np.random.Gene
         if added >= _HEAVIEST:
             added = 0
             _start(state, graph.indptr[:-1].copy())
-        with pace.slice() as moves:
-            added += _search(state, moves)
+        added += _search(state, pace.slice())
         if not conflicts[-1]:
             break
         yield None

@@ -25,7 +25,7 @@ _FIRST_MOVES = 2000
 _MOST_MOVES = 2_000_000
 _NEARBY_MOVES = 20  # For each vertex, and as many as a thousand more vertices would add.
 _LONGEST_LEAP = 0.02  # The share of the colors that one nearby search may try to save.
-_GROWTH_OF_TIME = 1.4  # A run's time grows as this power of its searches' length.
+_GROWTH_OF_WORK = 1.4  # A run's work grows as this power of its searches' length.
 
 _Outcome = tuple[Ints, int]
 
@@ -47,12 +47,12 @@ class Head:
             yield from self._descend_nearby()
             watch = Clock()
             conflicts = yield from self._run(moves)
-            moves = min(_MOST_MOVES, max(_FIRST_MOVES, round(moves * self._growth(conflicts, watch.charged))))
+            moves = min(_MOST_MOVES, max(_FIRST_MOVES, round(moves * self._growth(conflicts, watch.work))))
 
-    def _growth(self, conflicts: int, seconds: float) -> float:
+    def _growth(self, conflicts: int, last_work: float) -> float:
         """A near miss is mostly bad luck. A run is worth little until it ends, so the last one is made to fit."""
         growth = 1.15 if conflicts <= 1 else 2.0 if conflicts <= 5 else 3.0
-        fitting = (0.7 * self._deadline.remaining / max(seconds, 1e-3)) ** (1 / _GROWTH_OF_TIME)
+        fitting = (0.7 * self._deadline.work_left / max(last_work, 1e-3)) ** (1 / _GROWTH_OF_WORK)
         # For a goal, several tries are better than one long one.
         is_last = fitting < growth * (1.7 if self._bounds.ceiling is None else 1)
         return max(0.7, fitting) if is_last else growth

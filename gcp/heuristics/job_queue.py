@@ -5,13 +5,14 @@ from collections.abc import Callable, Generator
 from typing import Any, TypeAlias
 
 from aspprice import Clock
+from aspprice.extension import work
 
 Job: TypeAlias = Callable[[Clock], Any]
 #: Yields jobs that may run side by side, and is sent their results.
 Steps: TypeAlias = Generator[list[Job], list[Any], None]
 
 _WAIT_SECONDS = 0.01
-_STEADY_SECONDS = 0.2
+_STEADY_WORK = 0.2
 
 
 class JobQueue:
@@ -37,6 +38,7 @@ class JobQueue:
                 self._advance()
             elif not self._waiting:
                 self._condition.wait(_WAIT_SECONDS)
+                work.spend(_WAIT_SECONDS)  # So that it comes to yield its core.
             return self._waiting.pop() if self._waiting else None
 
     def _advance(self) -> None:
@@ -53,5 +55,5 @@ class _Steady(Clock):
     """A thread is not paused within a short job, as the others would have to wait for it."""
 
     def checkpoint(self) -> None:
-        if self.elapsed > _STEADY_SECONDS:
+        if self.work > _STEADY_WORK:
             super().checkpoint()

@@ -8,7 +8,7 @@ than all others, no descent leads to it.
 import numpy as np
 
 from aspprice import Clock
-from aspprice.extension import Pace, inlined, kernel, next_seed, widen
+from aspprice.extension import inlined, kernel, next_seed, widen, work
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import first_fit, largest_classes
 from gcp.heuristics import tables as tabu
@@ -18,7 +18,7 @@ _AIM = 0.7  # Of the best coloring's colors. Even with too few sets, the search 
 
 
 def aim_low(bounds: Bounds, generator: np.random.Generator, clock: Clock) -> None:
-    adjacency, pace = Adjacency.of(bounds.graph), Pace()
+    adjacency = Adjacency.of(bounds.graph)
     dtype: type = np.uint8
     while not bounds.closed and not clock.expired():
         k = min(bounds.target, max(bounds.floor, round(_AIM * bounds.upper)))
@@ -27,8 +27,8 @@ def aim_low(bounds: Bounds, generator: np.random.Generator, clock: Clock) -> Non
         tables.stream[0] = next_seed(generator)
         _start(tables)
         while bounds.floor <= k <= bounds.target and not clock.expired():
-            with pace.slice() as moves:
-                _search(tables, moves)
+            _search(tables, work.steps_in_slice(tabu.move_work(tables)))
+            work.spend(work.SLICE)
             if tables.counters[OVERFLOWED]:
                 dtype = np.uint32
                 break

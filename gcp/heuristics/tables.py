@@ -84,6 +84,14 @@ class Tables(NamedTuple):
     stream: Array
 
 
+def move_work(tables: Tables) -> float:
+    """The work of a move, which changes a row of counts or some of it, and looks at every color of every bench."""
+    indptr, indices, rows, _ = tables.adjacency
+    n = len(indptr) - 1
+    benches = int(tables.counters[_NUM_SEATS]) // LANES + 1
+    return 1.2e-7 + (1e-10 * n if len(rows) else 2e-8 * len(indices) / n) + 1.6e-9 * benches * tables.k
+
+
 def new_tables(adjacency: Adjacency, k: int, dtype: Any) -> Tables:
     n, groups = len(adjacency.indptr) - 1, -(-k // _GROUP)
     # With an odd number of cache lines in a row, one vertex's counts do not compete for a few places in the cache.

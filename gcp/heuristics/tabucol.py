@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Clock
-from aspprice.extension import Array, Ints, Pace, bitset, inlined, kernel, scratch, widen
+from aspprice.extension import Array, Ints, bitset, inlined, kernel, scratch, widen, work
 from gcp.heuristics import tables as tabu
 from gcp.heuristics.tables import MOVE, OVERFLOWED, Adjacency, Tables, new_tables
 
@@ -29,7 +29,6 @@ class TabuCol:
     """
 
     def __init__(self, adjacency: Adjacency, k: int) -> None:
-        self._pace = Pace()
         self._tables = new_tables(adjacency, k, np.uint8)
         self._record = _Record(scratch(2), np.empty_like(self._tables.colors))
 
@@ -39,10 +38,11 @@ class TabuCol:
         tables.colors[:] = colors
         tables.stream[0] = seed
         _start(tables, self._record)
+        work.spend(1.5e-4 + len(colors) * tabu.move_work(tables) / 2)
         while conflicts[_FEWEST] and counters[MOVE] < moves and not counters[OVERFLOWED] and not clock.expired():
-            with self._pace.slice() as work:
-                _search(tables, self._record, min(moves, int(counters[MOVE]) + work))
-            self._pace.work = min(self._pace.work, moves)
+            done = int(counters[MOVE])
+            _search(tables, self._record, done + min(moves - done, work.steps_in_slice(tabu.move_work(tables))))
+            work.spend((counters[MOVE] - done) * tabu.move_work(tables))
         if counters[OVERFLOWED]:
             self._tables = new_tables(tables.adjacency, tables.k, np.uint32)
             return self.improve(colors, moves, seed, clock)

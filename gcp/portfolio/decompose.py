@@ -51,7 +51,7 @@ class Decomposer:
 
     def _close(self, bounds: Bounds, clock: Clock, reduce: bool) -> bool:
         """Run the portfolio. Returns whether it was stopped to presolve again."""
-        inner, floor, restart = clock.within(None), bounds.floor, False
+        inner, floor, restart = clock.for_work(), bounds.floor, False
 
         def watch(_: Bounds) -> None:
             nonlocal floor, restart
@@ -59,7 +59,7 @@ class Decomposer:
                 floor = bounds.floor
                 if presolve(bounds.graph, floor, Clock(0)).core.n < _WORTH_RESTART * bounds.graph.n:
                     restart = True
-                    inner.stop()
+                    inner.finish()
 
         bounds.listeners.append(watch)
         self.portfolio.close(bounds, inner)
@@ -121,7 +121,7 @@ class Decomposer:
         _take_turns(solve_part, len(parts), bounds, clock)
 
     def _solve_join(self, bounds: Bounds, pieces: list[Ints], clock: Clock, depth: int) -> None:
-        inner = clock.within(None)
+        inner = clock.for_work()
 
         def merge(_: object) -> None:
             colors, used = np.empty(bounds.graph.n, dtype=np.int32), 0
@@ -134,7 +134,7 @@ class Decomposer:
             lower, grounds = sum(part.lower for part in parts), evidence.join(pieces, [part.evidence for part in parts])
             bounds.raise_lower(lower, "+".join(sorted(proofs)) or "clique", grounds)
             if bounds.closed:
-                inner.stop()
+                inner.finish()
 
         def solve_part(index: int, limit: Clock) -> bool:
             self.solve(parts[index], limit, depth)
@@ -152,15 +152,15 @@ def _may_be_join(graph: Graph) -> bool:
 
 def _take_turns(solve_part: Callable[[int, Clock], bool], count: int, bounds: Bounds, clock: Clock) -> None:
     """Give the open parts longer and longer turns, so that a hard one cannot starve the rest."""
-    waiting, seconds = list(range(count)), 1.0
+    waiting, turn_work = list(range(count)), 1.0
     while waiting:
         still_open: list[int] = []
         for index in waiting:
             if bounds.closed or clock.expired():
                 return
             alone = not still_open and index == waiting[-1]
-            limit = clock.within(None if alone else seconds)
+            limit = clock.for_work(np.inf if alone else turn_work)
             # A part that gives up with time to spare has no method left to try.
             if not solve_part(index, limit) and limit.remaining <= 0:
                 still_open.append(index)
-        waiting, seconds = still_open, 4 * seconds
+        waiting, turn_work = still_open, 4 * turn_work

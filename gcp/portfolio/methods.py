@@ -25,7 +25,7 @@ from gcp.portfolio.shares import Shares, first_shares
 from gcp.portfolio.slicer import TimeSlicer, Turn
 from gcp.portfolio.steering import Steering
 
-_OPENING_SECONDS = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
+_OPENING_WORK = 0.1  # Of local search alone, so that an easy graph never loads SCIP or CaDiCaL.
 _MAX_TABLE = 50_000_000  # Vertices times colors in a local search's tables.
 _MIN_TABLE_VERTICES = 100  # A smaller graph needs none of those searches, and so need not wait for their compiling.
 _HEADS = ("head", "second_head")
@@ -70,13 +70,13 @@ class Portfolio:
     def open(self, bounds: Bounds, clock: Clock) -> None:
         """The cheap methods."""
         if self.plan.tabu_start:
-            limit = clock.within(10 * _OPENING_SECONDS)
+            limit = clock.for_work(10 * _OPENING_WORK)
             self._head(bounds, limit).work(limit)
             return
-        seconds = _OPENING_SECONDS * min(10, max(0.1, bounds.graph.n / 300))
-        self.search(bounds, clock.within(seconds))
+        allowed = _OPENING_WORK * min(10, max(0.1, bounds.graph.n / 300))
+        self.search(bounds, clock.for_work(allowed))
         if not bounds.closed:
-            _try_mycielski(bounds, clock.within(seconds))
+            _try_mycielski(bounds, clock.for_work(allowed))
         if self.plan.backtracking and backtracking.fits(bounds):
             backtracking.decide_by_backtracking(bounds, clock)
 
@@ -123,7 +123,7 @@ class Portfolio:
         """Run the methods side by side. `steer` is called whenever the bounds change."""
         if bounds.closed or clock.expired():
             return
-        clock = clock.within(None)
+        clock = clock.for_work()
         slicer = TimeSlicer(
             clock, self.pricing.threads, lambda names: setattr(self.watch.activity, "method", " + ".join(names))
         )
@@ -133,13 +133,14 @@ class Portfolio:
             slicer.credit_caller()
             steer()
             if bounds.closed:
-                clock.stop()
+                clock.finish()
 
         bounds.listeners.append(on_change)
         try:
-            run_until_expired(clock, *(slicer.task(name, *method) for name, method in methods.items()))
+            tasks = [slicer.task(name, *method) for name, method in methods.items()]
+            run_until_expired(clock, *tasks, cores=min(len(tasks), slicer.cores) or 1)
         finally:
-            clock.stop()
+            clock.finish()
             bounds.listeners.pop()
         for name, turn in slicer.turns.items():
             self.seconds[name] = self.seconds.get(name, 0) + turn.seconds
@@ -159,11 +160,11 @@ class Portfolio:
 
     def _improve_clique(self, bounds: Bounds, turn: Turn) -> None:
         """Longer and longer searches, each handing in its clique, until one proves it the largest."""
-        seconds, proved = 0.1, False
+        allowed, proved = 0.1, False
         while not proved and not turn.expired():
-            limit = turn.within(seconds)
+            limit = turn.for_work(allowed)
             bounds.offer_clique(find_clique(bounds.graph, limit, int(self._generator.integers(1 << 31)), 1, exact=True))
-            proved, seconds = limit.remaining > 0, 3 * seconds
+            proved, allowed = limit.remaining > 0, 3 * allowed
 
 
 def _try_mycielski(bounds: Bounds, clock: Clock) -> None:

@@ -49,10 +49,10 @@ SEEKING = 8.0
 DECIDING = 40.0
 
 
-def fading(seconds: float, progressed: float) -> float:
+def fading(work: float, progressed: float) -> float:
     """What is left of a share. A method keeps half if it has been stuck for as long as it took to get there."""
     patience = _PATIENCE + progressed
-    return max(_LEAST_SHARE, patience / (patience + seconds - progressed))
+    return max(_LEAST_SHARE, patience / (patience + work - progressed))
 
 
 def is_dense(bounds: Bounds) -> bool:

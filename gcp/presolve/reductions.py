@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Clock, Graph
-from aspprice.extension import Bools, Ints, Pace, inlined, inlined_view, kernel, widen
+from aspprice.extension import Bools, Ints, inlined, inlined_view, kernel, widen, work
 from gcp.base.greedy import first_fit
 
 LOW_DEGREE = -1
@@ -53,13 +53,13 @@ def presolve(graph: Graph, k: int, clock: Clock) -> Presolved:
     alive, counts = np.ones(n, dtype=bool), np.zeros(2, dtype=np.int64)
     state = _State(graph.indptr, graph.indices, graph.degrees, alive, removed, dominators, counts, candidates)
     _remove_low_degrees(state, k)
-    pace, before = Pace(200), -1
+    pace, before = work.Pace(2e-7 + 2e-7 * graph.num_edges / max(1, n)), -1
     while before != counts[0] and not clock.expired():
         before, start = counts[0], 0
         while start < n and not clock.expired():
-            with pace.slice() as work:
-                _remove_dominated(state, k, start, min(n, start + work))
-            start += work
+            stop = start + pace.slice(n - start)
+            _remove_dominated(state, k, start, stop)
+            start = stop
     kept, backwards = np.flatnonzero(alive), np.arange(counts[0])[::-1]
     return Presolved(graph, graph.subgraph(kept), kept, removed[backwards], dominators[backwards])
 

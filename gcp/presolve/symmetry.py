@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspprice import Clock, Graph
-from aspprice.extension import Array, Ints
+from aspprice.extension import Array, Ints, work
 
 _MAX_ORDER = 128  # A solution is spread over the whole group, so this bounds its size.
 _MAX_DEPTH = 6
@@ -63,6 +63,7 @@ def _refined(graph: Graph, hashes: Array, clock: Clock) -> Array:
     cells = 0
     while cells < (cells := len(np.unique(hashes))) < graph.n and not clock.expired():
         sums = np.append(np.uint64(0), np.cumsum(_mixed(hashes)[graph.indices]))
+        work.spend(5e-5 + 5e-8 * graph.n + 5e-9 * len(graph.indices))
         hashes = _mixed(hashes * np.uint64(3) + np.diff(sums[graph.indptr]))
     return hashes
 

@@ -26,8 +26,8 @@ from gcp.variants.presolve import lower_bound
 from gcp.variants.solve import Outcome, raise_to_chromatic_number
 
 _MAX_TABLE = 50_000_000  # Vertices times slots.
-_OPENING_SECONDS = 0.3  # Of local search alone.
-_OBSTACLE_SECONDS = 2.0
+_OPENING_WORK = 0.3  # Of local search alone.
+_OBSTACLE_WORK = 2.0
 
 
 def solve_timetable(
@@ -52,15 +52,15 @@ def solve_timetable(
         bounds.offer(_given_slots(timetable, palette, initial))
     on_change(bounds)
     bounds.enough = bounds.ceiling = timetable.num_slots
-    _run(bounds, portfolio, clock.within(_OPENING_SECONDS), exact=False)
+    _run(bounds, portfolio, clock.for_work(_OPENING_WORK), exact=False)
     if not bounds.is_feasible:
         clique = find_clique(timetable.graph, clock, seed, 1)
-        obstacles.check_groups(clique, seed, clock.within(_OBSTACLE_SECONDS))
+        obstacles.check_groups(clique, seed, clock.for_work(_OBSTACLE_WORK))
         _raise_and_run(bounds, portfolio, clock)
         _require_a_timetable(bounds, clock)
     bounds.enough, bounds.ceiling = goal or 0, goal
     bounds.raise_lower(*lower_bound(timetable, clock, seed))
-    _run(bounds, portfolio, clock.within(_OPENING_SECONDS), exact=False)
+    _run(bounds, portfolio, clock.for_work(_OPENING_WORK), exact=False)
     _raise_and_run(bounds, portfolio, clock)
     return Outcome(np.array(numbers, dtype=object)[bounds.colors], bounds.lower, bounds.proof)
 

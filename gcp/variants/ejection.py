@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice import Clock
-from aspprice.extension import Array, Bools, Floats, Ints, Pace, inlined, kernel, next_seed, rng, widen
+from aspprice.extension import Array, Bools, Floats, Ints, inlined, kernel, next_seed, rng, widen, work
 from gcp.base.bounds import Bounds
 
 _SPARE_CLASSES = 2  # The cheapest max-coloring may have more classes than the present one.
@@ -55,13 +55,13 @@ class _State(NamedTuple):
 
 def descend_by_ejection(bounds: Bounds, generator: np.random.Generator, clock: Clock) -> None:
     while not bounds.closed and not clock.expired():
-        target, state, moves, pace = bounds.target, _start(bounds, generator), 0, Pace(100)
+        target, state, moves = bounds.target, _start(bounds, generator), 0
+        pace = work.Pace(2e-7 + 1e-8 * bounds.graph.n + 2e-8 * len(state.classes.load))
         while bounds.target == target and not bounds.closed and not clock.expired():
-            with pace.slice() as work:
-                _search(state, work)
+            _search(state, steps := pace.slice())
             if not state.unplaced[-1]:
                 bounds.offer(state.homes)
-            if (moves := moves + work) > _AGING * bounds.graph.n:
+            if (moves := moves + steps) > _AGING * bounds.graph.n:
                 state.weights[:], moves = (state.weights + state.growth / _GROWTH) / 2, 0
 
 

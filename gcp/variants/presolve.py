@@ -21,7 +21,7 @@ def lower_bound(variant: Variant, clock: Clock, seed: int) -> tuple[int, str]:
     """A bound and its reason, for the variants whose colors all cost 1."""
     graph, demands = variant.graph, variant.demands
     if variant.problem == "multicoloring":
-        limit = clock.within(0.2)
+        limit = clock.for_work(0.2)
         clique = round(aspprice.max_weight_clique(graph, demands, exact=True, time_limit=limit, seed=seed).weight)
     else:
         clique = len(find_clique(graph, clock, seed, 1))

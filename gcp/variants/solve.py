@@ -24,7 +24,7 @@ from gcp.variants.greedy import greedy
 from gcp.variants.packing import fills_bins, pack_types
 from gcp.variants.presolve import free_vertices, least_levels, lower_bound, with_free_vertices
 
-_OPENING_SECONDS, _RELAXED_SECONDS = 0.05, 10.0
+_OPENING_WORK, _RELAXED_WORK = 0.05, 10.0
 _PACKING_SHARE, _BESIDE_PACKING = 4.0, 0.2
 _SAT_SHARES = {False: 2.0, True: 0.2}  # By whether the graph is dense, where the LP is strong.
 
@@ -49,7 +49,7 @@ def solve_variant(
     levels: Ints = np.zeros(0, np.int64)
     seed = portfolio.pricing.seed
     if variant.problem == "max-coloring":
-        levels, witnesses = least_levels(variant, clock.within(1), seed)
+        levels, witnesses = least_levels(variant, clock.for_work(1), seed)
         lower, proof = int(levels.sum()), "clique"
         if presolve and not variant.capacity:
             removed = free_vertices(variant, levels, witnesses, clock)
@@ -77,7 +77,7 @@ def _close(bounds: VariantBounds, levels: Ints, portfolio: Portfolio, clock: Clo
             (1.0, partial(descend_by_ejection, bounds, generator)),
             replace(pricing, threads=1),
         )
-        portfolio.run(bounds, methods, clock.within(_OPENING_SECONDS))
+        portfolio.run(bounds, methods, clock.for_work(_OPENING_WORK))
     if searching and problem == "coloring" and not bounds.closed:
         if is_packing := fills_bins(bounds):
             methods["ejection"] = _BESIDE_PACKING, methods["ejection"][1]
@@ -111,7 +111,7 @@ def raise_to_chromatic_number(bounds: Bounds, graph: Graph, colors: Ints, portfo
 
     plain = Bounds(graph, colors, on_change, bounds.floor, bounds.ceiling)
     unwatched = replace(portfolio, watch=Watch(Tracker(None, None), plain.variant))
-    Decomposer(unwatched, reduce=True).solve(plain, clock.within(min(_RELAXED_SECONDS, clock.remaining / 4)))
+    Decomposer(unwatched, reduce=True).solve(plain, clock.for_work(min(_RELAXED_WORK, clock.work_left / 4)))
 
 
 def given_colors(variant: Variant, given: Mapping[Any, Any]) -> Ints:

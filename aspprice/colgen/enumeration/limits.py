@@ -13,10 +13,11 @@ from aspprice.colgen.node import Node
 from aspprice.colgen.plugins import Advance, Method
 from aspprice.colgen.pricing import Budget
 
-STEPS_A_SECOND = 1e6  # A listing may take about as long as the solve has so far, and a second more.
-_COLUMNS_A_SECOND = 100_000  # To list and to set a tree up, which no clock interrupts.
-_WASTE = 0.1  # The share of the time that attempts which come to nothing may take.
-_QUICK_COLUMNS, _QUICK_SECONDS = 25_000, 0.3
+STEP_WORK = 1e-6  # An enumeration may take about as much work as the solve has so far, and one unit more.
+_COLUMNS_A_SECOND = 100_000  # To list and to set a tree up, which the time limit cannot interrupt.
+_WASTE = 0.1  # The share of the work that attempts which come to nothing may take.
+_QUICK_COLUMNS = 25_000
+_QUICK_WORK = 0.3  # A quick attempt takes this, and as much again as the solve has so far.
 _FIRST_SLACK = 1e-4  # As a share of an objective that has no step.
 _NEAR_STEPS = 3  # Below the root, an incumbent this near is the limit at once.
 
@@ -33,15 +34,15 @@ class RisingLimits:
             return
         accuracy, age = node.context.accuracy, node.context.age
         most = min(self._most_columns, _QUICK_COLUMNS) if quick else self._most_columns
-        whole, clock = clock, clock.within(_QUICK_SECONDS + age.charged if quick else None)
+        clock = clock.for_work(_QUICK_WORK + age.work if quick else math.inf)
         first, too_high = accuracy.rounded(value - 1e-6 * accuracy.size(value)), math.inf
-        while self._wasted <= _WASTE * age.charged + 0.05 and not (node.closed or clock.expired()):
+        while self._wasted <= _WASTE * age.work + 0.05 and not (node.closed or clock.expired()):
             watch, limit = Clock(), self._next_limit(node, first, too_high)
             if not accuracy.rounded(node.bound) <= limit < too_high:
                 return
-            budget = Budget(STEPS_A_SECOND * (1 + age.charged), int(min(most, 1 + _COLUMNS_A_SECOND * whole.remaining)))
+            budget = Budget((1 + age.work) / STEP_WORK, int(min(most, 1 + _COLUMNS_A_SECOND * clock.remaining)))
             if not (yield from self._settled(node, method.attempt(node, limit, budget, clock), limit)):
-                self._wasted += watch.charged * (not quick)
+                self._wasted += watch.work * (not quick)
                 too_high = limit
                 if quick or not accuracy.step or not node.at_root:
                     return

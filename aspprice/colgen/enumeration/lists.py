@@ -16,8 +16,8 @@ from aspprice.colgen.plugins import Advance
 from aspprice.colgen.pricing import Budget
 
 _MIP_SHARE = 15  # A sub-MIP takes this many times fewer columns than the tree.
-_MIP_SECONDS = 1.0  # And as long again as the solve has taken.
-_REPORT_SECONDS = 0.15
+_MIP_WORK = 1.0  # A sub-MIP takes this, and as much again as the solve has so far.
+_REPORT_WORK = 0.15
 
 
 class ListedColumns:
@@ -46,13 +46,13 @@ class ListedColumns:
 
     def _by_mip(self, node: Node, listed: Columns, limit: float, clock: Clock) -> Iterator[Advance]:
         """The MIP leaves out the node's bounds on the user's variables, and their plugins. So it is a relaxation."""
-        # Where the LP is weak, branching on rows beats SCIP's branching on columns. So the MIP's time is limited.
-        best, clock = math.inf, clock.within(_MIP_SECONDS + node.context.age.charged)
+        # Where the LP is weak, branching on rows beats SCIP's branching on columns. So the MIP's work is limited.
+        best, clock = math.inf, clock.for_work(_MIP_WORK + node.context.age.work)
         mip = self._master.sub_mip(listed, limit)
         while not clock.expired():
             with node.context.statistics.timing("enumerated_mip"):
                 present = min(limit, node.context.accuracy.limit(node.cutoff))
-                bound = mip.run(min(_REPORT_SECONDS, clock.remaining), present)
+                bound = mip.run(present, clock.for_work(_REPORT_WORK))
             yield Advance(-math.inf if bound is None else bound, mip.solution() if mip.value < best else None)
             best = mip.value
             if bound is not None:

@@ -14,7 +14,8 @@ from aspprice.search.covers.solver import CoverSolver
 from aspprice.search.covers.trace import Trace
 
 MAX_ROWS = 700  # The dense inverse of more is slower than SCIP's sparse LP.
-_SLICE, _REPORT_SECONDS = 0.04, 0.15
+_SLICE_WORK = 0.04
+_REPORT_WORK = 0.15
 
 
 class Scale(NamedTuple):
@@ -87,11 +88,11 @@ def _advance(node: Node, solver: CoverSolver, clock: Clock) -> TreeProgress:
             "subtrees": solver.subtrees,
         }
 
-    before, covers, watch = counts(), len(solver.tree.covers), Clock(_REPORT_SECONDS)
+    before, covers, watch = counts(), len(solver.tree.covers), clock.for_work(_REPORT_WORK)
     with node.context.statistics.timing("enumerated_tree") as entry:
-        while solver.open and len(solver.tree.covers) == covers and not (watch.expired() or clock.expired()):
+        while solver.open and len(solver.tree.covers) == covers and not watch.expired():
             with clock.cores(node.context.threads) as threads:
-                solver.advance(_SLICE, threads)
+                solver.advance(_SLICE_WORK, threads)
         changes = {name: count - before[name] for name, count in counts().items()}
         entry.update(changes)
-    return TreeProgress(int(changes["nodes"]), changes["closed"], watch.charged)
+    return TreeProgress(int(changes["nodes"]), changes["closed"], watch.charged, watch.work)

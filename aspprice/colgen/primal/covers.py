@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
 from aspprice.colgen.formulation import Formulation
@@ -16,10 +16,10 @@ from aspprice.search.covers.weighting import RowWeighting
 
 Trim = Callable[[Solution], Solution]
 
-_QUIET_SECONDS = 0.3  # Most small masters are solved sooner.
-_SHARE = 0.25  # Of the time, at first.
-_PATIENCE = 0.5  # The share is half of that after so many seconds of search in vain.
-_LEAST_SECONDS = 0.02
+_QUIET_WORK = 0.3  # Most small masters are solved sooner.
+_SHARE = 0.25  # Of the work, at first.
+_PATIENCE = 0.5  # The share is half of that after so much work in vain.
+_LEAST_WORK = 0.02
 _LISTING = Budget(steps=3e5, columns=40_000)
 _SLACK_SHARES = (1, 0.3, 0.1)  # The first list that is short enough is taken.
 
@@ -32,7 +32,6 @@ class Covers:
         self._trim = trim
         self._spent = 0.0
         self._in_vain = 0.0
-        self._pace = Pace(100)
         self._columns = NO_COLUMNS
         self._search: RowWeighting | None = None
         #: The pool that the search was set up with.
@@ -49,16 +48,16 @@ class Covers:
         )
 
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
-        age = node.context.age.charged
-        seconds = _SHARE * age * _PATIENCE / (_PATIENCE + self._in_vain) - self._spent
-        if not node.at_root or math.isinf(node.cutoff) or age < _QUIET_SECONDS or seconds < _LEAST_SECONDS:
+        age = node.context.age.work
+        allowed = _SHARE * age * _PATIENCE / (_PATIENCE + self._in_vain) - self._spent
+        if not node.at_root or math.isinf(node.cutoff) or age < _QUIET_WORK or allowed < _LEAST_WORK:
             return
         watch = Clock()
         with node.context.statistics.timing("covers"):
             if pool is not self._pool:
                 self._set_up(node, pool, clock)
-            yield from self._cheaper_covers(node, clock.within(seconds))
-        self._spent += watch.charged
+            yield from self._cheaper_covers(node, clock.for_work(allowed))
+        self._spent += watch.work
 
     def _set_up(self, node: Node, pool: Columns, clock: Clock) -> None:
         columns = Columns.joined(pool, self._master.usable(), _listed(node, clock)).without(())
@@ -75,9 +74,10 @@ class Covers:
     def _cheaper_covers(self, node: Node, clock: Clock) -> Iterator[Solution]:
         while self._search and not node.closed and not clock.expired():
             watch, budget = Clock(), node.context.accuracy.limit(node.cutoff)
-            with self._pace.slice() as steps:
-                chosen = self._search.run(budget, steps) if budget > 0 else None
-            self._in_vain += watch.charged
+            if budget <= 0:
+                return
+            chosen = self._search.run(budget)
+            self._in_vain += watch.work
             if chosen is None:
                 continue
             cover = Solution(self._columns[chosen], np.ones(len(chosen)))

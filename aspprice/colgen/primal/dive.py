@@ -1,7 +1,7 @@
 """One dive with pricing, by limited discrepancy search (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa).
 
 A dive fixes the LP's largest columns, and generates columns for what is left, with no search for proofs. Taking the
-k-th largest column instead, counted from 0, is k discrepancies. Once what is left is small, a enumerator solves it.
+k-th largest column instead, counted from 0, is k discrepancies. Once what is left is small, an enumerator solves it.
 """
 
 from collections.abc import Generator, Iterator
@@ -29,7 +29,8 @@ _DEPTH = 5  # Steps a row. Only with negative entries or no optimum could a dive
 _BATCH = 10  # A step fixes one column for every so many that are still to come.
 _LEAST_VALUE, _NEARLY_WHOLE = 0.02, 0.05
 _TOLERANCE, _STEP_TOLERANCE = 3e-4, 0.05  # In a step's LP value: as a share of it, and in steps of the objective.
-_COMPLETION_SECONDS = 0.15
+_COMPLETION_WORK = 0.15
+_MOST_TIME = 0.25  # The share of the time left that one step may take, so that a dive ends within a time limit.
 
 
 class DiveStep(NamedTuple):
@@ -61,14 +62,15 @@ class Dive(NamedTuple):
             if not len(rest.own.costs):
                 yield from self._rest_solved(below, step, lp.solution, clock)
             elif not following:  # SCIP chooses the user's variables.
-                yield from filter(None, [best_over(step.fixed.columns, self.master, node, _COMPLETION_SECONDS, clock)])
+                limited = clock.for_work(_COMPLETION_WORK)
+                yield from filter(None, [best_over(step.fixed.columns, self.master, node, limited)])
             stack += [] if below.closed else following
         return steps
 
     def _rest_solved(self, below: Node, step: DiveStep, lp: Solution, clock: Clock) -> Iterator[Solution]:
         if (rest := rounded(below.formulation, lp)) and step.fixed.cost + rest.cost < below.cutoff:
             yield Solution.joined(step.fixed, rest)
-        limited = clock.within(_COMPLETION_SECONDS)
+        limited = clock.for_work(_COMPLETION_WORK)
         for bound, rest, _ in self.enumerator.advances(below, step.value, True, limited) if self.enumerator else ():
             if rest:
                 yield Solution.joined(step.fixed, rest)
@@ -81,7 +83,7 @@ def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
     pool = node.pricer.trimmed(step.pool)
     master.add(pool[node.decisions.allows(pool)], beyond_capacity=True)
     tolerance = max(_TOLERANCE * accuracy.size(step.value), _STEP_TOLERANCE * accuracy.step)
-    source, limited = CenteredDuals(node, master, tolerance), clock.within(clock.remaining / 4)
+    source, limited = CenteredDuals(node, master, tolerance), clock.within(_MOST_TIME * clock.remaining)
     while not source.finished:
         source.round(clock)
         if limited.expired():  # A rough solution will have to do.

@@ -15,8 +15,8 @@ from aspprice.colgen.plugins import Enumerator
 from aspprice.colgen.pricing import Guess
 from aspprice.colgen.primal.dive import Dive, DiveStep, next_steps
 
-_QUIET_SECONDS = 0.2  # Most small masters are solved sooner.
-_SHARE = 0.15  # Of the time, once there is a solution.
+_QUIET_WORK = 0.2  # Most small masters are solved sooner.
+_SHARE = 0.15  # Of the work, once there is a solution.
 _PERSISTENCE = 10  # While there is none, the root may dive for this many times as long as the solve has taken.
 _MOST_DISCREPANCIES = 3
 _MOST_RETRIES = 30  # From parts of a solution, in one call.
@@ -38,9 +38,9 @@ class Diving:
         self._node: Node | None = None
 
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
-        if node.formulation.shared or node.formulation.height > MAX_ROWS or not (seconds := self._seconds(node)):
+        if node.formulation.shared or node.formulation.height > MAX_ROWS or not (allowed := self._allowed_work(node)):
             return
-        watch, limited = Clock(), clock.within(seconds)
+        watch, limited = Clock(), clock.for_work(allowed)
         dive, first = (
             Dive(node, self._master, self._enumerator),
             DiveStep(NO_SOLUTION, pool, self._guess(node), lp.cost),
@@ -50,17 +50,17 @@ class Diving:
                 for solution in self._dives(dive, first, lp, limited, clock):
                     yield solution
                     self._best = solution
-                    limited.shorten(max(0.0, self._seconds(node) - watch.charged))
+                    limited.limit_work(self._allowed_work(node) - watch.work)
         finally:
             node.pricer.focus(node.decisions)
-            self._spent += watch.charged
+            self._spent += watch.work
             node.context.statistics.add({"diving": {"calls": 1}})
 
-    def _seconds(self, node: Node) -> float:
-        age = node.context.age.charged
+    def _allowed_work(self, node: Node) -> float:
+        age = node.context.age.work
         if not node.context.proves:
-            return _PERSISTENCE * max(age, _QUIET_SECONDS)
-        if age < _QUIET_SECONDS and not node.center:
+            return _PERSISTENCE * max(age, _QUIET_WORK)
+        if age < _QUIET_WORK and not node.center:
             return 0
         if node.at_root and math.isinf(node.cutoff) and node is not self._node:
             return _PERSISTENCE * age

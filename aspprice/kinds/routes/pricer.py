@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.units import typical, without_outliers
@@ -26,7 +27,8 @@ from aspprice.search.paths.search import NO_BOUNDS, Bidirectional, Bounds
 
 _LEAST_WANTED = 30
 _ENOUGH = 8  # A stage that finds fewer is tailing off, and the next takes over. So does exact labeling, if it is quick.
-_QUICK = 0.04  # Seconds.
+_QUICK_WORK = 0.04
+_INSPECTION_WORK = 1e-8  # For each stop of a listed route.
 _CANDIDATES = 4  # Routes for each that is wanted. Some are alike, and some have cycles.
 _FORBIDDEN = 10  # The best routes whose cycles are forbidden after a search.
 _PATHS_A_ROUTE = 10  # That a listing may make on its way.
@@ -43,8 +45,8 @@ class RoutePricer(Pricer):
     def __init__(self, fleet: Fleet, setup: Setup) -> None:
         self.kinds = [fleet.place.number]
         self.fleet = fleet
-        #: How long the last exact search took.
-        self.seconds = 0.0
+        #: The work of the last exact search.
+        self.exact_work = 0.0
         self._context = setup.context
         self._stages = Stages(fleet.network, setup)
         self._memory = Memory(fleet.network)
@@ -86,7 +88,7 @@ class RoutePricer(Pricer):
             priced = self._priced(name, columns, gain, np.inf) if len(columns) > len(priced.columns) else priced
             if len(columns) >= _ENOUGH:
                 return priced
-        return self.prove(query, clock) if len(priced.columns) and 0 < self.seconds < _QUICK else priced
+        return self.prove(query, clock) if len(priced.columns) and 0 < self.exact_work < _QUICK_WORK else priced
 
     def prove(self, query: Query, clock: Clock) -> Priced:
         if self.node_problem.pool is not None:
@@ -147,7 +149,7 @@ class RoutePricer(Pricer):
                 # Out of memory, a ceiling would say that the search has ended.
                 return self._priced("labeling", NO_COLUMNS, 0.0, ceiling if clock.expired() else np.inf)
             paths, costs = found
-            self.seconds = watch.charged
+            self.exact_work = watch.work
             ceiling = -float(costs.min(initial=-query.least_gain())) + self.node_problem.error(
                 query.duals, query.cost_weight
             )
@@ -193,6 +195,7 @@ class RoutePricer(Pricer):
     def _inspect(self, pool: Paths, query: Query) -> Priced:
         with self._context.statistics.timing("pool") as entry:
             gains = -self.node_problem.side(query.duals, query.cost_weight, None).reduced_costs(pool)
+            work.spend(_INSPECTION_WORK * len(pool.stops))
             improving = np.flatnonzero(gains > query.least_gain())
             best = improving[np.argsort(-gains[improving], kind="stable")[: _CANDIDATES * _wanted(query)]]
             columns = self._varied(pool.take(best), _wanted(query))

@@ -19,10 +19,10 @@ from aspprice.kinds.routes.pricer import RoutePricer
 from aspprice.search.paths.paths import Paths
 
 _NARROWER = 0.8  # Fixing is tried again once the slack is this share of what it was.
-_FIXING_SECONDS, _FIXING_SEARCHES = 0.3, 12  # It may take the first, and as long as so many exact searches.
-_ROUTES, _ROUTES_A_SECOND = 20_000, 10_000  # The most that are listed, and how that grows with the solve's age.
+_FIXING_WORK, _FIXING_SEARCHES = 0.3, 12  # It may take the first, and as much as so many exact searches.
+_ROUTES, _ROUTES_A_UNIT = 20_000, 10_000  # The most that are listed, and how that grows with the solve's work.
 _FEW_ROUTES = 0.005  # Of the setting `enumeration`. The tree settles so small a pool sooner than more cuts would.
-_SLOW_SEARCH = 0.7  # Seconds. Each subset-row cut slows labeling, so there are no more beyond this.
+_SLOW_SEARCH = 0.7  # In work. Each subset-row cut slows labeling, so there are no more beyond this.
 _SUBSETS, _POOL_SUBSETS = 40, 100  # In one round.
 _PROGRESS, _PATIENCE = 0.02, 3  # Cuts end after so many rounds that each close less than that share of the gap.
 _GAP = 0.01  # As a share of the value, where there is no solution.
@@ -69,10 +69,10 @@ class RouteSeparator:
         if node.multipliers is None or math.isinf(limit) or node.has_column_bounds:
             return decisions
         slack = node.multipliers.slack(limit, node.formulation)
-        most = min(self._settings.enumeration, int(_ROUTES + _ROUTES_A_SECOND * node.context.age.charged))
+        most = min(self._settings.enumeration, int(_ROUTES + _ROUTES_A_UNIT * node.context.age.work))
         for pricer in self._pricers:
             if slack < _NARROWER * pricer.node_problem.remainder.slack or pricer.node_problem.pool is not None:
-                limited = clock.within(_FIXING_SECONDS + _FIXING_SEARCHES * pricer.seconds)
+                limited = clock.for_work(_FIXING_WORK + _FIXING_SEARCHES * pricer.exact_work)
                 left = pricer.narrowed(node.multipliers.duals, slack, most, limited)
                 decisions = replace(leaving(decisions, left), cutoff=node.cutoff)
         return decisions
@@ -82,7 +82,7 @@ class RouteSeparator:
             number = pricer.fleet.place.number
             routes = Paths.from_keys(lp.columns.keys[lp.columns.kinds == number].tolist())
             remainder = routes_left(pricer.fleet, decisions)
-            if remainder.pool is None and pricer.seconds < 2 * _SLOW_SEARCH and not routes.are_elementary().all():
+            if remainder.pool is None and pricer.exact_work < 2 * _SLOW_SEARCH and not routes.are_elementary().all():
                 decisions = leaving(decisions, pricer.without_cycles(remainder, routes))
         return decisions
 
@@ -91,7 +91,7 @@ class RouteSeparator:
         paths, nodes = Paths.from_keys(lp.columns.keys.tolist()), node.formulation.labelled + 1
         shares, kinds = self._shares, self._kinds
         flows = [] if shares is None else capacity.violated(paths.flows(lp.values, nodes), shares, kinds)
-        is_slow = not is_listed and sum(pricer.seconds for pricer in self._pricers) > _SLOW_SEARCH
+        is_slow = not is_listed and sum(pricer.exact_work for pricer in self._pricers) > _SLOW_SEARCH
         if (len(flows) > 2 and not self._stalls) or is_slow or not node.context.formulation.branches_on_rows:
             return flows
         known = node.decisions.of(subset_rows.SubsetRow)

@@ -2,7 +2,7 @@
 
 Any weights prove their total over the weight of the heaviest stable set (Farley). Ruling out the sets above some larger
 weight is much quicker than finding the heaviest, and proves a part of that bound. It aims at larger parts for
-as long as its searches take only a share of the time.
+as long as its searches take only a share of the work.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from aspprice.base.clock import Clock
 from aspprice.kinds.stable_sets.farley import Farley
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
-_QUIET_SECONDS = 0.7  # Most masters converge sooner.
+_QUIET_WORK = 0.7  # Most masters converge sooner.
 _SHARE = 0.3
 _FIRST_GOAL = 0.75  # The first search aims at this share of the estimated bound.
 _NEXT_GOAL = 1.15  # Each later one aims at this multiple of the bound, which takes about twice as long.
@@ -51,9 +51,9 @@ class EarlyBounds:
 
     def feasible_duals(self, bound: float, enough: float, closing: bool, clock: Clock) -> Floats | None:
         """Feasible duals, if a search is due. `enough` is the bound that would settle the master."""
-        if self._age.charged < _QUIET_SECONDS:
+        if self._age.work < _QUIET_WORK:
             return None
-        watch, seconds, duals = Clock(), _SHARE * self._age.charged - self._spent, None
+        watch, allowed, duals = Clock(), _SHARE * self._age.work - self._spent, None
         bound, enough = max(0.0, self._farley.in_units(bound)), self._farley.in_units(enough)
         while self._untried:
             self._weigh_up(self._untried.pop(), clock)
@@ -62,11 +62,11 @@ class EarlyBounds:
         goal = min(
             enough, estimate * (1 - 1e-6), enough if settles else max(_FIRST_GOAL * estimate, _NEXT_GOAL * bound)
         )
-        if goal > bound * (1 + 1e-3) and (settles or seconds >= _GROWTH * self._last):
+        if goal > bound * (1 + 1e-3) and (settles or allowed >= _GROWTH * self._last):
             with clock.decisive() if closing and goal == enough else nullcontext():
-                duals = self._prove(estimate / goal * (1 - 1e-7), clock.within(None if settles else 3 * seconds))
-            self._last = watch.charged
-        self._spent += watch.charged
+                duals = self._prove(estimate / goal * (1 - 1e-7), clock.for_work(np.inf if settles else 3 * allowed))
+            self._last = watch.work
+        self._spent += watch.work
         return duals
 
     def _prove(self, load: float, clock: Clock) -> Floats:

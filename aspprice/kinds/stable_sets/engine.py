@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.asp.model import ModelSource
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Bools, Ints
 from aspprice.base.clock import Clock
 from aspprice.base.jit import kernel
@@ -23,6 +23,8 @@ from aspprice.kinds.stable_sets.stages.stage import PackedStage, Stage
 from aspprice.search.stable_sets.exact import ExactSolver
 from aspprice.search.stable_sets.greedy import are_stable, completed
 from aspprice.search.stable_sets.packing import filled
+
+_STAGE_WORK = 5e-4  # What Python adds to each call of a stage.
 
 
 class Proposal(NamedTuple):
@@ -72,7 +74,8 @@ class PricingEngine:
                 problem.candidates.append(sets)
                 improving.append(sets[(weights > problem.cutoff) & sets.any(axis=1)])
                 entry["columns"] += len(improving[-1])
-            payoff.record(len(improving[-1]) > 0, watch.charged)
+            work.spend(_STAGE_WORK)
+            payoff.record(len(improving[-1]) > 0, watch.work)
             if weights.max(initial=0) > best_weight:
                 best_weight, best_stage = float(weights.max()), name
         return Proposal(self._select(problem, np.concatenate(improving), self.maximal), best_weight, best_stage)
@@ -94,7 +97,7 @@ class PricingEngine:
             sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1], maximal)
             entry.update({f"{search}_wins": count for search, count in self._exact.wins.items()}, columns=len(sets))
             self._exact.wins.clear()
-        self._exact_payoff.record(len(sets) > 0, watch.charged)
+        self._exact_payoff.record(len(sets) > 0, watch.work)
         return proof._replace(sets=sets)
 
     def _is_skipped(self, stage: Stage, payoff: Payoff, has_columns: bool) -> bool:

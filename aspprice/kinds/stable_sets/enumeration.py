@@ -6,7 +6,7 @@ import numpy as np
 
 from aspprice.base.arrays import Bits, Bools
 from aspprice.base.clock import Clock
-from aspprice.colgen.enumeration.limits import STEPS_A_SECOND
+from aspprice.colgen.enumeration.limits import STEP_WORK
 from aspprice.colgen.pricing import Budget
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 from aspprice.search.stable_sets.enumeration import Enumeration, Estimate
@@ -58,5 +58,5 @@ class Listing:
 def shortest_list(listings: list[Listing], budget: Budget, seed: int, clock: Clock) -> tuple[int, Bits | None]:
     """Run the listing that seems shortest, if any is within the budget. Returns which, and its sets."""
     overruns = [listing.overrun(budget, seed) for listing in listings]
-    chosen, limited = int(np.argmin(overruns)), clock.within(5 * budget.steps / STEPS_A_SECOND)
+    chosen, limited = int(np.argmin(overruns)), clock.for_work(5 * budget.steps * STEP_WORK)
     return chosen, listings[chosen].run(budget.columns, limited) if overruns[chosen] <= 1.2 else None

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 _PATIENCE = 8  # Calls in a row that find nothing.
 _LONGEST_REST = 16  # Rounds.
-_NOTABLE_SECONDS = 0.5  # Until a stage has wasted this much, time decides nothing, so a short run can be repeated.
-_MEMORY = 0.7  # The share of the past in the time of a call.
+_NOTABLE_WORK = 0.5  # A stage that has wasted less does not give way to exact pricing.
+_MEMORY = 0.7  # The share of the past in the work of a call.
 
 
 @dataclass
 class Payoff:
     """The record of one stage, or of exact pricing."""
 
-    seconds_a_call: float = math.inf
+    work_a_call: float = math.inf
     _failures: int = 0
     _wasted: float = 0.0
     _rested: int = 0
@@ -23,13 +23,13 @@ class Payoff:
 
         It may if the round has columns already, or exact pricing would be sooner.
         """
-        is_outrun = self._wasted > _NOTABLE_SECONDS and exact.seconds_a_call < self.seconds_a_call
+        is_outrun = self._wasted > _NOTABLE_WORK and exact.work_a_call < self.work_a_call
         rests = self._rested < min(self._failures // _PATIENCE * 2, _LONGEST_REST) and (has_columns or is_outrun)
         self._rested = self._rested + 1 if rests else 0
         return rests
 
-    def record(self, found: bool, seconds: float) -> None:
-        past = self.seconds_a_call if self.seconds_a_call < math.inf else seconds
-        self.seconds_a_call = _MEMORY * past + (1 - _MEMORY) * seconds
+    def record(self, found: bool, work: float) -> None:
+        past = self.work_a_call if self.work_a_call < math.inf else work
+        self.work_a_call = _MEMORY * past + (1 - _MEMORY) * work
         self._failures = 0 if found else self._failures + 1
-        self._wasted += 0 if found else seconds
+        self._wasted += 0 if found else work

@@ -16,7 +16,7 @@ from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.start import partition_from
 
 _MAX_COPIES = 4000
-_SECONDS, _SHARE = 0.15, 0.05  # A thorough try takes the first, and that share of the time so far.
+_WORK, _SHARE = 0.15, 0.05  # A thorough try takes the first, and that share of the work so far.
 
 
 class DemandRounding:
@@ -35,9 +35,9 @@ class DemandRounding:
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
         farley, context = self._farley, node.context
         self._calls += 1
-        seconds = _SECONDS + _SHARE * context.age.charged if self._calls.bit_count() == 1 else _SECONDS / 40
+        allowed = _WORK + _SHARE * context.age.work if self._calls.bit_count() == 1 else _WORK / 40
         with context.statistics.timing("rounding"):
-            limited = clock.within(seconds)
+            limited = clock.for_work(allowed)
             sets, values = _rounded(farley.sets, *farley.merged(lp), farley.demands, context.generator, limited)
         if farley.costs(sets) @ values < farley.in_units(node.cutoff):
             yield farley.solution(sets, values, whole=True)

@@ -12,7 +12,7 @@ from aspprice.data.graph import Graph
 from aspprice.kinds.family import Setup
 from aspprice.kinds.stable_sets.farley import Farley
 from aspprice.kinds.stable_sets.node_problem import NodeProblem
-from aspprice.search.stable_sets.partition import partition, seconds_to_aim
+from aspprice.search.stable_sets.partition import partition, work_to_aim
 from aspprice.search.stable_sets.problem import StableSetProblem
 
 _RANDOM_SETS = 10  # For each vertex, as in the paper.
@@ -49,10 +49,10 @@ def _random_sets(node_problem: NodeProblem) -> Bits:
 
 
 def _partition_into(k: int, node_problem: NodeProblem, cover: Bits, clock: Clock) -> Bits | None:
-    """Find as few sets as a clique has vertices, which settles the LP. None after a fraction of the LP's time."""
-    if not (seconds := seconds_to_aim(node_problem.sets.n, k, len(cover))):
+    """Find as few sets as a clique has vertices, which settles the LP. None after a fraction of the LP's work."""
+    if not (allowed := work_to_aim(node_problem.sets.n, k, len(cover), clock)):
         return None
-    limit, held = clock.within(min(seconds, 0.3 * clock.remaining)), bitset.unpack(cover[:k], node_problem.sets.n)
+    limit, held = clock.for_work(allowed), bitset.unpack(cover[:k], node_problem.sets.n)
     start = np.where(held.any(axis=0), held.argmax(axis=0), -1)
     homes = partition_from(node_problem.sets.graph, k, start, node_problem.generator, limit)
     return None if homes is None else bitset.pack(homes == np.arange(k)[:, None])

@@ -13,11 +13,12 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.clock import Clock
+from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.formulation import Formulation
 from aspprice.kinds.subproblem.points import Points
 
 MOST_VARIABLES = 20_000  # Of all subproblems together.
-_SHARE = 0.1  # Of the time that is left, for one solve.
+_SHARE = 0.1  # Of the work that is left, for one solve.
 
 
 class LinearRow(NamedTuple):
@@ -62,10 +63,10 @@ class CompactModel:
         self._add_own_variables()
         for activity, lower, upper in zip(self._activities, formulation.lower.tolist(), formulation.upper.tolist()):
             self._require(activity, lower, upper, 1.0)
+        self._clocked = ClockedModel(self.model, sum(map(self.model.getConsNVars, self.model.getConss())))
 
     def solve(self, clock: Clock) -> None:
-        self.model.setParam("limits/time", min(_SHARE * clock.remaining, self.model.infinity()))
-        self.model.optimizeNogil()
+        self._clocked.optimize(clock.for_work(_SHARE * clock.work_left))
 
     def _add_block(self, block: Block) -> None:
         linear, (kind, count_rows) = block.points.linear, block.points.place

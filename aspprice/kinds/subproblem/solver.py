@@ -9,6 +9,7 @@ import pyscipopt
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.scip_models import ModelCopy
+from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.originals import Box, OriginalBound, Range
 from aspprice.colgen.restrictions import Pair, barred_by, entry_limits
@@ -18,7 +19,6 @@ from aspprice.kinds.subproblem.description import Linear
 #: that matter reach the second, as long as no cost passes the third.
 _LARGEST_COST, _LEAST_GAIN, _DEAREST = 1e5, 1e-4, 1e15
 _WIDEST_RANGE = 1e4  # Of a variable in a big-M constraint. With a wider one, SCIP's tolerance would let it slip by 1.
-_SLICE = 0.2  # Seconds between looks at the clock.
 _MOST_POINTS = 10
 
 
@@ -39,6 +39,7 @@ class SubproblemSolver:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParam("limits/maxorigsol", _MOST_POINTS)
+        self._clocked = ClockedModel(model, copy.nonzeros)
         self._variables = copy.variables(linear.variables)
         self._by_row = linear.coefficients.transposed(len(linear.constants))
         #: The decisions that the model is under, and the constraints that they have added.
@@ -134,18 +135,13 @@ class SubproblemSolver:
         model.freeTransform()
         model.setObjective(pyscipopt.Expr({pyscipopt.scip.Term(x): cost for x, cost in scaled if cost}))
         model.addObjoffset(-model.getObjoffset())
-        status = "timelimit"
-        while status == "timelimit" and not clock.expired():
-            solved = model.getSolvingTime() if model.getStage() > pyscipopt.SCIP_STAGE.PROBLEM else 0
-            model.setParam("limits/time", solved + min(_SLICE, clock.remaining + 1e-3))
-            model.optimizeNogil()
-            status = model.getStatus()
-        if model.getStage() == pyscipopt.SCIP_STAGE.PROBLEM:
+        if clock.expired():
             return Outcome([], -math.inf)
-        if status not in ("optimal", "infeasible", "timelimit"):
+        status = model.getStatus() if self._clocked.optimize(clock) else "stopped"
+        if status not in ("optimal", "infeasible", "stopped"):
             return self._unbounded(status, variables, costs, clock)
         points = [np.array([solution[x] for x in self._variables]) for solution in model.getSols()[:_MOST_POINTS]]
-        bounds = {"timelimit": -math.inf, "infeasible": math.inf}
+        bounds = {"stopped": -math.inf, "infeasible": math.inf}
         return Outcome(points, bounds[status] if status in bounds else math.ldexp(model.getDualbound(), exponent))
 
     def _unbounded(self, status: str, variables: list[Any], costs: Floats, clock: Clock) -> Outcome:

@@ -19,7 +19,7 @@ from aspprice.search.stable_sets.tabu import improve
 _SAMPLE_SIZE = 128
 _STARTS = 8
 _MOVES = (500, 4000, 500, 30_000)  # Short walks suit deceptive graphs, and long ones large cliques.
-_MAX_STEP_WORK = 400_000_000  # Moves times vertices in one step: about 0.1 s.
+_MAX_STEP = 400_000_000  # Moves times vertices in one step: about 0.1 s.
 
 
 class Sampled(NamedTuple):
@@ -54,7 +54,7 @@ def guided_tabu(
         if asp:
             # Half stay uniform, as the pool may have settled on a decoy.
             starts = asp.step().best(_STARTS // 2).joined(starts.take(slice(_STARTS // 2)))
-        moves = min(_MOVES[iteration % len(_MOVES)], 20 * n, _MAX_STEP_WORK // (_STARTS * n))
+        moves = min(_MOVES[iteration % len(_MOVES)], 20 * n, _MAX_STEP // (_STARTS * n))
         sets = bitset.from_indices(starts.solutions, n)
         # The search always moves off its start, which may have been the better set.
         sets = np.concatenate([sets, improve(problem.conflicts, problem.weights, sets, moves, seed, problem.threads)])

@@ -179,7 +179,7 @@ class _Solver:
     def run_dense(
         self, conflicts: Bits, steps: Iterator[Sampled], iterations: float, proving: bool, exact: bool
     ) -> None:
-        clock = self._tracker.clock.within(None)
+        clock = self._tracker.clock.for_work()
         self._advance(steps)
         while self._iterations < (min(_WARM_UP, iterations) if proving else iterations) and self._goes_on(clock):
             self._advance(steps)
@@ -193,19 +193,19 @@ class _Solver:
             self._advance(steps)
 
     def _prove(self, conflicts: Bits, steps: Iterator[Sampled], iterations: float, share: float, clock: Clock) -> None:
-        """The exact search, with the heuristics in between its time slices."""
+        """The exact search, with the heuristics in between its slices."""
         from aspprice.search.stable_sets.exact import ExactSolver  # It loads SCIP, which a quick clique does not need.
 
-        watch, heuristic_seconds = Clock(), 0.0
+        watch, heuristic_work = Clock(), 0.0
 
         def between() -> int:
-            nonlocal heuristic_seconds
-            while heuristic_seconds < share * (watch.charged - heuristic_seconds - 0.02) and self._goes_on(clock):
+            nonlocal heuristic_work
+            while heuristic_work < share * (watch.work - heuristic_work - 0.02) and self._goes_on(clock):
                 step_watch = Clock()
                 self._advance(steps)
-                heuristic_seconds += step_watch.charged
+                heuristic_work += step_watch.work
                 if self._iterations >= iterations:
-                    clock.stop()
+                    clock.finish()
             return self._best_weight
 
         outcome = ExactSolver(self._threads).solve(conflicts, self.weights, self._best_weight, clock, between=between)

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Ints
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined_view, kernel
 from aspprice.data.graph import Graph
 from aspprice.search.stable_sets.exact import ExactSolver
 
+_SAFETY = 30  # A vertex of the innermost core may take this many times the work of a mean one.
 _BATCH = 50_000  # Vertices to peel between two looks at the clock.
 
 
@@ -45,11 +46,13 @@ def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clo
         return None
     forward = _orient(graph, rank, weights)
     ceilings = weights + np.diff(np.concatenate([[0], np.cumsum(weights[forward.indices])])[forward.indptr])
-    solver, pace = ExactSolver(threads, sub_mip=False), Pace()
+    solver, degree = ExactSolver(threads, sub_mip=False), graph.num_edges / graph.n
+    vertex_work = 1e-7 + 5e-9 * degree**2
     left = len(order)
     while left > 0 and not clock.expired():
-        with pace.slice() as work:
-            left, promising = _skip_hopeless(forward, order, left, best, work)
+        before = left
+        left, promising = _skip_hopeless(forward, order, left, best, work.steps_in_slice(_SAFETY * vertex_work))
+        work.spend((before - left) * vertex_work)
         if not promising:
             continue
         v = order[left - 1]
@@ -114,12 +117,12 @@ def _later(forward: _Forward, v: int) -> Ints:
 
 
 @kernel
-def _skip_hopeless(forward: _Forward, order: Ints, left: int, best: int, work: int) -> tuple[int, bool]:
+def _skip_hopeless(forward: _Forward, order: Ints, left: int, best: int, steps: int) -> tuple[int, bool]:
     """Go back through `order[:left]`. Returns how many are left, and whether the last may beat `best`.
 
     A clique that begins with v and u weighs at most those two and their common later neighbors.
     """
-    stop = max(0, left - work)
+    stop = max(0, left - steps)
     while left > stop:
         v = order[left - 1]
         for u in _later(forward, v):

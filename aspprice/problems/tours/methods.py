@@ -26,7 +26,7 @@ MAX_PAPER_CITIES = 2000  # Its samples alone then take 3 GB.
 _CANDIDATES = 10
 _SAMPLE_SIZE, _MAX_SAMPLE_ENTRIES = 40, 40_000
 _RESTARTS_UP_TO = 2500  # A larger tour never converges, so all the time goes to the best one.
-_STEP_SECONDS = 2.0
+_STEP_WORK = 2.0
 _SECONDS_AN_ARC = 2e-7  # To predict for all arcs, or rank them for the result. Neither can be cut short.
 _SECONDS_AN_ENTRY = 8e-9  # To move an iteration's samples into the pool.
 
@@ -105,7 +105,7 @@ def _improve(setting: Setting, candidates: Ints, adaptive: bool | None) -> Itera
         if not restarts or (cities.n <= _RESTARTS_UP_TO and restarts % 4 != 3):
             asp.step() if asp else problem.sample(by_rank, 0, size, next_seed(generator))
             starts = [order[order >= 0] for order in problem.leaders]
-        limit = clock.within(_STEP_SECONDS if restarts or setting.is_tour else None)
+        limit = clock.for_work(_STEP_WORK if restarts or setting.is_tour else np.inf)
         jobs = [(search, start, limit) for search, start in zip(searches, starts)]
         orders = parallel_map(lambda job: job[0].improve(job[1], kind.effort * cities.n, job[2]), jobs)
         for order in orders:

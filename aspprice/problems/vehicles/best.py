@@ -13,7 +13,7 @@ class Best:
         self.deliveries = deliveries
         self.tracker = tracker
         #: It stops once the two meet.
-        self.clock = tracker.clock.within(None)
+        self.clock = tracker.clock.for_work()
         self.routes: list[list[int]] = []
         self.length = math.inf
         self.bound = 0.0
@@ -45,4 +45,4 @@ class Best:
     def _changed(self) -> None:
         self.tracker.update(self.length, min(self.bound, self.length))
         if self.closed:
-            self.clock.stop()
+            self.clock.finish()

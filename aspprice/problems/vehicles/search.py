@@ -17,6 +17,11 @@ _BALANCE = 10  # PyVRP's penalties suit loads and times that are within this fac
 _NOISE = 1e-6
 
 
+def iteration_work(deliveries: Deliveries) -> float:
+    """The work of one of PyVRP's iterations."""
+    return 4e-4 + 3.3e-6 * deliveries.n
+
+
 def in_whole_numbers(deliveries: Deliveries, seed: int) -> dict[str, Any]:
     """The problem for PyVRP. Where loads and times must be rounded, that is done so that a solution stays one."""
     far = ordinary_range(deliveries.distances)[1]

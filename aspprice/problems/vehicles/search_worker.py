@@ -1,9 +1,8 @@
-"""Runs PyVRP. The first request is the problem. Each later one is some seconds, and gets the best routes after them."""
+"""Runs PyVRP. The first request is the problem. Each later one asks for the best routes after more iterations."""
 
 import itertools
 import math
 import threading
-import time
 from collections.abc import Iterator
 from queue import SimpleQueue
 from typing import Any
@@ -23,14 +22,14 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
     """PyVRP cannot be resumed, so its thread waits in the test of whether to stop."""
 
     def __init__(self, data: Any) -> None:
-        self.requests: SimpleQueue[float] = SimpleQueue()
+        self.requests: SimpleQueue[int] = SimpleQueue()
         #: The best routes, and the iterations since they were found.
         self.answers: SimpleQueue[tuple[list[list[int]] | None, int] | BaseException] = SimpleQueue()
         self._data = data
         self._routes: list[list[int]] | None = None
         self._length = math.inf
         self._cap = _FIRST_CAP
-        self._deadline = 0.0
+        self._pause_at = 0
         self._iterations = 0
         #: The iterations at which the best routes were found, and the best since the last start.
         self._found_at = 0
@@ -59,7 +58,7 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
 
     def _stops(self, cost: float) -> bool:
         self._iterations += 1
-        if time.monotonic() > self._deadline:
+        if self._iterations >= self._pause_at:
             self.answers.put((self._routes, self._iterations - self._found_at))
             self._wait()
         is_too_lenient = self._routes is None and self._cap < _LAST_CAP
@@ -67,8 +66,7 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
         return self._iterations - self._improved_at > patience
 
     def _wait(self) -> None:
-        seconds = self.requests.get()
-        self._deadline = time.monotonic() + seconds
+        self._pause_at = self._iterations + self.requests.get()
 
 
 def _data(problem: dict[str, Any]) -> Any:
@@ -87,8 +85,8 @@ def _answers(requests: Iterator[Any]) -> Iterator[object]:
     search = _Search(_data(problem))
     threading.Thread(target=search.run, args=(problem["seed"],), daemon=True).start()
     yield True
-    for seconds in requests:
-        search.requests.put(seconds)
+    for iterations in requests:
+        search.requests.put(iterations)
         if isinstance(answer := search.answers.get(), BaseException):
             raise answer
         yield answer

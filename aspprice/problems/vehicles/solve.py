@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from aspprice.asp.model import ModelSource
+from aspprice.base import work
 from aspprice.base.clock import Clock, catching_signals, run_until_expired
 from aspprice.base.errors import check_choice, plural
 from aspprice.base.names import PRESETS
@@ -25,7 +26,7 @@ from aspprice.problems.vehicles.obstacles import check_servable, quick_bound
 from aspprice.problems.vehicles.result import VRPResult
 
 MAX_PRICED = 500  # Customers. With more, the root's LP is out of reach.
-_SLICE = 0.1  # Seconds of local search between two reports.
+_SLICE = 0.1  # The work of local search between two reports.
 _SEARCH_SHARE = 0.25  # Of a single thread.
 _FRUITLESS = 20_000  # With no time limit and no proof in sight, the search ends after so many iterations in vain.
 
@@ -136,7 +137,7 @@ class _Searches:
             lanes: list[list[Callable[[], object]]] = [[self._start, self._search_on], [price]]
             if self._takes_turns:
                 lanes = [[self._start, price, self._search_on]]
-            run_until_expired(self._clock, *(partial(_in_turn, tasks) for tasks in lanes))
+            run_until_expired(self._clock, *(partial(_in_turn, tasks) for tasks in lanes), cores=len(lanes))
         return rounds
 
     def _start(self) -> None:
@@ -157,7 +158,7 @@ class _Searches:
 
     def _on_round(self, round: Round) -> None:
         self._best.tracker.activity.rounds += 1
-        while self._takes_turns and self._searched + _SLICE < _SEARCH_SHARE * self._clock.charged and self._search():
+        while self._takes_turns and self._searched + _SLICE < _SEARCH_SHARE * self._clock.work and self._search():
             pass
 
     def _search_on(self) -> None:
@@ -166,10 +167,12 @@ class _Searches:
 
     def _search(self) -> bool:
         """Run a slice of local search. Returns whether it can go on."""
-        if (answer := self._ask(_SLICE)) is None:
+        iterations = max(1, round(_SLICE / search.iteration_work(self._best.deliveries)))
+        if (answer := self._ask(iterations)) is None:
             return False
         routes, self._fruitless = answer
         self._searched += _SLICE
+        work.spend(_SLICE)
         if routes:
             self._best.offer(routes)
         return True

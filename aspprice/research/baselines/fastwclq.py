@@ -48,7 +48,7 @@ def _construct_all(graph: _Graph, starts: Ints, choices: int, seed: int, threads
         scratch = graph.alive.copy(), np.empty(n, dtype=np.int64), rng.new_stream()
         _construct(graph, starts[rows], sets[rows], choices, seed, *scratch)
 
-    parallel_rows(fill, len(starts), threads, choices * n)
+    parallel_rows(fill, len(starts), threads, 5e-10 * choices * n)
     return sets
 
 

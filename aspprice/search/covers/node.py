@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.covers.simplex import LANES, Basis, Columns, climb, refactored, surplus_basis
@@ -21,6 +21,7 @@ from aspprice.search.covers.trace import Trace
 #: Duals are whole multiples of a cost of 1 / DUAL_SCALE.
 DUAL_SCALE = 1 << 20
 _PERTURBATION = 1e-6  # Costs are lowered by up to this for the LP, which is very degenerate.
+_PIVOTS_A_CALL = 5  # Restricting and branching, which follow each climb, cost about as much as these.
 _FRESH_PIVOTS = 3000  # After so many, the inverse is worked out again.
 
 
@@ -94,7 +95,10 @@ class CoverNode:
         if self.pivots > _FRESH_PIVOTS * (1 + self.rows // 200) or not len(self.basis.inverse):
             self.basis, self.pivots = refactored(self.basis), 0
         room = np.empty((3, len(self.names) + self.rows + 1))
-        status, done = climb(self.basis, self._columns(costs), goal, pivots, room)
+        columns = self._columns(costs)
+        status, done = climb(self.basis, columns, goal, pivots, room)
+        pivot_work = 2e-10 * columns.members.size + 2e-9 * len(self.names) + 2.5e-10 * self.rows**2
+        work.spend(2e-4 + (done + _PIVOTS_A_CALL) * pivot_work)
         self.pivots, self.effort = self.pivots + done, self.effort + done + 1
         return status
 

@@ -12,14 +12,14 @@ from aspprice.base.errors import UnavailableError
 from aspprice.search.covers.node import CoverNode
 from aspprice.search.covers.tree import CoverTree
 
-_TASK_SECONDS = (0.25, 2.0)  # While workers lack nodes, and otherwise.
+_TASK_WORK = (0.25, 2.0)  # While workers lack nodes, and otherwise.
 _PATIENCE = 30.0  # Seconds. A task that takes longer is on a worker that hangs, and its node is taken back.
 
 
-def _search_pickled(subtree: bytes, seconds: float) -> bytes:
+def _search_pickled(subtree: bytes, most: float) -> bytes:
     """What a worker runs. Dask would hand arrays over as read-only, so they travel as bytes."""
     tree = pickle.loads(subtree)
-    tree.advance(seconds, 1)
+    tree.advance(most, 1)
     tree.open = [node.lightened() for node in tree.open]
     return pickle.dumps(tree)
 
@@ -72,10 +72,10 @@ class Remote:
 
     def _send(self, cluster: Cluster) -> None:
         tree = self._tree
-        seconds = _TASK_SECONDS[len(tree.open) > 2 * cluster.free]
+        most = _TASK_WORK[len(tree.open) > 2 * cluster.free]
         tree.open.sort(key=lambda node: node.depth)
         while cluster.free and len(tree.open) > 1:
             node = tree.open[0].lightened()
             subtree = CoverTree(tree.costs, tree.anchor, tree.limit, [node], tree.rule)
-            cluster.submit(node, _search_pickled, pickle.dumps(subtree), seconds)
+            cluster.submit(node, _search_pickled, pickle.dumps(subtree), most)
             del tree.open[0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.covers.node import CoverNode
@@ -67,10 +67,12 @@ class CoverSearch:
         state.names[:count], state.sets[:count] = node.names, node.sets
         state.reduced[:count] = node.reduced
         state.uncovered[0], starts[1], slacks[0], row[0] = bitset.full_set(rows), count, slack, -1
+        self._pace = work.Pace(2e-9 + 7e-10 * bitset.sizes(node.sets).sum() / max(1, count))  # A step is a column.
 
-    def run(self, work: int) -> int:
-        """Look at that many more columns."""
-        while (status := _explore(state := self._state, work)) == _FULL:
+    def run(self) -> int:
+        """Search on for a slice."""
+        steps = self._pace.slice()
+        while (status := _explore(state := self._state, steps)) == _FULL:
             lists = {name: np.concatenate([getattr(state, name)] * 2) for name in ("names", "sets", "reduced")}
             self._state = state._replace(**lists)
         return status
@@ -83,9 +85,9 @@ class CoverSearch:
 
 
 @kernel
-def _explore(state: _State, work: int) -> int:
+def _explore(state: _State, steps: int) -> int:
     depth, status = state.depth[0], PAUSED
-    while work > 0 and status == PAUSED:
+    while steps > 0 and status == PAUSED:
         if state.row[depth] < 0:
             state.row[depth], state.cursors[depth] = _rarest_row(state, depth), state.starts[depth]
         j, end = state.cursors[depth], state.starts[depth + 1]
@@ -99,7 +101,7 @@ def _explore(state: _State, work: int) -> int:
             state.cursors[depth] = j + 1
             if j < end:
                 _take(state, depth, j)
-                work -= end - state.starts[depth] + len(state.duals)
+                steps -= end - state.starts[depth] + len(state.duals)
             depth += 1 if j < end else -1
             status = EXHAUSTED if depth < 0 else PAUSED
     state.depth[0] = depth

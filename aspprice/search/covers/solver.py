@@ -5,17 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Bits, Floats, Ints
+from aspprice.base.clock import Clock
 from aspprice.search.covers import search
 from aspprice.search.covers.branching import branching_rule
 from aspprice.search.covers.node import DUAL_SCALE, Costs, CoverNode
 from aspprice.search.covers.trace import Trace
-from aspprice.search.covers.tree import SEARCH_WORK, CoverTree
+from aspprice.search.covers.tree import CoverTree
 
-_LOCAL_SECONDS = 0.3  # A tree that ends sooner is not worth a connection.
-#: The search's time for each second of the tree: at first, and once that has closed next to nothing in a trial.
+_LOCAL_WORK = 0.3  # A tree that ends sooner is not worth a connection.
+#: The search's work for each unit of the tree's: at first, and once that has closed next to nothing in a trial.
 _SEARCH, _FAVORED_SEARCH = 0.5, 4.0
-_TRIAL_SECONDS, _STUCK = 1.5, 1e-3
+_TRIAL_WORK, _STUCK = 1.5, 1e-3
 
 
 class CoverSolver:
@@ -33,7 +35,7 @@ class CoverSolver:
         demands: Floats | None = None,
     ) -> None:
         self._new_root = partial(CoverNode.root, sets, len(duals), demands)
-        self._seconds = 0.0
+        self._work = 0.0
         self.tree = CoverTree(
             Costs.of(costs),
             np.append(duals, 0),
@@ -66,24 +68,25 @@ class CoverSolver:
         """How many tasks the cluster has answered."""
         return self._remote.answered if self._remote else 0
 
-    def advance(self, seconds: float, threads: int) -> None:
-        is_stuck = self._seconds > _TRIAL_SECONDS and self.progress < _STUCK
-        self._search_for(seconds * (_FAVORED_SEARCH if is_stuck else _SEARCH))
-        if self.open and not self.tree.open:
-            time.sleep(seconds / 10)
-        self.tree.advance(seconds, threads)
-        self._seconds += seconds
-        if self._remote and self._seconds >= _LOCAL_SECONDS and self.open:
+    def advance(self, most: float, threads: int) -> None:
+        """Give the tree that much work, and the search its share beside."""
+        is_stuck = self._work > _TRIAL_WORK and self.progress < _STUCK
+        self._search_for(Clock().for_work(most * (_FAVORED_SEARCH if is_stuck else _SEARCH)))
+        if self.open and not self.tree.open:  # The cluster has all nodes.
+            time.sleep(most / 10)
+            work.spend(most / 10)
+        self.tree.advance(most, threads)
+        self._work += most
+        if self._remote and self._work >= _LOCAL_WORK and self.open:
             self._remote.exchange()
 
     def close(self) -> None:
         if self._remote:
             self._remote.close()
 
-    def _search_for(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while self._search and time.monotonic() < deadline:
-            status = self._search.run(SEARCH_WORK)
+    def _search_for(self, clock: Clock) -> None:
+        while self._search and not clock.expired():
+            status = self._search.run()
             self.searches += status != search.PAUSED
             if status == search.FOUND:
                 self.tree.offer(self._search.cover)

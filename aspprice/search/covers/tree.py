@@ -1,6 +1,5 @@
 """The search for a cover within a limit on its cost. Threads share one stack of open nodes."""
 
-import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,10 +13,9 @@ from aspprice.search.covers.branching import LearnedScore, PseudoCosts
 from aspprice.search.covers.node import DUAL_SCALE, Costs, CoverNode
 from aspprice.search.covers.pairs import fractional_pairs
 
-_CLIMB_WORK = 10_000_000  # Entries that one call of the simplex method may touch: about 10 ms.
+_CLIMB_ENTRIES = 10_000_000  # Entries that one call of the simplex method may touch: about 10 ms.
 _LONG_LIST = 1000  # On more columns than this it pays to stop and remove some whenever the slack has halved.
 _INVERSE_BYTES = 1 << 28  # For the inverses of the nodes that wait.
-SEARCH_WORK = 1_000_000
 
 
 class Cover(NamedTuple):
@@ -37,8 +35,9 @@ class CoverTree:
     covers: list[Cover] = field(default_factory=list)
     nodes: int = 0
 
-    def advance(self, seconds: float, threads: int) -> None:
-        work_off(self.open, self._visit, time.monotonic() + seconds, threads)
+    def advance(self, most: float, threads: int) -> None:
+        """Search on for that much work."""
+        work_off(self.open, self._visit, most, threads)
         if self.open:
             kept = max(2, _INVERSE_BYTES // (8 * self.open[0].rows ** 2))
             self.open[:-kept] = [node.lightened() for node in self.open[:-kept]]
@@ -60,7 +59,7 @@ class CoverTree:
         goal = limit + 2 * node.basis.demands.sum() / DUAL_SCALE
         if count > _LONG_LIST:
             goal = min(goal, max((node.value + limit) / 2, node.value + 0.002))
-        status = node.climb(self.costs, goal, 1 + _CLIMB_WORK // (8 * count + node.rows**2 // 2))
+        status = node.climb(self.costs, goal, 1 + _CLIMB_ENTRIES // (8 * count + node.rows**2 // 2))
         before, slack = len(node.names), node.restrict(self.costs, node.basis.duals, limit)
         if len(node.names) < before:
             node.note("restrict")
@@ -84,7 +83,7 @@ class CoverTree:
             self.offer(np.repeat(basis.names, times))
         if self.limit == limit:
             node.search = node.search or search.CoverSearch(node, slack)
-            if (status := node.search.run(SEARCH_WORK)) == search.EXHAUSTED:
+            if (status := node.search.run()) == search.EXHAUSTED:
                 node.note("search")
                 return []
             if status == search.FOUND:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import rng, sparse_set
+from aspprice.base import rng, sparse_set, work
 from aspprice.base.arrays import Array, Floats, Ints, widen
 from aspprice.base.jit import inlined, kernel
 
@@ -55,11 +55,13 @@ class RowWeighting:
             ages=np.zeros(count + 1, dtype=np.int64),
             stream=rng.new_stream(seed),
         )
+        # A step goes through the columns of some rows.
+        self._pace = work.Pace(1e-6 + 7e-9 * (len(rows) / height + height))
 
-    def run(self, budget: float, steps: int) -> Ints | None:
-        """Go on for so many steps. Returns the columns of a cover that costs at most the budget, if it finds one."""
+    def run(self, budget: float) -> Ints | None:
+        """Go on for a slice. Returns the columns of a cover that costs at most the budget, if it finds one."""
         chosen = self._state.chosen.items
-        return chosen[: chosen[-1]].copy() if _search(self._state, float(budget), steps) else None
+        return chosen[: chosen[-1]].copy() if _search(self._state, float(budget), self._pace.slice()) else None
 
 
 @kernel

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Bits, Bools, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
@@ -25,6 +26,7 @@ from aspprice.search.paths.paths import Paths
 
 _BUCKETS = 128
 _SLICE = 4000  # Labels that one call joins.
+_ARC_WORK = 1e-8
 
 
 class Ends(NamedTuple):
@@ -61,15 +63,22 @@ def best_routes(
         if clock.expired():
             return None
         _join(side, labels, ends, half, first, min(labels.size, first + _SLICE), costs, pairs)
+        work.spend(joining_work(side, min(_SLICE, labels.size - first)))
     order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < below)]
     stops = np.hstack([trace(labels.links, pairs[0, order])[:, ::-1], trace(ends.links, pairs[1, order])])
     return Paths.from_padded(stops), costs[order]
+
+
+def joining_work(side: Side, labels: int) -> float:
+    """The work of looking for ends along all arcs from so many labels."""
+    return _ARC_WORK * labels * len(side.heads) / len(side.costs)
 
 
 def pruning_by(side: Side, ends: Ends, reach: float, slack: float) -> Pruning:
     """Completion bounds for all labels of the `side`, from ends that are complete up to their `reach`."""
     completions = np.empty(ends.lasts.shape)
     _bound_completions(side, ends, reach, completions)
+    work.spend(joining_work(side, completions.size) / 4)
     return Pruning(np.inf, slack, completions, ends.scale)
 
 
@@ -80,6 +89,7 @@ def useful_arcs(side: Side, labels: Labels, ends: Ends, slack: float, clock: Clo
         if clock.expired():
             return None
         _mark(side, labels, ends, slack, first, min(labels.size, first + _SLICE), useful)
+        work.spend(joining_work(side, min(_SLICE, labels.size - first)))
     return useful
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
@@ -23,11 +23,13 @@ COST, TIME, LOAD, CHEAPEST = range(4)
 #: The columns of `Labels.links`. The last is the label before it at its node.
 NODE, PARENT, PREVIOUS = range(3)
 START, _SCRATCH = range(2)
-_USED, _WAITING = range(2)
+_USED, _WAITING, _ARCS, _COMPARISONS = range(4)
 _BLOCK = 16  # A node's labels lie together in blocks of so many.
 _MAX_BYTES = 600_000_000  # Of one direction. Growing takes half as much again for a moment.
 _SLICE = 20_000  # Labels that one call may look at.
 _NODES = 1 << 16
+#: The work of a call, of extending a label along an arc, and of comparing two labels.
+_CALL_WORK, _ARC_WORK, _COMPARISON_WORK = 1e-3, 2.3e-8, 1.6e-8
 
 
 class Side(NamedTuple):
@@ -80,6 +82,7 @@ class Labels(NamedTuple):
     cheapest: Ints
     #: A binary heap of the extensions that wait: their time, their cost, and their parent and node in one number.
     heap: Floats
+    #: The rows in use, the extensions that wait, and the arcs and comparisons whose work is still to be reported.
     counts: Ints
 
     @staticmethod
@@ -88,7 +91,7 @@ class Labels(NamedTuple):
         rows, words = 4 * _BLOCK * nodes, side.keeps.shape[1]
         last, cheapest = np.full((2, nodes), -1)
         arrays = np.empty((rows, 4)), np.empty((rows, words), np.int64), np.empty((rows, 3), np.int32)
-        labels = Labels(*arrays, last, cheapest, np.empty((rows, 3)), np.array([_BLOCK, 0]))
+        labels = Labels(*arrays, last, cheapest, np.empty((rows, 3)), np.array([_BLOCK, 0, 0, 0]))
         labels.values[START] = 0, side.earliest[-1], 0, 0
         labels.states[START] = 0
         labels.links[:_BLOCK] = -1
@@ -131,6 +134,8 @@ def label(side: Side, pruning: Pruning, rough: bool, clock: Clock) -> Labels | N
         if clock.expired() or sum(array.nbytes for array in labels) > _MAX_BYTES:
             return None
         _set_labels(side, labels, pruning, rough, first, _SLICE)
+        work.spend(_CALL_WORK + _ARC_WORK * labels.counts[_ARCS] + _COMPARISON_WORK * labels.counts[_COMPARISONS])
+        labels.counts[_ARCS:] = 0
         first = False
     return labels
 
@@ -236,12 +241,13 @@ def _dominates(side: Side, labels: Labels, other: int, cost: float, load: float)
 @inlined
 def _is_dominated(side: Side, labels: Labels, node: int, cost: float, load: float, rough: bool) -> bool:
     """Every label so far is no later."""
-    other = labels.last[node]
-    while other >= 0 and labels.values[other, CHEAPEST] <= cost:
-        if rough or _dominates(side, labels, other, cost, load):
-            return True
+    other, comparisons, is_dominated = labels.last[node], 0, False
+    while not is_dominated and other >= 0 and labels.values[other, CHEAPEST] <= cost:
+        is_dominated = rough or _dominates(side, labels, other, cost, load)
         other = widen(labels.links[other, PREVIOUS])
-    return False
+        comparisons += 1
+    labels.counts[_COMPARISONS] += comparisons
+    return is_dominated
 
 
 @inlined
@@ -267,6 +273,7 @@ def _store(labels: Labels, node: int, parent: int, cost: float, time: float, loa
 @inlined
 def _extend(side: Side, labels: Labels, pruning: Pruning, rough: bool, parent: int) -> None:
     values, states, tail = labels.values, labels.states, widen(labels.links[parent, NODE])
+    labels.counts[_ARCS] += side.starts[tail + 1] - side.starts[tail]
     for arc in range(side.starts[tail], side.starts[tail + 1]):
         head = side.heads[arc]
         time = max(values[parent, TIME] + side.times[tail, head], side.earliest[head])

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.rng import mix
-from aspprice.search.paths.joining import Ends, cheapest_end
+from aspprice.search.paths.joining import Ends, cheapest_end, joining_work
 from aspprice.search.paths.labels import COST, LOAD, NODE, PARENT, TIME, Side, penalty, step_state, trace
 from aspprice.search.paths.paths import Paths
 
@@ -21,6 +21,7 @@ _LENGTH = 3  # The last column of the values is the true cost.
 _NEXT, _ALIVE = 2, 3  # The last columns of the links: the next path of its hash, and whether none dominates it.
 _DONE, _USED = range(2)
 _SLICE = 10_000
+_TIMES_JOINING = 5  # A path also looks for ends, but less is pruned, and each child is hashed.
 _MAX_BYTES = 600_000_000
 
 
@@ -50,7 +51,9 @@ def list_routes(
     while tree.counts[_DONE] < tree.counts[_USED]:
         if clock.expired() or tree.counts[_USED] + len(side.costs) >= rows:
             return None
+        done = int(tree.counts[_DONE])
         _grow(side, lengths, ends, slack, margin, tree, _SLICE)
+        work.spend(_TIMES_JOINING * joining_work(side, int(tree.counts[_DONE]) - done))
     links = tree.links[: tree.counts[_USED]]
     routes = np.flatnonzero((links[:, NODE] == side.depot) & (links[:, _ALIVE] > 0))[1:]
     return Paths.from_padded(trace(links, routes)[:, ::-1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from aspprice.asp.elite import STATISTICAL_FEATURES
 from aspprice.asp.problem import Samples
-from aspprice.base import rng
+from aspprice.base import rng, work
 from aspprice.base.arrays import Array, Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.units import typical
@@ -41,6 +41,7 @@ class RoutePricing:
         samples = Samples(np.full((count, nodes), -1, np.int32), np.empty(count))
         scratch = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes)
         _sample(self.side, self.arcs, prediction, rng.new_stream(), seed, first, *scratch, *samples)
+        work.spend(2e-7 * count * nodes)
         return samples
 
     def routes(self, samples: Samples) -> Paths:

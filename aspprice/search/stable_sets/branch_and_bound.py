@@ -4,13 +4,13 @@ A node branches only on the vertices that its clique cover leaves, last first. W
 as many words, they are renumbered into a narrower table of conflicts, so that deep nodes work on two words.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Floats, Ints, widen
-from aspprice.base.clock import Pace
 from aspprice.base.jit import inlined, inlined_view, kernel
 from aspprice.base.threads import parallel_map, scratch, take_ticket
 from aspprice.search.stable_sets.clique_cover import Workspace, find_branches, find_branches_of_pair, new_workspace
@@ -18,7 +18,8 @@ from aspprice.search.stable_sets.clique_cover import Workspace, find_branches, f
 _KEPT_INCUMBENTS = 32  # Every incumbent beats the threshold, so a pricer can use them all.
 #: The power of a vertex's weight in the order, which can halve the nodes. With fewer conflicts it would drown them out.
 _LEANING, _LEANING_DENSITY = 0.06, 0.05
-_DEPTH, _INCUMBENT, _NUM_FOUND, _NODES, _ROOT_BRANCH = range(5)
+_DEPTH, _INCUMBENT, _NUM_FOUND, _ROOT_BRANCH = range(4)
+_STEP_WORK = 3.5e-7
 
 
 class _Tables(NamedTuple):
@@ -59,7 +60,9 @@ class BranchAndBound:
         self._problem = bitset.induced(conflicts, self._order), weights[self._order].astype(np.int64)
         self._root = _prefix_bounds(*self._problem), scratch(1)
         self._searches = [_new_search(*self._problem, *self._root, threshold)]
-        self._threads, self._pace, self._started = threads, Pace(1000), False
+        self._threads, self._started = threads, False
+        self._pace = work.Pace(_STEP_WORK)
+        work.spend(3e-4 + 8e-9 * len(weights) ** 2)
 
     @property
     def finished(self) -> bool:
@@ -84,14 +87,13 @@ class BranchAndBound:
         for search in self._searches:
             search.counters[_INCUMBENT] = max(search.counters[_INCUMBENT], threshold)
 
-    def run(self, nodes: int | None = None, threads: int | None = None) -> bool:
-        """Search `nodes` more nodes a thread, or for one time slice. Returns whether it finished."""
+    def run(self, steps: int | None = None, threads: int | None = None) -> bool:
+        """Search `steps` more steps a thread, or for one slice. Returns whether it finished."""
         # Most searches end in their first, tiny slice, and never need a second thread.
         while self._started and len(self._searches) < (threads or self._threads):
             self._searches.append(_new_search(*self._problem, *self._root, self.incumbent))
         self._started = True
-        with self._pace.slice() as work:
-            parallel_map(lambda search: _explore(search, nodes or work), self._running())
+        parallel_map(partial(_explore, steps=steps or self._pace.slice()), self._running())
         self.raise_threshold(self.incumbent)
         return self.finished
 
@@ -154,7 +156,7 @@ def _new_search(conflicts: Bits, weights: Ints, root_bounds: Ints, tickets: Ints
         tables,
         root_bounds,
         tickets,
-        counters=scratch(5),
+        counters=scratch(4),
         table=scratch(depths),
         candidates=np.zeros((depths, words), dtype=np.int64),
         branches=np.zeros((depths, words), dtype=np.int64),
@@ -169,11 +171,11 @@ def _new_search(conflicts: Bits, weights: Ints, root_bounds: Ints, tickets: Ints
 
 
 @kernel
-def _explore(search: _Search, nodes: int) -> None:
+def _explore(search: _Search, steps: int) -> None:
+    """Search on. A node takes as many steps as the words of its candidates, times those of its parent's."""
     counters = search.counters
     depth = counters[_DEPTH]
-    last_node = counters[_NODES] + nodes
-    while depth >= 0 and counters[_NODES] < last_node:
+    while depth >= 0 and steps > 0:
         words = search.tables.words[search.table[depth]]
         v = bitset.last(search.branches[depth, :words]) if depth else _next_root_branch(search)
         if v < 0:
@@ -181,7 +183,7 @@ def _explore(search: _Search, nodes: int) -> None:
         else:
             _descend(search, depth, v, words)
             depth += 1
-            counters[_NODES] += 1
+            steps -= words * search.tables.words[search.table[depth]]
     counters[_DEPTH] = depth
 
 

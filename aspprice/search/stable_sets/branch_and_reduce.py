@@ -5,12 +5,11 @@ less half the flow, and the vertices that it takes whole are in a heaviest stabl
 All of it is in integers.
 """
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import work_off
@@ -73,9 +72,9 @@ class BranchAndReduce:
     def raise_threshold(self, threshold: int) -> None:
         self._threshold = max(self._threshold, threshold)
 
-    def run(self, seconds: float, threads: int = 1) -> bool:
-        """Search on for that long. Returns whether it finished."""
-        work_off(self._open, self._visit, time.monotonic() + seconds, threads)
+    def run(self, most: float, threads: int = 1) -> bool:
+        """Search on for that much work. Returns whether it finished."""
+        work_off(self._open, self._visit, most, threads)
         self._found = sorted(self._found, key=lambda found: found[0])[-_KEPT_INCUMBENTS:]
         return not self._open
 
@@ -83,7 +82,8 @@ class BranchAndReduce:
         if node.bound <= (incumbent := self.incumbent):
             return []
         states, flow, room = node.states, node.flow.copy(), _Room(*np.empty((5, len(node.states)), np.int64))
-        v, weight, bound = _reduce(self._network, states, flow, incumbent, room)
+        v, weight, bound, passes = _reduce(self._network, states, flow, incumbent, room)
+        work.spend(2e-5 + 1e-9 * passes * (len(flow) + len(states)))
         bound = min(bound, node.bound)
         if weight > incumbent:
             self._found.append((weight, states.copy()))
@@ -103,22 +103,27 @@ def _network(conflicts: Bits, weights: Ints) -> _Network:
 
 
 @kernel
-def _reduce(network: _Network, states: Ints, flow: Ints, incumbent: int, room: _Room) -> tuple[int, int, int]:
-    """Reduce a node. Returns the vertex to branch on, or why there is none; the weight that is taken; and the bound."""
+def _reduce(network: _Network, states: Ints, flow: Ints, incumbent: int, room: _Room) -> tuple[int, int, int, int]:
+    """Reduce a node.
+
+    Returns the vertex to branch on, or why there is none; the weight that is taken; the bound; and its passes over the
+    network.
+    """
     taken, free, sent = _load(network, states, flow, room)
-    for _ in range(1 + _VISITS // (len(flow) + len(states))):
+    most = 2 + _VISITS // (len(flow) + len(states))
+    for passes in range(1, most):
         bound = taken + free - (sent + 1) // 2
         if bound <= incumbent:
-            return _PRUNED, taken, bound
+            return _PRUNED, taken, bound, passes
         gain, reached = _augment(network, states, flow, room)
         if not gain:
             for v in room.queue[:reached]:
                 states[v], taken = _TAKEN, taken + network.weights[v]
                 for u in network.heads[network.starts[v] : network.starts[v + 1]]:
                     states[u] = _DROPPED
-            return _most_contested(network, states), taken, bound
+            return _most_contested(network, states), taken, bound, passes + 1
         sent += gain
-    return _PAUSED, taken, taken + free - (sent + 1) // 2
+    return _PAUSED, taken, taken + free - (sent + 1) // 2, most
 
 
 @inlined

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset, rng
+from aspprice.base import bitset, rng, work
 from aspprice.base.arrays import Array, Bits, Ints
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.stable_sets.clique_cover import Workspace, find_branches, find_branches_of_pair, new_workspace
 from aspprice.search.stable_sets.packing import NO_LIMITS, Limits, keep_fitting, occupy
@@ -84,6 +84,8 @@ class Enumeration:
             peaks[order] if len(limits.peaks) else limits.peaks,
         )
         self._knapsack = _knapsack(self._limits, np.maximum(self._weights[:n], 0))
+        self._node_work = 3e-7 * words
+        work.spend(2e-4 + 2e-9 * (n * n + self._knapsack.table.size))
 
     def estimate(self, probes: int, seed: int) -> Estimate:
         """Knuth's estimate, from random paths. It is unbiased, but more often too low than too high."""
@@ -100,11 +102,10 @@ class Enumeration:
 
         With `rising`, a set is left out unless it beats the earlier ones with its leader.
         """
-        state, pace = self._start(room, rising), Pace(5000)
+        state, pace = self._start(room, rising), work.Pace(self._node_work)
         counters = state.counters
         while counters[_DEPTH] >= 0 and counters[_NUM_FOUND] < min(room, enough) and not clock.expired():
-            with pace.slice() as nodes:
-                _explore(state, nodes)
+            _explore(state, pace.slice())
         indices = bitset.to_indices(state.found[: counters[_NUM_FOUND]])
         sets = bitset.from_indices(np.append(self._order, -1).astype(np.int32)[indices], self._n)
         return sets, bool(counters[_DEPTH] < 0)

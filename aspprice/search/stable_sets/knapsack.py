@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
 
@@ -74,6 +74,7 @@ def _search_all(knapsacks: Knapsacks, floors: Floats, least: Floats, room: int, 
     sets, owners = bitset.empty_sets(room, n), np.empty(room, np.int64)
     found = Found(sets, np.empty(room), owners, np.empty(count), np.zeros(count, bool))
     used = _solve_each(knapsacks, floors, least, wanted, steps, _new_space(knapsacks), found)
+    work.spend(1e-4 + 1e-10 * count * n * table_columns(n, int(knapsacks.capacity.max())) + 1.5e-8 * n * used)
     return found._replace(sets=sets[:used], profits=found.profits[:used], owners=owners[:used])
 
 

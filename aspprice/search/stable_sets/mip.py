@@ -11,6 +11,8 @@ import pyscipopt
 
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits, Ints
+from aspprice.base.clock import Clock
+from aspprice.base.scip_work import ClockedModel
 from aspprice.search.stable_sets.greedy import are_stable, edge_clique_cover
 
 _MARGIN = 1e-8  # Of the total weight.
@@ -35,15 +37,16 @@ class SubMIP:
         model.setParam("misc/usesymmetry", 0)
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         self._chosen = [model.addVar(vtype="B", obj=weight * self._scale) for weight in weights.tolist()]
-        for clique in edge_clique_cover(conflicts):
+        cliques = list(edge_clique_cover(conflicts))
+        for clique in cliques:
             model.addCons(pyscipopt.quicksum(self._chosen[v] for v in clique) <= 1)
         model.setMaximize()
         model.setObjlimit((threshold + 0.9 - self._margin) * self._scale)
+        self._clocked = ClockedModel(model, sum(map(len, cliques)))
 
-    def run(self, seconds: float) -> bool:
-        """Search on for that long. Returns whether it finished."""
-        self._model.setParam("limits/time", self._model.getSolvingTime() + seconds)
-        self._model.optimizeNogil()
+    def run(self, clock: Clock) -> bool:
+        """Search on until the clock expires. Returns whether it finished."""
+        self._clocked.optimize(clock)
         return self._model.getStatus() in ("optimal", "infeasible")
 
     @property

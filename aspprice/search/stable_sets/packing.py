@@ -112,7 +112,7 @@ def improve_within(
         walk = _Walk(conflicts, limits, weights, *sets, scratch(n), limits.capacity.copy(), rng.new_stream())
         _search(walk, useful, best[rows], levels[rows], moves, seed, first + rows.start)
 
-    parallel_rows(search, len(best), threads, moves * 5 * n)
+    parallel_rows(search, len(best), threads, 2.5e-9 * moves * n)
     return best
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import rng
+from aspprice.base import rng, work
 from aspprice.base.arrays import Array, Ints
-from aspprice.base.clock import Pace
+from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.data.graph import Graph
 
@@ -29,13 +29,13 @@ class _State(NamedTuple):
     stream: Array
 
 
-def seconds_to_aim(n: int, k: int, greedy: int) -> float:
-    """How long to look for k sets, where that would settle the covering LP: a tenth of the LP's time."""
-    return min(0.2 * (n / 450) ** 2, 20) if k < greedy <= _WITHIN_REACH * k else 0
+def work_to_aim(n: int, k: int, greedy: int, clock: Clock) -> float:
+    """The work to spend on looking for k sets, where that would settle the covering LP: a tenth of the LP's."""
+    return min(0.2 * (n / 450) ** 2, 20, 0.3 * clock.work_left) if k < greedy <= _WITHIN_REACH * k else 0
 
 
 def partition(graph: Graph, k: int, start: Ints, generator: np.random.Generator) -> Iterator[Ints | None]:
-    """Yields None after each time slice, and at last each vertex's set. In `start`, -1 is unplaced."""
+    """Yields None after each slice, and at last each vertex's set. In `start`, -1 is unplaced."""
     homes = np.where(start < 0, k, start).astype(np.int32)
     waiting = np.flatnonzero(start < 0)
     state = _State(
@@ -47,10 +47,9 @@ def partition(graph: Graph, k: int, start: Ints, generator: np.random.Generator)
         costs=np.empty(k + 1, dtype=np.int64),
         stream=rng.new_stream(rng.next_seed(generator)),
     )
-    pace, left = Pace(), len(waiting)
+    pace, left = work.Pace(3e-8 + 2e-9 * graph.num_edges * 2 / max(1, graph.n) + 2e-9 * k), len(waiting)
     while left:
-        with pace.slice() as work:
-            left = _search(state, left, work)
+        left = _search(state, left, pace.slice())
         if left:
             yield None
     yield homes

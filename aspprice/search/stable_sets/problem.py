@@ -66,7 +66,7 @@ class StableSetProblem:
             draft = _Draft(scratch(len(self._active)), self._limits.capacity.copy(), own_wheel, rng.new_stream())
             _sample(setting, first + rows.start, solutions[rows], draft)
 
-        parallel_rows(fill, count, self.threads, 5 * len(self._vertices))
+        parallel_rows(fill, count, self.threads, 2e-7 + 2.5e-9 * len(self._vertices))
         return self._scored(solutions)
 
     def evaluate(self, sets: Bits) -> Samples:

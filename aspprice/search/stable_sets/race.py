@@ -1,4 +1,4 @@
-"""Shares the time among the exact searches for one stable set problem. The first to finish has proved it.
+"""Shares the work among the exact searches for one stable set problem. The first to finish has proved it.
 
 The bitset search suits most graphs. On sparse ones it has two rivals: flows where the graph is nearly bipartite, and a
 sub-MIP, whose cuts close others.
@@ -17,9 +17,9 @@ from aspprice.base.lazy import load
 from aspprice.search.stable_sets.branch_and_bound import BranchAndBound
 from aspprice.search.stable_sets.mip import SubMIP, safety_margin
 
-#: Seconds that a search is charged beforehand, so that an easy problem never pays for setting it up.
+#: The work that a search is charged beforehand, so that an easy problem never pays for setting it up.
 _HANDICAPS = {"bitset": 0.0, "flow": 0.04, "sub_mip": 0.3}
-#: Shares of the time: of the last race's winner, of the others, and of a rival before any race.
+#: Shares of the work: of the last race's winner, of the others, and of a rival before any race.
 _LEADING, _TRAILING, _UNTRIED = 12.0, 1.0, 2.0
 _FLOW_SLICE, _MIP_SLICE = 0.04, 0.2
 _MAX_DENSITY = 0.15  # On denser conflict graphs the bitset search won every race that was measured.
@@ -48,7 +48,7 @@ class Race:
         self._rivals, self._leader, self._threads = rivals, leader, threads
         self._bitset = BranchAndBound(conflicts, weights, threshold, threads)
         self._searches: dict[str, Any] = {"bitset": self._bitset}
-        self._seconds: dict[str, float] = dict(_HANDICAPS)
+        self._work: dict[str, float] = dict(_HANDICAPS)
         self.winner = ""
 
     @property
@@ -70,13 +70,13 @@ class Race:
         self._bitset.raise_threshold(threshold)
 
     def run(self, clock: Clock) -> bool:
-        """Give one time slice to the search that is furthest behind its share. Returns whether it finished."""
+        """Give one slice to the search that is furthest behind its share. Returns whether it finished."""
         name, watch = self._next(), Clock()
         if self._advance(name, clock):
             self.winner = name
         if name != "bitset":
             self.raise_threshold(int(bitset.weigh(self._searches[name].found(), self._weights).max(initial=0)))
-        self._seconds[name] += watch.charged
+        self._work[name] += watch.work
         return bool(self.winner)
 
     def _advance(self, name: str, clock: Clock) -> bool:
@@ -87,18 +87,18 @@ class Race:
             self._searches[name] = search(self._conflicts, self._weights, self.incumbent)
         search = self._searches[name]
         if name == "sub_mip":
-            return bool(search.run(min(_MIP_SLICE, clock.remaining)))
+            return bool(search.run(clock.for_work(_MIP_SLICE)))
         with clock.cores(self._threads) as threads:
             if name == "bitset":
                 return self._bitset.run(threads=threads)
             search.raise_threshold(self.incumbent)
-            return bool(search.run(min(_FLOW_SLICE, clock.remaining), threads))
+            return bool(search.run(_FLOW_SLICE, threads))
 
     def _next(self) -> str:
-        if not self._seconds["bitset"]:
+        if not self._work["bitset"]:
             return "bitset"
         return min(
-            ["bitset", *filter(self._suits, self._rivals)], key=lambda name: self._seconds[name] / self._share(name)
+            ["bitset", *filter(self._suits, self._rivals)], key=lambda name: self._work[name] / self._share(name)
         )
 
     def _suits(self, rival: str) -> bool:

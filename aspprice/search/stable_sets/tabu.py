@@ -46,6 +46,10 @@ class _Walk(NamedTuple):
     stream: Array
 
 
+def move_work(n: int) -> float:
+    return 1e-7 + 3.5e-10 * n
+
+
 def improve(
     conflicts: Bits,
     weights: Floats,
@@ -81,7 +85,7 @@ def improve(
         )
         _search(landscape, walk, first + rows.start, best[rows])
 
-    parallel_rows(search, len(best), threads, (moves + 10) * (padded / 2 + 100))
+    parallel_rows(search, len(best), threads, (moves + 10) * move_work(padded))
     return best
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import rng
+from aspprice.base import rng, work
 from aspprice.base.arrays import Array, Floats, Ints, widen
 from aspprice.base.bitset import assign
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.threads import scratch
 from aspprice.data.cities import Cities
@@ -56,7 +56,7 @@ class RouteSearch:
 
     def __init__(self, cities: Cities, candidates: Ints, seed: int) -> None:
         assert cities.prizes is not None and cities.budget is not None
-        self._cities, self._pace = cities, Pace(10)
+        self._cities, self._pace = cities, work.Pace(8e-6 + 1.7e-7 * cities.n)
         self._route = _Route(
             lk.new_cycle(cities.fast_metric, candidates, np.array([cities.depot])),
             cities.prizes.astype(np.float64),
@@ -78,13 +78,12 @@ class RouteSearch:
         route, current, best = self._route, self._saved(order), self._saved(order)
         lk.load(route.cycle, order)
         route.totals[:] = current.totals
-        done, watch, seconds = 0, Clock(), clock.remaining
+        done, watch, allowed = 0, Clock(), clock.work_left
         while done < moves and not clock.expired():
-            cooled = max(done / moves, watch.charged / max(seconds, 1e-9))
-            with self._pace.slice() as work:
-                work = self._pace.work = min(work, moves // 20 + 1)
-                _anneal(route, current, best, float(route.prizes.mean() * _HOT * (_COLD / _HOT) ** cooled), work)
-            done += work
+            cooled = max(done / moves, min(1.0, watch.work / max(allowed, 1e-9)))
+            steps = self._pace.slice(moves // 20 + 1)
+            _anneal(route, current, best, float(route.prizes.mean() * _HOT * (_COLD / _HOT) ** cooled), steps)
+            done += steps
         return best.order[: np.argmax(best.order < 0)]
 
 

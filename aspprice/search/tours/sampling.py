@@ -49,7 +49,7 @@ def sample_walks(walks: Walks, first: int, count: int, threads: int) -> tuple[In
         walker = _Walker(np.empty(n + 64, dtype=bool), remaining, place, np.empty(n), rng.new_stream())
         _walk(walks, walker, first + rows.start, orders[rows], lengths[rows])
 
-    parallel_rows(fill, count, threads, 100 * n)
+    parallel_rows(fill, count, threads, 5e-8 * n)
     return orders, lengths
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aspprice.base import rng
+from aspprice.base import rng, work
 from aspprice.base.arrays import Array, Ints
-from aspprice.base.clock import Clock, Pace
+from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.data.cities import Cities
 from aspprice.data.metric import distance
@@ -22,18 +22,17 @@ class TourSearch:
 
     def __init__(self, cities: Cities, candidates: Ints, seed: int) -> None:
         self._cycle = lk.new_cycle(cities.fast_metric, candidates, np.arange(cities.n))
-        self._stream, self._pace = rng.new_stream(seed), Pace(50)
+        self._stream, self._pace = rng.new_stream(seed), work.Pace(6e-5 + min(1e-7 * cities.n, 1e-4) + 3e-9 * cities.n)
 
     def improve(self, order: Ints, kicks: int, clock: Clock) -> Ints:
         cycle = self._cycle
         lk.load(cycle, order)
         while cycle.counters[lk.NUM_QUEUED] and not clock.expired():
             lk.optimize(cycle, 200)
+            work.spend(200 * 2e-6)
         while kicks > 0 and not clock.expired():
-            with self._pace.slice() as work:
-                _iterate(cycle, self._stream, min(work, kicks))
-            kicks -= work
-            self._pace.work = min(self._pace.work, 100_000)
+            _iterate(cycle, self._stream, steps := self._pace.slice(kicks))
+            kicks -= steps
         return cycle.order.copy()
 
 

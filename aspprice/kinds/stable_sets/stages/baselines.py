@@ -1,6 +1,6 @@
 """The stable set baselines, as pricing stages and as clique solvers.
 
-Each is a generator that yields batches of stable sets, about n units of work at a time.
+Each is a generator that yields batches of stable sets, after about n samples or moves each.
 """
 
 import itertools
@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Bits
 from aspprice.base.errors import import_extra
 from aspprice.base.lazy import load
@@ -21,10 +22,13 @@ SEARCHES = {
     "lscc": "aspprice.research.baselines.lscc:configuration_checking",
     "gurobi": "aspprice.research.baselines.gurobi:solution_pool",
 }
+_PAIR_WORK = 2e-8  # Of a batch, for each pair of vertices.
 
 
 def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
-    return load(SEARCHES[name])(problem)
+    for sets in load(SEARCHES[name])(problem):
+        work.spend(_PAIR_WORK * problem.n**2)
+        yield sets
 
 
 def build(options: StageOptions) -> PackedStage:

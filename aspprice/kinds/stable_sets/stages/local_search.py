@@ -1,17 +1,16 @@
 """Pricing by tabu search from what the earlier stages found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from aspprice.base import bitset
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits
-from aspprice.base.clock import Pace
 from aspprice.base.rng import next_seed
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 from aspprice.kinds.stable_sets.stages.stage import PackedStage, StageOptions
 from aspprice.search.stable_sets.packing import improve_within
-from aspprice.search.stable_sets.tabu import improve
+from aspprice.search.stable_sets.tabu import improve, move_work
 
 
 def build(options: StageOptions) -> PackedStage:
@@ -30,18 +29,18 @@ class LocalSearch(PackedStage):
     moves: int = 100
     starts: float = 1.0
     fallback: bool = False
-    _pace: Pace = field(default_factory=lambda: Pace(64), init=False, repr=False)
 
     def search(self, problem: PricingProblem) -> Bits:
         sources = [sets for sets in problem.candidates if len(sets)] or [bitset.empty_sets(1, problem.n)]
         each = max(4, round(self.starts * problem.wanted / len(sources)))
         starts = np.concatenate([problem.heaviest(sets, each) for sets in sources])
-        seed, done = next_seed(problem.generator), 0
-        while done < len(starts) and not problem.clock.expired():
-            with self._pace.slice() as work:
-                rows = slice(done, done + min(work, len(starts)))
-                starts[rows] = self._improved(problem, starts[rows], seed, done)
-            done = rows.stop
+        seed = next_seed(problem.generator)
+        batch = problem.threads * work.steps_in_slice(self.moves * move_work(problem.n))
+        for first in range(0, len(starts), batch):
+            if problem.clock.expired():
+                break
+            rows = slice(first, first + batch)
+            starts[rows] = self._improved(problem, starts[rows], seed, first)
         return starts
 
     def _improved(self, problem: PricingProblem, starts: Bits, seed: int, first: int) -> Bits:
