@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from oracles import assert_coloring, chromatic_number, queen_graph, random_graph
 
+import aspprice
 import gcp
 
 PLAIN = {"presolve": False, "heuristics": False}
@@ -86,7 +87,7 @@ def test_precolored_vertices_keep_their_colors():
 
 def test_a_solve_goes_on_from_an_earlier_result():
     graph = nx.gnp_random_graph(150, 0.5, 0)
-    first = gcp.color(graph, time_limit=0.5)
+    first = gcp.color(graph, time_limit=aspprice.Clock().for_work(0.5))
     assert_coloring(graph, first)
     assert first.status == "feasible"
     assert gcp.color(graph, initial=first, time_limit=0).num_colors == first.num_colors
@@ -121,8 +122,9 @@ def test_parallel_edges_count_once_and_results_display():
 def test_a_script_with_no_main_guard_leaves_no_process(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "import os, networkx, gcp\n"
-        "print(sorted(gcp.color(networkx.gnp_random_graph(150, 0.2, 0), time_limit=2).stats['seconds']))\n"
+        "import os, aspprice, networkx, gcp\n"
+        "limit = aspprice.Clock().for_work(1)\n"
+        "print(sorted(gcp.color(networkx.gnp_random_graph(150, 0.2, 0), time_limit=limit).stats['seconds']))\n"
         "try: os.waitpid(-1, os.WNOHANG)\n"
         "except ChildProcessError: print('no child')\n"
     )
@@ -134,7 +136,7 @@ def test_a_large_sparse_graph_needs_no_square_array():
     from aspprice.research.generators.graphs import erdos_renyi
 
     graph = erdos_renyi(200_000, 4 / 200_000, 0)
-    result = gcp.color(graph, time_limit=1)
+    result = gcp.color(graph, time_limit=aspprice.Clock().for_work(0.5))
     colors = np.array(list(result.coloring.values()))
     assert not np.equal(*colors[graph.edges()].T).any()
     assert 2 <= result.lower_bound <= result.num_colors <= 7

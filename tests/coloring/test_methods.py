@@ -2,6 +2,7 @@
 
 import threading
 import time
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from oracles import chromatic_number, queen_graph, random_graph
 
 from aspprice import Clock, Graph, Settings
-from aspprice.base.clock import run_until_expired
+from aspprice.base.clock import run_until_expired, work
 from aspprice.search.stable_sets.partition import partition
 from gcp.base.bounds import Bounds
 from gcp.base.greedy import dsatur
@@ -147,8 +148,25 @@ def test_the_time_slicer_runs_every_method_and_never_more_than_its_cores():
             with lock:
                 running.add(turn)
                 overlaps.append(len(running))
-            time.sleep(0.005)
+            time.sleep(0.002)
+            work.spend(0.01)
             running.remove(turn)
 
-    run_until_expired(clock, *(slicer.task(str(k), 1 + k, method) for k in range(4)))
-    assert len(overlaps) == 120 and max(overlaps) == 2
+    run_until_expired(clock, *(slicer.task(str(k), 1 + k, method) for k in range(4)), cores=2)
+    assert len(overlaps) == 120 and max(overlaps) <= 2
+
+
+def test_the_time_slicer_shares_one_core_by_work_and_starts_in_order():
+    clock, turns = Clock().for_work(1.2), []
+    slicer = TimeSlicer(clock, 1)
+
+    def method(name, turn):
+        while not turn.expired():
+            turns.append(name)
+            work.spend(0.06)
+
+    shares = {"held back": 0, "small": 1, "large": 3}
+    tasks = [slicer.task(name, share, partial(method, name)) for name, share in shares.items()]
+    run_until_expired(clock, *reversed(tasks))
+    assert turns[:5] == ["small", "large", "large", "large", "small"]
+    assert len(turns) == 20 and "held back" not in turns

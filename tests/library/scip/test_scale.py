@@ -122,7 +122,7 @@ def test_a_cost_that_changes_within_a_solve_is_never_taken_for_the_old_one():
 
 @pytest.mark.parametrize("graph", symmetric_graphs()[:5])
 def test_a_symmetric_master_may_be_paused_at_every_node_and_in_every_sub_mip(graph, monkeypatch):
-    monkeypatch.setattr("aspprice.colgen.enumeration.lists._REPORT_SECONDS", 0.002)
+    monkeypatch.setattr("aspprice.colgen.enumeration.lists._REPORT_WORK", 0.002)
     model, rows = master(graph, equal=True)
     count = model.addCons(-model.addVar(vtype="I", obj=1) <= 0, modifiable=True)
     pricer = aspprice.attach_pricer(model, graph, rows, integer=True, column_cost=0, count_rows=[count])

@@ -63,7 +63,8 @@ def test_a_planted_clique_in_a_large_sparse_graph():
 
 
 def test_an_unfinished_exact_search_gives_a_bound():
-    result = aspprice.max_weight_clique(graphs.erdos_renyi(400, 0.9, 0), exact=True, time_limit=1)
+    limit = aspprice.Clock().for_work(0.5)
+    result = aspprice.max_weight_clique(graphs.erdos_renyi(400, 0.9, 0), exact=True, time_limit=limit)
     assert result.status == "feasible" and result.bound > result.weight and len(result.prediction) == 400
 
 

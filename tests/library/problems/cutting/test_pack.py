@@ -90,7 +90,7 @@ def test_n_pieces_take_one_cut_less():
 
 def test_huge_demands_are_met_to_the_piece():
     pieces = {k: (length, 10**8 - 7 * k, "") for k, length in enumerate((45, 36, 31, 14))}
-    result = aspprice.pack(pieces, capacity=100, time_limit=3)
+    result = aspprice.pack(pieces, capacity=100, time_limit=aspprice.Clock().for_work(2))
     assert_plan(result, pieces, [(100, 1, None)], 0)
     assert result.objective <= result.bound + 2
 

@@ -1,7 +1,6 @@
 import itertools
 import math
 import time
-from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
@@ -20,13 +19,17 @@ from scipy.optimize import LinearConstraint, linprog, milp
 import gcp
 from aspprice import Clock, Graph
 from aspprice.base import bitset
-from aspprice.base.clock import Pace
+from aspprice.base.work import Pace
 from aspprice.kinds.stable_sets import early_bounds
 from aspprice.search.covers import remote, search, solver
 from aspprice.search.covers.node import Costs, CoverNode
 from aspprice.search.stable_sets.enumeration import Enumeration
 
 BARE = {"method": "bp", "presolve": False, "heuristics": False}
+
+
+def searched(cover_search):
+    return next(status for status in iter(cover_search.run, None) if status != search.PAUSED)
 
 
 def as_sets(bits):
@@ -81,7 +84,7 @@ def test_rows_may_have_demands(seed):
     for limit, expected in ((value - 1, search.EXHAUSTED), (value, search.FOUND)):
         root = CoverNode.root(bitset.pack(holds), 12, demands)
         slack = root.restrict(Costs.of(costs), np.append(-duals, 0), limit)
-        assert (search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)) == expected
+        assert (search.EXHAUSTED if slack < 0 else searched(search.CoverSearch(root, slack))) == expected
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -91,14 +94,14 @@ def test_the_search_without_an_lp_decides_a_limit(seed):
     for limit in (value - 1, value):
         root = CoverNode.root(sets, rows)
         slack = root.restrict(Costs.of(costs), np.append(np.full(rows, 0.2), 0), limit)
-        status = search.EXHAUSTED if slack < 0 else search.CoverSearch(root, slack).run(10**9)
+        status = search.EXHAUSTED if slack < 0 else searched(search.CoverSearch(root, slack))
         assert status == (search.FOUND if limit == value else search.EXHAUSTED)
 
 
 @pytest.mark.parametrize("graph", symmetric_graphs())
 @pytest.mark.parametrize("work", [1, 50])
 def test_slices_of_any_length_give_the_whole_answer_on_symmetric_graphs(graph, work, monkeypatch):
-    monkeypatch.setattr(Pace, "slice", lambda self: nullcontext(work))
+    monkeypatch.setattr(Pace, "slice", lambda self: work)
     n, expected = len(graph), sorted(map(sorted, nx.find_cliques(nx.complement(graph))))
     sets = Enumeration(Graph.of(graph).bit_rows(), np.arange(n), np.ones(n, np.int64), 0, True).run(10**4, Clock())
     assert as_sets(sets) == expected
@@ -110,7 +113,7 @@ def test_slices_of_any_length_give_the_whole_answer_on_symmetric_graphs(graph, w
     root = CoverNode.root(sets, n)
     duals = np.append(np.full(n, 0.999 / max(map(len, expected))), 0)
     sliced = search.CoverSearch(root, root.restrict(Costs.of(costs), duals, value))
-    assert next(status for _ in itertools.count() if (status := sliced.run(work)) != search.PAUSED) == search.FOUND
+    assert searched(sliced) == search.FOUND
 
 
 @pytest.mark.parametrize("enumeration", [400_000, 150, 0])
@@ -130,7 +133,7 @@ def test_ten_colors_do_not_suffice_for_the_queens():
 
 
 def test_early_bounds_stay_below_the_lp(monkeypatch):
-    monkeypatch.setattr(early_bounds, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(early_bounds, "_QUIET_WORK", 0)
     monkeypatch.setattr(early_bounds, "_SHARE", 10)
     rounds = []
     result = gcp.fractional_color(nx.gnp_random_graph(120, 0.5, 1), on_round=rounds.append)
@@ -140,7 +143,7 @@ def test_early_bounds_stay_below_the_lp(monkeypatch):
 
 def searched_on(cluster, monkeypatch, trouble):
     """Proves that Mycielski's graph of 47 vertices needs 6 colors, in part on the cluster."""
-    monkeypatch.setattr(solver, "_LOCAL_SECONDS", 0)
+    monkeypatch.setattr(solver, "_LOCAL_WORK", 0)
     monkeypatch.setattr(remote, "_PATIENCE", 5)
     sets = bitset.from_lists(nx.find_cliques(nx.complement(nx.mycielski_graph(6))), 47)
     cover = solver.CoverSolver(sets, np.ones(len(sets), np.int64), np.zeros(47), 4, cluster.address)
@@ -167,7 +170,7 @@ def test_the_search_outlives_its_cluster(cluster, monkeypatch):
 
 
 def test_the_cluster_takes_part_in_a_coloring(cluster, monkeypatch):
-    monkeypatch.setattr(solver, "_LOCAL_SECONDS", 0)
+    monkeypatch.setattr(solver, "_LOCAL_WORK", 0)
     clock = Clock(120)
 
     def stop_once_answered(round):

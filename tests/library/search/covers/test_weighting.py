@@ -20,14 +20,14 @@ def test_it_finds_the_cheapest_cover_and_none_below(seed):
     subsets = np.array(list(itertools.product([0, 1], repeat=11)))
     least = (subsets @ costs)[(subsets @ holds).all(axis=1)].min()
     search = RowWeighting(np.append(0, np.cumsum(holds.sum(axis=1))), np.nonzero(holds)[1], costs, 14, seed)
-    assert search.run(least * 0.999, 500) is None
-    chosen = search.run(least * 1.001, 20_000)
+    assert all(search.run(least * 0.999) is None for _ in range(2))
+    chosen = search.run(least * 1.001)
     assert holds[chosen].any(axis=0).all() and costs[chosen].sum() == pytest.approx(least)
 
 
 @pytest.mark.parametrize("sense", ["cover", "partition"])
 def test_an_embedded_master_gets_its_covers(monkeypatch, sense):
-    monkeypatch.setattr("aspprice.colgen.primal.covers._QUIET_SECONDS", 0)
+    monkeypatch.setattr("aspprice.colgen.primal.covers._QUIET_WORK", 0)
     monkeypatch.setattr("aspprice.colgen.primal.covers._SHARE", 100)
     graph, model = nx.gnp_random_graph(70, 0.85, 1), pyscipopt.Model()
     model.hideOutput()

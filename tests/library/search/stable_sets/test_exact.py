@@ -73,7 +73,7 @@ def test_the_sub_mip_matches_brute_force(seed):
     graph, conflicts, weights, best = problem(seed, (10, 26), high=10**5)
     for threshold in (0, best - 1, best):
         mip = SubMIP(conflicts, weights, threshold)
-        assert mip.run(60)
+        assert mip.run(Clock())
         assert mip.bound == best
         if threshold < best:
             assert_best(graph, mip.found(), weights, best)
@@ -115,11 +115,11 @@ def test_flows_win_on_a_nearly_bipartite_graph():
 
 
 @pytest.mark.parametrize(("n", "offsets", "best"), [(61, [3, 17], 27), (101, [7, 31], 45)])
-@pytest.mark.parametrize("seconds", [0.004, 0.02])
-def test_a_sub_mip_in_slices_loses_nothing_to_symmetry(n, offsets, best, seconds):
+@pytest.mark.parametrize("work", [0.004, 0.02])
+def test_a_sub_mip_in_slices_loses_nothing_to_symmetry(n, offsets, best, work):
     graph = nx.circulant_graph(n, offsets)
     mip, weights = SubMIP(Graph.of(graph).bit_rows(), np.ones(n, np.int64), 0), np.ones(n, np.int64)
-    while not mip.run(seconds):
+    while not mip.run(Clock().for_work(work)):
         assert mip.bound >= best
     assert mip.bound == best
     assert_best(graph, mip.found(), weights, best)
