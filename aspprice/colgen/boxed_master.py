@@ -25,7 +25,7 @@ from aspprice.colgen.restrictions import barred_by
 _WIDER, _NARROWER = 2.0, 0.8
 _WIDEST = 1e3  # Times the highest price.
 _FAR = 100  # Times the largest side. A variable stays below about that.
-_GOOD_SHARE = 0.3  # Of the promised gain, for a step to pay; and of the gap, for the walls to matter.
+_GOOD_SHARE = 0.3  # Of the promised rise, for a step to pay; and of the gap, for the walls to matter.
 _SHORTFALL = 0.02  # The total by which a feasible solution may miss the rows.
 _HANDED_OVER = 2.5  # Columns a row. Equations need more than a basis, as the solution only nearly meets them.
 
@@ -80,7 +80,7 @@ class BoxedMaster(CentralMaster):
         if self._width > self._widest:
             raise np.linalg.LinAlgError("the duals diverge: the master seems infeasible")
         own, origin, walls = self._own, self._origin[self._rows], self._width * self._reach
-        own_costs, column_costs = own.costs - own.matrix.weigh(origin), -self.columns.gains(self._origin)
+        own_costs, column_costs = own.costs - own.matrix.weigh(origin), self.columns.reduced_costs(self._origin)
         costs = np.concatenate([own_costs, walls, walls, [0], column_costs])
         # Without a toll, variables that cost nothing and break no row would grow without end.
         toll = gap * self.size / (len(costs) * _FAR * max(1.0, float(np.abs(own.sides).max())))
@@ -100,20 +100,20 @@ class BoxedMaster(CentralMaster):
     def steer(self, priced: Priced) -> None:
         duals, total = self.duals, float(self.solution.values.sum())
         if np.isfinite(self.estimate):  # The heuristics may have missed these at the center.
-            self.estimate -= priced.columns.gains(self._origin).max(initial=0) * total * (not priced.proved)
+            self.estimate += priced.columns.reduced_costs(self._origin).min(initial=0) * total * (not priced.proved)
         repaired = self._node.lagrangian.repaired(duals, priced.seen)
-        estimate = repaired.value - max(0.0, repaired.leftover) * total
-        gain, promised = estimate - self.estimate, self._objective - self.estimate
-        if gain < 0:
+        estimate = repaired.value + min(0.0, repaired.least_reduced_cost) * total
+        rise, promised = estimate - self.estimate, self._objective - self.estimate
+        if rise < 0:
             self._width *= _NARROWER
-        elif gain >= _GOOD_SHARE * promised and self._pull > _GOOD_SHARE * (self._objective - estimate):
+        elif rise >= _GOOD_SHARE * promised and self._pull > _GOOD_SHARE * (self._objective - estimate):
             self._width *= _WIDER
         if not self.is_feasible and self._pull > 10 * promised:
             self._width *= _WIDER
-        # The count rows take up the new columns' gains, and a little more, so that the next start is feasible.
-        start = self._node.lagrangian.repaired(duals, 1.25 * np.maximum(priced.seen, 0))
-        total_dual = min(self._point.y[-1], -start.leftover)
-        if gain > 0:
+        # The convexity duals take up the new reduced costs, and a little more, so that the next start is feasible.
+        start = self._node.lagrangian.repaired(duals, 1.25 * np.minimum(priced.seen, 0))
+        total_dual = min(self._point.y[-1], start.least_reduced_cost)
+        if rise > 0:
             self._origin, self.estimate = repaired.duals * self._rows, estimate
         self._point = self._point._replace(y=np.append((start.duals - self._origin)[self._rows], total_dual))
         if np.isfinite(estimate):

@@ -39,9 +39,8 @@ class Columns:
     def __getitem__(self, chosen: Array | slice) -> "Columns":
         return Columns(self.keys[chosen], self.kinds[chosen], self.costs[chosen], self.matrix[chosen])
 
-    def gains(self, duals: Floats, cost_weight: float = 1.0) -> Floats:
-        """The reduced costs, negated."""
-        return self.matrix.weigh(duals) - cost_weight * self.costs
+    def reduced_costs(self, duals: Floats, cost_weight: float = 1.0) -> Floats:
+        return cost_weight * self.costs - self.matrix.weigh(duals)
 
     def without(self, known: Container[Hashable]) -> "Columns":
         """The columns whose keys are not among the known ones, each once."""

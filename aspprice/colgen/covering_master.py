@@ -54,9 +54,8 @@ class CoveringMaster(CentralMaster):
         self._keep_if_best()
 
     def steer(self, priced: Priced) -> None:
-        """Farley's: the duals, scaled down until no column that was seen has a gain."""
-        gains = priced.columns.gains(self.duals)
-        excess = (gains / self._costs(priced.columns)).max(initial=0)
+        """Estimate Farley's bound: scale the duals down until no reduced cost that was seen is negative."""
+        excess = (-priced.columns.reduced_costs(self.duals) / self._costs(priced.columns)).max(initial=0)
         self.estimate = self._base + float(self._demands @ self._point.y) / (1 + excess)
 
     def handover(self, bound: float) -> tuple[Columns, Solution]:
@@ -77,7 +76,7 @@ class CoveringMaster(CentralMaster):
         return self._cover.trimmed(Solution(columns[kept], values[kept] / share))
 
     def _costs(self, columns: Columns) -> Floats:
-        return -columns.gains(self._origin)
+        return columns.reduced_costs(self._origin)
 
     def _covered_share(self, solution: Solution) -> float:
         return float((solution.activity(len(self._rows))[self._rows] / self._demands).min())

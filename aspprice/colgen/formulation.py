@@ -28,7 +28,7 @@ class Parts(NamedTuple):
 
 
 class Guarantee(enum.Enum):
-    """What a kind's ceilings rest on."""
+    """What the bounds on a kind's reduced costs rest on."""
 
     EXACT = enum.auto()
     SOLVER = enum.auto()
@@ -156,7 +156,7 @@ class Formulation:
     def most_columns(self, value: float) -> float:
         """A total that the columns keep within in some optimum worth at most `value`, whole or not.
 
-        For an infinite value, in some feasible solution. It says how much a small gain can matter.
+        For an infinite value, in some feasible solution. It says how much a small negative reduced cost can matter.
         """
         total = self._most_if_free if math.isinf(value) else self.most_columns_at_any_cost
         if self.least_cost > 0:

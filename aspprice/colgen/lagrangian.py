@@ -1,8 +1,9 @@
 """Bounds from any duals, with no LP tolerance in them.
 
 Each row counts at the side that its dual's sign asks for, and each of the user's variables at the bound that its
-reduced cost asks for. That is a lower bound if no column has a gain. A kind's gain can be moved into the dual of one of
-its count rows, and what gain is left comes off the bound once for each column that a solution may have.
+reduced cost asks for. That is a lower bound if no column's reduced cost is negative. A kind's least reduced cost can be
+moved into the dual of one of its convexity constraints. What is left of it counts once for each column that a solution
+may have.
 """
 
 import math
@@ -22,24 +23,28 @@ _ROUNDING = 2.0**-50
 
 class Multipliers(NamedTuple):
     duals: Floats
-    #: The bound if no column had a gain; a ceiling on the gains; and the bound that is left.
+    #: The bound if no reduced cost were negative.
     value: float
-    gain: float
+    #: No column's reduced cost is below this.
+    least_reduced_cost: float
     bound: float
-    #: Whether no column has a gain, with no tolerance.
+    #: Whether no reduced cost is negative, with no tolerance.
     feasible: bool
 
     def slack(self, limit: float, formulation: Formulation) -> float:
-        """The most reduced cost that a column can have in a solution within the limit. Its other columns may gain."""
-        gains = self.gain * formulation.most_columns(limit) if self.gain > 0 else 0.0
-        return limit - self.value + gains + _ROUNDING * (abs(limit) + gains)
+        """The most reduced cost that a column can have in a solution within the limit.
+
+        The solution's other columns may make up for some of it.
+        """
+        made_up = -self.least_reduced_cost * formulation.most_columns(limit) if self.least_reduced_cost < 0 else 0.0
+        return limit - self.value + made_up + _ROUNDING * (abs(limit) + made_up)
 
 
 class Repaired(NamedTuple):
     duals: Floats
     value: float
-    #: The most gain that the count rows could not take up.
-    leftover: float
+    #: What the convexity constraints could not take up.
+    least_reduced_cost: float
 
 
 class Lagrangian:
@@ -68,47 +73,51 @@ class Lagrangian:
             terms.append(least_products(own.costs - own.matrix.weigh(duals), own.least, own.most))
         return safe_sum(*terms)
 
-    def bound(self, duals: Floats, ceilings: Floats) -> Multipliers:
-        candidates = [Repaired(duals, self.value(duals), float(ceilings.max()))]
+    def bound(self, duals: Floats, least_by_kind: Floats) -> Multipliers:
+        """Make the Lagrangian bound, from a lower bound on each kind's reduced costs."""
+        candidates = [Repaired(duals, self.value(duals), float(least_by_kind.min()))]
         if len(self._private) or self._shared:
-            candidates.insert(0, self.repaired(duals, ceilings))
-        bounds = (Multipliers(*c, self._less_gains(c.value, c.leftover), c.leftover <= 0) for c in candidates)
+            candidates.insert(0, self.repaired(duals, least_by_kind))
+        bounds = (Multipliers(*own, self._bound(own), own.least_reduced_cost >= 0) for own in candidates)
         return max(bounds, key=lambda multipliers: multipliers.bound)
 
-    def repaired(self, duals: Floats, gains: Floats) -> Repaired:
-        """Move the count rows' duals to where each kind's best gain is zero, as far as their signs allow."""
+    def repaired(self, duals: Floats, least_by_kind: Floats) -> Repaired:
+        """Move the convexity duals to where each kind's least reduced cost is zero, as far as their signs allow."""
         duals, size = duals.copy(), float(np.abs(duals[self._formulation.labelled :]).max(initial=0))
-        gains = np.maximum(gains, -size)  # A kind with no column at all would ask for an infinite dual.
-        margin = _ROUNDING * (size + float(np.abs(gains).max())) * (1 + len(self._shared))
+        least = np.minimum(least_by_kind, size)  # A kind with no column at all would ask for an infinite dual.
+        margin = _ROUNDING * (size + float(np.abs(least).max())) * (1 + len(self._shared))
         for row, kinds in self._shared.items():
             before = duals[row]
-            duals[row] = np.clip(before - self._marginal(row, kinds, duals, gains) - 2 * margin, *self._signs(row))
-            gains[kinds] += duals[row] - before + margin
+            duals[row] = np.clip(before + self._marginal(row, kinds, duals, least) - 2 * margin, *self._signs(row))
+            least[kinds] -= duals[row] - before + margin
         before = duals[self._private]
-        duals[self._private] = np.clip(before - gains[self._owners] - 2 * margin, *self._signs(self._private))
-        gains[self._owners] += duals[self._private] - before + margin
-        return Repaired(duals, self.value(duals), float(gains.max()))
+        duals[self._private] = np.clip(before + least[self._owners] - 2 * margin, *self._signs(self._private))
+        least[self._owners] -= duals[self._private] - before + margin
+        return Repaired(duals, self.value(duals), float(least.min()))
 
     def _signs(self, rows: int | np.ndarray) -> tuple[Floats, Floats]:
         return self._least[rows], self._most[rows]
 
-    def _marginal(self, row: int, kinds: np.ndarray, duals: Floats, gains: Floats) -> float:
-        """Give the row's room to the kinds of most gain, each up to its own row's. This is the last one's gain."""
+    def _marginal(self, row: int, kinds: np.ndarray, duals: Floats, least: Floats) -> float:
+        """The reduced cost of the last kind to get room in a shared row, when the cheapest fill it first."""
         formulation = self._formulation
-        before_own, most = gains.copy(), np.full(len(gains), np.inf)
-        before_own[self._owners] -= duals[self._private]
+        before_own, most = least.copy(), np.full(len(least), np.inf)
+        before_own[self._owners] += duals[self._private]
         most[self._owners] = formulation.upper[self._private]
-        order = kinds[np.argsort(-before_own[kinds])]
+        order = kinds[np.argsort(before_own[kinds])]
         last = np.searchsorted(np.cumsum(most[order]), formulation.upper[row])
         return float(before_own[order[min(last, len(order) - 1)]])
 
-    def _less_gains(self, value: float, gain: float) -> float:
-        """Either the LP's optimum is above some level, or the number of its columns is bounded by that level."""
-        formulation = self._formulation
-        if gain <= 0 or math.isinf(value):
+    def _bound(self, repaired: Repaired) -> float:
+        """Count the least reduced cost once for each column.
+
+        Either the LP's optimum is above Farley's bound, or that level limits its number of columns.
+        """
+        formulation, (_, value, least) = self._formulation, repaired
+        if least >= 0 or math.isinf(value):
             return value
-        level = value / (1 + gain / formulation.least_cost) if formulation.least_cost > 0 < value else value  # Farley's
-        loss = gain * formulation.most_columns(level)
+        level = value / (1 - least / formulation.least_cost) if formulation.least_cost > 0 < value else value
+        loss = -least * formulation.most_columns(level)
         return min(level, value - loss - _ROUNDING * (loss + abs(value)))
 
 

@@ -87,4 +87,4 @@ class Master(Protocol):
     def raise_bound(self, bound: float) -> None: ...
 
     def lagrangian(self, lp: LP) -> float:
-        """A lower bound from the LP's duals that holds if no column has a gain."""
+        """A lower bound from the LP's duals that holds if no reduced cost is negative."""

@@ -1,6 +1,6 @@
 """A node of the tree, or a step of a dive: its decisions, and what pricing has shown about it.
 
-All pricing goes through it, so that no ceiling is wasted.
+All pricing goes through it, so that no bound on reduced costs is wasted.
 """
 
 import math
@@ -30,7 +30,7 @@ class Inherited(NamedTuple):
     multipliers: Multipliers | None = None
     #: Where the last run of centered duals ended.
     center: Guess | None = None
-    #: The last multipliers from before there were cuts. Under them no column has a gain, even without the cuts' duals.
+    #: The last multipliers from before there were cuts. Their bound holds without the cuts' duals.
     uncut: Multipliers | None = None
 
 
@@ -76,8 +76,8 @@ class Node:
     def has_column_bounds(self) -> bool:
         return bool(self.decisions.of(ColumnBound))
 
-    def gains(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
-        return with_entries(columns, self.decisions.cuts, self.formulation.height).gains(duals, cost_weight)
+    def reduced_costs(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
+        return with_entries(columns, self.decisions.cuts, self.formulation.height).reduced_costs(duals, cost_weight)
 
     @property
     def plain_multipliers(self) -> Multipliers | None:
@@ -117,11 +117,11 @@ class Node:
         self.certify(self.pricer.shortcuts.early_duals(self.bound, goal, self._is_closing(goal), clock))
 
     def certify(self, duals: Floats | None) -> None:
-        """Raise the bound by duals under which no column has a gain."""
+        """Raise the bound by duals under which no reduced cost is negative."""
         if duals is not None:
             duals = np.pad(duals, (0, len(self.decisions.cuts)))
             value = self.lagrangian.value(duals)
-            self.improve(Multipliers(duals, value, gain=0.0, bound=value, feasible=True))
+            self.improve(Multipliers(duals, value, least_reduced_cost=0.0, bound=value, feasible=True))
 
     def improve(self, multipliers: Multipliers) -> None:
         """Feasible duals are a certificate, and give way only to others that say clearly more."""
@@ -139,10 +139,10 @@ class Node:
             self.bound = bound
             self._on_bound(bound)
 
-    def estimate(self, duals: Floats, gains: Floats, columns: float) -> float:
-        """The bound that those gains would give as ceilings, if the optimum had so many columns."""
-        repaired = self.lagrangian.repaired(duals, gains)
-        return repaired.value - repaired.leftover * columns
+    def estimate(self, duals: Floats, seen: Floats, columns: float) -> float:
+        """Estimate the bound, if the reduced costs that were seen are the least and the optimum has so many columns."""
+        repaired = self.lagrangian.repaired(duals, seen)
+        return repaired.value + repaired.least_reduced_cost * columns
 
     def _focus(self, unchecked: Iterable[Decision]) -> None:
         for decision in unchecked:
@@ -156,11 +156,11 @@ class Node:
 
     def _learn(self, query: Query, priced: Priced) -> Priced:
         self.certify(priced.feasible)
-        # Ceilings that look past capped columns bound nothing without those columns' own terms.
+        # Pricing that looks past capped columns bounds nothing without those columns' own terms.
         if priced.proved and query.cost_weight and not self._has_capped_columns:
-            self.improve(self.lagrangian.bound(query.duals, priced.ceilings))
+            self.improve(self.lagrangian.bound(query.duals, priced.bounds))
         if (theta := self.context.settings.theta) and len(priced.columns) > theta:
-            order = np.argsort(-self.gains(priced.columns, query.duals, query.cost_weight), kind="stable")
+            order = np.argsort(self.reduced_costs(priced.columns, query.duals, query.cost_weight), kind="stable")
             priced = priced._replace(columns=priced.columns[order[:theta]])
         self.last_priced = priced if priced.stage else self.last_priced
         return priced

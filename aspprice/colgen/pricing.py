@@ -1,7 +1,7 @@
 """The boundary between the loop and the kinds of column.
 
-A column's *gain* under some duals is its entries times the duals, less its cost: its reduced cost, negated. Heuristics
-only propose columns. What a bound rests on is a *ceiling*, a number that no column's gain exceeds.
+A column's reduced cost is its cost, less its coefficients times the duals. Heuristics only propose columns of negative
+reduced cost. A bound on the master rests on exact pricing, which proves a lower bound on all reduced costs.
 """
 
 import math
@@ -16,7 +16,7 @@ from aspprice.base.units import without_outliers
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
 from aspprice.colgen.decisions import Decision, Decisions
 
-#: A column improves if its gain is above this share of the duals' size. It is well above the LP's dual tolerance.
+#: An improving reduced cost is below 0 by this share of the duals' size, which is well above the LP's tolerance.
 TOLERANCE = 2e-8
 
 
@@ -25,18 +25,19 @@ class Query(NamedTuple):
     duals: Floats
     #: Columns of each kind.
     wanted: int
-    #: What a unit of cost weighs: 0 while the master is infeasible.
+    #: What a unit of cost weighs. It is 0 in Farkas pricing, while the master is infeasible.
     cost_weight: float = 1.0
-    #: How much gain may go unnoticed before the bound suffers, and the error of the master's solver in a gain.
+    #: How far below 0 a reduced cost may go unnoticed before the bound suffers.
     precision: float = math.inf
+    #: The error of the master's solver in a reduced cost.
     noise: float = 0.0
-    #: Gains up to this are known, and of no interest.
+    #: Reduced costs down to minus this are known, and of no interest.
     margin: float = 0.0
 
-    def least_gain(self) -> float:
-        """What an improving column exceeds."""
+    def threshold(self) -> float:
+        """The reduced cost, a little under 0, below which a column improves."""
         scale = float(np.abs(self.duals).max(initial=0))
-        return max(self.margin, tolerance(scale, self.precision, self.noise))
+        return -max(self.margin, tolerance(scale, self.precision, self.noise))
 
 
 def tolerance(scale: float, precision: float, noise: float) -> float:
@@ -46,30 +47,30 @@ def tolerance(scale: float, precision: float, noise: float) -> float:
 class Priced(NamedTuple):
     """What a call of pricing has found and proved.
 
-    Its arrays have an entry for each kind of the master, which is minus infinity for those of other pricers.
+    Its arrays have an entry for each kind of the master, which is infinity for those of other pricers.
     """
 
     #: Improving columns.
     columns: Columns
-    #: The best gain that was seen, or 0 if nothing was. It proves nothing.
+    #: The least reduced cost that was seen, or 0 if nothing was. It proves nothing.
     seen: Floats
-    #: Infinite where nothing was proved.
-    ceilings: Floats
-    #: The stage that saw the best gain, if any did.
+    #: Lower bounds on the reduced costs, which are minus infinity where nothing was proved.
+    bounds: Floats
+    #: The stage that saw the least reduced cost, if any did.
     stage: str = ""
-    #: Duals under which, with no tolerance, no column has a gain; if the pricer can make such from the query's.
+    #: Duals under which, with no tolerance, no reduced cost is negative; if the pricer can make such from the query's.
     feasible: Floats | None = None
 
     @staticmethod
-    def of_kind(kind: int, kinds: int, columns: Columns, seen: float, ceiling: float, stage: str) -> "Priced":
+    def of_kind(kind: int, kinds: int, columns: Columns, seen: float, bound: float, stage: str) -> "Priced":
         """Wrap the answer of a pricer that has one kind among so many."""
-        gains = np.full((2, kinds), -np.inf)
-        gains[:, kind] = seen, ceiling
-        return Priced(columns, gains[0], gains[1], stage)
+        by_kind = np.full((2, kinds), np.inf)
+        by_kind[:, kind] = seen, bound
+        return Priced(columns, by_kind[0], by_kind[1], stage)
 
     @property
     def proved(self) -> bool:
-        return bool((self.ceilings < np.inf).all())
+        return bool((self.bounds > -np.inf).all())
 
 
 class Start(NamedTuple):
@@ -150,11 +151,11 @@ class Pricer:
         raise NotImplementedError
 
     def propose(self, query: Query, clock: Clock) -> Priced:
-        """Find columns the quick way. If that is exact, it gives ceilings too."""
+        """Find columns the quick way. If that is exact, it gives bounds too."""
         raise NotImplementedError
 
     def prove(self, query: Query, clock: Clock) -> Priced:
-        """Find improving columns that are not capped, or else prove ceilings near the least gain, as time allows."""
+        """Find improving columns that are not capped, or else prove bounds near the threshold, as time allows."""
         raise NotImplementedError
 
     def supports(self, decision: Decision) -> bool:

@@ -30,7 +30,7 @@ class Reporter:
         self._last_seconds = seconds
         bound = self._bounds.overall(claimed)
         round = Round(seconds, number, value, bound, incumbent, added, priced.stage if priced else "").updated(
-            reduced_cost=-float(priced.seen.max()) if priced else math.nan,
+            reduced_cost=float(priced.seen.min()) if priced else math.nan,
             master_seconds=master_seconds,
             pricing_seconds=pricing_seconds,
             duals=source,

@@ -22,7 +22,8 @@ from aspprice.colgen.node import Node
 from aspprice.colgen.pricing import Priced
 
 _LP_ERROR = 1e-5  # No column of a solved LP improves it by this share of the duals' size.
-#: Gains that count as none where nothing limits the number of columns: shares of the least price and of the duals.
+#: Where nothing limits the number of columns, a reduced cost counts as 0 within these shares of the least price and of
+#: the duals.
 _LP_TOLERANCE, _ROUNDING_ERROR = 1e-9, 1e-14
 
 
@@ -94,7 +95,7 @@ class SimplexDuals:
         columns = priced.columns
         if self._may_prune(priced) and (proof := node.prove_bound(query, node.enough(self._lp.value), clock)):
             columns = Columns.joined(proof.columns, columns)
-        return self._took(columns[node.gains(columns, real.duals) > real.least_gain()])
+        return self._took(columns[node.reduced_costs(columns, real.duals) < real.threshold()])
 
     def _may_prune(self, priced: Priced) -> bool:
         """Whether the smoothed duals would cut the node off, should the heuristics have missed nothing."""
@@ -126,46 +127,50 @@ class SimplexDuals:
             priced = self._node.prove(query, clock)
             if verdict := self._took(priced.columns):
                 return verdict
-            gain = self._known_gain(priced.columns)
-            if clock.expired():  # A search that was cut short may have a ceiling, and still have missed a column.
+            known = self._least_known(priced.columns)
+            if clock.expired():  # A search that was cut short may have a bound, and still have missed a column.
                 return Verdict.GAVE_UP
             if priced.proved:
-                self._conclude(float(priced.ceilings.max()))
+                self._conclude(float(priced.bounds.min()))
                 return Verdict.SOLVED
             if not len(priced.columns):
                 return Verdict.GAVE_UP
-            step = max(self._query.least_gain(), 4 * math.ulp(self._scale), query.margin / 10)
-            query = query._replace(margin=max(gain, query.margin) + step)
+            step = max(-self._query.threshold(), 4 * math.ulp(self._scale), query.margin / 10)
+            query = query._replace(margin=max(-known, query.margin) + step)
 
-    def _known_gain(self, columns: Columns) -> float:
-        gain = float(self._node.gains(columns, self._query.duals, self._query.cost_weight).max(initial=0))
-        if gain > max(_LP_ERROR * self._scale, 1e4 * self._query.noise):
+    def _least_known(self, columns: Columns) -> float:
+        """The least reduced cost of these columns, which the LP has already."""
+        least = float(self._node.reduced_costs(columns, self._query.duals, self._query.cost_weight).min(initial=0))
+        if -least > max(_LP_ERROR * self._scale, 1e4 * self._query.noise):
             raise PluginError(
                 "a column of the LP has a negative reduced cost, so another plugin has bounded it or put it in "
                 "a row of its own. Your branching rules, separators and handlers may only use your own variables"
             )
-        return gain
+        return least
 
     def _took(self, columns: Columns) -> Verdict | None:
         return self._settled() or (Verdict.ADDED if self._add(columns) else None)
 
-    def _conclude(self, ceiling: float) -> None:
-        """The LP's own duals count the rows and bounds that the formulation lacks, so they may say more."""
-        value, loss = self._master.lagrangian(self._lp), self._loss(max(0.0, ceiling))
-        bound, gain = value - loss, ceiling if loss else 0.0
+    def _conclude(self, least: float) -> None:
+        """Bound the node by the LP's own duals, under which no reduced cost is below the `least`.
+
+        They count the rows and bounds that the formulation lacks, so they may say more than the node's bound.
+        """
+        value, loss = self._master.lagrangian(self._lp), self._loss(max(0.0, -least))
+        bound = value - loss
         if self._feasible:
             self.bound = bound
-            self._node.improve(Multipliers(self._lp.duals, value, gain, bound, feasible=False))
+            self._node.improve(Multipliers(self._lp.duals, value, least if loss else 0.0, bound, feasible=False))
         elif bound > 0:
             self.bound = math.inf
             self._node.raise_bound(math.inf)
 
-    def _loss(self, gain: float) -> float:
-        """What that gain takes off the duals' bound, where each unit of a column can have it."""
+    def _loss(self, shortfall: float) -> float:
+        """What the duals' bound loses if each column's reduced cost may be that far below 0."""
         if self._counts_columns:
-            return gain * self._most_columns
+            return shortfall * self._most_columns
         price = self._node.context.accuracy.least_price if self._feasible else self._scale
-        return 0.0 if gain <= _LP_TOLERANCE * price + _ROUNDING_ERROR * self._scale else math.inf
+        return 0.0 if shortfall <= _LP_TOLERANCE * price + _ROUNDING_ERROR * self._scale else math.inf
 
     def _settled(self) -> Verdict | None:
         """The verdict, if the node's bound makes more pricing pointless."""

@@ -68,7 +68,7 @@ def _merged(parts: list[Priced]) -> Priced:
     """Join the families' answers. One's feasible duals say nothing of another's columns, so they are dropped."""
     return Priced(
         Columns.joined(*(part.columns for part in parts)),
-        np.max([part.seen for part in parts], axis=0),
-        np.max([part.ceilings for part in parts], axis=0),
-        max(parts, key=lambda part: (bool(part.stage), part.seen.max())).stage,
+        np.min([part.seen for part in parts], axis=0),
+        np.min([part.bounds for part in parts], axis=0),
+        max(parts, key=lambda part: (bool(part.stage), -part.seen.min())).stage,
     )

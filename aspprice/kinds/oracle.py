@@ -141,7 +141,7 @@ class OracleColumns(Family):
         return SearchProblem(
             duals=dict(zip(labels, (query.duals[: len(labels)] + prizes).tolist())),
             cost_weight=self.rows.sign * query.cost_weight + 0.0,
-            threshold=query.least_gain() - math.fsum([per_column, *query.duals[list(self.kind.count_rows)]]),
+            threshold=-query.threshold() - math.fsum([per_column, *query.duals[list(self.kind.count_rows)]]),
             together=tuple((labels[pair.u], labels[pair.v]) for pair in pairs if pair.same),
             apart=tuple((labels[pair.u], labels[pair.v]) for pair in pairs if not pair.same),
             excluded=frozenset(),
@@ -219,7 +219,7 @@ class OraclePricer(Pricer):
             return self._priced("", NO_COLUMNS, 0.0)
         priced = self._call("exact", family.oracle.exact, query, clock)
         if not clock.expired() and (family.finds_best or not len(priced.columns)):
-            priced.ceilings[family.number] = self._ceiling(priced.columns, query)
+            priced.bounds[family.number] = self._bound(priced.columns, query)
         self._last = query, priced
         return priced
 
@@ -230,11 +230,11 @@ class OraclePricer(Pricer):
             return None
         query = Query(duals, 1)
         question = self._question(query, clock)
-        question = replace(question, threshold=question.threshold - 2 * query.least_gain() - slack)
+        question = replace(question, threshold=question.threshold + 2 * query.threshold() - slack)
         for _ in range(_LISTING_CALLS):
             known = set(listed.keys.tolist())
             found = self._family.ask(exact, replace(question, excluded_columns=frozenset(known)), known)
-            within = found[self._gains(found, query)[0] >= -slack - 2 * query.least_gain()]
+            within = found[self._reduced_costs(found, query)[0] <= slack - 2 * query.threshold()]
             if clock.expired() or len(within.without(known)) < len(within) or len(listed) > budget.columns:
                 return None
             if not len(within):
@@ -246,7 +246,7 @@ class OraclePricer(Pricer):
     def _heeds_threshold(self) -> bool:
         """Whether it has no columns, or shows one that does not improve once the threshold asks for it.
 
-        A function that compares gains with 0 prices well, and would hide columns from a list.
+        A function that compares reduced costs with 0 prices well, and would hide columns from a list.
         """
         family, exact = self._family, self._family.oracle.exact
         assert exact
@@ -264,23 +264,23 @@ class OraclePricer(Pricer):
         with self._context.statistics.timing(stage) as entry:
             found = self._family.ask(function, self._question(query, clock))
             work.spend(_CALL_WORK)
-            gains, errors = self._gains(found, query)
+            costs, errors = self._reduced_costs(found, query)
             # The function adds up in its own order, so a column that all but reaches the threshold counts.
-            improving = np.flatnonzero(gains + errors > query.least_gain())
-            best = improving[np.argsort(-gains[improving], kind="stable")]
+            improving = np.flatnonzero(costs - errors < query.threshold())
+            best = improving[np.argsort(costs[improving], kind="stable")]
             entry["columns"] += len(best)
         self._has_columns |= bool(len(found))
-        return self._priced(stage, found[best], float(gains.max(initial=0)))
+        return self._priced(stage, found[best], float(costs.min(initial=0)))
 
-    def _ceiling(self, improving: Columns, query: Query) -> float:
-        return float(np.add(*self._gains(improving, query)).max(initial=query.least_gain()))
+    def _bound(self, improving: Columns, query: Query) -> float:
+        return float(np.subtract(*self._reduced_costs(improving, query)).min(initial=query.threshold()))
 
-    def _gains(self, columns: Columns, query: Query) -> tuple[Floats, Floats]:
-        """Each column's gain, and the most that rounding can have changed it by."""
+    def _reduced_costs(self, columns: Columns, query: Query) -> tuple[Floats, Floats]:
+        """Each column's reduced cost, and the most that rounding can have changed it by."""
         columns = with_entries(columns, self._decisions.cuts, self._context.formulation.height)
         sizes = replace(columns.matrix, values=np.abs(columns.matrix.values)).weigh(np.abs(query.duals))
         errors = _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
-        return columns.gains(query.duals, query.cost_weight), errors
+        return columns.reduced_costs(query.duals, query.cost_weight), errors
 
-    def _priced(self, stage: str, columns: Columns, gain: float) -> Priced:
-        return Priced.of_kind(self._family.number, len(self._context.formulation.kinds), columns, gain, np.inf, stage)
+    def _priced(self, stage: str, columns: Columns, seen: float) -> Priced:
+        return Priced.of_kind(self._family.number, len(self._context.formulation.kinds), columns, seen, -np.inf, stage)

@@ -11,9 +11,10 @@ from aspprice.kinds.column import ChosenColumn, Column, as_column
 
 @dataclass(frozen=True)
 class SearchProblem:
-    """Find columns that `allows` accepts, and whose gain exceeds `threshold`.
+    """A pricing problem for your function: find columns that `allows` accepts, and that improve the master.
 
-    A column's gain is its entries times `duals`, less `cost_weight` times its cost.
+    A column improves it if its `entries` times `duals`, less `cost_weight` times its cost, exceed `threshold`. That is
+    so if its reduced cost is negative, as the threshold holds the duals of the convexity constraints.
     """
 
     duals: Mapping[Any, float]
@@ -45,12 +46,12 @@ class SearchProblem:
         return not (split or joined or held in self.excluded) and held.isdisjoint(self.forbidden)
 
     def improves(self, vertices: Column | ChosenColumn | Iterable[Hashable], cost: float | None = None) -> bool:
-        """Whether that column is allowed and gains enough. A set of `vertices` needs its `cost`."""
+        """Whether that column is allowed and improves the master. A set of `vertices` needs its `cost`."""
         if isinstance(vertices, Column | ChosenColumn):
             entries, cost = vertices.entries, vertices.cost if cost is None else cost
         else:
             entries = dict.fromkeys(vertices, 1)
         if cost is None:
             raise ValueError(f"improves needs the cost of the column {entries}")
-        gain = math.fsum(self.duals[label] * entry for label, entry in entries.items()) - self.cost_weight * cost
-        return math.isfinite(cost) and gain > self.threshold and self.allows(Column(entries, cost))
+        surplus = math.fsum(self.duals[label] * entry for label, entry in entries.items()) - self.cost_weight * cost
+        return math.isfinite(cost) and surplus > self.threshold and self.allows(Column(entries, cost))

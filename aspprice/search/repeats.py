@@ -55,11 +55,11 @@ class Table(NamedTuple):
         work.spend(3e-4 + 1e-9 * table.cells.size)
         return table
 
-    def ceilings(self, knapsack: Knapsack) -> Floats:
+    def bounds(self, knapsack: Knapsack) -> Floats:
         """For each place in the order, a bound on the patterns whose first item it is."""
-        ceilings = np.empty(len(self.order))
-        _bound_leaders(knapsack, self, ceilings)
-        return ceilings
+        bounds = np.empty(len(self.order))
+        _bound_leaders(knapsack, self, bounds)
+        return bounds
 
 
 class Path(NamedTuple):
@@ -111,8 +111,8 @@ class Found(NamedTuple):
 
 def diverse(knapsack: Knapsack, table: Table, least: float, wanted: int, steps: int) -> Found:
     """Patterns above the least profit, with different first items and little overlap. Each may take so many steps."""
-    ceilings = table.ceilings(knapsack)
-    leaders = np.argsort(-ceilings, kind="stable")[: np.count_nonzero(ceilings > least)]
+    bounds = table.bounds(knapsack)
+    leaders = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds > least)]
     found = Found.space(wanted, (_USES + 2) * len(knapsack.sizes))
     count = _best_of_leaders(knapsack, table, Path.start(knapsack), leaders, least, steps, found)
     work.spend(2e-4 + _STEP_WORK * steps * count / 4)
@@ -162,12 +162,12 @@ def _bound(table: Table, place: int, room: int) -> float:
 
 
 @kernel
-def _bound_leaders(knapsack: Knapsack, table: Table, ceilings: Floats) -> None:
-    for place in range(len(ceilings)):
+def _bound_leaders(knapsack: Knapsack, table: Table, bounds: Floats) -> None:
+    for place in range(len(bounds)):
         item = table.order[place]
         rest = place + (knapsack.most[item] == 1)
         best = knapsack.profits[item] + _bound(table, rest, knapsack.capacity - knapsack.sizes[item])
-        ceilings[place] = min(best, _bound(table, place, knapsack.capacity))
+        bounds[place] = min(best, _bound(table, place, knapsack.capacity))
 
 
 @inlined

@@ -41,7 +41,9 @@ class Trials:
         self._first = len(formulation.own.costs) + 2 * height
         self._columns = NO_COLUMNS
         usable = master.usable()
-        cheapest = np.argsort(-node.gains(usable, node.simplex_duals), kind="stable")[: _COLUMNS_A_ROW * self._kept]
+        cheapest = np.argsort(node.reduced_costs(usable, node.simplex_duals), kind="stable")[
+            : _COLUMNS_A_ROW * self._kept
+        ]
         self._add(Columns.joined(master.solution().columns, usable[cheapest]))
         self._base = self._lp.solve()
 

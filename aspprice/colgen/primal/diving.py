@@ -86,7 +86,7 @@ class Diving:
     def _part(self, solution: Solution, node: Node) -> Solution:
         """Draw some of the solution's columns. Those of low reduced cost are likelier to stay."""
         columns, generator = solution.columns, node.context.generator
-        ranks = np.argsort(np.argsort(-columns.gains(node.multipliers.duals))) if node.multipliers else 0
+        ranks = np.argsort(np.argsort(columns.reduced_costs(node.multipliers.duals))) if node.multipliers else 0
         order = np.argsort(ranks + _SHUFFLE * len(columns) * generator.random(len(columns)))
         kept = order[: int(generator.random() + (1 - self._freed) * len(columns))]
         return Solution(columns[kept], solution.values[kept])

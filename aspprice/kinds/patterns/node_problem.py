@@ -21,17 +21,17 @@ _ROUNDING = 2.0**-50
 
 
 class Scale(NamedTuple):
-    """A pattern's gain is at most its profit times the `unit`, less the `hurdle`."""
+    """A pattern's reduced cost is at least the `hurdle`, less its profit times the `unit`."""
 
     unit: float
     hurdle: float
 
-    def profit(self, gain: float) -> float:
-        """A pattern whose profit is no higher has no higher gain."""
-        return float(np.floor((gain + self.hurdle) / self.unit)) - 1
+    def profit(self, reduced_cost: float) -> float:
+        """A profit up to which no pattern is below that reduced cost."""
+        return float(np.floor((self.hurdle - reduced_cost) / self.unit)) - 1
 
-    def gain(self, profit: float) -> float:
-        return profit * self.unit - self.hurdle + _ROUNDING * (abs(profit * self.unit) + abs(self.hurdle))
+    def reduced_cost(self, profit: float) -> float:
+        return self.hurdle - profit * self.unit - _ROUNDING * (abs(profit * self.unit) + abs(self.hurdle))
 
 
 class NodeProblem:
@@ -55,16 +55,16 @@ class NodeProblem:
     def knapsack(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> tuple[Knapsack, Scale]:
         """Pose pricing as a knapsack, with profits rounded up to whole units.
 
-        Gains down to minus the slack will matter.
+        Reduced costs up to the slack will matter.
         """
         items, n = self._items, len(self.most)
         prizes, per_column = self._prizes.of(self._number, duals, n)
-        gains = (duals[:n] + prizes - cost_weight * items.costs) * (self.most > 0)
+        values = (duals[:n] + prizes - cost_weight * items.costs) * (self.most > 0)
         terms = [cost_weight * items.column_cost, -per_column, *-duals[self._count_rows]]
         hurdle = math.fsum(terms) - _ROUNDING * abs(math.fsum(terms))
-        size = max(float(np.maximum(gains, 0) @ self.most), abs(hurdle) + slack, 1e-280)
+        size = max(float(np.maximum(values, 0) @ self.most), abs(hurdle) + slack, 1e-280)
         unit = math.ldexp(1, math.frexp(size)[1] - _BITS)
-        units = np.maximum(gains, -unit * 2.0 ** (_BITS + 2)) / unit
+        units = np.maximum(values, -unit * 2.0 ** (_BITS + 2)) / unit
         profits = np.bincount(self._leaders, np.ceil(units + _ROUNDING * np.abs(units)), n)
         return self._knapsack._replace(profits=profits * 1.0), Scale(unit, hurdle)
 

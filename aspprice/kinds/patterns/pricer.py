@@ -79,7 +79,7 @@ class PatternPricer(Pricer):
         lists: list[Found] = []
         for _ in range(math.ceil(_LISTING_SPEED * budget.steps / _SLICE + budget.columns / _BATCH)):
             wanted = min(_BATCH, budget.columns + 1)
-            lists.append(repeats.go_on(knapsack, table, path, scale.profit(-slack) - 1, wanted, _SLICE, fillers))
+            lists.append(repeats.go_on(knapsack, table, path, scale.profit(slack) - 1, wanted, _SLICE, fillers))
             if sum(len(found.profits) for found in lists) > budget.columns or clock.expired():
                 break
             if path.ended:
@@ -95,25 +95,26 @@ class PatternPricer(Pricer):
     def _price(self, query: Query, clock: Clock, to_the_end: bool) -> Priced:
         with self._context.statistics.timing("patterns") as entry:
             knapsack, scale = self._node_problem.knapsack(query.duals, query.cost_weight)
-            table, least = Table.of(knapsack, self._cells), scale.profit(query.least_gain())
+            table, least = Table.of(knapsack, self._cells), scale.profit(query.threshold())
             found = repeats.diverse(knapsack, table, least, query.wanted, _STEPS_AN_ITEM * len(table.order))
             columns = self._columns(self._node_problem.by_rows(found))
             is_open = np.array([key not in self._capped for key in columns.keys.tolist()], dtype=bool)
             best = float(found.profits[is_open].max(initial=least))
-            better, best, ceiling = self._search(knapsack, table, best, to_the_end or best == least, clock)
+            better, best, most = self._search(knapsack, table, best, to_the_end or best == least, clock)
             columns = Columns.joined(*better, columns[is_open] if self._capped else columns)
             entry["columns"] += len(columns)
-        gains = scale.gain(min(best, ceiling)), scale.gain(ceiling)
-        return Priced.of_kind(self._place.number, len(self._context.formulation.kinds), columns, *gains, "patterns")
+        seen, bound = scale.reduced_cost(min(best, most)), scale.reduced_cost(most)
+        kinds = len(self._context.formulation.kinds)
+        return Priced.of_kind(self._place.number, kinds, columns, seen, bound, "patterns")
 
     def _search(
         self, knapsack: Knapsack, table: Table, best: float, to_the_end: bool, clock: Clock
     ) -> tuple[list[Columns], float, float]:
         """Patterns above the best profit that are not capped; the best profit then; and a bound on it."""
         better: list[Columns] = []
-        path, ceiling = Path.start(knapsack), float(table.ceilings(knapsack).max(initial=-(2.0**60)))
+        path, bound = Path.start(knapsack), float(table.bounds(knapsack).max(initial=-(2.0**60)))
         steps, spent = min(_SLICE, self._cells // _CELLS_A_STEP), 0
-        while best < ceiling and not clock.expired():
+        while best < bound and not clock.expired():
             found = repeats.go_on(knapsack, table, path, best, 1, steps, _NO_FILLERS)
             spent += steps - path.steps_left
             if (
@@ -130,7 +131,7 @@ class PatternPricer(Pricer):
                 if table.shift and self._cells < _MOST_CELLS:
                     self._cells *= 2
                     table = Table.of(knapsack, self._cells)
-        return better, best, ceiling
+        return better, best, bound
 
     def _columns(self, copies: Matrix) -> Columns:
         return as_columns(copies, self._items, self._place)

@@ -23,7 +23,7 @@ class Memory:
         self.remembered[-1] = False
         #: Whether labels have loads. Beside time windows the capacity seldom binds, and it weakens dominance.
         self.weighs = not network.has_windows
-        #: Whether the master gets routes with cycles. Its duals then leave no cycle a gain, which keeps labeling fast.
+        #: Whether the master gets routes with cycles. No cycle is then negative, which keeps labeling fast.
         self.admits_cycles = False
 
     def forbid(self, paths: Paths) -> None:

@@ -33,7 +33,7 @@ _CANDIDATES = 4  # Routes for each that is wanted. Some are alike, and some have
 _FORBIDDEN = 10  # The best routes whose cycles are forbidden after a search.
 _PATHS_A_ROUTE = 10  # That a listing may make on its way.
 _TREE_ROUTES = 30_000  # The tree has none of the cuts, so it takes a pool only once they have thinned it to this.
-#: With routes of so many stops, or so many labels a node, forbidding every cycle that has a gain would cost too much.
+#: With routes of so many stops, or so many labels a node, forbidding every negative cycle would cost too much.
 _LONG, _MANY_LABELS = 18, 250
 _DEAR_CUTS = 4  # Times the labels. Completion bounds take about as long as three searches.
 _TIE = 1e-9  # Two costs that differ by less than this share of the dearest arc count as equal.
@@ -80,12 +80,12 @@ class RoutePricer(Pricer):
             return self._inspect(self.node_problem.pool, query)
         remembered = self._memory.remembered if self._admits_cycles else self._everyone
         side = self.node_problem.side(query.duals, query.cost_weight, remembered)
-        question = Question(side, self.node_problem.arcs, -query.least_gain(), _CANDIDATES * _wanted(query), clock)
-        priced = self._priced("", NO_COLUMNS, 0.0, np.inf)
+        question = Question(side, self.node_problem.arcs, query.threshold(), _CANDIDATES * _wanted(query), clock)
+        priced = self._priced("", NO_COLUMNS, 0.0, -np.inf)
         for name, (paths, costs) in self._stages.attempts(question):
-            columns, gain = self._for_master(paths, costs, query)
+            columns, seen = self._for_master(paths, costs, query)
             self._context.statistics.add({name: {"columns": len(columns)}})
-            priced = self._priced(name, columns, gain, np.inf) if len(columns) > len(priced.columns) else priced
+            priced = self._priced(name, columns, seen, -np.inf) if len(columns) > len(priced.columns) else priced
             if len(columns) >= _ENOUGH:
                 return priced
         return self.prove(query, clock) if len(priced.columns) and 0 < self.exact_work < _QUICK_WORK else priced
@@ -140,22 +140,21 @@ class RoutePricer(Pricer):
     def _label(self, query: Query, clock: Clock) -> Priced:
         """Price exactly.
 
-        Each search is a relaxation and gives a ceiling. Another follows if the master takes no route.
+        Each search is a relaxation and gives a bound. Another follows if the master takes no route.
         """
-        ceiling = np.inf
+        bound = -np.inf
         while True:
             watch = Clock()
             if (found := self._best_routes(query, clock)) is None:
-                # Out of memory, a ceiling would say that the search has ended.
-                return self._priced("labeling", NO_COLUMNS, 0.0, ceiling if clock.expired() else np.inf)
+                # Out of memory, a bound would say that the search has ended.
+                return self._priced("labeling", NO_COLUMNS, 0.0, bound if clock.expired() else -np.inf)
             paths, costs = found
             self.exact_work = watch.work
-            ceiling = -float(costs.min(initial=-query.least_gain())) + self.node_problem.error(
-                query.duals, query.cost_weight
-            )
-            columns, gain = self._for_master(paths, costs, query)
+            error = self.node_problem.error(query.duals, query.cost_weight)
+            bound = float(costs.min(initial=query.threshold())) - error
+            columns, seen = self._for_master(paths, costs, query)
             if len(columns) or not paths.size:
-                return self._priced("labeling", columns, gain, ceiling)
+                return self._priced("labeling", columns, seen, bound)
 
     def _best_routes(self, query: Query, clock: Clock) -> tuple[Paths, Floats] | None:
         """Run one labeling.
@@ -163,7 +162,7 @@ class RoutePricer(Pricer):
         Where subset-row cuts make most labels, a search without them gives completion bounds first.
         """
         node_problem, memory, search = self.node_problem, self._memory, self._search
-        duals, weight, below = query.duals, query.cost_weight, -query.least_gain()
+        duals, weight, below = query.duals, query.cost_weight, query.threshold()
         bounds: Bounds | None = NO_BOUNDS
         is_cut = node_problem.has_subset_rows(duals)
         if is_cut and self._are_cuts_dear:
@@ -183,25 +182,25 @@ class RoutePricer(Pricer):
         return found
 
     def _for_master(self, paths: Paths, costs: Floats, query: Query) -> tuple[Columns, float]:
-        """The routes that the master takes, and their best gain. Labeling comes to avoid any better ones."""
+        """The routes that the master takes, and their least reduced cost. Labeling comes to avoid better ones."""
         is_hard = len(paths.stops) > _LONG * paths.size or self._search.labels > _MANY_LABELS * len(self._everyone)
         self._memory.admits_cycles |= self._context.integer and is_hard
         is_taken = (paths.are_elementary() | self._admits_cycles) & self.fleet.network.are_light(paths)
         if paths.size and not is_taken[0]:
             self._memory.forbid(paths.take(np.flatnonzero(np.cumsum(is_taken) == 0)[:_FORBIDDEN]))
             self._context.statistics.add({"ng_growth": {"calls": 1}})
-        return self._varied(paths.take(is_taken), _wanted(query)), -float(costs[is_taken].min(initial=0))
+        return self._varied(paths.take(is_taken), _wanted(query)), float(costs[is_taken].min(initial=0))
 
     def _inspect(self, pool: Paths, query: Query) -> Priced:
         with self._context.statistics.timing("pool") as entry:
-            gains = -self.node_problem.side(query.duals, query.cost_weight, None).reduced_costs(pool)
+            costs = self.node_problem.side(query.duals, query.cost_weight, None).reduced_costs(pool)
             work.spend(_INSPECTION_WORK * len(pool.stops))
-            improving = np.flatnonzero(gains > query.least_gain())
-            best = improving[np.argsort(-gains[improving], kind="stable")[: _CANDIDATES * _wanted(query)]]
+            improving = np.flatnonzero(costs < query.threshold())
+            best = improving[np.argsort(costs[improving], kind="stable")[: _CANDIDATES * _wanted(query)]]
             columns = self._varied(pool.take(best), _wanted(query))
             entry["columns"] += len(columns)
-        gain = float(gains.max(initial=-np.inf))
-        return self._priced("pool", columns, gain, gain + self.node_problem.error(query.duals, query.cost_weight))
+        least = float(costs.min(initial=np.inf))
+        return self._priced("pool", columns, least, least - self.node_problem.error(query.duals, query.cost_weight))
 
     def _within(self, pool: Paths, duals: Floats, slack: float) -> Paths:
         costs = self.node_problem.side(duals, 1.0, None).reduced_costs(pool)
@@ -214,9 +213,9 @@ class RoutePricer(Pricer):
             firsts.setdefault(key, j)
         return self.fleet.columns(paths.take(np.array(list(firsts.values())[:wanted], np.int64)))
 
-    def _priced(self, stage: str, columns: Columns, gain: float, ceiling: float) -> Priced:
+    def _priced(self, stage: str, columns: Columns, seen: float, bound: float) -> Priced:
         return Priced.of_kind(
-            self.fleet.place.number, len(self._context.formulation.kinds), columns, gain, ceiling, stage
+            self.fleet.place.number, len(self._context.formulation.kinds), columns, seen, bound, stage
         )
 
 

@@ -1,4 +1,4 @@
-"""Gathers what the table, the stages and exact search find for one query, in weights, and makes gains of it."""
+"""Gathers what the table, the stages and exact search find for one query, in weights, and gives reduced costs."""
 
 from collections.abc import Callable
 
@@ -41,8 +41,8 @@ class Findings:
         self._kinds.append(packed.kinds)
 
     def priced(self, as_columns: Callable[[Bits, Ints], Columns]) -> Priced:
-        seen, ceilings = np.full((2, self._count), -np.inf)
-        seen[self._numbers] = np.where(np.isinf(self._best), 0, self._best - self.thresholds)
-        ceilings[self._numbers] = self.heaviest - self.thresholds + 2.0**-51 * np.abs(self.thresholds)
+        seen, bounds = np.full((2, self._count), np.inf)
+        seen[self._numbers] = np.where(np.isinf(self._best), 0, self.thresholds - self._best)
+        bounds[self._numbers] = self.thresholds - self.heaviest - 2.0**-51 * np.abs(self.thresholds)
         columns = as_columns(np.concatenate(self._sets), np.concatenate(self._kinds)) if self._sets else NO_COLUMNS
-        return Priced(columns, seen, ceilings, self._stage, self.feasible)
+        return Priced(columns, seen, bounds, self._stage, self.feasible)

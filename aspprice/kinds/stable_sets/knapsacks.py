@@ -58,19 +58,19 @@ class KnapsackPricing:
             sets.append(found.sets)
             kinds.append(found.owners + batch.start)
             np.maximum.at(best, kinds[-1], found.profits)
-            heaviest[batch], finished[batch] = found.ceilings, found.finished
+            heaviest[batch], finished[batch] = found.bounds, found.finished
         errors = self._errors(weights)
         return Packed(np.concatenate(sets), np.concatenate(kinds), best, heaviest + errors, errors, finished)
 
     def list_above(self, weights: Floats, least: Floats, budget: Budget, clock: Clock) -> tuple[Bits, Ints] | None:
         """Every set that weighs at least `least`, and its kind."""
         least, room = least - 2 * self._errors(weights) - 1e-15 * np.abs(least) - 1e-300, budget.columns
-        ceilings = self.price(weights, np.full(len(least), np.inf), 1, clock).heaviest
+        bounds = self.price(weights, np.full(len(least), np.inf), 1, clock).heaviest
         sets, kinds, steps = [], [], int(_LISTING_SPEED * budget.steps)
         for batch in self._batches:
             if clock.expired():
                 return None
-            found = knapsack.all_sets(self._knapsacks(weights, batch), least[batch], ceilings[batch], room, steps)
+            found = knapsack.all_sets(self._knapsacks(weights, batch), least[batch], bounds[batch], room, steps)
             if not found.finished.all():
                 return None
             sets.append(found.sets)

@@ -58,7 +58,7 @@ class NodeProblem:
         return usable
 
     def weights(self, duals: Floats, cost_weight: float) -> tuple[Floats, Floats]:
-        """For each kind, the merged vertices' weights, and the weight at which a set's gain is zero."""
+        """For each kind, the merged vertices' weights, and the weight at which a set's reduced cost is zero."""
         weights = duals[: self.sets.n] - cost_weight * self.sets.vertex_costs
         thresholds = cost_weight * self._costs - np.append(duals, 0)[self.sets.count_rows].sum(axis=1)
         for k, number in enumerate(self.sets.numbers.tolist() if self.prizes else ()):

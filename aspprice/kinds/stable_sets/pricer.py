@@ -190,7 +190,7 @@ class StableSetPricing(Pricer, Shortcuts):
         if self._table is None:
             return None
         with self._setup.context.statistics.timing("knapsack") as entry:
-            least, wanted = findings.thresholds + query.least_gain(), min(query.wanted, _MOST_FROM_TABLE)
+            least, wanted = findings.thresholds - query.threshold(), min(query.wanted, _MOST_FROM_TABLE)
             packed = self._table.price(findings.weights, least, wanted, clock)
             entry["columns"] += len(packed.sets)
         findings.add_all(packed)

@@ -108,8 +108,8 @@ class _WithEmptySets(StableSetPricing):
     def _with_empty(self, priced: Priced, query: Query) -> Priced:
         empty = self._empty.without(set(self.capped.keys.tolist()))
         in_rows = with_entries(empty, self._node_problem.decisions.cuts, self._setup.context.formulation.height)
-        gains = in_rows.gains(query.duals, query.cost_weight)
+        costs = in_rows.reduced_costs(query.duals, query.cost_weight)
         error = 2.0**-50 * (in_rows.matrix.weigh(np.abs(query.duals)) + np.abs(empty.costs))
-        np.maximum.at(priced.seen, empty.kinds, gains)
-        np.maximum.at(priced.ceilings, empty.kinds, gains + error)
-        return priced._replace(columns=Columns.joined(priced.columns, empty[gains > query.least_gain()]))
+        np.minimum.at(priced.seen, empty.kinds, costs)
+        np.minimum.at(priced.bounds, empty.kinds, costs - error)
+        return priced._replace(columns=Columns.joined(priced.columns, empty[costs < query.threshold()]))

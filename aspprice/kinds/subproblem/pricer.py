@@ -50,21 +50,21 @@ class SubproblemPricer(Pricer):
     def prove(self, query: Query, clock: Clock) -> Priced:
         if not self._last or self._last[0] is not query:
             with self._context.statistics.timing("exact") as entry:
-                found, gains, ceiling = self._search(query, clock)
-                improving = found[gains > query.least_gain()]
+                found, costs, bound = self._search(query, clock)
+                improving = found[costs < query.threshold()]
                 entry["columns"] += len(improving)
             count = len(self._context.formulation.kinds)
-            best = float(gains.max()) if len(gains) else 0.0
-            self._last = query, Priced.of_kind(self._points.place.number, count, improving, best, ceiling, "exact")
+            best = float(costs.min()) if len(costs) else 0.0
+            self._last = query, Priced.of_kind(self._points.place.number, count, improving, best, bound, "exact")
         return self._last[1]
 
     def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """Show that it has no such column, which lets the other kinds be enumerated. It can list none."""
         is_mixed = len(self._context.formulation.kinds) > 1
-        return NO_COLUMNS if is_mixed and self._search(Query(duals, 1), clock)[2] < -slack else None
+        return NO_COLUMNS if is_mixed and self._search(Query(duals, 1), clock)[2] > slack else None
 
     def _search(self, query: Query, clock: Clock) -> tuple[Columns, Floats, float]:
-        """A best column and some others that SCIP came across; their gains; and a ceiling on all gains."""
+        """Find a best column and others that SCIP comes across. Also returns their reduced costs, and a bound."""
         points, linear, duals, decisions = self._points, self._points.linear, query.duals, self._decisions
         height, number, weight = (
             self._context.formulation.height,
@@ -75,14 +75,14 @@ class SubproblemPricer(Pricer):
         costs = weight * linear.costs - linear.coefficients.weigh(duals) - prizes
         cuts = enumerate(decisions.cuts, height)
         box_costs = {cut: -duals[place] for place, cut in cuts if type(cut) is Box and cut.kind == number}
-        outcome = self._solver.best(decisions, costs, box_costs, query.least_gain(), clock)
+        outcome = self._solver.best(decisions, costs, box_costs, -query.threshold(), clock)
         columns = points.columns(outcome.points).without(())
         in_rows = with_entries(columns, decisions.cuts, height)
-        gains = in_rows.gains(duals, query.cost_weight)
+        reduced_costs = in_rows.reduced_costs(duals, query.cost_weight)
         if math.isinf(outcome.bound):
-            return columns, gains, -outcome.bound
+            return columns, reduced_costs, outcome.bound
         count_duals = duals[list(points.place.count_rows)]
         terms = [per_column, *count_duals, linear.constants @ duals[: len(linear.constants)], -weight * linear.offset]
         terms.append(-outcome.bound)
         size = sum(map(abs, terms)) + float(np.abs(duals[in_rows.matrix.rows] * in_rows.matrix.values).max(initial=0))
-        return columns, gains, max(math.fsum(terms), float(gains.max())) + _ROUNDING * float(size)
+        return columns, reduced_costs, min(-math.fsum(terms), float(reduced_costs.min())) - _ROUNDING * float(size)

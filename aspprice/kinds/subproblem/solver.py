@@ -15,9 +15,9 @@ from aspprice.colgen.originals import Box, OriginalBound, Range
 from aspprice.colgen.restrictions import Pair, barred_by, entry_limits
 from aspprice.kinds.subproblem.description import Linear
 
-#: The objective is scaled for SCIP's absolute tolerances: its largest cost to the first, or further, until the gains
-#: that matter reach the second, as long as no cost passes the third.
-_LARGEST_COST, _LEAST_GAIN, _DEAREST = 1e5, 1e-4, 1e15
+#: The objective is scaled for SCIP's absolute tolerances: its largest cost to the first, or further, until the
+#: differences that matter reach the second, as long as no cost passes the third.
+_LARGEST_COST, _LEAST_DIFFERENCE, _DEAREST = 1e5, 1e-4, 1e15
 _WIDEST_RANGE = 1e4  # Of a variable in a big-M constraint. With a wider one, SCIP's tolerance would let it slip by 1.
 _MOST_POINTS = 10
 
@@ -130,7 +130,7 @@ class SubproblemSolver:
 
     def _solve(self, variables: list[Any], costs: Floats, precision: float, clock: Clock) -> Outcome:
         model, largest = self._model, float(np.abs(costs).max(initial=0))
-        exponent = math.frexp(max(min(largest / _LARGEST_COST, precision / _LEAST_GAIN), largest / _DEAREST))[1]
+        exponent = math.frexp(max(min(largest / _LARGEST_COST, precision / _LEAST_DIFFERENCE), largest / _DEAREST))[1]
         scaled = zip(variables, np.ldexp(costs, -exponent).tolist())
         model.freeTransform()
         model.setObjective(pyscipopt.Expr({pyscipopt.scip.Term(x): cost for x, cost in scaled if cost}))

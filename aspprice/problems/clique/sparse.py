@@ -45,7 +45,7 @@ def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clo
     if clock.expired():
         return None
     forward = _orient(graph, rank, weights)
-    ceilings = weights + np.diff(np.concatenate([[0], np.cumsum(weights[forward.indices])])[forward.indptr])
+    bounds = weights + np.diff(np.concatenate([[0], np.cumsum(weights[forward.indices])])[forward.indptr])
     solver, degree = ExactSolver(threads, sub_mip=False), graph.num_edges / graph.n
     vertex_work = 1e-7 + 5e-9 * degree**2
     left = len(order)
@@ -62,7 +62,7 @@ def search_sparse(graph: Graph, weights: Ints, offer: Callable[[Ints], int], clo
         outcome = solver.solve(bitset.complement(adjacency), weights[near], max(0, best - int(weights[v])), clock)
         best = offer(np.append(near[bitset.members(outcome.sets[0])] if len(outcome.sets) else near[:0], v))
         left -= outcome.finished
-    return max(best, int(ceilings[order[:left]].max(initial=0)))
+    return max(best, int(bounds[order[:left]].max(initial=0)))
 
 
 def _greedy(graph: Graph, order: Ints, rank: Ints) -> Ints:

@@ -80,12 +80,12 @@ def _reduce(graph: _Graph, record: float, partners: Bits, listed: Ints) -> None:
     while previous != bitset.count(graph.alive):
         previous = bitset.count(graph.alive)
         for v in range(len(graph.weights)):
-            if bitset.contains(graph.alive, v) and _ceiling(graph, v, partners, listed) <= record:
+            if bitset.contains(graph.alive, v) and _bound(graph, v, partners, listed) <= record:
                 bitset.remove(graph.alive, v)
 
 
 @inlined
-def _ceiling(graph: _Graph, v: int, partners: Bits, listed: Ints) -> float:
+def _bound(graph: _Graph, v: int, partners: Bits, listed: Ints) -> float:
     """Bound the weight of a set with v. It either lacks v's heaviest partner, or holds only their common ones."""
     bitset.assign(partners, graph.alive)
     bitset.subtract(partners, graph.conflicts[v])

@@ -32,7 +32,7 @@ class Found(NamedTuple):
     #: The knapsack of each set.
     owners: Ints
     #: For each knapsack: no set of it has more profit, but for rounding; and whether its search ended.
-    ceilings: Floats
+    bounds: Floats
     finished: Bools
 
 
@@ -53,9 +53,9 @@ def best_sets(knapsacks: Knapsacks, least: Floats, wanted: int, steps: int) -> F
     return _search_all(knapsacks, floors, least, wanted * len(least), wanted, steps)
 
 
-def all_sets(knapsacks: Knapsacks, least: Floats, ceilings: Floats, most: int, steps: int) -> Found:
+def all_sets(knapsacks: Knapsacks, least: Floats, bounds: Floats, most: int, steps: int) -> Found:
     """Every nonempty set above the `least` profit. No search counts as finished past `most` sets in all."""
-    return _search_all(knapsacks, least - np.maximum(ceilings, 0), least, most, 0, steps)
+    return _search_all(knapsacks, least - np.maximum(bounds, 0), least, most, 0, steps)
 
 
 def best_holding(knapsacks: Knapsacks) -> Floats:
@@ -92,11 +92,11 @@ def _solve_each(
     used = 0
     for k in range(len(least)):
         count, grain = _fill_table(knapsacks, k, floors[k], space)
-        ceiling = space.table[0, knapsacks.capacity[k] // grain]
-        if floors[k] < 0 and ceiling <= 0:  # The empty set does not count.
-            ceiling = -np.inf
+        bound = space.table[0, knapsacks.capacity[k] // grain]
+        if floors[k] < 0 and bound <= 0:  # The empty set does not count.
+            bound = -np.inf
             for v in space.items[:count]:
-                ceiling = max(ceiling, knapsacks.profits[k, v])
+                bound = max(bound, knapsacks.profits[k, v])
         end = used + wanted if wanted else len(found.sets)
         sets, profits = found.sets[used:end], found.profits[used:end]
         size, found.finished[k] = _search(knapsacks, k, count, grain, least[k], wanted > 0, steps, space, sets, profits)
@@ -104,7 +104,7 @@ def _solve_each(
         for j in range(size):
             found.owners[used + j] = k
             best = max(best, profits[j])
-        found.ceilings[k] = min(ceiling, best) if found.finished[k] else ceiling
+        found.bounds[k] = min(bound, best) if found.finished[k] else bound
         used += size
         if not (wanted or found.finished[k]):
             break

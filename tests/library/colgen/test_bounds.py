@@ -13,9 +13,9 @@ from aspprice.colgen.pricing import Budget, Query
 from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, barred_by, capped_columns
 
 
-def best_gains(x, duals):
-    gains = x.columns.gains(duals)
-    return np.array([gains[x.columns.kinds == k].max(initial=-np.inf) for k in range(len(x.formulation.kinds))])
+def least_reduced_costs(x, duals):
+    costs = x.columns.reduced_costs(duals)
+    return np.array([costs[x.columns.kinds == k].min(initial=np.inf) for k in range(len(x.formulation.kinds))])
 
 
 def test_duals_near_the_optimum_and_far_from_it_give_true_bounds():
@@ -28,12 +28,12 @@ def test_duals_near_the_optimum_and_far_from_it_give_true_bounds():
         center = root.multipliers.duals if root.multipliers else x.duals
         for noise in (0, 0.01, 0.3, 1) if optimum < np.inf else ():
             duals = lagrangian.signed(center + noise * x.duals * x.rng.choice([-1, 1], len(center)))
-            multipliers = lagrangian.bound(duals, best_gains(x, duals))
+            multipliers = lagrangian.bound(duals, least_reduced_costs(x, duals))
             assert multipliers.bound <= optimum + 1e-7 * x.m.unit, x.seed
-            assert not multipliers.feasible or x.columns.gains(multipliers.duals).max() <= 0, x.seed
-            forced = int(np.argmin(gains := x.columns.gains(multipliers.duals)))
+            assert not multipliers.feasible or x.columns.reduced_costs(multipliers.duals).min() >= 0, x.seed
+            forced = int(np.argmax(costs := x.columns.reduced_costs(multipliers.duals)))
             if np.isfinite(multipliers.bound) and np.isfinite(limit := lp_optimum(x, forced)):
-                assert -gains[forced] <= multipliers.slack(limit, x.formulation) + 1e-7 * x.m.unit, x.seed
+                assert costs[forced] <= multipliers.slack(limit, x.formulation) + 1e-7 * x.m.unit, x.seed
             tight += noise == 0.01 and multipliers.bound > optimum - 3 * x.m.unit
     assert tight > 30
 
@@ -58,13 +58,16 @@ def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
         for _ in range(3 if x.m.options["integer"] else 1):
             x.pricer.focus(decisions)
             query = Query(x.duals, 3)
-            priced, gains = x.pricer.prove(query, Clock()), np.where(allowed, x.columns.gains(x.duals), -np.inf)
+            priced, least = (
+                x.pricer.prove(query, Clock()),
+                x.columns.reduced_costs(x.duals)[allowed].min(initial=np.inf),
+            )
             assert decisions.allows(priced.columns).all(), x.seed
             for columns in (priced.columns, x.pricer.propose(query, Clock()).columns):
                 assert set(columns.keys) <= set(x.columns.keys) or not is_listed(x.m.shapes), x.seed
             assert not set(priced.columns.keys) & set(capped_columns(decisions).keys), x.seed
-            assert gains.max() <= priced.ceilings.max() + 1e-9 * x.m.unit, x.seed
-            assert len(priced.columns) or gains.max() <= 1e-5 * x.m.unit, x.seed
+            assert least >= priced.bounds.min() - 1e-9 * x.m.unit, x.seed
+            assert len(priced.columns) or least >= -1e-5 * x.m.unit, x.seed
             if not (len(best := priced.columns[:1]) and x.pricer.supports(cap := ColumnBound(best, most=0))):
                 break
             decisions = decisions.plus([cap])
@@ -80,10 +83,10 @@ def test_a_list_has_every_column_within_the_slack():
     longest = 0
     for x in map(opened, seeds(80, is_listed)):
         x.pricer.focus(decisions := random_decisions(x))
-        gains, slack = x.columns.gains(x.duals), 12.3 * x.m.unit
+        costs, slack = x.columns.reduced_costs(x.duals), 12.3 * x.m.unit
         listed = x.pricer.list_within(x.duals, slack, Budget(1e7, 10**5), Clock())
         nonempty = x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
-        assert set(x.columns.keys[decisions.allows(x.columns) & (gains >= -slack) & nonempty]) <= set(listed.keys)
+        assert set(x.columns.keys[decisions.allows(x.columns) & (costs <= slack) & nonempty]) <= set(listed.keys)
         assert decisions.allows(listed).all() and set(listed.keys) <= set(x.columns.keys)
         longest = max(longest, len(listed))
     assert longest > 200
@@ -92,13 +95,13 @@ def test_a_list_has_every_column_within_the_slack():
 def test_fixing_bars_no_column_of_a_better_solution():
     barred = 0
     for x in map(opened, seeds(80, is_listed)):
-        multipliers = Lagrangian(x.formulation).bound(x.duals, best_gains(x, x.duals))
+        multipliers = Lagrangian(x.formulation).bound(x.duals, least_reduced_costs(x, x.duals))
         cutoff = x.layout.accuracy.cutoff(multipliers.bound + 9 * x.m.unit, np.inf)
         if np.isfinite(multipliers.bound):
             node = Node(x.context, x.pricer, x.formulation, Inherited(multipliers=multipliers), lambda at=cutoff: at)
             lost = ~after_fixing(node, x.solvers.fixers).allows(x.columns)
             slack = multipliers.slack(x.layout.accuracy.limit(cutoff), x.formulation)
-            assert (x.columns.gains(multipliers.duals)[lost] < -slack).all()
+            assert (x.columns.reduced_costs(multipliers.duals)[lost] > slack).all()
             barred += lost.sum()
     assert barred > 500
 

@@ -71,7 +71,7 @@ def test_branching_on_rows_needs_an_optimum_with_one_column_in_each(kind, sides,
     assert opened(kind, 3, sides).layout.formulation.branches_on_rows == expected
 
 
-def test_a_ceiling_that_looks_past_capped_columns_is_no_bound():
+def test_pricing_that_looks_past_capped_columns_gives_no_bound():
     cheap, dear = Column({0: 1}, 1), Column({0: 2}, 10)
     master = opened(listing(cheap, dear, least_cost=1), 1, (4, None))
     node = master.node(Decisions().plus(caps(master.encode(cheap))))
@@ -91,7 +91,7 @@ def test_a_subproblem_prices_bounds_inequalities_and_boxes(most):
     for duals in rng.uniform(-4, 4, (20, 4)):
         columns = [(a, b) for a in range(5) for b in range(7 - a)]
         best = max(duals @ [a, b, 2 * a - b + 1, a >= 2 and b <= 1] - a - b for a, b in columns)
-        assert node.pricer.prove(Query(duals, 1), Clock()).ceilings[0] == pytest.approx(best, abs=1e-6)
+        assert node.pricer.prove(Query(duals, 1), Clock()).bounds[0] == pytest.approx(-best, abs=1e-6)
 
 
 def test_a_node_refuses_a_decision_that_its_pricer_would_ignore():

@@ -59,7 +59,7 @@ def test_diverse_patterns_begin_with_the_best_under_an_exact_table(cells):
         knapsack, values = drawn(seed)
         table, best = repeats.Table.of(knapsack, cells), max(values.values(), default=-np.inf)
         found = repeats.diverse(knapsack, table, 0.0, 5, 10_000)
-        assert table.ceilings(knapsack).max(initial=-np.inf) >= best
+        assert table.bounds(knapsack).max(initial=-np.inf) >= best
         assert [values[pattern] for pattern in unpacked(found)] == found.profits.tolist()
         assert (len(found.profits) > 0) == (best > 0) and (found.profits > 0).all()
         if best > 0 and not table.shift and not len(knapsack.conflicts) and (knapsack.most <= 1).all():

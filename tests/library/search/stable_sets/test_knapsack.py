@@ -31,9 +31,9 @@ def test_the_best_set_is_found_and_bounded(seed):
     knapsacks, fitting = instance(seed)
     found = knapsack.best_sets(knapsacks, np.full(3, -99.0), 4, 10**5)
     for k, profits in enumerate(fitting):
-        assert max(profits[s] for s in sets_of(found, k)) == found.ceilings[k] == max(profits.values())
+        assert max(profits[s] for s in sets_of(found, k)) == found.bounds[k] == max(profits.values())
     hasty = knapsack.best_sets(knapsacks, np.full(3, -99.0), 4, 2)
-    assert found.finished.all() and not hasty.finished.any() and (hasty.ceilings >= found.ceilings).all()
+    assert found.finished.all() and not hasty.finished.any() and (hasty.bounds >= found.bounds).all()
 
 
 @pytest.mark.parametrize("seed", range(30))
