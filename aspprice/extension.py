@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from aspprice.base.result import Tracker
     from aspprice.base.rng import next_seed
     from aspprice.base.threads import parallel_map, resolve_threads, scratch, until_interrupted
-    from aspprice.base.units import common_unit, whole_sizes
+    from aspprice.base.units import common_unit, integer_sizes
     from aspprice.base.worker import WORKER_ERRORS, Worker, serve
     from aspprice.cli.options import DEFAULT_READING, DEFAULT_SOLVING, Count, GraphReading, Input, Solving
     from aspprice.cli.solving import Command, run

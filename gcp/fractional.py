@@ -40,7 +40,7 @@ _SYMMETRY_WORK = 0.5
 _ORBIT_TIME = 0.85  # Of a time limit. The usual loop then has the rest, for an early bound.
 _SECONDS_A_VERTEX = 1e-6  # To lift and label the columns and the duals.
 _SECONDS_A_MEMBER = 6e-7  # The same, for each member of a column.
-_SECONDS_AN_ENTRY = 3e-6  # The same, for one that is first read from the master.
+_SECONDS_A_NONZERO = 3e-6  # The same, for one that is first read from the master.
 _SECONDS_A_PAIR = 4e-6  # Each removed vertex looks through the columns, a few for each vertex of the core.
 
 
@@ -252,7 +252,7 @@ def _generate(
         if result.objective is not None and result.objective < best.value:
             best.value = result.objective
             best.columns = [(sorted(vertices), value) for vertices, value in result.columns]
-            needed = max(reserved, _SECONDS_AN_ENTRY * best.size)
+            needed = max(reserved, _SECONDS_A_NONZERO * best.size)
             tracker.clock.reserve(needed - reserved)
             reserved = needed
         if result.certified and sum(result.duals.values()) > best.duals.sum():

@@ -7,10 +7,10 @@ import numpy as np
 
 from aspprice.base.arrays import Floats, Ints
 
-_SIZE_DIGITS = 12  # Sizes that are not whole are rounded down to this many digits of the capacity.
+_SIZE_DIGITS = 12  # Sizes that are not integer are rounded down to this many digits of the capacity.
 _COST_DIGITS = 14
 _ROUNDING = 1e-15  # A few operations in floating point move a number by less than this share.
-_LARGEST_WHOLE = 2.0**52  # Floating point still adds two such numbers exactly.
+_LARGEST_INTEGER = 2.0**52  # Floating point still adds two such numbers exactly.
 _GAP = 1e4
 _SAMPLE = 100_000  # Numbers that the groups are found from.
 
@@ -42,9 +42,9 @@ def typical(numbers: Floats) -> float:
     return float(np.abs(without_outliers(numbers)).sum()) / max(1, numbers.size)
 
 
-def whole_sizes(sizes: Floats, capacity: float) -> tuple[Ints, int]:
+def integer_sizes(sizes: Floats, capacity: float) -> tuple[Ints, int]:
     """Sizes of 0 or more, and their capacity. A size that is too large stays too large."""
-    if (sizes == np.round(sizes)).all() and capacity <= _LARGEST_WHOLE:
+    if (sizes == np.round(sizes)).all() and capacity <= _LARGEST_INTEGER:
         most = math.floor(capacity)
         scaled = np.minimum(sizes, most + 1)
     elif not capacity:
@@ -52,9 +52,9 @@ def whole_sizes(sizes: Floats, capacity: float) -> tuple[Ints, int]:
     else:
         _check_digits(sizes, capacity)
         most, scaled = _to_digits(sizes, capacity)
-    whole = scaled.astype(np.int64)
-    divisor = int(np.gcd.reduce(whole, initial=0)) or 1
-    return whole // divisor, most // divisor
+    integers = scaled.astype(np.int64)
+    divisor = int(np.gcd.reduce(integers, initial=0)) or 1
+    return integers // divisor, most // divisor
 
 
 def _to_digits(sizes: Floats, capacity: float) -> tuple[int, Floats]:
@@ -66,15 +66,15 @@ def _to_digits(sizes: Floats, capacity: float) -> tuple[int, Floats]:
 
 
 def _check_digits(sizes: Floats, capacity: float) -> None:
-    unit = common_unit(sizes) if capacity > _LARGEST_WHOLE and (sizes == np.round(sizes)).all() else None
+    unit = common_unit(sizes) if capacity > _LARGEST_INTEGER and (sizes == np.round(sizes)).all() else None
     if unit and capacity / unit > 10**_SIZE_DIGITS and math.fsum(sizes) > capacity:
-        raise ValueError(f"whole sizes are exact only up to a capacity of 2^52, not {capacity:.6g}: scale them down")
+        raise ValueError(f"integer sizes are exact only up to a capacity of 2^52, not {capacity:.6g}: scale them down")
 
 
 def common_unit(numbers: Floats) -> Fraction | None:
     """The largest decimal that divides them all, up to their rounding errors; or None. It is 1 for no numbers."""
     distinct = np.unique(np.abs(numbers[numbers != 0])).tolist()
-    if all(x == round(x) and x <= _LARGEST_WHOLE for x in distinct):
+    if all(x == round(x) and x <= _LARGEST_INTEGER for x in distinct):
         return Fraction(math.gcd(*map(int, distinct)) or 1)
     decimals = []
     for x in distinct:

@@ -63,9 +63,9 @@ def listed_columns() -> None:
     from aspprice.search.covers.weighting import RowWeighting
     from aspprice.search.stable_sets.enumeration import Enumeration
 
-    listing = Enumeration(erdos_renyi(30, 0.5, 0).bit_rows(), np.arange(30), np.ones(30, np.int64), 0, maximal=True)
-    listing.estimate(1, 0)
-    sets = listing.run(10_000, Clock())
+    search = Enumeration(erdos_renyi(30, 0.5, 0).bit_rows(), np.arange(30), np.ones(30, np.int64), 0, maximal=True)
+    search.estimate(1, 0)
+    sets = search.run(10_000, Clock())
     assert sets is not None
     solver = CoverSolver(sets, np.ones(len(sets), np.int64), np.zeros(30), 30)
     while solver.open:
@@ -124,7 +124,7 @@ def routes() -> None:
     from aspprice.kinds.routes.node_problem import NodeProblem
     from aspprice.problems.vehicles.master import partitioning_master
     from aspprice.research.generators.deliveries import random_deliveries
-    from aspprice.search.paths.listing import list_routes
+    from aspprice.search.paths.enumeration import enumerate_routes
     from aspprice.search.paths.network import Network
     from aspprice.search.paths.paths import Paths
     from aspprice.search.paths.search import Bidirectional
@@ -135,11 +135,11 @@ def routes() -> None:
     coefficients(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
     network = Network.of(np.ones((4, 4)), np.ones(4), 2.0, np.ones((4, 4)), None)
     node_problem = NodeProblem(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
-    side = node_problem.side(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(node_problem.arcs)
-    side.reduced_costs(paths)
-    survey = Bidirectional(True).survey(side, node_problem.arcs, 9.0, Clock())
+    direction = node_problem.direction(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(node_problem.arcs)
+    direction.reduced_costs(paths)
+    survey = Bidirectional(True).survey(direction, node_problem.arcs, 9.0, Clock())
     assert survey
-    list_routes(side, network.costs, survey.ends, 9.0, 0.0, 99, Clock())
+    enumerate_routes(direction, network.costs, survey.ends, 9.0, 0.0, 99, Clock())
     model, _ = partitioning_master(random_deliveries(5, 0), settings={"route_stage": "asp"})
     model.optimize()
 

@@ -51,17 +51,15 @@ def pack(
     return run(Command("cost", read, aspprice.pack, *forms, 3e-4, late, prints_text=True), file, options)
 
 
-def checker(
-    source: str, reading: TableReading, question: Any, stored: dict[str, Any]
-) -> tuple[Any, Callable[[], None]]:
+def checker(source: str, reading: TableReading, options: Any, stored: dict[str, Any]) -> tuple[Any, Callable[[], None]]:
     """The instance, and the check. The options come first, then the file's capacity, and last the result's own."""
     from aspprice.base.checks import input_of
     from aspprice.data.cut_list import Stock
     from aspprice.io.cutting.cut_lists import read_cut_list
     from aspprice.problems.cutting.check import check_plan
 
-    cutting, solved = question.cutting, input_of(stored)
-    stocks = Stock.all_of(question.capacity, cutting.stock)
+    cutting, solved = options.cutting, input_of(stored)
+    stocks = Stock.all_of(options.capacity, cutting.stock)
     instance = cutting.instance or (str(solved["instance"]) if "instance" in solved else None)
     cut_list = read_cut_list(source, instance=instance, columns=reading.columns, sheet=reading.sheet, stocks=stocks)
     return cut_list, partial(check_plan, cut_list, stored, stocks or cut_list.stocks, cutting.kerf)

@@ -13,7 +13,7 @@ from aspprice.base.checks import BareSolution, Rejected, input_of, is_finite, se
 from aspprice.base.errors import AmbiguousError, check_choice
 from aspprice.base.lazy import load
 from aspprice.cli.options import DEFAULT_READING, GraphReading, Input
-from aspprice.cli.question import Question, check_question, complete
+from aspprice.cli.problem_options import ProblemOptions, check_problem, complete
 
 _CHECKS = {
     "coloring": "gcp.proof.verify:check_coloring",
@@ -27,7 +27,7 @@ _CHECKS = {
 #: These read their instances themselves, as the result's settings complete them.
 _CHECKERS = {"cutting_stock": "aspprice.cli.pack:checker", "vrp": "aspprice.cli.vrp:checker"}
 _BOUND_CHECKS = dict.fromkeys(("fractional_coloring", "fractional_variant"), "gcp.proof.verify:check_duals")
-_NO_QUESTION = Question()
+_NO_OPTIONS = ProblemOptions()
 
 
 def verify(
@@ -39,7 +39,7 @@ def verify(
     proof: Path | None = None,
     export_sat: Path | None = None,
     json: bool = False,
-    question: Question = _NO_QUESTION,
+    options: ProblemOptions = _NO_OPTIONS,
     reading: GraphReading = DEFAULT_READING,
 ) -> int:
     """Check a result against its instance: the solution, its value, and that bound and status fit it.
@@ -58,12 +58,12 @@ def verify(
 
     stored = read_result(result)
     check_choice("problem", str(stored["problem"]), [*_CHECKS, *_CHECKERS])
-    subject, check = _checker(instance, reading, question, stored)
+    subject, check = _checker(instance, reading, options, stored)
     announce(instance, subject)
     verdict: dict[str, Any] = {"valid": False, "objective": None, "bound": None, "proved_bound": None, "reason": None}
     try:
         if isinstance(stored, BareSolution) and stored["problem"] not in _CHECKERS:
-            complete(stored, subject, question)
+            complete(stored, subject, options)
         _check_options(stored, bound, proof, export_sat)
         check()
         if bound:
@@ -79,31 +79,31 @@ def verify(
 
 
 def _checker(
-    source: str, reading: GraphReading, question: Question, stored: dict[str, Any]
+    source: str, reading: GraphReading, options: ProblemOptions, stored: dict[str, Any]
 ) -> tuple[Any, Callable[[], None]]:
     """The instance, and the check of the result against it."""
     if stored["problem"] in _CHECKERS:
-        return load(_CHECKERS[stored["problem"]])(source, reading, question, stored)
-    subject = _read(stored, source, reading, question, input_of(stored))
-    return subject, partial(_check, stored, subject, question, reading)
+        return load(_CHECKERS[stored["problem"]])(source, reading, options, stored)
+    subject = _read(stored, source, reading, options, input_of(stored))
+    return subject, partial(_check, stored, subject, options, reading)
 
 
 def _read(
-    stored: dict[str, Any], source: str, reading: GraphReading, question: Question, solved: dict[str, Any]
+    stored: dict[str, Any], source: str, reading: GraphReading, options: ProblemOptions, solved: dict[str, Any]
 ) -> Any:
     """The result may settle which of two readings was meant, but cannot pick one that the file does not fit."""
     try:
         if stored["problem"] not in ("tsp", "op"):
             return reading.read(source)
-        read = aspprice.read_op if stored["problem"] == "op" or question.budget is not None else aspprice.read_tsp
-        metric = question.metric or solved.get("metric")
+        read = aspprice.read_op if stored["problem"] == "op" or options.budget is not None else aspprice.read_tsp
+        metric = options.metric or solved.get("metric")
         return read(source, reading.format, metric=metric, columns=reading.columns, sheet=reading.sheet)
     except AmbiguousError as error:
         offered = (choice for choice in error.choices if _was_chosen(solved.get(choice[0]), choice[1]))
         option, _ = next(offered, (None, None))
         if option is None or source == "-" or getattr(reading, option) != getattr(DEFAULT_READING, option):
             raise
-    return _read(stored, source, replace(reading, **{option: solved[option]}), question, solved)
+    return _read(stored, source, replace(reading, **{option: solved[option]}), options, solved)
 
 
 def _was_chosen(used: Any, offered: Any) -> bool:
@@ -121,15 +121,15 @@ def _check_options(stored: dict[str, Any], bound: bool, proof: Path | None, expo
         raise ValueError("--export-sat needs --proof")
 
 
-def _check(stored: dict[str, Any], subject: Any, question: Question, reading: GraphReading) -> None:
+def _check(stored: dict[str, Any], subject: Any, options: ProblemOptions, reading: GraphReading) -> None:
     kind, settings = stored["problem"], settings_of(stored)
     if kind == "op":
         fallback = settings["budget"] if subject.budget is None and is_finite(settings.get("budget")) else None
-        subject = subject.with_prizes(budget=fallback if question.budget is None else question.budget)
-    check_question(stored, subject, question)
+        subject = subject.with_prizes(budget=fallback if options.budget is None else options.budget)
+    check_problem(stored, subject, options)
     load(_CHECKS[kind])(subject, stored)
-    if question.allowed or question.precolored:
-        rules = question.allowed, question.precolored, reading.color_columns()
+    if options.allowed or options.precolored:
+        rules = options.allowed, options.precolored, reading.color_columns()
         load("gcp.cli.rules:check_rules")(subject, stored, *rules)
 
 

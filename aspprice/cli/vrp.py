@@ -59,16 +59,14 @@ def vrp(
     return run(Command("length", read, aspprice.vrp, *forms, 2e-5, late, prints_text=True, forms=sol), file, options)
 
 
-def checker(
-    source: str, reading: TableReading, question: Any, stored: dict[str, Any]
-) -> tuple[Any, Callable[[], None]]:
+def checker(source: str, reading: TableReading, options: Any, stored: dict[str, Any]) -> tuple[Any, Callable[[], None]]:
     """The instance, and the check. Where an option is not given, the result's own setting counts."""
     from aspprice.base.checks import require, settings_of
     from aspprice.base.names import VRP_OPTIONS
     from aspprice.io.routing.deliveries import read_deliveries
     from aspprice.problems.vehicles.check import check_routes
 
-    given = vars(question.fleet) | {"capacity": question.capacity, "metric": question.metric}
+    given = vars(options.fleet) | {"capacity": options.capacity, "metric": options.metric}
     own = {name: settings_of(stored).get(name) for name in VRP_OPTIONS}
     options = {name: own[name] if given[name] is None else given[name] for name in VRP_OPTIONS}
     try:
@@ -77,10 +75,10 @@ def checker(
         raise ValueError("the result's settings are not those of a vrp") from None
 
     def check() -> None:
-        # A bound for fewer vehicles, say, is none for this question.
+        # A bound for fewer vehicles, say, is none for this problem.
         for name in [name for name in VRP_OPTIONS if own[name] is not None]:
             require(options[name] == own[name], f"the result is for the {name} {own[name]}, not {options[name]}")
-        in_file = deliveries.origin.get("file_capacity") if question.capacity is None else None
+        in_file = deliveries.origin.get("file_capacity") if options.capacity is None else None
         require(in_file is None, f"the result is for the capacity {own['capacity']}, not the file's {in_file}")
         check_routes(deliveries, stored)
 

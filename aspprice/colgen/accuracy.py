@@ -97,7 +97,9 @@ class Accuracy:
 
 def _step(formulation: Formulation, prices: Floats) -> float:
     own = formulation.own
-    if formulation.shared or not all([*(own.whole | (own.costs == 0)), *(k.whole_costs for k in formulation.kinds)]):
+    if formulation.shared or not all(
+        [*(own.is_integer | (own.costs == 0)), *(k.integer_costs for k in formulation.kinds)]
+    ):
         return 0
     unit = common_unit(prices)
     if unit is None or ((prices % 1).any() and prices.max() > _MAX_DECIMAL_STEPS * unit):

@@ -59,7 +59,7 @@ class BoxedMaster(CentralMaster):
         self._sides = np.append(self._own.sides, 1 + min(formulation.most_columns_at_any_cost, _FAR * total_side))
         self._width = guess.spread
         self._widest = _WIDEST * max(guess.spread, float(node.context.accuracy.prices.max(initial=0)))
-        # The dual of a count row balances those of a whole column.
+        # The dual of a convexity constraint balances those of a whole column.
         self._reach = np.where(np.flatnonzero(rows) < formulation.labelled, 1.0, total_side)
         self.value = np.inf
         self.size = self._width * total_side
@@ -130,7 +130,7 @@ class BoxedMaster(CentralMaster):
 def _live_rows(node: Node) -> Bools:
     """Labelled rows drop out if no variable can enter them, or none can break them."""
     formulation, n = node.formulation, node.formulation.labelled
-    idle = np.isinf(formulation.upper) & (min(kind.least_entry for kind in formulation.kinds) > 0)
+    idle = np.isinf(formulation.upper) & (min(kind.least_coefficient for kind in formulation.kinds) > 0)
     if (barred := barred_by(node.decisions)) is not None:
         idle[:n] |= barred.all(axis=0) & (formulation.upper[:n] >= 0)
     idle &= formulation.lower <= 0
@@ -149,8 +149,8 @@ def _helpers(formulation: Formulation, rows: Bools) -> _Helpers:
     # A variable can move up from its base, or down. Only a free one can do both.
     ranges, signs = np.concatenate([most - base, base - least]), np.repeat([1.0, -1.0], len(base))
     # Like the columns, the user's variables must not run off with the artificials.
-    entries = np.abs(own.matrix.values)
-    largest = (1 + np.abs(base).sum()) / entries[entries > 0].min(initial=1)
+    coefficients = np.abs(own.matrix.values)
+    largest = (1 + np.abs(base).sum()) / coefficients[coefficients > 0].min(initial=1)
     is_own = np.tile(np.arange(len(base)) < len(own.costs), 2)
     ranges[is_own & np.isinf(ranges)] = _FAR * largest
     moves = np.flatnonzero(ranges > 0)

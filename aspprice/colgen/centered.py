@@ -22,7 +22,7 @@ _FINEST_GAP, _WIDEST_GAP = 1e-8, 0.1
 _STALL_ROUNDS = 40
 _ROUND_WORK = 1e-3  # What Python adds to a round.
 _PROOF_MARGIN = 0.05  # Prove once the pricing gap is this share of the room above the wanted bound.
-_LISTING_GAP = 0.02  # In steps. A list grows quickly with the slack, so a bound that comes free is taken this far.
+_ENUMERATION_GAP = 0.02  # In steps. A list grows quickly with the slack, so a bound that comes free is taken this far.
 
 
 class CenteredDuals:
@@ -120,5 +120,5 @@ class CenteredDuals:
             return node.closed or (self.master.is_feasible and self.pricing_gap <= self._tolerance)
         goal = node.enough(self.value)
         if step and self._bounds_come_free:
-            goal = max(goal, self.value - _LISTING_GAP * step)
+            goal = max(goal, self.value - _ENUMERATION_GAP * step)
         return node.closed or self._is_settled(goal)

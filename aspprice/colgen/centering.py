@@ -67,7 +67,7 @@ class Centering:
         return Guess(duals, spread)
 
     def _master(self, node: Node) -> CentralMaster:
-        """A cover leaves out the count rows. They seldom bind, so the first run tries that all the same."""
+        """A cover leaves out the convexity constraints. They seldom bind, so the first run tries that all the same."""
         suits_cover = node.formulation.is_plain or not (self._runs or len(node.formulation.own.costs))
         if suits_cover and self._first_duals is None and (cover := node.pricer.shortcuts.cover()):
             return CoveringMaster(cover, float(cover.floors @ np.maximum(node.formulation.lower, 0)))

@@ -30,7 +30,7 @@ class CentralMaster:
     is_feasible: bool
     #: What the bound would be, if the heuristics had missed nothing.
     estimate: float = -np.inf
-    #: Whether heuristics and listing start from its solution, and do not wait for the solver's LP.
+    #: Whether heuristics and column enumeration start from its solution, and do not wait for the solver's LP.
     leads_search: bool
 
     def __init__(self, rows: Bools, helpers: Matrix, origin: Floats, permanent: Columns = NO_COLUMNS) -> None:

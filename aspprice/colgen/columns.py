@@ -17,7 +17,7 @@ class Columns:
     kinds: Ints
     #: To be minimized.
     costs: Floats
-    #: The count rows are included.
+    #: The convexity constraints are included.
     matrix: Matrix
 
     @staticmethod

@@ -42,17 +42,19 @@ class Kind(NamedTuple):
 
     count_rows: tuple[int, ...]
     least_cost: float
-    #: Numbers of the size of its costs. If `whole_costs`, each cost is a sum of multiples of them.
+    #: Numbers of the size of its costs. If `integer_costs`, each cost is a sum of multiples of them.
     prices: Floats
-    whole_costs: bool
-    #: Whether all entries are 0 or 1. If none is negative, `least_entry` is the least that is positive, and else 0.
+    integer_costs: bool
+    #: Whether all coefficients are 0 or 1.
     binary: bool
-    least_entry: float
+    #: The least positive coefficient, if none is negative; and else 0.
+    least_coefficient: float
     #: Whether a column may enter no labelled row.
     may_be_empty: bool = False
     parts: Parts | None = None
     guarantee: Guarantee = Guarantee.EXACT
-    #: Whether its entries count copies. Its pricer then keeps to `most_entries`, and obeys decisions on `single_rows`.
+    #: Whether its coefficients count copies. Its pricer then keeps to `most_coefficients`, and obeys decisions on
+    #: `single_rows`.
     counts: bool = False
 
 
@@ -60,7 +62,7 @@ class OwnVariables(NamedTuple):
     costs: Floats
     least: Floats
     most: Floats
-    whole: Bools
+    is_integer: Bools
     matrix: Matrix
 
 
@@ -142,19 +144,19 @@ class Formulation:
 
     @cached_property
     def most_of_kind(self) -> Floats:
-        """How many columns of each kind its count rows allow."""
+        """How many columns of each kind its convexity constraints allow."""
         return np.array([max(0.0, self.room[list(kind.count_rows)].min(initial=np.inf)) for kind in self.kinds])
 
     @cached_property
     def is_always_used(self) -> Bools:
-        """For each kind, whether a count row that nothing else enters asks for one of its columns."""
+        """For each kind, whether a convexity constraint that nothing else enters asks for one of its columns."""
         entered = [*(row for kind in self.kinds for row in kind.count_rows), *self.own.matrix.rows.tolist()]
         users = np.bincount(np.array(entered, np.int64), minlength=self.height)
         is_own_demand = (users == 1) & (self.lower >= 1) & (not self.shared)
         return np.array([is_own_demand[list(kind.count_rows)].any() for kind in self.kinds])
 
     def most_columns(self, value: float) -> float:
-        """A total that the columns keep within in some optimum worth at most `value`, whole or not.
+        """A total that the columns keep within in some optimum worth at most `value`, integer or not.
 
         For an infinite value, in some feasible solution. It says how much a small negative reduced cost can matter.
         """
@@ -167,11 +169,11 @@ class Formulation:
 
     @cached_property
     def _most_by_room(self) -> float:
-        total, least_entry = float(self.most_of_kind.sum()), min(kind.least_entry for kind in self.kinds)
-        if not least_entry:
+        total, least_coefficient = float(self.most_of_kind.sum()), min(kind.least_coefficient for kind in self.kinds)
+        if not least_coefficient:
             return total
         empty = self.most_of_kind[[kind.may_be_empty for kind in self.kinds]].sum()
-        return min(total, float(np.maximum(self.room[: self.labelled], 0).sum() / least_entry + empty))
+        return min(total, float(np.maximum(self.room[: self.labelled], 0).sum() / least_coefficient + empty))
 
     @cached_property
     def _most_if_free(self) -> float:
@@ -189,8 +191,10 @@ class Formulation:
         return self._most_within(np.maximum(np.where(endless, self.need, self.room), 0))
 
     def _most_within(self, activity: Floats) -> float:
-        least_entry = min(1.0, *(kind.least_entry for kind in self.kinds)) * self.may_choose_optimum
-        return min(self._most_by_room, float(np.ceil(activity / least_entry).sum()) if least_entry else math.inf)
+        least_coefficient = min(1.0, *(kind.least_coefficient for kind in self.kinds)) * self.may_choose_optimum
+        return min(
+            self._most_by_room, float(np.ceil(activity / least_coefficient).sum()) if least_coefficient else math.inf
+        )
 
     @cached_property
     def _own_least(self) -> Floats:
@@ -200,10 +204,10 @@ class Formulation:
         return np.maximum(np.bincount(own.matrix.rows, terms, self.height), -1e300)
 
     @cached_property
-    def most_entries(self) -> Floats:
-        """For each labelled row, a limit that every column's entry keeps to in some whole optimum."""
+    def most_coefficients(self) -> Floats:
+        """For each labelled row, a limit that every column's coefficient keeps to in some integer optimum."""
         n = self.labelled
-        if not min(kind.least_entry for kind in self.kinds):
+        if not min(kind.least_coefficient for kind in self.kinds):
             return np.full(n, np.inf)
         needed = np.where(self._can_shrink, np.ceil(self.need[:n] - 1e-9), np.inf)
         return np.maximum(np.minimum(np.floor(self.room[:n] + 1e-6), needed), 0)
@@ -211,12 +215,12 @@ class Formulation:
     @cached_property
     def branches_on_rows(self) -> bool:
         """Whether some optimum has at most one column in each labelled row, so that decisions on rows keep it."""
-        return all(kind.binary for kind in self.kinds) and bool((self.most_entries <= 1).all())
+        return all(kind.binary for kind in self.kinds) and bool((self.most_coefficients <= 1).all())
 
     @cached_property
     def single_rows(self) -> Bools:
         """The rows to branch on. That optimum has at most one copy in each."""
-        return (self.most_entries <= 1) & (self.branches_on_rows or all(kind.counts for kind in self.kinds))
+        return (self.most_coefficients <= 1) & (self.branches_on_rows or all(kind.counts for kind in self.kinds))
 
     @property
     def _can_shrink(self) -> Bools:

@@ -54,7 +54,7 @@ class Lagrangian:
         kinds = formulation.kinds
         users = Counter(row for kind in kinds for row in kind.count_rows)
         limiting = [[row for row in kind.count_rows if formulation.upper[row] < np.inf] for kind in kinds]
-        #: The kinds that have a count row to themselves, and those rows.
+        #: The kinds that have a convexity constraint to themselves, and those rows.
         private = {k: row for k, rows in enumerate(limiting) for row in rows if users[row] == 1}
         self._owners, self._private = np.array(list(private.items()), np.int64).reshape(-1, 2).T
         shared = {row for rows in limiting for row in rows if users[row] > 1}

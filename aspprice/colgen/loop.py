@@ -28,7 +28,7 @@ from aspprice.colgen.reporter import Reporter
 from aspprice.colgen.rounds import Round
 from aspprice.colgen.simplex import SimplexDuals, Verdict
 
-_SECONDS_AN_ENTRY = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
+_SECONDS_A_NONZERO = 3.5e-6  # To add a coefficient to the master, and read it back into a result.
 _SLOW_SIMPLEX = 400  # Columns. With fewer, the simplex method takes no time to speak of, and tidies the solution.
 _WITHIN = 0.8 * OPTIMAL_GAP
 _PATIENCE = 0.3  # The share of a time limit that the root's LP may take before there must be a solution.
@@ -128,7 +128,7 @@ class Loop:
         for merger in self._mergers:
             solution = merger(solution) or solution
         assert solution.own is not None
-        values = np.append(solution.values, solution.own[self.node.formulation.own.whole])
+        values = np.append(solution.values, solution.own[self.node.formulation.own.is_integer])
         if np.abs(values - np.round(values)).max(initial=0) > INTEGRALITY:
             return False
         solution = solution._replace(values=np.round(solution.values)).positive()
@@ -202,8 +202,8 @@ class Loop:
         if solution:
             self.inbox.offer(solution)
 
-    def _generate(self, source: CenteredDuals, whole: Clock) -> None:
-        node, master, clock = self.node, source.master, whole.for_work()
+    def _generate(self, source: CenteredDuals, outer: Clock) -> None:
+        node, master, clock = self.node, source.master, outer.for_work()
         while not source.finished and not clock.expired():
             added = source.round(clock)
             for solution in self.inbox.take_suggestions() if node.at_root else ():
@@ -212,7 +212,7 @@ class Loop:
                 self._try_rounding(master.solution)
             self._reporter.report(node, source.name, source.value if master.is_feasible else math.inf, added)
             # Stop in time to hand over the best solution, or a time limit would lose it.
-            clock.shorten(max(0.0, whole.remaining - _SECONDS_AN_ENTRY * len(master.solution.columns.matrix.rows)))
+            clock.shorten(max(0.0, outer.remaining - _SECONDS_A_NONZERO * len(master.solution.columns.matrix.rows)))
 
     def _try_rounding(self, lp: Solution) -> None:
         """Offer the LP's solution, rounded. That finds an integer optimum long before exact pricing has proved it."""

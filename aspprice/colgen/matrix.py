@@ -11,7 +11,7 @@ from aspprice.base.jit import kernel
 
 @dataclass(frozen=True, slots=True)
 class Matrix:
-    """Column j has its entries from `starts[j]` to `starts[j + 1]`, in the order of their rows."""
+    """Column j has its nonzeros from `starts[j]` to `starts[j + 1]`, in the order of their rows."""
 
     starts: Ints
     rows: Ints
@@ -26,8 +26,8 @@ class Matrix:
     @staticmethod
     def from_dicts(columns: Iterable[Mapping[int, float]]) -> "Matrix":
         listed = [sorted(column.items()) for column in columns]
-        entries = [entry for column in listed for entry in column]
-        return Matrix.of(list(map(len, listed)), [row for row, _ in entries], [value for _, value in entries])
+        nonzeros = [nonzero for column in listed for nonzero in column]
+        return Matrix.of(list(map(len, listed)), [row for row, _ in nonzeros], [value for _, value in nonzeros])
 
     @staticmethod
     def from_padded(indices: Ints) -> "Matrix":
@@ -60,12 +60,12 @@ class Matrix:
 
     @property
     def owners(self) -> Ints:
-        """The column of each entry."""
+        """The column of each nonzero."""
         return np.repeat(np.arange(len(self)), self.lengths)
 
     def column(self, j: int) -> Iterable[tuple[int, float]]:
-        entries = slice(self.starts[j], self.starts[j + 1])
-        return zip(self.rows[entries].tolist(), self.values[entries].tolist())
+        nonzeros = slice(self.starts[j], self.starts[j + 1])
+        return zip(self.rows[nonzeros].tolist(), self.values[nonzeros].tolist())
 
     def weigh(self, duals: Floats) -> Floats:
         """A'y"""

@@ -14,7 +14,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.context import Context
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.decisions import Decision, Decisions
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.lagrangian import Lagrangian, Multipliers
@@ -77,7 +77,7 @@ class Node:
         return bool(self.decisions.of(ColumnBound))
 
     def reduced_costs(self, columns: Columns, duals: Floats, cost_weight: float = 1.0) -> Floats:
-        return with_entries(columns, self.decisions.cuts, self.formulation.height).reduced_costs(duals, cost_weight)
+        return with_cut_rows(columns, self.decisions.cuts, self.formulation.height).reduced_costs(duals, cost_weight)
 
     @property
     def plain_multipliers(self) -> Multipliers | None:

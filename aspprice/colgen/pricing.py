@@ -165,9 +165,9 @@ class Pricer:
         return Start()
 
     def trimmed(self, columns: Columns) -> Columns:
-        """The same columns, with its own cut down to a dive's `EntryLimits`."""
+        """The same columns, with its own cut down to a dive's `CoefficientLimits`."""
         return columns
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """List the columns whose reduced costs are at most the slack, less dominated ones. None if too many."""
         return None

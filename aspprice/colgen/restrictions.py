@@ -92,7 +92,7 @@ def capped_columns(decisions: Decisions) -> Columns:
 
 
 @dataclass(frozen=True, eq=False)
-class EntryLimits(Decision):
+class CoefficientLimits(Decision):
     """The largest coefficient that each labelled row can still use in a dive.
 
     It forbids no column, so a pricer may ignore it. One that keeps to it finds columns that the dive can fix.
@@ -104,6 +104,6 @@ class EntryLimits(Decision):
         return False
 
 
-def entry_limits(decisions: Decisions) -> Floats | None:
-    limits = decisions.of(EntryLimits)
+def coefficient_limits(decisions: Decisions) -> Floats | None:
+    limits = decisions.of(CoefficientLimits)
     return limits[-1].most if limits else None

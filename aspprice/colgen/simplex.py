@@ -180,7 +180,7 @@ class SimplexDuals:
         if not self._feasible:
             return None
         if accuracy.step and self._lp.fractional and node.bound >= node.enough(value):
-            # Branching on columns is weak, so its root goes on to the exact duals that a listing needs.
+            # Branching on columns is weak, so its root goes on to the exact duals that an enumeration needs.
             return None if node.at_root and not node.context.formulation.branches_on_rows else Verdict.STOPPED
         meets = value - node.bound <= GAP * abs(value)
         if meets and (not accuracy.step or accuracy.rounded(node.bound) >= accuracy.taken(value)):

@@ -141,12 +141,12 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def decimals(numbers: Floats) -> int | None:
-    def are_whole(scaled: Floats) -> bool:
+    def are_integer(scaled: Floats) -> bool:
         return bool((np.abs(scaled - np.round(scaled)) <= 1e-14 * np.abs(scaled)).all())
 
     # The first few numbers rule most guesses out, which saves seconds on a large matrix.
-    guesses = (digits for digits in range(_MAX_DIGITS + 1) if are_whole(numbers.ravel()[:1000] * 10**digits))
-    return next((digits for digits in guesses if are_whole(numbers * 10**digits)), None)
+    guesses = (digits for digits in range(_MAX_DIGITS + 1) if are_integer(numbers.ravel()[:1000] * 10**digits))
+    return next((digits for digits in guesses if are_integer(numbers * 10**digits)), None)
 
 
 def _plain(number: float) -> float:

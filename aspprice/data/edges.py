@@ -20,12 +20,12 @@ class EdgeList(NamedTuple):
 
 
 def as_weights(values: Iterable[Any]) -> Array:
-    """Vertex weights as integers if they all are whole, so that totals are exact, or else as floats."""
+    """Vertex weights as integers if they all are integers, so that totals are exact, or else as floats."""
     numbers: list[Any] = values.tolist() if isinstance(values, np.ndarray) else list(values)
     are_real = all(issubclass(kind, Real) for kind in set(map(type, numbers)))
     if not are_real or not all(abs(x) < math.inf for x in numbers):
         raise ValueError("weights must be finite numbers")
-    whole = [int(x) for x in numbers]
-    if sum(map(abs, whole)) >= MAX_TOTAL_WEIGHT:
+    integers = [int(x) for x in numbers]
+    if sum(map(abs, integers)) >= MAX_TOTAL_WEIGHT:
         raise ValueError(f"the weights add up to more than the limit of {MAX_TOTAL_WEIGHT:.1e}")
-    return np.array(whole, dtype=np.int64) if whole == numbers else np.array(numbers, dtype=np.float64)
+    return np.array(integers, dtype=np.int64) if integers == numbers else np.array(numbers, dtype=np.float64)

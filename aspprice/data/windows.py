@@ -14,8 +14,8 @@ def loosened(limits: Floats, terms: Floats) -> Floats:
     """Add to each limit on a sum of some of the terms the rounding error that it allows for."""
     terms = terms[np.isfinite(terms)]
     errors = TOLERANCE * np.maximum(np.abs(limits), typical(terms))
-    are_whole = not (terms % 1).any() and not (limits[np.isfinite(limits)] % 1).any()
-    return limits + (np.minimum(errors, _BELOW_ONE) if are_whole else errors)
+    are_integer = not (terms % 1).any() and not (limits[np.isfinite(limits)] % 1).any()
+    return limits + (np.minimum(errors, _BELOW_ONE) if are_integer else errors)
 
 
 def timely(times: Floats, windows: Floats) -> Floats:

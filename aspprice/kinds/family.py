@@ -21,7 +21,7 @@ from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 class Place(NamedTuple):
     """Where a kind stands in the master."""
 
-    #: Its position in `kinds`, and the numbers of its count rows.
+    #: Its position in `kinds`, and the numbers of its convexity constraints.
     number: int
     count_rows: tuple[int, ...]
 

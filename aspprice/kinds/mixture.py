@@ -43,10 +43,10 @@ class Mixture(Pricer):
             columns = pricer.trimmed(columns)
         return columns
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         lists = []
         for pricer in self._pricers:
-            if (listed := pricer.list_within(duals, slack, budget, clock)) is None:
+            if (listed := pricer.enumerate_within(duals, slack, budget, clock)) is None:
                 return None
             lists.append(listed)
             budget = budget._replace(columns=max(1, budget.columns - len(listed)))

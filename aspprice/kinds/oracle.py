@@ -14,7 +14,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import NO_COLUMNS, Columns
 from aspprice.colgen.context import Context
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.formulation import Guarantee, Kind
 from aspprice.colgen.matrix import Matrix
@@ -29,7 +29,7 @@ Finder: TypeAlias = Callable[[SearchProblem], Iterable[Column] | None]
 
 _ROUNDING = 2.0**-50
 _CALL_WORK = 2e-3  # What a call of the user's function is taken to cost, as nothing counts its steps.
-_LISTING_CALLS = 30  # An oracle is asked so often for one list, at the most.
+_ENUMERATION_CALLS = 30  # An oracle is asked so often for one list, at the most.
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ class Oracle:
     heuristic: Finder | None = None
     #: Whether all entries are 0 or 1, which allows branching on pairs and kinds.
     binary: bool = False
-    #: Your word that no column costs less than this, and that all costs are whole. Profits have no `least_cost`.
+    #: Your word that no column costs less than this, and that all costs are integer. Profits have no `least_cost`.
     least_cost: float = 0
     whole_costs: bool = False
     #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
-    #: Your word that all entries are whole, which allows branching on their totals.
+    #: Your word that all entries are integer, which allows branching on their totals.
     whole_entries: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -74,9 +74,9 @@ class OracleColumns(Family):
             place.count_rows,
             least_cost=oracle.least_cost if rows.sign > 0 else -math.inf,
             prices=np.ones(int(oracle.whole_costs)),
-            whole_costs=oracle.whole_costs,
+            integer_costs=oracle.whole_costs,
             binary=oracle.binary,
-            least_entry=float(oracle.binary),
+            least_coefficient=float(oracle.binary),
             may_be_empty=True,
             guarantee=Guarantee.USER if oracle.exact else Guarantee.NONE,
         )
@@ -91,7 +91,7 @@ class OracleColumns(Family):
         query = Query(needed, wanted=1, cost_weight=float(not needed.any()))
         for function in filter(None, (self.oracle.heuristic, self.oracle.exact)):
             if not len(self.samples):
-                self.samples = self.ask(function, self.question(query, Decisions(), 0, clock))
+                self.samples = self.ask(function, self.problem(query, Decisions(), 0, clock))
 
     def refusal(self, number: int, column: Column) -> str | None:
         return self.fault(column)
@@ -103,7 +103,7 @@ class OracleColumns(Family):
         if self.kind.binary and set(column.entries.values()) - {1}:
             return "binary=True allows only entries of 0 and 1"
         if self.oracle.whole_entries and any(entry % 1 for entry in column.entries.values()):
-            return "whole_entries=True allows only whole entries"
+            return "whole_entries=True allows only integer entries"
         if self.rows.sign * column.cost < self.kind.least_cost:
             return f"its cost of {column.cost:g} is below the least_cost of {self.kind.least_cost:g}"
         if self.oracle.whole_costs and column.cost != round(column.cost):
@@ -125,7 +125,10 @@ class OracleColumns(Family):
         return columns.keys.tolist()
 
     def variables(self, number: int) -> OriginalVariables:
-        """The number of its columns is branched on only if it has count rows, and so is known to heed `threshold`."""
+        """Its rows as original variables.
+
+        The number of its columns is branched on only if it has convexity constraints, and so heeds `threshold`.
+        """
         variables = self.rows.as_variables(are_integer=self.oracle.binary or self.oracle.whole_entries)
         variables.is_countable = bool(self.kind.count_rows)
         return variables
@@ -133,7 +136,7 @@ class OracleColumns(Family):
     def solvers(self, setup: Setup) -> Solvers:
         return Solvers(OraclePricer(self, setup.context))
 
-    def question(self, query: Query, decisions: Decisions, height: int, clock: Clock) -> SearchProblem:
+    def problem(self, query: Query, decisions: Decisions, height: int, clock: Clock) -> SearchProblem:
         """The duals of inequalities, which follow `height` others, become a part of those of the labels."""
         labels, capped, pairs = self.rows.labels, capped_columns(decisions), decisions.of(Pair)
         barred = () if (by_kind := barred_by(decisions)) is None else np.flatnonzero(by_kind[self.number]).tolist()
@@ -151,14 +154,14 @@ class OracleColumns(Family):
             kind=self.number,
         )
 
-    def ask(self, function: Finder, question: SearchProblem, tolerated: Container[Column] = ()) -> Columns:
+    def ask(self, function: Finder, problem: SearchProblem, tolerated: Container[Column] = ()) -> Columns:
         """Exact pricing that ignores branching may have missed the best column that is allowed, so that is an error."""
-        returned = function(question)
+        returned = function(problem)
         if isinstance(returned, Column) or not (returned is None or isinstance(returned, Iterable)):
             raise ValueError(f"the oracle of kind {self.number} must return a list of Columns, not {returned!r}")
         columns = []
         for column in map(self._checked, () if returned is None else returned):
-            if question.allows(column) or (tolerated and replace(column, kind=self.number) in tolerated):
+            if problem.allows(column) or (tolerated and replace(column, kind=self.number) in tolerated):
                 columns.append(column)
             elif function is self.oracle.exact:
                 raise ValueError(f"exact pricing returned {column}, which branching forbids: see `allows`")
@@ -223,17 +226,17 @@ class OraclePricer(Pricer):
         self._last = query, priced
         return priced
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """Ask again and again with a lower threshold, past the columns so far. That lets other kinds be enumerated."""
         exact, listed = self._family.oracle.exact, NO_COLUMNS
         if exact is None or len(self._context.formulation.kinds) == 1 or not self._heeds_threshold:
             return None
         query = Query(duals, 1)
-        question = self._question(query, clock)
-        question = replace(question, threshold=question.threshold + 2 * query.threshold() - slack)
-        for _ in range(_LISTING_CALLS):
+        problem = self._problem(query, clock)
+        problem = replace(problem, threshold=problem.threshold + 2 * query.threshold() - slack)
+        for _ in range(_ENUMERATION_CALLS):
             known = set(listed.keys.tolist())
-            found = self._family.ask(exact, replace(question, excluded_columns=frozenset(known)), known)
+            found = self._family.ask(exact, replace(problem, excluded_columns=frozenset(known)), known)
             within = found[self._reduced_costs(found, query)[0] <= slack - 2 * query.threshold()]
             if clock.expired() or len(within.without(known)) < len(within) or len(listed) > budget.columns:
                 return None
@@ -251,18 +254,18 @@ class OraclePricer(Pricer):
         family, exact = self._family, self._family.oracle.exact
         assert exact
         nothing = np.zeros(self._context.formulation.height)
-        question = family.question(Query(nothing, 1, cost_weight=0.0), Decisions(), 0, Clock())
-        if len(family.ask(exact, replace(question, threshold=-1.0))):
+        problem = family.problem(Query(nothing, 1, cost_weight=0.0), Decisions(), 0, Clock())
+        if len(family.ask(exact, replace(problem, threshold=-1.0))):
             return True
-        probes = (replace(question, duals=dict.fromkeys(question.duals, dual)) for dual in (1.0, -1.0))
+        probes = (replace(problem, duals=dict.fromkeys(problem.duals, dual)) for dual in (1.0, -1.0))
         return not self._has_columns and not any(len(family.ask(exact, probe)) for probe in probes)
 
-    def _question(self, query: Query, clock: Clock) -> SearchProblem:
-        return self._family.question(query, self._decisions, self._context.formulation.height, clock)
+    def _problem(self, query: Query, clock: Clock) -> SearchProblem:
+        return self._family.problem(query, self._decisions, self._context.formulation.height, clock)
 
     def _call(self, stage: str, function: Finder, query: Query, clock: Clock) -> Priced:
         with self._context.statistics.timing(stage) as entry:
-            found = self._family.ask(function, self._question(query, clock))
+            found = self._family.ask(function, self._problem(query, clock))
             work.spend(_CALL_WORK)
             costs, errors = self._reduced_costs(found, query)
             # The function adds up in its own order, so a column that all but reaches the threshold counts.
@@ -277,7 +280,7 @@ class OraclePricer(Pricer):
 
     def _reduced_costs(self, columns: Columns, query: Query) -> tuple[Floats, Floats]:
         """Each column's reduced cost, and the most that rounding can have changed it by."""
-        columns = with_entries(columns, self._decisions.cuts, self._context.formulation.height)
+        columns = with_cut_rows(columns, self._decisions.cuts, self._context.formulation.height)
         sizes = replace(columns.matrix, values=np.abs(columns.matrix.values)).weigh(np.abs(query.duals))
         errors = _ROUNDING * (sizes + query.cost_weight * np.abs(columns.costs))
         return columns.reduced_costs(query.duals, query.cost_weight), errors

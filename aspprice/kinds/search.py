@@ -37,7 +37,7 @@ class Search:
     cost: Callable[[frozenset[Any]], float]
     #: Your word that `find` returns an improving column whenever there is one. Without it there is no bound.
     exact: bool = False
-    #: Your word that no column costs less than this, and that all costs are whole numbers.
+    #: Your word that no column costs less than this, and that all costs are integers.
     least_cost: float = 0.0
     whole_costs: bool = False
 
@@ -53,7 +53,7 @@ class SearchColumns(OracleColumns):
         self._search = search
         self._sets = StableSets(graph, resolve_kinds(graph, [ColumnKind(column_cost=0)]))
         self._costs: dict[frozenset[Any], float] = {}
-        self._stages: Callable[[SearchProblem], list[frozenset[Any]]] = lambda question: []
+        self._stages: Callable[[SearchProblem], list[frozenset[Any]]] = lambda problem: []
         singles = (self._column([label]) for label in rows.labels)
         self.samples = self.batch([column for column in singles if column])
 
@@ -75,16 +75,16 @@ class SearchColumns(OracleColumns):
     def solvers(self, setup: Setup) -> Solvers:
         if setup.settings.stages or setup.on_pricing:
             engine = PricingEngine(self._sets, setup.settings, setup.predictor, False, setup.context.statistics, 1)
-            self._stages = lambda question: self._run_stages(engine, setup, question)
+            self._stages = lambda problem: self._run_stages(engine, setup, problem)
         return super().solvers(setup)
 
-    def _find(self, question: SearchProblem) -> list[Column]:
+    def _find(self, problem: SearchProblem) -> list[Column]:
         """A search knows no forbidden labels. Only dives forbid any, so it is enough that those never pay."""
-        deterrent = -2 * math.fsum([*map(abs, question.duals.values()), abs(question.threshold)])
+        deterrent = -2 * math.fsum([*map(abs, problem.duals.values()), abs(problem.threshold)])
         asked = replace(
-            question,
-            duals=dict(question.duals) | dict.fromkeys(question.forbidden, deterrent),
-            excluded=frozenset(frozenset(column.entries) for column in question.excluded_columns),
+            problem,
+            duals=dict(problem.duals) | dict.fromkeys(problem.forbidden, deterrent),
+            excluded=frozenset(frozenset(column.entries) for column in problem.excluded_columns),
             forbidden=frozenset(),
         )
         proposed = [column for column in map(self._column, self._stages(asked)) if column]
@@ -95,12 +95,12 @@ class SearchColumns(OracleColumns):
                 raise ValueError(f"a column holds {label!r}, which is not a vertex of the conflict graph")
             if self._search.exact and not asked.allows(vertices):
                 raise ValueError(f"the exact search returned {set(vertices)}, which branching forbids: see `allows`")
-        columns = [Column(vertices) for vertices in found if vertices and question.allows(vertices)]
+        columns = [Column(vertices) for vertices in found if vertices and problem.allows(vertices)]
         for column in columns:
             if reason := self.refusal(self.number, column):
                 raise ValueError(f"{set(column.entries)} is no column: {reason}")
         columns = [replace(column, cost=self._costs[frozenset(column.entries)]) for column in columns]
-        return [column for column in columns + proposed if question.allows(column)]
+        return [column for column in columns + proposed if problem.allows(column)]
 
     def _column(self, vertices: Iterable[Hashable]) -> Column | None:
         """The column of those vertices, or None if its cost is infinite."""
@@ -115,15 +115,15 @@ class SearchColumns(OracleColumns):
             raise ValueError(f"the column {set(held)} is against the Search's least_cost or whole_costs: {reason}")
         return column
 
-    def _run_stages(self, engine: PricingEngine, setup: Setup, question: SearchProblem) -> list[frozenset[Any]]:
+    def _run_stages(self, engine: PricingEngine, setup: Setup, problem: SearchProblem) -> list[frozenset[Any]]:
         """Run the heuristic stages. They know nothing of the costs, so they price as if each were the least."""
-        weights, least = np.array(list(question.duals.values())), max(0.0, self.kind.least_cost)
-        threshold = question.threshold + question.cost_weight * least
+        weights, least = np.array(list(problem.duals.values())), max(0.0, self.kind.least_cost)
+        threshold = problem.threshold + problem.cost_weight * least
         active, context = np.ones(len(weights), dtype=bool), setup.context
         wanted = setup.settings.wanted(len(weights), at_root=True)
-        problem = PricingProblem(
-            self._sets.conflicts, weights, threshold, active, wanted, context.generator, question.clock
+        stable = PricingProblem(
+            self._sets.conflicts, weights, threshold, active, wanted, context.generator, problem.clock
         )
         if setup.on_pricing:
-            setup.on_pricing(problem)
-        return list(map(self._sets.labelled, engine.propose(problem).sets))
+            setup.on_pricing(stable)
+        return list(map(self._sets.labelled, engine.propose(stable).sets))

@@ -16,8 +16,8 @@ def _choice(*choices: str) -> Any:
     return field(default=choices[0], metadata={"choices": choices})
 
 
-def _number(default: float | None, least: float, most: float = 1e9, whole: bool = False) -> Any:
-    return field(default=default, metadata={"range": (least, most), "whole": whole})
+def _number(default: float | None, least: float, most: float = 1e9, integer: bool = False) -> Any:
+    return field(default=default, metadata={"range": (least, most), "integer": integer})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class Settings:
     stages: tuple[str | Stage, ...] = ("pool", "asp", "local_search", "deep_search")
     #: The most columns that a round adds. If None, the next two decide. Without those it is an eighth of the rows,
     #: from 10 to 200, or one for each row on centered duals.
-    theta: int | None = _number(None, 1, whole=True)
+    theta: int | None = _number(None, 1, integer=True)
     #: Columns a round for each vertex, at the root and below it.
     root_theta_share: float | None = _number(None, 0)
     tree_theta_share: float | None = _number(None, 0)
@@ -42,21 +42,21 @@ class Settings:
     #: Whether ASP starts from the last round's best sets and stops early, or afresh with n samples an iteration.
     sampler: str = _choice("carried", "fresh")
     #: Of the sampler, or of a baseline, in one round.
-    iterations: int = _number(2, 1, whole=True)
+    iterations: int = _number(2, 1, integer=True)
     #: The model to use when the user names none.
     shipped_model: str = _choice("pricing", "pricing-paper")
     #: Whether to prefer columns that differ, or take them strictly by reduced cost.
     diverse: bool = True
     #: Whether exact pricing returns as soon as it has improving columns, or only with the best.
     first_improving: bool = True
-    #: With a whole objective, whether to prove only as much as it takes to prune a node.
+    #: With an integer objective, whether to prove only as much as it takes to prune a node.
     lazy_proofs: bool = True
     #: The most columns to list, for finishing a node of an integer master without pricing. 0 turns that off.
-    enumeration: int = _number(400_000, 0, whole=True)
+    enumeration: int = _number(400_000, 0, integer=True)
     #: How the tree over such a list branches: `learned`, `pseudocosts`, or by the model in a file.
     branching: str = field(default="learned", metadata={"text": True})
     #: The most candidates that strong branching tries at a node. 0 leaves the choice to pseudo-costs.
-    strong_branching: int = _number(30, 0, whole=True)
+    strong_branching: int = _number(30, 0, integer=True)
     #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
     sub_mips: bool = True
     #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
@@ -68,7 +68,7 @@ class Settings:
     #: ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
     route_stage: str = _choice("auto", "cheapest", "asp", "asp_samples")
     #: How many arcs of each customer that labeling takes.
-    route_arcs: int = _number(30, 1, whole=True)
+    route_arcs: int = _number(30, 1, integer=True)
     #: Whether an integer master with routes gets capacity cuts and subset-row cuts.
     cuts: bool = True
     #: Search for cheap covers among the generated and listed columns. By default, if the other primal heuristics run.
@@ -141,9 +141,9 @@ def _check(name: str, value: Any, rule: Mapping[str, Any]) -> None:
     if "choices" in rule:
         check_choice(name, value, rule["choices"])
     elif "range" in rule:
-        (least, most), kinds = rule["range"], (int,) if rule["whole"] else (int, float)
+        (least, most), kinds = rule["range"], (int,) if rule["integer"] else (int, float)
         if not isinstance(value, kinds) or not least <= value <= most:
-            kind = "a whole number" if rule["whole"] else "a number"
+            kind = "a whole number" if rule["integer"] else "a number"
             raise ValueError(f"{name} must be {kind} from {least:g} to {most:g}, not {value!r}")
     elif "text" in rule:
         if not isinstance(value, str):

@@ -44,9 +44,8 @@ class Brancher:
         elif own:
             for child in filter(None, self._model.branchVar(own[0])):
                 self._tree.add_child(child, node.decisions)
-        elif (
-            self._loop.is_solved
-        ):  # Merged, the LP's solution is an integer one, and only rounding errors keep it open.
+        elif self._loop.is_solved:
+            # Merged, the LP's solution is an integer one, and only rounding errors keep it open.
             self._loop.abandon(value)
             return SCIP_RESULT.CUTOFF
         else:  # A limit has cut pricing short. One child takes the node up again.

@@ -31,8 +31,8 @@ def copy_with(model: pyscipopt.Model, layout: Layout, columns: Columns, vtype: s
     copy.resetParam("numerics/dualfeastol")  # Only pricing needs it so tight.
     variables = [copy.addVar(f"column_{j}", vtype, obj=layout.catalog.rows.sign * c) for j, c in enumerate(costs)]
     for j, variable in enumerate(variables):
-        for row, entry in columns.matrix.column(j):
-            copy.addCoefLinear(rows[row], variable, entry)
+        for row, coefficient in columns.matrix.column(j):
+            copy.addCoefLinear(rows[row], variable, coefficient)
     for row in copy.getConss(False):
         copy.setModifiable(row, False)
     twins = source.variables(layout.own)
@@ -66,9 +66,9 @@ class ListedMIP:
         return self._step * round(value / self._step) if self._step else value
 
     def solution(self) -> Solution:
-        best, whole = self._copy.model.getBestSol(), self._formulation.own.whole
+        best, is_integer = self._copy.model.getBestSol(), self._formulation.own.is_integer
         values, own = np.round([best[x] for x in self._copy.columns]), np.array([best[x] for x in self._copy.own])
-        return Solution(self._columns, values, np.where(whole, np.round(own), own)).positive()
+        return Solution(self._columns, values, np.where(is_integer, np.round(own), own)).positive()
 
     def run(self, limit: float, clock: Clock) -> float | None:
         model = self._copy.model

@@ -38,8 +38,8 @@ class CutRows:
             behind = [cut for cut in cuts if self._rows[cut].size == size]
             for cut, own in zip(behind, coefficients(behind, columns[size:]).T):
                 row, entered = self._rows[cut], np.flatnonzero(own)
-                for j, entry in zip((size + entered).tolist(), own[entered].tolist()):
-                    add_coefficient(row.constraint, variables[j], entry)
+                for j, coefficient in zip((size + entered).tolist(), own[entered].tolist()):
+                    add_coefficient(row.constraint, variables[j], coefficient)
                 row.size = len(columns)
                 row.nonzeros += len(entered)
         self.nonzeros = sum(self._rows[cut].nonzeros for cut in cuts)

@@ -44,7 +44,7 @@ class Description:
         graph = _graph(conflict_graph, rows, self._only_sets)
         #: The conflict graph, with a vertex for each other label too.
         self.graph = _padded(graph, [label for label in rows if label not in graph.position])
-        #: The labelled constraints, and then the count rows.
+        #: The labelled constraints, and then the convexity constraints.
         self.constraints = [*(rows[label] for label in self.graph.labels), *count_rows]
         self._places = self._place_kinds()
         shared = replace(shared, vertices=graph.labels) if graph is not self.graph else shared
@@ -96,7 +96,7 @@ class Description:
         return [kind._replace(**self._places[k]._asdict()) for k, kind in zip(described, resolved)]
 
     def _place_kinds(self) -> list[Place]:
-        """Number the count rows. Kinds may share one."""
+        """Number the convexity constraints. Kinds may share one."""
         common = tuple(range(self.graph.n, len(self.constraints)))
         numbers: dict[int, int] = {}
         places = []

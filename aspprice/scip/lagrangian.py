@@ -46,9 +46,9 @@ class LPBound:
             for column, coefficient in zip(row.getCols(), row.getVals()):
                 self._terms_of(column.getVar()).append(-dual * coefficient)
 
-    def add_column(self, variable: Any, entries: Iterable[tuple[int, float]]) -> None:
+    def add_column(self, variable: Any, coefficients: Iterable[tuple[int, float]]) -> None:
         """Count a variable of the user's, or a column that has bounds."""
-        self._terms_of(variable).extend(-self._lp.duals[row] * entry for row, entry in entries)
+        self._terms_of(variable).extend(-self._lp.duals[row] * coefficient for row, coefficient in coefficients)
 
     def bound(self) -> float:
         variables, terms = zip(*self._terms.values()) if self._terms else ((), ())

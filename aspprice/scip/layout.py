@@ -82,7 +82,7 @@ def _own_variables(model: pyscipopt.Model, own: list[Any], rows: list[Any], sign
         costs=sign * np.array([x.getObj() for x in own]),
         least=with_infinities(model, [x.getLbOriginal() for x in own]),
         most=with_infinities(model, [x.getUbOriginal() for x in own]),
-        whole=np.array([x.vtype() != "CONTINUOUS" for x in own], dtype=bool),
+        is_integer=np.array([x.vtype() != "CONTINUOUS" for x in own], dtype=bool),
         matrix=Matrix.from_dicts(columns.values()),
     )
 

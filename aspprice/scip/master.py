@@ -12,7 +12,7 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.faults import PluginError
 from aspprice.base.scip_work import Size
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.master import LP, Status
 from aspprice.colgen.restrictions import bounded_columns
@@ -123,7 +123,7 @@ class ScipMaster:
         return decisions
 
     def raise_bound(self, bound: float) -> None:
-        """SCIP is not told that the objective is whole, as its own rule for that fails above 2^40."""
+        """SCIP is not told that the objective is integer, as its own rule for that fails above 2^40."""
         pruning = self.model.getCutoffbound() if bound >= self.cutoff else -math.inf
         scaled = min(bound * self.objective.scale, _LARGEST_BOUND)
         self.model.updateNodeLowerbound(self.model.getCurrentNode(), max(scaled, pruning))
@@ -157,7 +157,7 @@ class ScipMaster:
             # A row of someone else's that holds columns is relaxed, as new columns might belong in it too.
             if row not in ours and all(self.index_of(column.getVar()) is None for column in row.getCols()):
                 lagrangian.add_row(row)
-        bounded = with_entries(bounded_columns(self.enforced.decisions).without(()), cuts, self.formulation.height)
+        bounded = with_cut_rows(bounded_columns(self.enforced.decisions).without(()), cuts, self.formulation.height)
         for j, key in enumerate(bounded.keys.tolist()):
             lagrangian.add_column(self.variables[self._index_of_key[key]], bounded.matrix.column(j))
         return lagrangian.bound() / scale
@@ -229,15 +229,15 @@ class ScipMaster:
                     "variables to the pricer's rows, and under integer=True only with coefficients of 0 or more"
                 )
 
-    def _add_column(self, key: Hashable, entries: Iterable[tuple[int, float]], cost: float) -> None:
+    def _add_column(self, key: Hashable, coefficients: Iterable[tuple[int, float]], cost: float) -> None:
         index = len(self.variables)
         # No upper bound, even for integers: its dual would be missing from the reduced cost.
         variable = self.model.addVar(
             f"column_{index}", "I" if self.integer else "C", obj=cost * self.objective.scale, pricedVar=True
         )
         add_coefficient = self.model.addCoefLinear
-        for row, entry in entries:
-            add_coefficient(self._rows[row], variable, entry)
+        for row, coefficient in coefficients:
+            add_coefficient(self._rows[row], variable, coefficient)
         self._index_of_key[key] = self._index_of_variable[variable.ptr()] = index
         self.variables.append(variable)
 

@@ -72,7 +72,7 @@ def _duals(solve: Solve) -> dict[str, Any]:
     rows, best = layout.catalog.rows, root.plain_multipliers
     duals = best.duals if best else np.zeros(len(layout.rows)) if root.simplex_duals is None else root.simplex_duals
     signed = (rows.sign * duals[: len(layout.rows)] + 0.0).tolist()
-    # For whole solutions, pricing leaves out the columns with more copies than a row can use.
+    # For integer solutions, pricing leaves out the columns with more copies than a row can use.
     is_partial = solve.master.integer and any(kind.counts for kind in layout.formulation.kinds)
     is_partial |= bool(root.decisions.cuts) or math.isfinite(root.decisions.cutoff)
     return {
@@ -119,7 +119,7 @@ def read_values(master: ScipMaster, solution: Any, columns: Sequence[Any], own: 
         values = np.round(values)
     variables = master.formulation.own
     own_values = np.array([solution[x] for x in (master.layout.own if own is None else own)])
-    own_values = np.where(variables.whole, np.round(own_values), own_values)
+    own_values = np.where(variables.is_integer, np.round(own_values), own_values)
     return Values(values, np.clip(own_values, variables.least, variables.most) + 0.0)
 
 

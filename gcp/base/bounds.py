@@ -68,7 +68,7 @@ class Bounds:
         return Bounds(graph, self.colors[vertices], on_change, *goal, self.origin[vertices])
 
     def offer_columns(self, columns: Iterable[tuple[Iterable[Any], float]]) -> None:
-        """A whole solution of the covering master."""
+        """An integer solution of the covering master."""
         self.offer(colors_from(self.graph.n, (vertices for vertices, _ in columns)))
 
     def offer(self, colors: Ints) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from aspprice import ColumnKind, Graph
-from aspprice.extension import PROBLEMS, Bools, Floats, Ints, check_choice, common_unit, whole_sizes
+from aspprice.extension import PROBLEMS, Bools, Floats, Ints, check_choice, common_unit, integer_sizes
 
 _MAX_DEMAND = 5_000_000  # In all, as a solution lists every unit.
 _MAX_COST = 10**13  # In the costs' common unit. That is as far as bounds are proved.
@@ -25,7 +25,7 @@ class Variant:
     graph: Graph
     problem: str = "coloring"
     capacity: float | None = None
-    #: All costs are whole multiples of this.
+    #: All costs are integer multiples of this.
     unit: Fraction = Fraction(1)
     #: In a timetable, whether each vertex may take each color. Otherwise it has no rows.
     allowed: Bools = field(default_factory=lambda: np.zeros((0, 0), dtype=bool))
@@ -69,7 +69,7 @@ class Variant:
     @cached_property
     def packing(self) -> tuple[Ints, int]:
         """The sizes and the capacity in whole numbers. Without a capacity, the sizes are 0."""
-        return whole_sizes(self.weights, self.capacity) if self.capacity else (np.zeros(self.graph.n, np.int64), 1)
+        return integer_sizes(self.weights, self.capacity) if self.capacity else (np.zeros(self.graph.n, np.int64), 1)
 
     def cost(self, colors: Ints) -> int:
         levels = np.zeros(int(colors.max(initial=-1)) + 1, dtype=np.int64)

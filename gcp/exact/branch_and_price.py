@@ -14,7 +14,7 @@ from gcp.base.watch import Watch
 _PROOF = "branch_and_price"
 _TRIAL_WORK = 1.0  # Any tree gets this much.
 _HORIZON = 100  # After that it must have closed one part in so many.
-_TOLERANCE = 1e-4  # The value of a whole solution can be this far above its integer.
+_TOLERANCE = 1e-4  # The value of an integer solution can be this far above its integer.
 
 
 class _Forecast:

@@ -1,7 +1,7 @@
 """Branching for routes: on the number of vehicles of a kind, on its visits to a customer, or on its use of an arc.
 
-Each is a whole number in any solution, and a row holds it below or above the LP's. Once all are whole, each customer
-has at most one way on, so the routes' own values are whole too.
+Each is a whole number in any solution, and a row holds it below or above the LP's. Once all are integer, each customer
+has at most one way on, so the routes' own values are integer too.
 """
 
 import math

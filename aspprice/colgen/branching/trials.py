@@ -7,7 +7,7 @@ import numpy as np
 
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import NO_COLUMNS, Columns
-from aspprice.colgen.cuts.rows import sides_with, with_entries
+from aspprice.colgen.cuts.rows import sides_with, with_cut_rows
 from aspprice.colgen.decisions import Decision, Decisions
 from aspprice.colgen.master import LP, Master
 from aspprice.colgen.matrix import Matrix
@@ -41,9 +41,8 @@ class Trials:
         self._first = len(formulation.own.costs) + 2 * height
         self._columns = NO_COLUMNS
         usable = master.usable()
-        cheapest = np.argsort(node.reduced_costs(usable, node.simplex_duals), kind="stable")[
-            : _COLUMNS_A_ROW * self._kept
-        ]
+        order = np.argsort(node.reduced_costs(usable, node.simplex_duals), kind="stable")
+        cheapest = order[: _COLUMNS_A_ROW * self._kept]
         self._add(Columns.joined(master.solution().columns, usable[cheapest]))
         self._base = self._lp.solve()
 
@@ -79,7 +78,7 @@ class Trials:
 
     def _add(self, columns: Columns) -> int:
         columns = columns.without(set(self._columns.keys.tolist()))
-        matrix = with_entries(columns, self._cuts, self._node.formulation.height).matrix
+        matrix = with_cut_rows(columns, self._cuts, self._node.formulation.height).matrix
         self._lp.add_columns(columns.costs, matrix, np.zeros(len(columns)), np.full(len(columns), np.inf))
         self._columns = Columns.joined(self._columns, columns)
         return len(columns)

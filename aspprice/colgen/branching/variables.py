@@ -62,7 +62,7 @@ class VariableRule:
     def _within(self, node: Node, kind: int, limits: Range) -> list[Decision]:
         """The decisions that keep the kind's total of a variable within that range."""
         formulation, variables = self._formulation, self._originals[kind]
-        if isinstance(variables, LabelVariables) and limits.most == 0 and formulation.kinds[kind].least_entry:
+        if isinstance(variables, LabelVariables) and limits.most == 0 and formulation.kinds[kind].least_coefficient:
             barred = np.zeros((len(formulation.kinds), formulation.labelled), dtype=bool)
             barred[kind, limits.number] = True
             return [Exclusion(barred)]

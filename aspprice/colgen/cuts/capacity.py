@@ -71,10 +71,10 @@ def _clear(sets: _Sets) -> None:
 
 
 @inlined
-def _note(sets: _Sets, seed: int, demand: float, entries: float) -> None:
+def _note(sets: _Sets, seed: int, demand: float, inflow: float) -> None:
     vehicles = max(0, int(np.ceil(demand - _ROUNDING)))
-    if vehicles - entries > sets.violations[seed, vehicles] or sets.violations[seed, vehicles] == 0:
-        sets.violations[seed, vehicles] = vehicles - entries - 1e-9
+    if vehicles - inflow > sets.violations[seed, vehicles] or sets.violations[seed, vehicles] == 0:
+        sets.violations[seed, vehicles] = vehicles - inflow - 1e-9
         for node in range(len(sets.inside)):
             sets.members[seed, vehicles, node] = sets.inside[node]
 
@@ -82,11 +82,11 @@ def _note(sets: _Sets, seed: int, demand: float, entries: float) -> None:
 @inlined
 def _grow(edges: Floats, shares: Floats, sets: _Sets, seed: int, node: int) -> None:
     _clear(sets)
-    demand = entries = 0.0
+    demand = inflow = 0.0
     while node >= 0:
-        entries += _toggle(edges, sets, node)
+        inflow += _toggle(edges, sets, node)
         demand += shares[node]
-        _note(sets, seed, demand, entries)
+        _note(sets, seed, demand, inflow)
         node, best = -1, -1.0
         for other in range(len(shares)):
             if not sets.inside[other] and sets.ties[other] + _HEAVY * shares[other] > best:
@@ -96,10 +96,10 @@ def _grow(edges: Floats, shares: Floats, sets: _Sets, seed: int, node: int) -> N
 @inlined
 def _improve(edges: Floats, shares: Floats, sets: _Sets, seed: int, vehicles: int) -> None:
     _clear(sets)
-    demand = entries = 0.0
+    demand = inflow = 0.0
     for node in range(len(shares)):
         if sets.members[seed, vehicles, node]:
-            entries += _toggle(edges, sets, node)
+            inflow += _toggle(edges, sets, node)
             demand += shares[node]
     for move in range(1, _MOVES):
         chosen, best = -1, -np.inf
@@ -110,7 +110,7 @@ def _improve(edges: Floats, shares: Floats, sets: _Sets, seed: int, vehicles: in
                 chosen, best = node, sign * (sets.ties[node] - 1)
         if chosen < 0:
             return
-        entries += _toggle(edges, sets, chosen)
+        inflow += _toggle(edges, sets, chosen)
         demand += shares[chosen] if sets.inside[chosen] else -shares[chosen]
         sets.tabu[chosen] = move + _TENURE
-        _note(sets, seed, demand, entries)
+        _note(sets, seed, demand, inflow)

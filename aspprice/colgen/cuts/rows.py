@@ -1,6 +1,7 @@
 """Rows that are added during the solve: cuts, and the rows that branching makes.
 
-`Columns` never hold their entries. A node's duals have one for each of its cuts, after those of the formulation's rows.
+`Columns` never hold their coefficients. A node's duals have one for each of its cuts, after those of the
+formulation's rows.
 """
 
 from collections.abc import Sequence
@@ -38,8 +39,8 @@ def sides_with(formulation: Formulation, cuts: Sequence[Cut]) -> tuple[Floats, F
     return np.append(formulation.lower, lower), np.append(formulation.upper, upper)
 
 
-def with_entries(columns: Columns, cuts: Sequence[Cut], height: int) -> Columns:
-    """The columns with their entries in the cuts too, which follow so many rows."""
+def with_cut_rows(columns: Columns, cuts: Sequence[Cut], height: int) -> Columns:
+    """The columns with their coefficients in the cuts too, which follow so many rows."""
     if not cuts:
         return columns
     matrix, table = columns.matrix, coefficients(cuts, columns)

@@ -1,7 +1,7 @@
 """Subset-row cuts (Jepsen and others) with limited memory (Pecin and others).
 
 Of three customers, at most one route visits two. Of five, the routes hold at most two pairs. A route counts a pair only
-if it stays within the cut's *memory* between the two, which keeps labeling fast and only lowers its entry.
+if it stays within the cut's *memory* between the two, which keeps labeling fast and only lowers its coefficient.
 """
 
 from collections.abc import Sequence

@@ -35,7 +35,7 @@ class ListedColumns:
         if self._tree is None:
             budget = budget._replace(columns=max(1, budget.columns // _MIP_SHARE))
         with node.context.statistics.timing("enumeration") as entry:
-            if (listed := node.pricer.list_within(duals, slack, budget, clock)) is None:
+            if (listed := node.pricer.enumerate_within(duals, slack, budget, clock)) is None:
                 return None
             entry["columns"] += len(listed)
             plain = node.plain_multipliers

@@ -19,7 +19,7 @@ _REPORT_WORK = 0.15
 
 
 class Scale(NamedTuple):
-    """The tree counts whole costs: so many grains above an origin."""
+    """The tree counts integer costs: so many grains above an origin."""
 
     origin: float
     grain: float

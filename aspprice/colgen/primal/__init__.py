@@ -1,1 +1,1 @@
-"""Primal heuristics, which find whole solutions for any master."""
+"""Primal heuristics, which find integer solutions for any master."""

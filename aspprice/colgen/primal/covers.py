@@ -20,7 +20,7 @@ _QUIET_WORK = 0.3  # Most small masters are solved sooner.
 _SHARE = 0.25  # Of the work, at first.
 _PATIENCE = 0.5  # The share is half of that after so much work in vain.
 _LEAST_WORK = 0.02
-_LISTING = Budget(steps=3e5, columns=40_000)
+_BUDGET = Budget(steps=3e5, columns=40_000)
 _SLACK_SHARES = (1, 0.3, 0.1)  # The first list that is short enough is taken.
 
 
@@ -96,5 +96,6 @@ def _listed(node: Node, clock: Clock) -> Columns:
     if node.multipliers is None:
         return NO_COLUMNS
     slack = node.multipliers.slack(node.context.accuracy.limit(node.cutoff), node.formulation)
-    lists = (node.pricer.list_within(node.multipliers.duals, share * slack, _LISTING, clock) for share in _SLACK_SHARES)
+    duals = node.multipliers.duals
+    lists = (node.pricer.enumerate_within(duals, share * slack, _BUDGET, clock) for share in _SLACK_SHARES)
     return next((listed for listed in lists if listed is not None), NO_COLUMNS)

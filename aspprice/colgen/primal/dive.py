@@ -23,11 +23,11 @@ from aspprice.colgen.plugins import Enumerator
 from aspprice.colgen.pricing import Guess
 from aspprice.colgen.primal.restricted import best_over
 from aspprice.colgen.primal.rounding import rounded
-from aspprice.colgen.restrictions import ColumnBound, EntryLimits, Exclusion
+from aspprice.colgen.restrictions import CoefficientLimits, ColumnBound, Exclusion
 
-_DEPTH = 5  # Steps a row. Only with negative entries or no optimum could a dive go on for ever.
+_DEPTH = 5  # Steps a row. Only with negative coefficients or no optimum could a dive go on for ever.
 _BATCH = 10  # A step fixes one column for every so many that are still to come.
-_LEAST_VALUE, _NEARLY_WHOLE = 0.02, 0.05
+_LEAST_VALUE, _NEARLY_INTEGER = 0.02, 0.05
 _TOLERANCE, _STEP_TOLERANCE = 3e-4, 0.05  # In a step's LP value: as a share of it, and in steps of the objective.
 _COMPLETION_WORK = 0.15
 _MOST_TIME = 0.25  # The share of the time left that one step may take, so that a dive ends within a time limit.
@@ -95,9 +95,9 @@ def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
 def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:
     """Bar columns from the rows that have no room. Bounds on columns and cuts are dropped."""
     full = (rest.room[: rest.labelled] < 1 - 1e-6) | (rest.most_of_kind < 1 - 1e-6)[:, None]
-    only_adds = min(kind.least_entry for kind in rest.kinds) > 0
+    only_adds = min(kind.least_coefficient for kind in rest.kinds) > 0
     kept = Decisions(decisions.made).without({*decisions.cuts, *decisions.of(ColumnBound)})
-    return kept.plus([EntryLimits(rest.most_entries), Exclusion(full & only_adds)])
+    return kept.plus([CoefficientLimits(rest.most_coefficients), Exclusion(full & only_adds)])
 
 
 def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep]:
@@ -105,12 +105,12 @@ def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep
     values = np.minimum(lp.values, _most_of_use(rest, lp.columns))
     order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > _LEAST_VALUE)]
     columns, values = lp.columns[order], values[order]
-    whole = np.floor(values + _NEARLY_WHOLE)
-    batch = max(1, np.count_nonzero(whole), int((values - whole).sum()) // _BATCH)
+    floors = np.floor(values + _NEARLY_INTEGER)
+    batch = max(1, np.count_nonzero(floors), int((values - floors).sum()) // _BATCH)
     steps = []
     for rank in range(min(step.discrepancies + 1, len(columns))):
         chosen = slice(rank, rank + 1 if rank else batch)
-        if len((fixed := _fitting(rest, Solution(columns[chosen], np.maximum(whole[chosen], 1)))).columns):
+        if len((fixed := _fitting(rest, Solution(columns[chosen], np.maximum(floors[chosen], 1)))).columns):
             steps.append(
                 step._replace(fixed=Solution.joined(step.fixed, fixed), discrepancies=step.discrepancies - rank)
             )
@@ -119,11 +119,12 @@ def next_steps(step: DiveStep, rest: Formulation, lp: Solution) -> list[DiveStep
 
 def _most_of_use(rest: Formulation, columns: Columns) -> Floats:
     """The value beyond which each column neither earns anything nor helps to meet a row; 0 if it does not fit."""
-    rows, entries = columns.matrix.rows, columns.matrix.values
-    missing = np.where(entries > 0, rest.need[rows], np.minimum(rest.room[rows], 0))
+    rows, coefficients = columns.matrix.rows, columns.matrix.values
+    missing = np.where(coefficients > 0, rest.need[rows], np.minimum(rest.room[rows], 0))
     most = np.zeros(len(columns))
-    np.maximum.at(most, columns.matrix.owners, np.ceil(missing / entries - 1e-9))
-    too_large = np.bincount(columns.matrix.owners, entries > np.maximum(rest.room[rows] + 1e-6, 1), len(columns)) > 0
+    np.maximum.at(most, columns.matrix.owners, np.ceil(missing / coefficients - 1e-9))
+    overflows = coefficients > np.maximum(rest.room[rows] + 1e-6, 1)
+    too_large = np.bincount(columns.matrix.owners, overflows, len(columns)) > 0
     return np.where(too_large, 0, np.where(columns.costs < 0, np.inf, most))
 
 
@@ -131,11 +132,11 @@ def _fitting(rest: Formulation, wanted: Solution) -> Solution:
     """Take as much of each column in turn as the rows have room for. Copies that are not needed would be waste."""
     room, values = rest.room.copy(), wanted.values.copy()
     if all(kind.counts for kind in rest.kinds):
-        room[: rest.labelled] = rest.most_entries
+        room[: rest.labelled] = rest.most_coefficients
     matrix = wanted.columns.matrix
     for j, (start, end) in enumerate(pairwise(matrix.starts.tolist())):
-        rows, entries = matrix.rows[start:end], matrix.values[start:end]
-        fits = np.floor(room[rows[entries > 0]] / entries[entries > 0] + 1e-6)
+        rows, coefficients = matrix.rows[start:end], matrix.values[start:end]
+        fits = np.floor(room[rows[coefficients > 0]] / coefficients[coefficients > 0] + 1e-6)
         values[j] = max(0.0, fits.min(initial=values[j]))
-        room[rows] -= values[j] * entries
+        room[rows] -= values[j] * coefficients
     return Solution(wanted.columns, values).positive()

@@ -9,7 +9,7 @@ from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.node import Node
 
-_WHOLE = 0.01  # An interior point comes about this near to a whole value.
+_INTEGRALITY = 0.01  # An interior point comes about this near to an integer value.
 
 
 class Rounding:
@@ -24,18 +24,18 @@ class Rounding:
 
 def rounded(formulation: Formulation, lp: Solution) -> Solution | None:
     """Round down, and then up again, the largest fractions first, where that helps and fits. None if that fails."""
-    used = lp.values > _WHOLE
+    used = lp.values > _INTEGRALITY
     columns, values = lp.columns[used], lp.values[used]
-    whole = np.floor(values + _WHOLE)
-    activity = Solution(columns, whole).activity(formulation.height)
+    floors = np.floor(values + _INTEGRALITY)
+    activity = Solution(columns, floors).activity(formulation.height)
     missing, room = (formulation.lower - activity).tolist(), (formulation.upper - activity).tolist()
-    for j in np.argsort(whole - values).tolist():
-        entries = list(columns.matrix.column(j))
-        helps = columns.costs[j] < 0 or any(missing[row] > 1e-9 and entry > 0 for row, entry in entries)
-        if helps and all(entry <= room[row] + 1e-9 for row, entry in entries):
-            whole[j] += 1
-            for row, entry in entries:
-                missing[row] -= entry
-                room[row] -= entry
-    solution = Solution(columns, whole).positive()
+    for j in np.argsort(floors - values).tolist():
+        column = list(columns.matrix.column(j))
+        helps = columns.costs[j] < 0 or any(missing[row] > 1e-9 and coefficient > 0 for row, coefficient in column)
+        if helps and all(coefficient <= room[row] + 1e-9 for row, coefficient in column):
+            floors[j] += 1
+            for row, coefficient in column:
+                missing[row] -= coefficient
+                room[row] -= coefficient
+    solution = Solution(columns, floors).positive()
     return solution if formulation.accepts(solution) else None

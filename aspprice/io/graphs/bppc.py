@@ -13,7 +13,7 @@ from aspprice.base.errors import AmbiguousError
 from aspprice.data.edges import as_weights
 from aspprice.data.graph import Graph
 from aspprice.io.graphs import counted
-from aspprice.io.graphs.fit import Fit, check_counts, simple_graph, whole_numbers
+from aspprice.io.graphs.fit import Fit, as_integers, check_counts, simple_graph
 from aspprice.io.graphs.numbers import Numbers
 from aspprice.io.text import Text, is_number
 
@@ -52,9 +52,9 @@ def _conflicts(items: Numbers) -> Ints:
 
 def _begins_in_order(text: Text) -> bool:
     rows = [fields for _, fields in text.sample]
-    if len(rows) < 4 or len(rows[0]) != 2 or not whole_numbers(rows[0][:1]) or text.extension == ".stu":
+    if len(rows) < 4 or len(rows[0]) != 2 or not as_integers(rows[0][:1]) or text.extension == ".stu":
         return False
-    numbers = whole_numbers([fields[0] for fields in rows[1:]]) or []
+    numbers = as_integers([fields[0] for fields in rows[1:]]) or []
     in_order = numbers in (list(range(len(rows) - 1)), list(range(1, len(rows))))
     return in_order and all(len(fields) > 1 and is_number(fields[1]) for fields in rows)
 

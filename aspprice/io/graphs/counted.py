@@ -4,7 +4,7 @@ import re
 
 from aspprice.data.graph import Graph
 from aspprice.io.graphs.dimacs import check_edge_count
-from aspprice.io.graphs.fit import Fit, check_counts, shows, simple_graph, whole_numbers
+from aspprice.io.graphs.fit import Fit, as_integers, check_counts, shows, simple_graph
 from aspprice.io.graphs.numbers import Numbers
 from aspprice.io.text import Text
 
@@ -24,8 +24,8 @@ def read_pace(text: Text, ignore_edge_count: bool = False) -> Graph:
 
 def fit(text: Text) -> Fit:
     """The counts must be right. If the first row would also be an ordinary edge, that is no more than possible."""
-    counts = whole_numbers(text.sample[0][1]) if text.sample else None
-    ends = [whole_numbers(fields[:2]) for _, fields in text.sample[1:]]
+    counts = as_integers(text.sample[0][1]) if text.sample else None
+    ends = [as_integers(fields[:2]) for _, fields in text.sample[1:]]
     if (
         not counts
         or len(counts) > 2

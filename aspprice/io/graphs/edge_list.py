@@ -13,7 +13,7 @@ from aspprice.base.arrays import Array, Ints
 from aspprice.base.jit import inlined, kernel
 from aspprice.data.graph import Graph
 from aspprice.data.tables import headings
-from aspprice.io.graphs.fit import Fit, Names, simple_graph, whole_numbers
+from aspprice.io.graphs.fit import Fit, Names, as_integers, simple_graph
 from aspprice.io.graphs.scanning import line_end, skip_blanks, take_number
 from aspprice.io.tables.table import Columns, Table
 from aspprice.io.text import Text, is_number, quoted
@@ -128,7 +128,7 @@ def _warn_of_doubts(table: Table, graph: Graph, edges: Ints) -> None:
     if header or len(edges) < 3:
         return
     first = table.sample[0]
-    counts = whole_numbers(first)
+    counts = as_integers(first)
     if not any(map(is_number, first[:2])) and degrees[edges[0]].max() == 1 < degrees.max():
         text.warn(f"reading {quoted(','.join(first[:2]))} as an edge. If it is a header, write source,target", line)
     elif counts and list(graph.labels[-2:]) == counts and counts[1] > counts[0] + 1 and degrees[-1] == 1:

@@ -31,7 +31,7 @@ def shows(text: Text, pattern: bytes) -> bool:
     return re.search(pattern, text.data[:_SNIFFED_BYTES], re.MULTILINE | re.IGNORECASE) is not None
 
 
-def whole_numbers(fields: Sequence[str]) -> list[int] | None:
+def as_integers(fields: Sequence[str]) -> list[int] | None:
     plain = all(field.isascii() and field.isdigit() and len(field) < 19 for field in fields)
     return list(map(int, fields)) if plain else None
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from aspprice.data.graph import Graph
 from aspprice.data.groups import conflict_edges
-from aspprice.io.graphs.fit import Fit, Names, check_counts, shows, whole_numbers
+from aspprice.io.graphs.fit import Fit, Names, as_integers, check_counts, shows
 from aspprice.io.graphs.numbers import Numbers
 from aspprice.io.text import Text, quoted
 
@@ -25,7 +25,7 @@ _EXAM_RULES = {
 
 def fit_events(text: Text) -> Fit:
     """A line of four counts over a single column is this format, even if it is cut short."""
-    rows = [whole_numbers(fields) for _, fields in text.sample]
+    rows = [as_integers(fields) for _, fields in text.sample]
     if len(rows) < 2 or len(counts := rows[0] or []) != 4:
         return Fit.NO
     if len(Numbers.of(text).values) - 4 in _sizes(*counts) and counts[0] and counts[3]:
@@ -74,7 +74,7 @@ def read_exams(text: Text) -> Graph:
         elif not fields or content.startswith(("#", "%")):
             continue
         elif section == "exams":
-            if not (numbers := whole_numbers(fields)):
+            if not (numbers := as_integers(fields)):
                 raise text.error(f"expected a duration and students, not {quoted(content)}", line)
             students.add(map(str, numbers[1:]), line)
             widths.append(len(numbers) - 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from aspprice.data.edges import as_weights
 from aspprice.data.graph import Graph
-from aspprice.io.graphs.fit import Fit, check_counts, whole_numbers
+from aspprice.io.graphs.fit import Fit, as_integers, check_counts
 from aspprice.io.graphs.numbers import Numbers
 from aspprice.io.text import Text
 
@@ -12,7 +12,7 @@ _FORMATS = (0, 1, 10, 11, 100, 101, 110, 111)  # The digits: vertex sizes, verte
 
 
 def fit(text: Text) -> Fit:
-    rows = [whole_numbers(fields) for _, fields in text.sample]
+    rows = [as_integers(fields) for _, fields in text.sample]
     if len(rows) < 2 or not all(rows) or not 2 <= len(header := rows[0] or []) <= 4 or len(rows) > header[0] + 1:
         return Fit.NO
     if header[2:] and header[2] not in _FORMATS:

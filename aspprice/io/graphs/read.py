@@ -33,7 +33,7 @@ from aspprice.io.graphs import (
     pajek,
 )
 from aspprice.io.graphs import through_networkx as nx
-from aspprice.io.graphs.fit import Fit, whole_numbers
+from aspprice.io.graphs.fit import Fit, as_integers
 from aspprice.io.graphs.weights import mention_weights_file, with_weights
 from aspprice.io.tables.table import ColumnsOption, parse_columns
 from aspprice.io.text import Source, Text, quoted
@@ -206,7 +206,7 @@ def _meaning(name: str, graph: Graph) -> str:
 
 def _has_only_pairs(text: Text) -> bool:
     rows = [fields for _, fields in text.sample]
-    if not rows or rows[0][0].lower() == "c" or (len(rows[0]) > len(rows[-1]) and whole_numbers(rows[0])):
+    if not rows or rows[0][0].lower() == "c" or (len(rows[0]) > len(rows[-1]) and as_integers(rows[0])):
         return False
     return len(set(map(len, rows[1:]))) <= 1 and len(rows[-1]) in (2, 3)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.base.units import whole_sizes
+from aspprice.base.units import integer_sizes
 from aspprice.data.graph import Graph
 from aspprice.kinds.family import Rows, is_finite
 
@@ -58,16 +58,16 @@ def resolve(patterns: Patterns, rows: Rows) -> Items:
         raise ValueError(f"column_cost must be a finite number, not {patterns.column_cost!r}")
     sizes = _by_row("sizes", patterns.sizes, rows, missing=np.inf, least=0)
     is_item = np.isfinite(sizes)
-    whole, capacity = whole_sizes(np.where(is_item, sizes, 0), float(patterns.capacity))
+    integers, capacity = integer_sizes(np.where(is_item, sizes, 0), float(patterns.capacity))
     most = _by_row("at_most", {} if patterns.at_most is None else patterns.at_most, rows, missing=np.inf, least=0)
-    most = np.minimum(np.floor(most), np.where(whole > 0, capacity // np.maximum(whole, 1), np.inf))
+    most = np.minimum(np.floor(most), np.where(integers > 0, capacity // np.maximum(integers, 1), np.inf))
     most[~is_item] = 0
     for row in np.flatnonzero(most > MOST_COPIES)[:1]:
         label = rows.labels[row]
         raise ValueError(f"more than {MOST_COPIES:,} copies of {label!r} fit in a pattern: limit them with at_most")
     costs = _by_row("vertex_costs", {} if patterns.vertex_costs is None else patterns.vertex_costs, rows, missing=0)
     column_cost, conflicts = rows.sign * float(patterns.column_cost), _conflicts(patterns.conflicts, rows)
-    return Items(whole, most.astype(np.int64), rows.sign * costs * (most > 0), column_cost, capacity, conflicts)
+    return Items(integers, most.astype(np.int64), rows.sign * costs * (most > 0), column_cost, capacity, conflicts)
 
 
 def _by_row(name: str, entries: Mapping[Any, float], rows: Rows, missing: float, least: float = -math.inf) -> Floats:

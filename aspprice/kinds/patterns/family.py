@@ -65,9 +65,9 @@ def _facts(items: Items, place: Place) -> Kind:
         place.count_rows,
         least_cost=items.column_cost + (discounts or cheapest),
         prices=np.append(items.costs, items.column_cost),
-        whole_costs=True,
+        integer_costs=True,
         binary=bool((items.most <= 1).all()),
-        least_entry=1.0,
+        least_coefficient=1.0,
         parts=None if discounts else Parts(items.column_cost, items.costs),
         counts=True,
     )

@@ -53,7 +53,7 @@ class NodeProblem:
         self._knapsack = self._joined(decisions.of(Pair))
 
     def knapsack(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> tuple[Knapsack, Scale]:
-        """Pose pricing as a knapsack, with profits rounded up to whole units.
+        """Pose pricing as a knapsack, with profits rounded up to integer units.
 
         Reduced costs up to the slack will matter.
         """

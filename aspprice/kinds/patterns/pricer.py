@@ -12,7 +12,7 @@ from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.matrix import Matrix
 from aspprice.colgen.originals import OriginalRow
 from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
-from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, capped_columns, entry_limits
+from aspprice.colgen.restrictions import ColumnBound, Exclusion, Pair, capped_columns, coefficient_limits
 from aspprice.kinds.family import Place
 from aspprice.kinds.patterns.batches import as_columns
 from aspprice.kinds.patterns.description import Items
@@ -24,7 +24,7 @@ _FIRST_CELLS, _MOST_CELLS = 1 << 19, 1 << 25
 _CELLS_A_STEP = 8  # Filling this many takes as long as a step of the search.
 _STEPS_AN_ITEM = 30  # For each of the diverse patterns.
 _SLICE = 1_000_000  # Steps, about 10 ms.
-_LISTING_SPEED = 30  # Its steps take this many times less than those of a search for stable sets.
+_ENUMERATION_SPEED = 30  # Its steps take this many times less than those of a search for stable sets.
 _BATCH = 20_000
 _NO_FILLERS = np.zeros(0, np.int64)
 
@@ -37,13 +37,13 @@ class PatternPricer(Pricer):
         self._items = items
         self._place = place
         self._context = context
-        self._limits = context.formulation.most_entries if context.integer else np.full(len(items.sizes), np.inf)
+        self._limits = context.formulation.most_coefficients if context.integer else np.full(len(items.sizes), np.inf)
         #: The table's size. It grows while searches take longer than a finer table would.
         self._cells = _FIRST_CELLS
         self.focus(Decisions())
 
     def focus(self, decisions: Decisions) -> None:
-        limits = self._limits if (most := entry_limits(decisions)) is None else np.minimum(self._limits, most)
+        limits = self._limits if (most := coefficient_limits(decisions)) is None else np.minimum(self._limits, most)
         self._node_problem = NodeProblem(self._items, self._place, decisions, limits, self._context.formulation.height)
         self._capped = set(capped_columns(decisions).keys.tolist())
 
@@ -70,14 +70,14 @@ class PatternPricer(Pricer):
     def prove(self, query: Query, clock: Clock) -> Priced:
         return self._price(query, clock, to_the_end=True)
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """A pattern is dominated if it has room for an item that is free, and whose row has no upper side."""
         formulation, node_problem = self._context.formulation, self._node_problem
         fillers = node_problem.fillers(np.isinf(formulation.upper[: formulation.labelled]) & (self._items.costs <= 0))
         knapsack, scale = node_problem.knapsack(duals, 1.0, slack)
         table, path = Table.of(knapsack, min(_MOST_CELLS, 4 * self._cells)), Path.start(knapsack)
         lists: list[Found] = []
-        for _ in range(math.ceil(_LISTING_SPEED * budget.steps / _SLICE + budget.columns / _BATCH)):
+        for _ in range(math.ceil(_ENUMERATION_SPEED * budget.steps / _SLICE + budget.columns / _BATCH)):
             wanted = min(_BATCH, budget.columns + 1)
             lists.append(repeats.go_on(knapsack, table, path, scale.profit(slack) - 1, wanted, _SLICE, fillers))
             if sum(len(found.profits) for found in lists) > budget.columns or clock.expired():

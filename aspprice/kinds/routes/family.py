@@ -119,7 +119,7 @@ def _facts(fleet: Fleet) -> Kind:
         fleet.place.count_rows,
         least_cost=fleet.column_cost + discounts + (shortest if math.isfinite(shortest) else 0),
         prices=np.append(np.unique(costs[np.isfinite(costs)]), fleet.column_cost),
-        whole_costs=True,
+        integer_costs=True,
         binary=True,
-        least_entry=1.0,
+        least_coefficient=1.0,
     )

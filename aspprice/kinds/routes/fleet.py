@@ -18,7 +18,7 @@ class Fleet(NamedTuple):
     column_cost: float
 
     def columns(self, paths: Paths) -> Columns:
-        """A route with a cycle has an entry above 1, so it can be in an LP's solution and in no whole one."""
+        """A route with a cycle has a coefficient above 1, so it can be in an LP's solution and in no integer one."""
         paths = paths.oriented() if self.network.is_symmetric else paths
         cells, visits = np.unique(paths.owners << 32 | paths.stops, return_counts=True)
         matrix = Matrix.of(np.bincount(cells >> 32, minlength=paths.size), cells & 0xFFFFFFFF, visits)

@@ -12,9 +12,9 @@ from aspprice.colgen.cuts.flows import Flow, arc_duals
 from aspprice.colgen.cuts.subset_rows import SubsetRow
 from aspprice.colgen.decisions import Decision, Decisions
 from aspprice.colgen.originals import Prizes
-from aspprice.colgen.restrictions import barred_by, entry_limits
+from aspprice.colgen.restrictions import barred_by, coefficient_limits
 from aspprice.kinds.routes.fleet import Fleet
-from aspprice.search.paths.labels import Side
+from aspprice.search.paths.labels import Direction
 from aspprice.search.paths.paths import Paths
 
 _ROUNDING = 2.0**-48  # Times the stops and the size of the terms.
@@ -75,7 +75,7 @@ class NodeProblem:
             self.arcs[barred] = self.arcs[:, barred] = False
         if fleet.network.is_symmetric:
             self.arcs &= self.arcs.T
-        self.is_dive = entry_limits(decisions) is not None
+        self.is_dive = coefficient_limits(decisions) is not None
         #: Whether there are cuts, and whether some are rows of branching.
         self.has_cuts = bool(cuts)
         self.has_branched = not all(cut.is_valid for cut in decisions.cuts)
@@ -85,7 +85,7 @@ class NodeProblem:
         pool = self.remainder.pool
         return pool and pool.take(pool.along(~self.arcs) == 0)
 
-    def side(self, duals: Floats, cost_weight: float, remembered: Bools | None, weighs: bool = True) -> Side:
+    def direction(self, duals: Floats, cost_weight: float, remembered: Bools | None, weighs: bool = True) -> Direction:
         """The arrays that labeling reads.
 
         `remembered` has each node's ng-set. Unless it `weighs`, loads are left out.
@@ -100,7 +100,7 @@ class NodeProblem:
             keeps, flips = np.hstack([bitset.pack(remembered), keeps]), np.hstack([own, flips])
             penalties = np.append(np.full(own.shape[1] * bitset.WORD, np.inf), penalties)
         has_loads = weighs and network.has_windows
-        return Side(
+        return Direction(
             costs=self._costs(duals, cost_weight),
             times=network.times,
             earliest=network.earliest,

@@ -20,8 +20,8 @@ from aspprice.kinds.family import Setup
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.memory import Memory
 from aspprice.kinds.routes.node_problem import NodeProblem, RoutesLeft
-from aspprice.kinds.routes.stages import Question, Stages
-from aspprice.search.paths.listing import list_routes
+from aspprice.kinds.routes.stages import PricingProblem, Stages
+from aspprice.search.paths.enumeration import enumerate_routes
 from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.search import NO_BOUNDS, Bidirectional, Bounds
 
@@ -31,7 +31,7 @@ _QUICK_WORK = 0.04
 _INSPECTION_WORK = 1e-8  # For each stop of a listed route.
 _CANDIDATES = 4  # Routes for each that is wanted. Some are alike, and some have cycles.
 _FORBIDDEN = 10  # The best routes whose cycles are forbidden after a search.
-_PATHS_A_ROUTE = 10  # That a listing may make on its way.
+_PATHS_A_ROUTE = 10  # That an enumeration may make on its way.
 _TREE_ROUTES = 30_000  # The tree has none of the cuts, so it takes a pool only once they have thinned it to this.
 #: With routes of so many stops, or so many labels a node, forbidding every negative cycle would cost too much.
 _LONG, _MANY_LABELS = 18, 250
@@ -79,10 +79,12 @@ class RoutePricer(Pricer):
         if self.node_problem.pool is not None:
             return self._inspect(self.node_problem.pool, query)
         remembered = self._memory.remembered if self._admits_cycles else self._everyone
-        side = self.node_problem.side(query.duals, query.cost_weight, remembered)
-        question = Question(side, self.node_problem.arcs, query.threshold(), _CANDIDATES * _wanted(query), clock)
+        direction = self.node_problem.direction(query.duals, query.cost_weight, remembered)
+        pricing = PricingProblem(
+            direction, self.node_problem.arcs, query.threshold(), _CANDIDATES * _wanted(query), clock
+        )
         priced = self._priced("", NO_COLUMNS, 0.0, -np.inf)
-        for name, (paths, costs) in self._stages.attempts(question):
+        for name, (paths, costs) in self._stages.attempts(pricing):
             columns, seen = self._for_master(paths, costs, query)
             self._context.statistics.add({name: {"columns": len(columns)}})
             priced = self._priced(name, columns, seen, -np.inf) if len(columns) > len(priced.columns) else priced
@@ -98,7 +100,7 @@ class RoutePricer(Pricer):
             entry["columns"] += len(priced.columns)
         return priced
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         pool = self.node_problem.pool
         if pool is None and not self.node_problem.has_cuts:
             pool = self.narrowed(duals, slack, budget.columns, clock).pool
@@ -113,16 +115,16 @@ class RoutePricer(Pricer):
         if node_problem.pool is not None:
             return RoutesLeft(number, node_problem.arcs, slack, self._within(node_problem.pool, duals, slack))
         below = slack + 2 * node_problem.error(duals, 1.0, slack) + 1e-300
-        side = node_problem.side(duals, 1.0, self._memory.remembered, self._memory.weighs)
+        direction = node_problem.direction(duals, 1.0, self._memory.remembered, self._memory.weighs)
         with self._context.statistics.timing("fixing"):
-            if (survey := self._search.survey(side, node_problem.arcs, below, clock)) is None:
+            if (survey := self._search.survey(direction, node_problem.arcs, below, clock)) is None:
                 return replace(node_problem.remainder, slack=slack)
         # Another order of the same customers may break a row of branching or of the user's, so there a tie keeps both.
         keeps_ties = node_problem.has_branched or not self._context.formulation.may_choose_optimum
         margin = _TIE * float(np.abs(network.costs[survey.arcs]).max(initial=1e-280)) * keeps_ties
-        side = node_problem.side(duals, 1.0, self._everyone).on(survey.arcs)
+        direction = node_problem.direction(duals, 1.0, self._everyone).on(survey.arcs)
         with self._context.statistics.timing("listing"):
-            pool = list_routes(side, network.costs, survey.ends, below, margin, _PATHS_A_ROUTE * most, clock)
+            pool = enumerate_routes(direction, network.costs, survey.ends, below, margin, _PATHS_A_ROUTE * most, clock)
         if pool is None or pool.size > most:
             return replace(node_problem.remainder, arcs=survey.arcs, slack=slack)
         return RoutesLeft(number, survey.arcs, slack, pool.oriented() if network.is_symmetric else pool)
@@ -166,16 +168,16 @@ class RoutePricer(Pricer):
         bounds: Bounds | None = NO_BOUNDS
         is_cut = node_problem.has_subset_rows(duals)
         if is_cut and self._are_cuts_dear:
-            relaxed = node_problem.side(
+            relaxed = node_problem.direction(
                 node_problem.without_subset_rows(duals), weight, memory.remembered, weighs=False
             )
             with self._context.statistics.timing("completion_bounds"):
                 bounds = search.completion_bounds(
                     relaxed, node_problem.arcs, below + node_problem.error(duals, weight), clock
                 )
-        side = node_problem.side(duals, weight, memory.remembered, memory.weighs)
+        direction = node_problem.direction(duals, weight, memory.remembered, memory.weighs)
         found = bounds and search.best(
-            side, node_problem.arcs, below, _CANDIDATES * _wanted(query), False, clock, bounds
+            direction, node_problem.arcs, below, _CANDIDATES * _wanted(query), False, clock, bounds
         )
         self._uncut_labels = self._uncut_labels if is_cut else search.labels
         self._are_cuts_dear |= search.labels > _DEAR_CUTS * self._uncut_labels
@@ -193,7 +195,7 @@ class RoutePricer(Pricer):
 
     def _inspect(self, pool: Paths, query: Query) -> Priced:
         with self._context.statistics.timing("pool") as entry:
-            costs = self.node_problem.side(query.duals, query.cost_weight, None).reduced_costs(pool)
+            costs = self.node_problem.direction(query.duals, query.cost_weight, None).reduced_costs(pool)
             work.spend(_INSPECTION_WORK * len(pool.stops))
             improving = np.flatnonzero(costs < query.threshold())
             best = improving[np.argsort(costs[improving], kind="stable")[: _CANDIDATES * _wanted(query)]]
@@ -203,7 +205,7 @@ class RoutePricer(Pricer):
         return self._priced("pool", columns, least, least - self.node_problem.error(query.duals, query.cost_weight))
 
     def _within(self, pool: Paths, duals: Floats, slack: float) -> Paths:
-        costs = self.node_problem.side(duals, 1.0, None).reduced_costs(pool)
+        costs = self.node_problem.direction(duals, 1.0, None).reduced_costs(pool)
         return pool.take(costs <= slack + self.node_problem.error(duals, 1.0, slack))
 
     def _varied(self, paths: Paths, wanted: int) -> Columns:

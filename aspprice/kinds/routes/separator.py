@@ -1,4 +1,4 @@
-"""What is done at a node of routes before it branches: fixing and listing by reduced cost, and then cuts."""
+"""What is done at a node of routes before it branches: fixing and column enumeration by reduced cost, and then cuts."""
 
 import math
 from collections.abc import Sequence

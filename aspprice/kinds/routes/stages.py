@@ -14,7 +14,7 @@ from aspprice.asp.model import resolve_model
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.kinds.family import Setup
-from aspprice.search.paths.labels import Side
+from aspprice.search.paths.labels import Direction
 from aspprice.search.paths.network import Network
 from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.sampling import FEATURES, SAMPLES, RoutePricing
@@ -25,8 +25,8 @@ Found = tuple[Paths, Floats]
 _NOTHING = Paths.of([], []), np.zeros(0)
 
 
-class Question(NamedTuple):
-    side: Side
+class PricingProblem(NamedTuple):
+    direction: Direction
     arcs: Bools
     #: A route improves if its reduced cost is below this.
     below: float
@@ -45,38 +45,38 @@ class Stages:
         self._model = None if self._first == "cheapest" else resolve_model(source, "routes", FEATURES)
         self._search = Bidirectional(network.is_symmetric)
 
-    def attempts(self, question: Question) -> Iterator[tuple[str, Found]]:
+    def attempts(self, pricing: PricingProblem) -> Iterator[tuple[str, Found]]:
         """Each stage's name and its improving routes."""
-        asp = None if self._model is None else self._predicted(question)
+        asp = None if self._model is None else self._predicted(pricing)
         if asp and self._first == "asp_samples":
-            yield "asp", self._sampled(question, *asp)
-        scores = -question.side.costs
+            yield "asp", self._sampled(pricing, *asp)
+        scores = -pricing.direction.costs
         if asp and self._model and self._first == "asp":
             scores = np.zeros(scores.shape)
             # A model's score, where it has one, also orders the arcs whose probabilities round to 0 or 1.
-            scores[question.arcs] = getattr(self._model, "score", self._model.predict)(asp[1].features())
-        few = self._best_arcs(question.arcs, scores)
-        for name, arcs in (("few_arcs", few), ("all_arcs", question.arcs)):
+            scores[pricing.arcs] = getattr(self._model, "score", self._model.predict)(asp[1].features())
+        few = self._best_arcs(pricing.arcs, scores)
+        for name, arcs in (("few_arcs", few), ("all_arcs", pricing.arcs)):
             with self._statistics.timing(name):
-                found = self._search.best(question.side, arcs, question.below, question.wanted, True, question.clock)
+                found = self._search.best(pricing.direction, arcs, pricing.below, pricing.wanted, True, pricing.clock)
             yield name, found or _NOTHING
 
-    def _predicted(self, question: Question) -> tuple[RoutePricing, ASP]:
+    def _predicted(self, pricing: PricingProblem) -> tuple[RoutePricing, ASP]:
         assert self._model
         with self._statistics.timing("asp"):
-            problem = RoutePricing(question.side, question.arcs, self._network.shares)
-            asp = ASP(problem, self._model, SAMPLES, self._generator, question.clock)
+            problem = RoutePricing(pricing.direction, pricing.arcs, self._network.shares)
+            asp = ASP(problem, self._model, SAMPLES, self._generator, pricing.clock)
             asp.step()
         return problem, asp
 
-    def _sampled(self, question: Question, problem: RoutePricing, asp: ASP) -> Found:
+    def _sampled(self, pricing: PricingProblem, problem: RoutePricing, asp: ASP) -> Found:
         """The sampler leaves out the penalties of subset-row cuts."""
         with self._statistics.timing("asp"):
             asp.step()
             samples = asp.pool.samples
-            routes = problem.routes(samples.take(np.flatnonzero(-samples.scores < question.below)))
-            costs = question.side.reduced_costs(routes)
-            order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < question.below)]
+            routes = problem.routes(samples.take(np.flatnonzero(-samples.scores < pricing.below)))
+            costs = pricing.direction.reduced_costs(routes)
+            order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < pricing.below)]
         return routes.take(order), costs[order]
 
     def _best_arcs(self, arcs: Bools, scores: Floats) -> Bools:

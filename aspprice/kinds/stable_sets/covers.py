@@ -1,6 +1,6 @@
 """Finishes a node of a set-covering master, over a list of its maximal stable sets.
 
-The listing would also find any set that weighs more than it costs, so it checks the duals itself. It can therefore
+The enumeration would also find any set that weighs more than it costs, so it checks the duals itself. It can therefore
 try several duals that nothing has proved, and take those that leave the shortest list.
 """
 
@@ -19,7 +19,7 @@ from aspprice.colgen.node import Node
 from aspprice.colgen.plugins import Advance
 from aspprice.colgen.pricing import Budget
 from aspprice.kinds.family import Setup
-from aspprice.kinds.stable_sets.enumeration import Listing, shortest_list
+from aspprice.kinds.stable_sets.enumeration import SetsWithin, shortest_list
 from aspprice.kinds.stable_sets.farley import Farley
 from aspprice.search.covers.node import DUAL_SCALE
 
@@ -85,8 +85,8 @@ class ListedCovers:
             candidates = [np.floor(weights * (1 - 1e-7) * DUAL_SCALE) / DUAL_SCALE for weights in candidates]
             problems = [farley.problem(weights, 1, clock).among(rows) for weights in candidates]
             slacks = [max(0, limit - weights.sum()) * (1 + 1e-9) + 1e-9 for weights in candidates]
-            listings = [Listing(problem, slack, maximal=True) for problem, slack in zip(problems, slacks)]
-            chosen, sets = shortest_list(listings, budget, next_seed(farley.node_problem.generator), clock)
+            searches = [SetsWithin(problem, slack, maximal=True) for problem, slack in zip(problems, slacks)]
+            chosen, sets = shortest_list(searches, budget, next_seed(farley.node_problem.generator), clock)
             if sets is None:
                 return None
             if farley.loads(candidates[chosen], sets).max(initial=0) <= 1:

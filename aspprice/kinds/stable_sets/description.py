@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
-from aspprice.base.units import whole_sizes
+from aspprice.base.units import integer_sizes
 from aspprice.data.graph import Graph
 from aspprice.search.stable_sets.packing import NO_LIMITS, Limits
 
@@ -43,7 +43,7 @@ class StableKind(NamedTuple):
     cost: float
     vertex_costs: Floats
     limits: Limits
-    #: Its position in the master's `kinds`, and its count rows by their numbers among all rows.
+    #: Its position in the master's `kinds`, and its convexity constraints by their numbers among all rows.
     number: int = 0
     count_rows: tuple[int, ...] = ()
     may_be_empty: bool = False
@@ -93,11 +93,11 @@ def _resources(graph: Graph, kind: ColumnKind) -> tuple[Ints, Ints]:
     sizes = _by_vertex(graph, "sizes", kind.sizes, len(capacity))
     for v in np.flatnonzero((sizes < 0).any(axis=1))[:1]:
         raise ValueError(f"vertex {graph.labels[v]!r} has a negative size")
-    whole = [whole_sizes(column, float(most)) for column, most in zip(sizes.T, capacity) if math.isfinite(most)]
-    whole = [(column, most) for column, most in whole if column.sum(dtype=np.float64) > most]
-    if not whole:
+    integers = [integer_sizes(column, float(most)) for column, most in zip(sizes.T, capacity) if math.isfinite(most)]
+    integers = [(column, most) for column, most in integers if column.sum(dtype=np.float64) > most]
+    if not integers:
         return NO_LIMITS.sizes, NO_LIMITS.capacity
-    return np.column_stack([column for column, _ in whole]), np.array([most for _, most in whole], dtype=np.int64)
+    return np.column_stack([column for column, _ in integers]), np.array([most for _, most in integers], dtype=np.int64)
 
 
 def _by_vertex(graph: Graph, name: str, entries: Mapping[Any, Any] | None, count: int = 1) -> Floats:

@@ -92,7 +92,7 @@ class PricingEngine:
             if problem.excluded is None and not len(problem.limits.capacity) and not problem.limits.peaks.any():
                 proof = exact.prove(self._exact, problem, threshold, first)
             else:
-                proof = exact.prove_by_listing(problem, threshold, first, maximal)
+                proof = exact.prove_by_enumeration(problem, threshold, first, maximal)
             # With no stage before it, every incumbent of the search is worth having.
             sets = self._select(problem, proof.sets if first or not self._stages else proof.sets[:1], maximal)
             entry.update({f"{search}_wins": count for search, count in self._exact.wins.items()}, columns=len(sets))

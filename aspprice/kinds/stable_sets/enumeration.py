@@ -33,7 +33,7 @@ def enumeration(
     return search, (int(np.count_nonzero(problem.weights)) + 2) / scale
 
 
-class Listing:
+class SetsWithin:
     """Every set that weighs at least the problem's threshold less `slack`, and perhaps a few that all but do."""
 
     def __init__(self, problem: PricingProblem, slack: float, maximal: bool) -> None:
@@ -47,7 +47,7 @@ class Listing:
         return self._enumeration.run(most, clock)
 
     def overrun(self, budget: Budget, seed: int) -> float:
-        """How many times its budget the listing seems to need; infinity if that is hopeless."""
+        """How many times its budget the enumeration seems to need; infinity if that is hopeless."""
         for probes, hopeless in zip(_PROBES, _HOPELESS):
             estimate = self.estimate(probes, seed + probes)
             if (overrun := max(estimate.nodes / budget.steps, estimate.sets / budget.columns)) > hopeless:
@@ -55,8 +55,8 @@ class Listing:
         return overrun
 
 
-def shortest_list(listings: list[Listing], budget: Budget, seed: int, clock: Clock) -> tuple[int, Bits | None]:
-    """Run the listing that seems shortest, if any is within the budget. Returns which, and its sets."""
-    overruns = [listing.overrun(budget, seed) for listing in listings]
+def shortest_list(searches: list[SetsWithin], budget: Budget, seed: int, clock: Clock) -> tuple[int, Bits | None]:
+    """Run the enumeration that seems shortest, if any is within the budget. Returns which, and its sets."""
+    overruns = [search.overrun(budget, seed) for search in searches]
     chosen, limited = int(np.argmin(overruns)), clock.for_work(5 * budget.steps * STEP_WORK)
-    return chosen, listings[chosen].run(budget.columns, limited) if overruns[chosen] <= 1.2 else None
+    return chosen, searches[chosen].run(budget.columns, limited) if overruns[chosen] <= 1.2 else None

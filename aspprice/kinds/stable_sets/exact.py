@@ -14,7 +14,7 @@ from aspprice.search.stable_sets.exact import ExactSolver
 _COARSE = 1e-7  # If an error of this share is affordable, the least weights may be dropped.
 _SUB_MIP_SLACK = 2e-7  # A sub-MIP may loosen a bound by this share.
 _FINEST_TOTAL = 1 << 60
-_ROOM = 30  # For the sets that a listing finds, for each vertex.
+_ROOM = 30  # For the sets that an enumeration finds, for each vertex.
 
 
 class Proof(NamedTuple):
@@ -45,7 +45,7 @@ def prove(solver: ExactSolver, problem: PricingProblem, threshold: float, first:
     return Proof(outcome.sets, feasible_duals(weights, outcome.bound), heaviest, outcome.finished)
 
 
-def prove_by_listing(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
+def prove_by_enumeration(problem: PricingProblem, threshold: float, first: bool, maximal: bool) -> Proof:
     """The same under limits, or past excluded sets. With `maximal`, only maximal sets count. It gives no duals."""
     from aspprice.kinds.stable_sets.enumeration import enumeration
 

@@ -66,9 +66,9 @@ def _facts(kind: StableKind) -> Kind:
         kind.count_rows,
         least_cost=kind.cost + (discounts or cheapest),
         prices=np.concatenate([[kind.cost], kind.vertex_costs, kind.limits.peaks]),
-        whole_costs=True,
+        integer_costs=True,
         binary=True,
-        least_entry=1.0,
+        least_coefficient=1.0,
         may_be_empty=kind.may_be_empty,
         parts=Parts(kind.cost, kind.vertex_costs, kind.limits.peaks if len(kind.limits.peaks) else 0.0),
     )

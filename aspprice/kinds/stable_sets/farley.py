@@ -124,14 +124,14 @@ class Farley:
         cover = np.concatenate(classes)
         return filled(conflicts, limits, cover, np.flatnonzero(usable)) if maximal else cover
 
-    def solution(self, sets: Bits, values: Floats, whole: bool = False) -> Solution:
+    def solution(self, sets: Bits, values: Floats, integer: bool = False) -> Solution:
         """A cover by sets of merged vertices. Unless more vertices never hurt, none stays covered beyond its demand."""
         if not self.engine.maximal:
-            sets, values = exact_cover(sets, values, np.ceil(self.demands) if whole else self.demands)
+            sets, values = exact_cover(sets, values, np.ceil(self.demands) if integer else self.demands)
         return Solution(self.sets.columns(self.node_problem.graph.expanded(sets)), values)
 
     def trimmed(self, cover: Solution) -> Solution:
-        return self.solution(*self.merged(cover), whole=True)
+        return self.solution(*self.merged(cover), integer=True)
 
     def merged(self, solution: Solution) -> tuple[Bits, Floats]:
         return self.sets.sets_of(solution.columns) & bitset.pack(self.node_problem.graph.active), solution.values

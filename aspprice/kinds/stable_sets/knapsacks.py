@@ -15,7 +15,7 @@ from aspprice.search.stable_sets import knapsack
 _MAX_DENSITY = 0.05  # With more conflicts, the table's bound is weaker than a clique cover's.
 _STEPS_A_SET = 50  # Times the items. A search that needs more is left to the other stages.
 _CELLS_A_CALL = 30_000_000  # About 20 ms.
-_LISTING_SPEED = 30  # Its steps take this many times less than those of a search that covers by cliques.
+_ENUMERATION_SPEED = 30  # Its steps take this many times less than those of a search that covers by cliques.
 
 
 class Packed(NamedTuple):
@@ -66,7 +66,7 @@ class KnapsackPricing:
         """Every set that weighs at least `least`, and its kind."""
         least, room = least - 2 * self._errors(weights) - 1e-15 * np.abs(least) - 1e-300, budget.columns
         bounds = self.price(weights, np.full(len(least), np.inf), 1, clock).heaviest
-        sets, kinds, steps = [], [], int(_LISTING_SPEED * budget.steps)
+        sets, kinds, steps = [], [], int(_ENUMERATION_SPEED * budget.steps)
         for batch in self._batches:
             if clock.expired():
                 return None

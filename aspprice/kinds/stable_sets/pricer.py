@@ -145,8 +145,8 @@ class StableSetPricing(Pricer, Shortcuts):
     def early_duals(self, bound: float, goal: float, closing: bool, clock: Clock) -> Floats | None:
         return self._early_bounds.feasible_duals(bound, goal, closing, clock) if self._early_bounds else None
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
-        from aspprice.kinds.stable_sets.enumeration import Listing, shortest_list
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+        from aspprice.kinds.stable_sets.enumeration import SetsWithin, shortest_list
 
         weights, thresholds = self._node_problem.weights(duals, 1)
         maximal = self._engine.maximal and not self._node_problem.prizes  # An inequality may charge for a vertex.
@@ -155,8 +155,8 @@ class StableSetPricing(Pricer, Shortcuts):
             return listed and self._columns(*listed)
         lists, generator = [], self._node_problem.generator
         for k, threshold in enumerate(thresholds.tolist()):
-            listing = Listing(self._node_problem.problem(k, weights[k], threshold, 1, clock), slack, maximal)
-            if (sets := shortest_list([listing], budget, next_seed(generator), clock)[1]) is None:
+            search = SetsWithin(self._node_problem.problem(k, weights[k], threshold, 1, clock), slack, maximal)
+            if (sets := shortest_list([search], budget, next_seed(generator), clock)[1]) is None:
                 return None
             lists.append(self._columns(sets, k))
             budget = budget._replace(columns=max(1, budget.columns - len(sets)))

@@ -40,17 +40,17 @@ class DemandRounding:
             limited = clock.for_work(allowed)
             sets, values = _rounded(farley.sets, *farley.merged(lp), farley.demands, context.generator, limited)
         if farley.costs(sets) @ values < farley.in_units(node.cutoff):
-            yield farley.solution(sets, values, whole=True)
+            yield farley.solution(sets, values, integer=True)
 
 
 def _rounded(
     columns: StableSets, sets: Bits, values: Floats, demands: Floats, generator: np.random.Generator, clock: Clock
 ) -> tuple[Bits, Floats]:
     """Round down, and cover the little that is then missing: if time allows, within the LP's value rounded up."""
-    whole, holds = np.floor(values + 1e-6), bitset.unpack(sets, columns.n)
-    missing = np.maximum(np.ceil(demands - 1e-9) - whole @ holds, 0).astype(np.int64)
-    extra, left, k = [], missing.copy(), int(np.ceil(values.sum() - 1e-6) - whole.sum())
-    for j in np.argsort(whole - values):
+    floors, holds = np.floor(values + 1e-6), bitset.unpack(sets, columns.n)
+    missing = np.maximum(np.ceil(demands - 1e-9) - floors @ holds, 0).astype(np.int64)
+    extra, left, k = [], missing.copy(), int(np.ceil(values.sum() - 1e-6) - floors.sum())
+    for j in np.argsort(floors - values):
         if left[holds[j]].any():
             extra.append(j)
             left[holds[j]] = np.maximum(left[holds[j]] - 1, 0)
@@ -58,7 +58,7 @@ def _rounded(
     if columns.plain and 0 < k < len(extra) and missing.sum() <= _MAX_COPIES and not clock.expired():
         better = _repartitioned(columns, holds[extra[:k]], missing, generator, clock)
         more = more if better is None else better
-    return np.concatenate([sets[whole > 0], more]), np.concatenate([whole[whole > 0], np.ones(len(more))])
+    return np.concatenate([sets[floors > 0], more]), np.concatenate([floors[floors > 0], np.ones(len(more))])
 
 
 def _repartitioned(

@@ -27,7 +27,7 @@ class StableSets:
         self.conflicts = graph.bit_rows()
         self.numbers = np.array([kind.number for kind in kinds])
         self.vertex_costs = np.array([kind.vertex_costs for kind in kinds])
-        #: The count rows of each kind, padded with -1.
+        #: The convexity constraints of each kind, padded with -1.
         self.count_rows = np.full((len(kinds), max(len(kind.count_rows) for kind in kinds)), -1, np.int32)
         for rows, kind in zip(self.count_rows, kinds):
             rows[: len(kind.count_rows)] = sorted(kind.count_rows)

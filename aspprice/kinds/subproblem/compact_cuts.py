@@ -103,7 +103,7 @@ class _Root:
     def _bounds(self, kind: int, j: int | None, total: Any) -> Iterator[OriginalBound]:
         """A total's bound holds for each column, if the column is alone or the others cannot make up for it."""
         points, is_alone = self._points[kind], self._formulation.most_of_kind[kind] <= 1
-        if j is None or not points.linear.whole[j]:
+        if j is None or not points.linear.is_integer[j]:
             return
         least, most = side_of(total.getLbGlobal()), side_of(total.getUbGlobal())
         if most < points.linear.most[j] and (is_alone or points.linear.least[j] >= 0):

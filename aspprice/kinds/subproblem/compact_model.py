@@ -75,7 +75,7 @@ class CompactModel:
         count = self.totals[kind, None] = self.model.addVar(vtype="I", lb=least, ub=most, obj=sign * linear.offset)
         for j, (lowest, highest) in enumerate(zip(linear.least.tolist(), linear.most.tolist())):
             bounds = lowest * most if most and lowest < 0 else 0, highest * most if most and highest > 0 else 0
-            total = self.model.addVar("", "I" if linear.whole[j] else "C", *bounds, sign * linear.costs[j])
+            total = self.model.addVar("", "I" if linear.is_integer[j] else "C", *bounds, sign * linear.costs[j])
             self.totals[kind, j] = total
             self._require(total, lowest, highest, count)
             for row, coefficient in linear.coefficients.column(j):
@@ -90,7 +90,7 @@ class CompactModel:
     def _add_own_variables(self) -> None:
         own = self._formulation.own
         for j, cost in enumerate(own.costs.tolist()):
-            self.own.append(self.model.addVar("", "I" if own.whole[j] else "C", own.least[j], own.most[j], cost))
+            self.own.append(self.model.addVar("", "I" if own.is_integer[j] else "C", own.least[j], own.most[j], cost))
             for row, coefficient in own.matrix.column(j):
                 self._activities[row] += coefficient * self.own[j]
 

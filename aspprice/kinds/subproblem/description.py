@@ -43,7 +43,7 @@ class Linear(NamedTuple):
     names: list[str]
     least: Floats
     most: Floats
-    whole: Bools
+    is_integer: Bools
     #: In the user's sense.
     costs: Floats
     offset: float
@@ -56,15 +56,15 @@ class Linear(NamedTuple):
     is_convex: bool
 
     @property
-    def in_entries(self) -> Bools:
+    def in_master_rows(self) -> Bools:
         return self.coefficients.lengths > 0
 
     @property
-    def has_whole_entries(self) -> bool:
+    def has_integer_coefficients(self) -> bool:
         numbers = np.append(self.coefficients.values, self.constants)
-        return bool(self.whole[self.in_entries].all() and not (numbers % 1).any())
+        return bool(self.is_integer[self.in_master_rows].all() and not (numbers % 1).any())
 
-    def entry_ranges(self) -> tuple[Floats, Floats]:
+    def coefficient_ranges(self) -> tuple[Floats, Floats]:
         matrix, owners = self.coefficients, self.coefficients.owners
         terms = (least_products(sign * matrix.values, self.least[owners], self.most[owners]) for sign in (1, -1))
         lowest, highest = (np.bincount(matrix.rows, own, len(self.constants)) for own in terms)
@@ -79,18 +79,18 @@ def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) 
     coefficients, constants = _read_entries(subproblem, variables, rows, name)
     bounds = np.array([(x.getLbOriginal(), x.getUbOriginal()) for x in variables]).reshape(-1, 2)
     least, most = np.where(np.abs(bounds) >= model.infinity(), np.copysign(np.inf, bounds), bounds).T
-    whole = np.array([x.vtype() != "CONTINUOUS" for x in variables], dtype=bool)
+    is_integer = np.array([x.vtype() != "CONTINUOUS" for x in variables], dtype=bool)
     handlers = {row.getConshdlrName() for row in model.getConss(transformed=False)}
     mixes, is_convex = handlers <= _LINEAR | _LOGICAL, handlers <= _LINEAR
-    for j in np.flatnonzero((integer and not mixes) & (coefficients.lengths > 0) & ~whole)[:1]:
+    for j in np.flatnonzero((integer and not mixes) & (coefficients.lengths > 0) & ~is_integer)[:1]:
         raise ValueError(
             f"{name} has a constraint of the type {min(handlers - _LINEAR - _LOGICAL)}, so integer=True needs integer "
             f"variables in its entries, and {variables[j]} is continuous"
         )
     costs, names = np.array([x.getObj() for x in variables]), unique_names(variables)
-    least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
+    least, most = np.where(is_integer, np.ceil(least), least), np.where(is_integer, np.floor(most), most)
     offset = model.getObjoffset()
-    return Linear(variables, names, least, most, whole, costs, offset, coefficients, constants, mixes, is_convex)
+    return Linear(variables, names, least, most, is_integer, costs, offset, coefficients, constants, mixes, is_convex)
 
 
 def _read_entries(subproblem: Subproblem, variables: list[Any], rows: Rows, name: str) -> tuple[Matrix, Floats]:

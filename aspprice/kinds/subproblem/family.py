@@ -68,8 +68,8 @@ class SubproblemColumns(Family):
 
     def solvers(self, setup: Setup) -> Solvers:
         formulation, pricer = setup.context.formulation, SubproblemPricer(self._points, self._solver, setup.context)
-        is_whole_model = len(self._blocks) == len(formulation.kinds) and not formulation.shared
-        is_first = is_whole_model and self._blocks[0].points is self._points  # One family brings the plugins of all.
+        has_all_blocks = len(self._blocks) == len(formulation.kinds) and not formulation.shared
+        is_first = has_all_blocks and self._blocks[0].points is self._points  # One family brings the plugins of all.
         heuristics = [CompactHeuristic(self._blocks)] * (is_first and setup.settings.primal_heuristics)
         separators = [CompactCuts(self._blocks)] * (is_first and setup.settings.cuts)
         return Solvers(pricer, heuristics, separators=separators, mergers=[self._points.merged])
@@ -81,15 +81,15 @@ class SubproblemColumns(Family):
 
 
 def _facts(linear: Linear, place: Place, sign: int) -> Kind:
-    lowest, highest = linear.entry_ranges()
-    counts = linear.has_whole_entries and bool((lowest >= 0).all())
+    lowest, highest = linear.coefficient_ranges()
+    counts = linear.has_integer_coefficients and bool((lowest >= 0).all())
     return Kind(
         place.count_rows,
         least_cost=float(least_products(sign * linear.costs, linear.least, linear.most).sum()) + sign * linear.offset,
         prices=np.append(linear.costs, linear.offset),
-        whole_costs=bool(linear.whole[linear.costs != 0].all()),
+        integer_costs=bool(linear.is_integer[linear.costs != 0].all()),
         binary=counts and bool((highest <= 1).all()),
-        least_entry=float(counts),
+        least_coefficient=float(counts),
         may_be_empty=True,
         guarantee=Guarantee.SOLVER,
     )

@@ -11,7 +11,7 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.base.limits import MAX_DENSE_VERTICES
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.originals import LabelVariables, OriginalVariables
 from aspprice.colgen.pricing import Budget, Priced, Query
 from aspprice.data.graph import Graph
@@ -31,7 +31,7 @@ _MAX_CAPACITY = 1e5  # SCIP's tolerance, which is relative, lets nothing more in
 def as_knapsack(model: pyscipopt.Model, linear: Linear, place: Place, rows: Rows) -> StableKind | None:
     """Recognize a knapsack: each binary variable is one row's entry, and one constraint limits their integer sizes."""
     constraints, table = model.getConss(transformed=False), linear.coefficients
-    is_binary = linear.whole & (linear.least == 0) & (linear.most == 1)
+    is_binary = linear.is_integer & (linear.least == 0) & (linear.most == 1)
     matches = (table.values == 1).all() and (table.lengths == 1).all() and len(set(table.rows)) == len(table)
     if not (matches and is_binary.all() and not linear.constants.any() and len(linear.names) and len(constraints) == 1):
         return None
@@ -41,9 +41,9 @@ def as_knapsack(model: pyscipopt.Model, linear: Linear, place: Place, rows: Rows
     if (sizes < 0).any() or (sizes % 1).any() or not 0 <= capacity <= _MAX_CAPACITY or capacity % 1:
         return None
     n, items = len(rows.labels), table.rows
-    allowed, costs, whole_sizes = np.zeros(n, dtype=bool), np.zeros(n), np.zeros((n, 1), np.int64)
-    allowed[items], costs[items], whole_sizes[items, 0] = sizes <= capacity, linear.costs, np.minimum(sizes, capacity)
-    limits = Limits(whole_sizes, np.array([capacity], np.int64), NO_LIMITS.peaks)
+    allowed, costs, integer_sizes = np.zeros(n, dtype=bool), np.zeros(n), np.zeros((n, 1), np.int64)
+    allowed[items], costs[items], integer_sizes[items, 0] = sizes <= capacity, linear.costs, np.minimum(sizes, capacity)
+    limits = Limits(integer_sizes, np.array([capacity], np.int64), NO_LIMITS.peaks)
     kind = StableKind(allowed, linear.offset, costs * allowed, limits, *place, may_be_empty=True)
     return kind if rows.sign > 0 else kind.negated()
 
@@ -85,7 +85,7 @@ class KnapsackColumns(StableSetColumns):
 
 
 class _WithEmptySets(StableSetPricing):
-    """An empty set is of use only if it has a negative cost, or a count row may need it."""
+    """An empty set is of use only if it has a negative cost, or a convexity constraint may need it."""
 
     def __init__(self, sets: StableSets, setup: Setup) -> None:
         super().__init__(sets, setup, transcript=None)
@@ -101,13 +101,13 @@ class _WithEmptySets(StableSetPricing):
     def prove(self, query: Query, clock: Clock) -> Priced:
         return self._with_empty(super().prove(query, clock), query)
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
-        listed = super().list_within(duals, slack, budget, clock)
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+        listed = super().enumerate_within(duals, slack, budget, clock)
         return None if listed is None else Columns.joined(listed, self._empty)
 
     def _with_empty(self, priced: Priced, query: Query) -> Priced:
         empty = self._empty.without(set(self.capped.keys.tolist()))
-        in_rows = with_entries(empty, self._node_problem.decisions.cuts, self._setup.context.formulation.height)
+        in_rows = with_cut_rows(empty, self._node_problem.decisions.cuts, self._setup.context.formulation.height)
         costs = in_rows.reduced_costs(query.duals, query.cost_weight)
         error = 2.0**-50 * (in_rows.matrix.weigh(np.abs(query.duals)) + np.abs(empty.costs))
         np.minimum.at(priced.seen, empty.kinds, costs)

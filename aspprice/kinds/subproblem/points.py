@@ -28,7 +28,7 @@ class Points(OriginalVariables):
         self.place = place
         self.rows = rows
         self.size = len(linear.names)
-        self.branchable = linear.whole
+        self.branchable = linear.is_integer
         self._positions: dict[Any, int] = {name: j for j, name in enumerate(linear.names)}
 
     def name(self, number: int) -> Hashable:
@@ -88,7 +88,7 @@ class Points(OriginalVariables):
             if not self.linear.mixes:  # They differ only in their costs.
                 shares = 1.0 * (np.arange(len(shares)) == np.argmin(np.where(shares > 0, own.columns.costs, np.inf)))
             points.append(values.activity(shares, self.size))
-            if fractionality(points[-1][self.linear.whole]).any():
+            if fractionality(points[-1][self.linear.is_integer]).any():
                 return None
         return Solution(self.columns(points), np.round(totals[totals > 0.5]))
 
@@ -96,7 +96,7 @@ class Points(OriginalVariables):
         """The point without the solver's noise, which a large cost would magnify."""
         linear, (mantissas, exponents) = self.linear, np.frexp(np.where(np.abs(point) > _ZERO, point, 0))
         continuous = np.ldexp(np.round(np.ldexp(mantissas, _BITS)), exponents - _BITS)
-        return np.clip(np.where(linear.whole, np.round(point), continuous), linear.least, linear.most) + 0.0
+        return np.clip(np.where(linear.is_integer, np.round(point), continuous), linear.least, linear.most) + 0.0
 
 
 class _SparseValues(Mapping[str, float]):

@@ -8,7 +8,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import NO_COLUMNS, Columns
 from aspprice.colgen.context import Context
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.originals import Box, OriginalBound, OriginalRow, Prizes
 from aspprice.colgen.pricing import Budget, Guess, Priced, Pricer, Query, Start
@@ -58,7 +58,7 @@ class SubproblemPricer(Pricer):
             self._last = query, Priced.of_kind(self._points.place.number, count, improving, best, bound, "exact")
         return self._last[1]
 
-    def list_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
+    def enumerate_within(self, duals: Floats, slack: float, budget: Budget, clock: Clock) -> Columns | None:
         """Show that it has no such column, which lets the other kinds be enumerated. It can list none."""
         is_mixed = len(self._context.formulation.kinds) > 1
         return NO_COLUMNS if is_mixed and self._search(Query(duals, 1), clock)[2] > slack else None
@@ -77,7 +77,7 @@ class SubproblemPricer(Pricer):
         box_costs = {cut: -duals[place] for place, cut in cuts if type(cut) is Box and cut.kind == number}
         outcome = self._solver.best(decisions, costs, box_costs, -query.threshold(), clock)
         columns = points.columns(outcome.points).without(())
-        in_rows = with_entries(columns, decisions.cuts, height)
+        in_rows = with_cut_rows(columns, decisions.cuts, height)
         reduced_costs = in_rows.reduced_costs(duals, query.cost_weight)
         if math.isinf(outcome.bound):
             return columns, reduced_costs, outcome.bound

@@ -12,7 +12,7 @@ from aspprice.base.scip_models import ModelCopy
 from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.originals import Box, OriginalBound, Range
-from aspprice.colgen.restrictions import Pair, barred_by, entry_limits
+from aspprice.colgen.restrictions import Pair, barred_by, coefficient_limits
 from aspprice.kinds.subproblem.description import Linear
 
 #: The objective is scaled for SCIP's absolute tolerances: its largest cost to the first, or further, until the
@@ -68,10 +68,10 @@ class SubproblemSolver:
 
     def _impose(self, decisions: Decisions) -> None:
         self._reset()
-        self._decisions, barred, most = decisions, barred_by(decisions), entry_limits(decisions)
+        self._decisions, barred, most = decisions, barred_by(decisions), coefficient_limits(decisions)
         for row in () if barred is None else np.flatnonzero(barred[self._number]).tolist():
             self._require(self._entry(row) == 0)
-        for row in () if most is None else np.flatnonzero(most < self._linear.entry_ranges()[1]).tolist():
+        for row in () if most is None else np.flatnonzero(most < self._linear.coefficient_ranges()[1]).tolist():
             self._require(self._entry(row) <= float(most[row]))  # type: ignore[index]
         for pair in decisions.of(Pair):
             u, v = self._entry(pair.u), self._entry(pair.v)

@@ -50,7 +50,7 @@ def pack(
         instance: Which problem to read, from a file that has several.
         columns: For a table, the heading for each role: length, quantity, label and material.
         sheet: The sheet of a workbook, if several hold tables.
-        preset: "paper" turns off centered duals, listing and the primal heuristics.
+        preset: "paper" turns off centered duals, column enumeration and the primal heuristics.
         model: It must be None: patterns are priced exactly, with no model.
         time_limit: Seconds, or a `Clock`.
         seed: Seeds all random choices.

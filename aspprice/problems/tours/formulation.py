@@ -27,14 +27,14 @@ MAX_CITIES = 500
 _VIOLATION = 1e-3
 _UNITS = 100_000  # SciPy's maximum flow takes integer capacities.
 _SIZE = 2.0**14  # The solvers' tolerances are absolute, and suit objectives of about this size.
-_MAX_WHOLE = 1e13
+_MAX_INTEGER = 1e13
 
 
-def _scale_for(value: float, whole: bool) -> float:
+def _scale_for(value: float, integer: bool) -> float:
     """A power of two that brings the value near `_SIZE`. Whole numbers never shrink, or a unit would be lost."""
-    if whole and value > _MAX_WHOLE:
-        raise ValueError(f"the integer program proves whole objectives only up to {_MAX_WHOLE:g}: scale them down")
-    if whole or not value:
+    if integer and value > _MAX_INTEGER:
+        raise ValueError(f"the integer program proves integer objectives only up to {_MAX_INTEGER:g}: scale them down")
+    if integer or not value:
         return 1.0
     return math.ldexp(_SIZE, -max(math.frexp(value)[1], -1000))
 
@@ -68,7 +68,7 @@ class RoutingFormulation:
             yield self._sum((self._ends[:, 0] == city) | (self._ends[:, 1] == city)) == 2 * visit
         if not self._setting.is_tour:
             budget = min(cities.budget or 0, 2 * float(self._lengths.sum()))
-            scale = _scale_for(budget, whole=False)
+            scale = _scale_for(budget, integer=False)
             lengths = np.minimum(self._lengths * scale, 2 * _SIZE)  # A longer edge is as useless.
             yield self._total(d * x for d, x in zip(lengths.tolist(), self.edges)) <= budget * scale
 
@@ -84,7 +84,7 @@ class RoutingFormulation:
         return _scale_for(float(self._prizes.max()), bool((self._prizes % 1 == 0).all()))
 
     def subtour_cuts(self, edge_values: Floats, visit_values: Floats) -> list[Any]:
-        """Violated cuts. For whole values there is one unless they form a single round trip."""
+        """Violated cuts. For integer values there is one unless they form a single round trip."""
         depot, cuts = self._setting.cities.depot, []
         for inside in self._weakly_attached(edge_values, visit_values):
             if self._setting.is_tour and 2 * inside.sum() > len(inside):

@@ -54,7 +54,7 @@ def _new_model(heuristics: bool) -> pyscipopt.Model:
     # These assume that every constraint is known.
     model.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
     model.setParams({"misc/catchctrlc": False, "separating/aggregation/freq": -1, "presolving/maxrestarts": 0})
-    model.setParam("misc/scaleobj", False)  # It would round costs to whole ones, within its tolerance.
+    model.setParam("misc/scaleobj", False)  # It would round costs to integer ones, within its tolerance.
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST if heuristics else pyscipopt.SCIP_PARAMSETTING.OFF)
     return model

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from aspprice.base.arrays import Floats
-from aspprice.base.units import ordinary_range, whole_sizes
+from aspprice.base.units import integer_sizes, ordinary_range
 from aspprice.data.deliveries import Deliveries, decimals
 from aspprice.data.windows import can_bind, longest_drive, timely
 
@@ -22,7 +22,7 @@ def iteration_work(deliveries: Deliveries) -> float:
     return 4e-4 + 3.3e-6 * deliveries.n
 
 
-def in_whole_numbers(deliveries: Deliveries, seed: int) -> dict[str, Any]:
+def in_integers(deliveries: Deliveries, seed: int) -> dict[str, Any]:
     """The problem for PyVRP. Where loads and times must be rounded, that is done so that a solution stays one."""
     far = ordinary_range(deliveries.distances)[1]
     scale = _scale(deliveries.distances, far)
@@ -46,7 +46,7 @@ def _loads(deliveries: Deliveries) -> tuple[np.ndarray, int]:
     """The demands and the capacity, in their largest common unit."""
     if deliveries.demands.sum() <= deliveries.capacity:
         return np.zeros(deliveries.n + 1, np.int64), 0
-    demands, capacity = whole_sizes(deliveries.demands, deliveries.capacity)
+    demands, capacity = integer_sizes(deliveries.demands, deliveries.capacity)
     scale = min(1.0, _MOST / capacity)
     return _up(scale * demands), int(_down(np.array(scale * capacity)))
 
@@ -72,7 +72,7 @@ def _schedule(deliveries: Deliveries) -> tuple[np.ndarray, np.ndarray, float]:
 
 
 def _scale(numbers: Floats, ordinary: float) -> float:
-    """A factor that makes the numbers whole, or else fine enough to round."""
+    """A factor that makes the numbers integer, or else fine enough to round."""
     digits = decimals(numbers)
     return 10**digits if digits is not None and 10**digits * ordinary <= _MOST else _RESOLUTION / max(ordinary, 1e-100)
 

@@ -65,7 +65,7 @@ def vrp(
         speed: Distance an hour. All times are then in minutes; without it, a distance takes as much time.
         columns: For a table, the heading for each role, such as `{"demand": "Crates"}`.
         sheet: The sheet of a workbook, if several hold tables.
-        preset: "paper" prices by ASP's samples first, with no centered duals and no listing.
+        preset: "paper" prices by ASP's samples first, with no centered duals and no column enumeration.
         model: A model file, or an object with `predict(features)`, for ASP to choose the arcs with.
         time_limit: Seconds, or a `Clock`.
         seed: Seeds all random choices.
@@ -142,7 +142,7 @@ class _Searches:
 
     def _start(self) -> None:
         try:
-            self._ask(search.in_whole_numbers(self._best.deliveries, self._seed))
+            self._ask(search.in_integers(self._best.deliveries, self._seed))
             self._search()
         finally:
             self._has_started.set()

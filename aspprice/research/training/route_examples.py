@@ -49,7 +49,7 @@ def examples(name: str, deliveries: Deliveries, recipe: Recipe, cache: LabelCach
     )
     for noise in _NOISES:
         duals = center + noise * np.abs(center).mean() * generator.normal(size=len(center))
-        problem = RoutePricing(node_problem.side(duals, 1.0, None), node_problem.arcs, network.shares)
+        problem = RoutePricing(node_problem.direction(duals, 1.0, None), node_problem.arcs, network.shares)
         label = Label(*cache.get([*key, duals], lambda: _label(problem, node_problem, duals, recipe)))  # noqa: B023
         if label.ones:
             yield Example(name, problem, label, SAMPLES)
@@ -69,8 +69,8 @@ def _label(problem: RoutePricing, node_problem: NodeProblem, duals: np.ndarray, 
     network, clock, label = node_problem.fleet.network, Clock(recipe.label_seconds), Label([], 0.0, False)
     memory, search = Memory(network), Bidirectional(network.is_symmetric)
     while not label.proved:
-        side = node_problem.side(duals, 1.0, memory.remembered)
-        if (found := search.best(side, node_problem.arcs, 0.0, _BEST_ROUTES, False, clock)) is None or not found[
+        direction = node_problem.direction(duals, 1.0, memory.remembered)
+        if (found := search.best(direction, node_problem.arcs, 0.0, _BEST_ROUTES, False, clock)) is None or not found[
             0
         ].size:
             break

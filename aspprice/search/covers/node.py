@@ -18,7 +18,7 @@ from aspprice.base.jit import inlined, kernel
 from aspprice.search.covers.simplex import LANES, Basis, Columns, climb, refactored, surplus_basis
 from aspprice.search.covers.trace import Trace
 
-#: Duals are whole multiples of a cost of 1 / DUAL_SCALE.
+#: Duals are integer multiples of a cost of 1 / DUAL_SCALE.
 DUAL_SCALE = 1 << 20
 _PERTURBATION = 1e-6  # Costs are lowered by up to this for the LP, which is very degenerate.
 _PIVOTS_A_CALL = 5  # Restricting and branching, which follow each climb, cost about as much as these.
@@ -28,12 +28,12 @@ _FRESH_PIVOTS = 3000  # After so many, the inverse is worked out again.
 class Costs(NamedTuple):
     """The costs of all columns, by name."""
 
-    whole: Ints
+    integer: Ints
     perturbed: Floats
 
     @staticmethod
-    def of(whole: Ints) -> "Costs":
-        return Costs(whole, whole - _PERTURBATION * np.random.default_rng(0).random(len(whole)))
+    def of(integer: Ints) -> "Costs":
+        return Costs(integer, integer - _PERTURBATION * np.random.default_rng(0).random(len(integer)))
 
 
 @dataclass(slots=True)
@@ -58,7 +58,7 @@ class CoverNode:
 
     @staticmethod
     def root(sets: Bits, rows: int, demands: Floats | None = None) -> "CoverNode":
-        """The demands are whole, and by default 1."""
+        """The demands are integer, and by default 1."""
         longest_first = np.argsort(-bitset.sizes(sets), kind="stable")
         basis = surplus_basis(np.ones(rows) if demands is None else demands)
         return CoverNode(longest_first.astype(np.int32), sets[longest_first], basis, np.arange(rows))
@@ -107,7 +107,7 @@ class CoverNode:
         self.duals, before = np.empty(self.rows + 1, dtype=np.int64), len(self.names)
         reduced = np.empty(before, np.int64)
         columns = self._columns(costs)
-        slack, count = _restrict(columns, costs.whole, duals, limit, self.basis.demands, self.duals, reduced)
+        slack, count = _restrict(columns, costs.integer, duals, limit, self.basis.demands, self.duals, reduced)
         self.reduced = reduced[:count]
         if count < before:
             self.names, self.sets = self.names[:count], self.sets[:count]

@@ -18,7 +18,7 @@ from aspprice.search.covers.simplex import LANES, Basis
 #: How much of the solution holds both rows, and how much does not. How steeply the LP's value starts to rise under
 #: DIFFER and under SAME. How many columns of low reduced cost hold each row, and their duals.
 FEATURES = ("together", "apart", "slope_differ", "slope_same", "cheap_columns", "duals")
-_WHOLE = 1e-5
+_INTEGRALITY = 1e-5
 _CHEAP = 0.02  # A reduced cost of this share of a column's cost makes it count a quarter.
 
 
@@ -57,7 +57,7 @@ def _list_pairs(
     count, floor = 0, 0.01 * max(1.0, basis.costs[0])
     for u in range(len(leads)):
         for r in range(len(leads) * leads[u]):
-            if bitset.contains(basis.sets[r], u) and basis.values[r] > _WHOLE:
+            if bitset.contains(basis.sets[r], u) and basis.values[r] > _INTEGRALITY:
                 steepness = basis.values[r] ** 2 / basis.norms[r]
                 for i in range((u >> 6) + 1):
                     word = basis.sets[r, i]
@@ -67,7 +67,7 @@ def _list_pairs(
                         slope[v] += steepness * (v <= u)
         own_slope[u] = slope[u]
         for v in range(u + 1):
-            if v < u and leads[v] and _WHOLE < together[v] < 1 - _WHOLE and count < len(rows):
+            if v < u and leads[v] and _INTEGRALITY < together[v] < 1 - _INTEGRALITY and count < len(rows):
                 rows[count, 0], rows[count, 1] = u, v
                 features[0, count], features[1, count], features[2, count] = (
                     together[v],

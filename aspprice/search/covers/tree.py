@@ -43,7 +43,7 @@ class CoverTree:
             self.open[:-kept] = [node.lightened() for node in self.open[:-kept]]
 
     def offer(self, names: Ints) -> None:
-        if (cost := int(self.costs.whole[names].sum())) <= self.limit:
+        if (cost := int(self.costs.integer[names].sum())) <= self.limit:
             self.covers.append(Cover(cost, names))
             self.limit = min(cover.cost for cover in self.covers) - 1
 
@@ -76,7 +76,7 @@ class CoverTree:
         return self._settle(node, slack, limit)
 
     def _settle(self, node: CoverNode, slack: int, limit: int) -> list[CoverNode]:
-        """The LP's solution is whole, unless rounding errors have led it astray. Then the search takes over."""
+        """The LP's solution is integer, unless rounding errors have led it astray. Then the search takes over."""
         basis = node.basis
         times = np.clip(np.round(basis.values), 0, basis.demands.max()).astype(np.int64) * (basis.names >= 0)
         if (times @ bitset.unpack(basis.sets, node.rows) >= basis.demands).all():

@@ -1,1 +1,1 @@
-"""Shortest routes under a capacity and time windows: labeling, listing and sampling."""
+"""Shortest routes under a capacity and time windows: labeling, column enumeration and sampling."""

@@ -16,9 +16,9 @@ from aspprice.search.paths.labels import (
     PREVIOUS,
     START,
     TIME,
+    Direction,
     Labels,
     Pruning,
-    Side,
     penalty,
     trace,
 )
@@ -42,17 +42,17 @@ class Ends(NamedTuple):
     start: float
 
     @staticmethod
-    def of(labels: Labels, side: Side) -> "Ends":
-        """The `side` may be that of either direction."""
+    def of(labels: Labels, direction: Direction) -> "Ends":
+        """Index labels by their times. Either `direction` will do, as only its horizon counts."""
         lasts = np.full((len(labels.last), _BUCKETS + 1), -1)
-        scale = _BUCKETS / max(float(side.latest[-1] - side.earliest[-1]), 1e-300)
+        scale = _BUCKETS / max(float(direction.latest[-1] - direction.earliest[-1]), 1e-300)
         ends = Ends(labels.values, labels.states, labels.links, lasts, scale, float(labels.values[START, TIME]))
         _index(ends, labels.last)
         return ends
 
 
 def best_routes(
-    side: Side, labels: Labels, ends: Ends, half: float, below: float, wanted: int, clock: Clock
+    direction: Direction, labels: Labels, ends: Ends, half: float, below: float, wanted: int, clock: Clock
 ) -> tuple[Paths, Floats] | None:
     """The cheapest routes below that cost, cheapest first, if the labels reach the `half` and the ends the rest.
 
@@ -62,34 +62,34 @@ def best_routes(
     for first in range(0, labels.size, _SLICE):
         if clock.expired():
             return None
-        _join(side, labels, ends, half, first, min(labels.size, first + _SLICE), costs, pairs)
-        work.spend(joining_work(side, min(_SLICE, labels.size - first)))
+        _join(direction, labels, ends, half, first, min(labels.size, first + _SLICE), costs, pairs)
+        work.spend(joining_work(direction, min(_SLICE, labels.size - first)))
     order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < below)]
     stops = np.hstack([trace(labels.links, pairs[0, order])[:, ::-1], trace(ends.links, pairs[1, order])])
     return Paths.from_padded(stops), costs[order]
 
 
-def joining_work(side: Side, labels: int) -> float:
+def joining_work(direction: Direction, labels: int) -> float:
     """The work of looking for ends along all arcs from so many labels."""
-    return _ARC_WORK * labels * len(side.heads) / len(side.costs)
+    return _ARC_WORK * labels * len(direction.heads) / len(direction.costs)
 
 
-def pruning_by(side: Side, ends: Ends, reach: float, slack: float) -> Pruning:
-    """Completion bounds for all labels of the `side`, from ends that are complete up to their `reach`."""
+def pruning_by(direction: Direction, ends: Ends, reach: float, slack: float) -> Pruning:
+    """Completion bounds for all labels of the `direction`, from ends that are complete up to their `reach`."""
     completions = np.empty(ends.lasts.shape)
-    _bound_completions(side, ends, reach, completions)
-    work.spend(joining_work(side, completions.size) / 4)
+    _bound_completions(direction, ends, reach, completions)
+    work.spend(joining_work(direction, completions.size) / 4)
     return Pruning(np.inf, slack, completions, ends.scale)
 
 
-def useful_arcs(side: Side, labels: Labels, ends: Ends, slack: float, clock: Clock) -> Bools | None:
+def useful_arcs(direction: Direction, labels: Labels, ends: Ends, slack: float, clock: Clock) -> Bools | None:
     """The arcs of the routes that cost less than the slack. Both directions must reach the horizon."""
-    useful = np.zeros(side.costs.shape, dtype=bool)
+    useful = np.zeros(direction.costs.shape, dtype=bool)
     for first in range(0, labels.size, _SLICE):
         if clock.expired():
             return None
-        _mark(side, labels, ends, slack, first, min(labels.size, first + _SLICE), useful)
-        work.spend(joining_work(side, min(_SLICE, labels.size - first)))
+        _mark(direction, labels, ends, slack, first, min(labels.size, first + _SLICE), useful)
+        work.spend(joining_work(direction, min(_SLICE, labels.size - first)))
     return useful
 
 
@@ -110,7 +110,7 @@ def _index(ends: Ends, last: Ints) -> None:
 
 @inlined
 def cheapest_end(
-    side: Side,
+    direction: Direction,
     ends: Ends,
     node: int,
     arrival: float,
@@ -125,8 +125,8 @@ def cheapest_end(
     end = ends.lasts[node, _bucket(ends, left)]
     while end >= 0 and ends.values[end, CHEAPEST] < below:
         cost = ends.values[end, COST]
-        if cost < below and ends.values[end, TIME] <= left and load + ends.values[end, LOAD] <= side.capacity:
-            cost += penalty(side, states, row, ends.states, end, 0, below - cost)
+        if cost < below and ends.values[end, TIME] <= left and load + ends.values[end, LOAD] <= direction.capacity:
+            cost += penalty(direction, states, row, ends.states, end, 0, below - cost)
             if cost < below:
                 best, below = end, cost
                 if any_will_do:
@@ -137,20 +137,20 @@ def cheapest_end(
 
 @kernel
 def _join(
-    side: Side, labels: Labels, ends: Ends, half: float, first: int, last: int, costs: Floats, pairs: Ints
+    direction: Direction, labels: Labels, ends: Ends, half: float, first: int, last: int, costs: Floats, pairs: Ints
 ) -> None:
     """A cheaper route takes the place of the dearest."""
     values, dearest = labels.values, _dearest(costs)
     for label in range(first, last):
         tail = widen(labels.links[label, NODE])
-        for arc in range(side.starts[tail], side.starts[tail + 1] if tail >= 0 else 0):
-            head = side.heads[arc]
-            arrival = max(values[label, TIME] + side.times[tail, head], side.earliest[head])
-            if arrival > side.latest[head] or (arrival <= half and head < len(side.costs) - 1):
+        for arc in range(direction.starts[tail], direction.starts[tail + 1] if tail >= 0 else 0):
+            head = direction.heads[arc]
+            arrival = max(values[label, TIME] + direction.times[tail, head], direction.earliest[head])
+            if arrival > direction.latest[head] or (arrival <= half and head < len(direction.costs) - 1):
                 continue
-            cost, load = values[label, COST] + side.costs[tail, head], values[label, LOAD]
+            cost, load = values[label, COST] + direction.costs[tail, head], values[label, LOAD]
             end, rest = cheapest_end(
-                side, ends, head, arrival, load, labels.states, label, costs[dearest] - cost, False
+                direction, ends, head, arrival, load, labels.states, label, costs[dearest] - cost, False
             )
             if end >= 0:
                 costs[dearest], pairs[0, dearest], pairs[1, dearest] = cost + rest, label, end
@@ -166,32 +166,32 @@ def _dearest(costs: Floats) -> int:
 
 
 @kernel
-def _mark(side: Side, labels: Labels, ends: Ends, slack: float, first: int, last: int, useful: Bools) -> None:
+def _mark(direction: Direction, labels: Labels, ends: Ends, slack: float, first: int, last: int, useful: Bools) -> None:
     values = labels.values
     for label in range(first, last):
         tail = widen(labels.links[label, NODE])
-        for arc in range(side.starts[tail], side.starts[tail + 1] if tail >= 0 else 0):
-            head = side.heads[arc]
-            arrival = max(values[label, TIME] + side.times[tail, head], side.earliest[head])
-            if arrival <= side.latest[head] and not useful[tail, head]:
-                below, load = slack - values[label, COST] - side.costs[tail, head], values[label, LOAD]
+        for arc in range(direction.starts[tail], direction.starts[tail + 1] if tail >= 0 else 0):
+            head = direction.heads[arc]
+            arrival = max(values[label, TIME] + direction.times[tail, head], direction.earliest[head])
+            if arrival <= direction.latest[head] and not useful[tail, head]:
+                below, load = slack - values[label, COST] - direction.costs[tail, head], values[label, LOAD]
                 useful[tail, head] = (
-                    cheapest_end(side, ends, head, arrival, load, labels.states, label, below, True)[0] >= 0
+                    cheapest_end(direction, ends, head, arrival, load, labels.states, label, below, True)[0] >= 0
                 )
 
 
 @kernel
-def _bound_completions(side: Side, ends: Ends, reach: float, completions: Floats) -> None:
+def _bound_completions(direction: Direction, ends: Ends, reach: float, completions: Floats) -> None:
     """Loads and states are left out, which only lowers the bound."""
     for tail in range(len(completions)):
         for bucket in range(completions.shape[1]):
-            time, least = side.earliest[-1] + (bucket - 1e-6) / ends.scale, np.inf
-            for arc in range(side.starts[tail], side.starts[tail + 1]):
-                head = side.heads[arc]
-                arrival = max(time + side.times[tail, head], side.earliest[head])
-                end = ends.lasts[head, _bucket(ends, -arrival)] if arrival <= side.latest[head] else -1
-                if arrival <= side.latest[head] and -arrival > reach and head < len(completions) - 1:
+            time, least = direction.earliest[-1] + (bucket - 1e-6) / ends.scale, np.inf
+            for arc in range(direction.starts[tail], direction.starts[tail + 1]):
+                head = direction.heads[arc]
+                arrival = max(time + direction.times[tail, head], direction.earliest[head])
+                end = ends.lasts[head, _bucket(ends, -arrival)] if arrival <= direction.latest[head] else -1
+                if arrival <= direction.latest[head] and -arrival > reach and head < len(completions) - 1:
                     least = -np.inf
                 elif end >= 0:
-                    least = min(least, side.costs[tail, head] + ends.values[end, CHEAPEST])
+                    least = min(least, direction.costs[tail, head] + ends.values[end, CHEAPEST])
             completions[tail, bucket] = least

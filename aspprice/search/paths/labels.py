@@ -32,7 +32,7 @@ _NODES = 1 << 16
 _CALL_WORK, _ARC_WORK, _COMPARISON_WORK = 1e-3, 2.3e-8, 1.6e-8
 
 
-class Side(NamedTuple):
+class Direction(NamedTuple):
     """A pricing problem as one direction sees it. Backwards, time is negated."""
 
     #: Reduced costs.
@@ -53,11 +53,11 @@ class Side(NamedTuple):
     def depot(self) -> int:
         return len(self.costs) - 1
 
-    def on(self, arcs: np.ndarray) -> "Side":
+    def on(self, arcs: np.ndarray) -> "Direction":
         starts = np.append(0, np.cumsum(arcs.sum(axis=1)))
         return self._replace(starts=starts, heads=np.ascontiguousarray(np.nonzero(arcs)[1]))
 
-    def mirrored(self, arcs: np.ndarray) -> "Side":
+    def mirrored(self, arcs: np.ndarray) -> "Direction":
         costs, times = np.ascontiguousarray(self.costs.T), np.ascontiguousarray(self.times.T)
         return self._replace(costs=costs, times=times, earliest=-self.latest, latest=-self.earliest).on(arcs.T)
 
@@ -86,16 +86,16 @@ class Labels(NamedTuple):
     counts: Ints
 
     @staticmethod
-    def start(side: Side) -> "Labels":
-        nodes = len(side.costs)
-        rows, words = 4 * _BLOCK * nodes, side.keeps.shape[1]
+    def start(direction: Direction) -> "Labels":
+        nodes = len(direction.costs)
+        rows, words = 4 * _BLOCK * nodes, direction.keeps.shape[1]
         last, cheapest = np.full((2, nodes), -1)
         arrays = np.empty((rows, 4)), np.empty((rows, words), np.int64), np.empty((rows, 3), np.int32)
         labels = Labels(*arrays, last, cheapest, np.empty((rows, 3)), np.array([_BLOCK, 0, 0, 0]))
-        labels.values[START] = 0, side.earliest[-1], 0, 0
+        labels.values[START] = 0, direction.earliest[-1], 0, 0
         labels.states[START] = 0
         labels.links[:_BLOCK] = -1
-        labels.links[START, NODE] = side.depot
+        labels.links[START, NODE] = direction.depot
         last[-1] = START
         return labels
 
@@ -123,17 +123,17 @@ class Pruning(NamedTuple):
     scale: float = 0.0
 
 
-def label(side: Side, pruning: Pruning, rough: bool, clock: Clock) -> Labels | None:
+def label(direction: Direction, pruning: Pruning, rough: bool, clock: Clock) -> Labels | None:
     """Run labeling in one direction. None if time or memory runs out.
 
     If `rough`, the cheaper label dominates whatever its load and state.
     """
-    labels, first = Labels.start(side), True
+    labels, first = Labels.start(direction), True
     while first or labels.counts[_WAITING]:
         labels = labels.grown()
         if clock.expired() or sum(array.nbytes for array in labels) > _MAX_BYTES:
             return None
-        _set_labels(side, labels, pruning, rough, first, _SLICE)
+        _set_labels(direction, labels, pruning, rough, first, _SLICE)
         work.spend(_CALL_WORK + _ARC_WORK * labels.counts[_ARCS] + _COMPARISON_WORK * labels.counts[_COMPARISONS])
         labels.counts[_ARCS:] = 0
         first = False
@@ -157,7 +157,7 @@ def doubled(array: np.ndarray) -> np.ndarray:
 
 
 @inlined
-def penalty(side: Side, first: Bits, i: int, second: Bits, j: int, invert: int, most: float) -> float:
+def penalty(direction: Direction, first: Bits, i: int, second: Bits, j: int, invert: int, most: float) -> float:
     """Sum the penalties of the bits that row i has and row j has too, or with an `invert` of -1 lacks.
 
     It may stop above the `most`.
@@ -166,7 +166,7 @@ def penalty(side: Side, first: Bits, i: int, second: Bits, j: int, invert: int, 
     for word in range(first.shape[1]):
         bits = first[i, word] & (second[j, word] ^ invert)
         while bits:
-            total += side.penalties[word * bitset.WORD + bitset.lowest_bit(bits)]
+            total += direction.penalties[word * bitset.WORD + bitset.lowest_bit(bits)]
             if total > most:
                 return total
             bits = bitset.without_lowest(bits)
@@ -174,23 +174,23 @@ def penalty(side: Side, first: Bits, i: int, second: Bits, j: int, invert: int, 
 
 
 @inlined
-def step_state(side: Side, states: Bits, parent: int, node: int, child: int) -> None:
+def step_state(direction: Direction, states: Bits, parent: int, node: int, child: int) -> None:
     for word in range(states.shape[1]):
-        states[child, word] = (states[parent, word] & side.keeps[node, word]) ^ side.flips[node, word]
+        states[child, word] = (states[parent, word] & direction.keeps[node, word]) ^ direction.flips[node, word]
 
 
 @kernel
-def _price(side: Side, starts: Ints, stops: Ints, states: Bits, totals: Floats) -> None:
-    depot = len(side.costs) - 1
+def _price(direction: Direction, starts: Ints, stops: Ints, states: Bits, totals: Floats) -> None:
+    depot = len(direction.costs) - 1
     for j in range(len(totals)):
         total, at = 0.0, depot
-        step_state(side, states, 1, depot, 0)
+        step_state(direction, states, 1, depot, 0)
         for k in range(starts[j], starts[j + 1]):
             node = widen(stops[k])
-            total += side.costs[at, node] + penalty(side, states, 0, side.flips, node, 0, np.inf)
-            step_state(side, states, 0, node, 0)
+            total += direction.costs[at, node] + penalty(direction, states, 0, direction.flips, node, 0, np.inf)
+            step_state(direction, states, 0, node, 0)
             at = node
-        totals[j] = total + side.costs[at, depot]
+        totals[j] = total + direction.costs[at, depot]
 
 
 @inlined
@@ -230,20 +230,20 @@ def _drop_first(labels: Labels) -> None:
 
 
 @inlined
-def _dominates(side: Side, labels: Labels, other: int, cost: float, load: float) -> bool:
+def _dominates(direction: Direction, labels: Labels, other: int, cost: float, load: float) -> bool:
     """The label whose state is in the scratch row."""
     lead = cost - labels.values[other, COST]
     if lead < 0 or labels.values[other, LOAD] > load:
         return False
-    return penalty(side, labels.states, other, labels.states, _SCRATCH, -1, lead) <= lead
+    return penalty(direction, labels.states, other, labels.states, _SCRATCH, -1, lead) <= lead
 
 
 @inlined
-def _is_dominated(side: Side, labels: Labels, node: int, cost: float, load: float, rough: bool) -> bool:
+def _is_dominated(direction: Direction, labels: Labels, node: int, cost: float, load: float, rough: bool) -> bool:
     """Every label so far is no later."""
     other, comparisons, is_dominated = labels.last[node], 0, False
     while not is_dominated and other >= 0 and labels.values[other, CHEAPEST] <= cost:
-        is_dominated = rough or _dominates(side, labels, other, cost, load)
+        is_dominated = rough or _dominates(direction, labels, other, cost, load)
         other = widen(labels.links[other, PREVIOUS])
         comparisons += 1
     labels.counts[_COMPARISONS] += comparisons
@@ -271,43 +271,47 @@ def _store(labels: Labels, node: int, parent: int, cost: float, time: float, loa
 
 
 @inlined
-def _extend(side: Side, labels: Labels, pruning: Pruning, rough: bool, parent: int) -> None:
+def _extend(direction: Direction, labels: Labels, pruning: Pruning, rough: bool, parent: int) -> None:
     values, states, tail = labels.values, labels.states, widen(labels.links[parent, NODE])
-    labels.counts[_ARCS] += side.starts[tail + 1] - side.starts[tail]
-    for arc in range(side.starts[tail], side.starts[tail + 1]):
-        head = side.heads[arc]
-        time = max(values[parent, TIME] + side.times[tail, head], side.earliest[head])
-        load = values[parent, LOAD] + side.demands[head]
-        if time > min(side.latest[head], pruning.reach) or load > side.capacity or head == len(side.costs) - 1:
+    labels.counts[_ARCS] += direction.starts[tail + 1] - direction.starts[tail]
+    for arc in range(direction.starts[tail], direction.starts[tail + 1]):
+        head = direction.heads[arc]
+        time = max(values[parent, TIME] + direction.times[tail, head], direction.earliest[head])
+        load = values[parent, LOAD] + direction.demands[head]
+        if (
+            time > min(direction.latest[head], pruning.reach)
+            or load > direction.capacity
+            or head == len(direction.costs) - 1
+        ):
             continue
-        cost, best = values[parent, COST] + side.costs[tail, head], labels.cheapest[head]
+        cost, best = values[parent, COST] + direction.costs[tail, head], labels.cheapest[head]
         if rough and best >= 0 and values[best, COST] <= cost:
             continue
-        cost += penalty(side, states, parent, side.flips, head, 0, 1e300)
-        bucket = int((time - side.earliest[-1]) * pruning.scale)
+        cost += penalty(direction, states, parent, direction.flips, head, 0, 1e300)
+        bucket = int((time - direction.earliest[-1]) * pruning.scale)
         completion = pruning.completions[head, bucket] if pruning.scale else -1e300
         if cost > 1e300 or cost + completion > pruning.slack:
             continue
-        step_state(side, states, parent, head, _SCRATCH)
-        if best < 0 or not _dominates(side, labels, best, cost, load):
+        step_state(direction, states, parent, head, _SCRATCH)
+        if best < 0 or not _dominates(direction, labels, best, cost, load):
             _push(labels, time, cost, float(parent * _NODES + head))
 
 
 @kernel
-def _set_labels(side: Side, labels: Labels, pruning: Pruning, rough: bool, first: bool, steps: int) -> None:
+def _set_labels(direction: Direction, labels: Labels, pruning: Pruning, rough: bool, first: bool, steps: int) -> None:
     """Extend labels for so many steps. It returns early when an array is full."""
     heap, counts = labels.heap, labels.counts
     parent = START if first else -1
     for step in range(steps):
         if parent >= 0:
-            _extend(side, labels, pruning, rough, parent)
+            _extend(direction, labels, pruning, rough, parent)
         is_full = counts[_WAITING] + len(labels.last) > len(heap) or counts[_USED] + _BLOCK > len(labels.links)
         if is_full or not counts[_WAITING] or step == steps - 1:
             return
         time, cost, origin = heap[0, 0], heap[0, 1], int(heap[0, 2])
         parent, node = origin // _NODES, origin % _NODES
         _drop_first(labels)
-        load = labels.values[parent, LOAD] + side.demands[node]
-        step_state(side, labels.states, parent, node, _SCRATCH)
-        is_dominated = _is_dominated(side, labels, node, cost, load, rough)
+        load = labels.values[parent, LOAD] + direction.demands[node]
+        step_state(direction, labels.states, parent, node, _SCRATCH)
+        is_dominated = _is_dominated(direction, labels, node, cost, load, rough)
         parent = -1 if is_dominated else _store(labels, node, parent, cost, time, load)

@@ -7,7 +7,7 @@ import numpy as np
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.search.paths.joining import Ends, best_routes, pruning_by, useful_arcs
-from aspprice.search.paths.labels import Labels, Pruning, Side, label
+from aspprice.search.paths.labels import Direction, Labels, Pruning, label
 from aspprice.search.paths.paths import Paths
 
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
@@ -34,45 +34,58 @@ class Bidirectional:
         self.labels = 0
 
     def best(
-        self, side: Side, arcs: Bools, below: float, wanted: int, rough: bool, clock: Clock, bounds: Bounds = NO_BOUNDS
+        self,
+        direction: Direction,
+        arcs: Bools,
+        below: float,
+        wanted: int,
+        rough: bool,
+        clock: Clock,
+        bounds: Bounds = NO_BOUNDS,
     ) -> tuple[Paths, Floats] | None:
         """The cheapest routes below that cost, and their costs. None if time or memory runs out."""
-        side, half = side.on(arcs), side.time_at(self._share)
+        direction, half = direction.on(arcs), direction.time_at(self._share)
         forwards, backwards = bounds[0]._replace(reach=half), bounds[1]._replace(reach=-half)
-        backward = label(self._mirrored(side, arcs), backwards, rough, clock)
-        forward = backward if self._is_symmetric or backward is None else label(side, forwards, rough, clock)
+        backward = label(self._mirrored(direction, arcs), backwards, rough, clock)
+        forward = backward if self._is_symmetric or backward is None else label(direction, forwards, rough, clock)
         if forward is None or backward is None:
             return None
         self.labels = forward.size + backward.size
         shift = _SHIFT * np.clip(np.log(backward.size / forward.size), -1, 1)
         self._share = float(np.clip(self._share + shift, _SHIFT, 1 - _SHIFT))
-        return best_routes(side, forward, Ends.of(backward, side), half, below, wanted, clock)
+        return best_routes(direction, forward, Ends.of(backward, direction), half, below, wanted, clock)
 
-    def completion_bounds(self, relaxed: Side, arcs: Bools, below: float, clock: Clock) -> Bounds | None:
+    def completion_bounds(self, relaxed: Direction, arcs: Bools, below: float, clock: Clock) -> Bounds | None:
         """Find bounds for the routes below that cost, in any problem where none is cheaper than in the relaxed one."""
-        side = relaxed.on(arcs)
-        if (both := self._all_the_way(side, arcs, below, clock)) is None:
+        direction = relaxed.on(arcs)
+        if (both := self._all_the_way(direction, arcs, below, clock)) is None:
             return None
-        forward, backward = (Ends.of(labels, side) for labels in both)
-        return pruning_by(side, backward, np.inf, below), pruning_by(self._mirrored(side, arcs), forward, np.inf, below)
+        forward, backward = (Ends.of(labels, direction) for labels in both)
+        return pruning_by(direction, backward, np.inf, below), pruning_by(
+            self._mirrored(direction, arcs), forward, np.inf, below
+        )
 
-    def survey(self, side: Side, arcs: Bools, slack: float, clock: Clock) -> Survey | None:
-        side = side.on(arcs)
-        if (both := self._all_the_way(side, arcs, slack, clock)) is None:
+    def survey(self, direction: Direction, arcs: Bools, slack: float, clock: Clock) -> Survey | None:
+        direction = direction.on(arcs)
+        if (both := self._all_the_way(direction, arcs, slack, clock)) is None:
             return None
-        ends = Ends.of(both[1], side)
-        useful = useful_arcs(side, both[0], ends, slack, clock)
+        ends = Ends.of(both[1], direction)
+        useful = useful_arcs(direction, both[0], ends, slack, clock)
         return None if useful is None else Survey(useful | useful.T if self._is_symmetric else useful, ends)
 
-    def _all_the_way(self, side: Side, arcs: Bools, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
+    def _all_the_way(
+        self, direction: Direction, arcs: Bools, slack: float, clock: Clock
+    ) -> tuple[Labels, Labels] | None:
         """Label both directions, as far as the other's labels show that a path can end within the slack."""
-        mirror, reach = self._mirrored(side, arcs), -side.time_at(self._share)
+        mirror, reach = self._mirrored(direction, arcs), -direction.time_at(self._share)
         backward = label(mirror, Pruning(reach), False, clock)
-        forward = backward and label(side, pruning_by(side, Ends.of(backward, side), reach, slack), False, clock)
+        forward = backward and label(
+            direction, pruning_by(direction, Ends.of(backward, direction), reach, slack), False, clock
+        )
         if forward is None or self._is_symmetric:
             return forward and (forward, forward)
-        backward = label(mirror, pruning_by(mirror, Ends.of(forward, side), np.inf, slack), False, clock)
+        backward = label(mirror, pruning_by(mirror, Ends.of(forward, direction), np.inf, slack), False, clock)
         return backward and (forward, backward)
 
-    def _mirrored(self, side: Side, arcs: Bools) -> Side:
-        return side if self._is_symmetric else side.mirrored(arcs)
+    def _mirrored(self, direction: Direction, arcs: Bools) -> Direction:
+        return direction if self._is_symmetric else direction.mirrored(arcs)

@@ -62,7 +62,7 @@ class _State(NamedTuple):
 class Enumeration:
     """The nonempty stable sets among `vertices` that weigh at least `least`. Maximal ones need weights of 0 or more.
 
-    Each vertex must be within the `limits`, whose peaks are whole and come off a set's weight.
+    Each vertex must be within the `limits`, whose peaks are integer and come off a set's weight.
     """
 
     def __init__(

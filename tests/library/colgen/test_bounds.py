@@ -52,7 +52,7 @@ def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
         # An empty column counts only where a count row needs it.
         allowed = decisions.allows(x.columns) & x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
         # For whole solutions, a pattern has no more copies than its rows can use.
-        too_many = (x.columns.matrix.dense(x.formulation.labelled) > x.formulation.most_entries).any(axis=1)
+        too_many = (x.columns.matrix.dense(x.formulation.labelled) > x.formulation.most_coefficients).any(axis=1)
         is_pattern = np.array([kind.counts for kind in x.formulation.kinds])[x.columns.kinds]
         allowed &= ~(too_many & is_pattern & x.m.options["integer"])
         for _ in range(3 if x.m.options["integer"] else 1):
@@ -84,7 +84,7 @@ def test_a_list_has_every_column_within_the_slack():
     for x in map(opened, seeds(80, is_listed)):
         x.pricer.focus(decisions := random_decisions(x))
         costs, slack = x.columns.reduced_costs(x.duals), 12.3 * x.m.unit
-        listed = x.pricer.list_within(x.duals, slack, Budget(1e7, 10**5), Clock())
+        listed = x.pricer.enumerate_within(x.duals, slack, Budget(1e7, 10**5), Clock())
         nonempty = x.columns.matrix.dense(x.formulation.labelled).any(axis=1)
         assert set(x.columns.keys[decisions.allows(x.columns) & (costs <= slack) & nonempty]) <= set(listed.keys)
         assert decisions.allows(listed).all() and set(listed.keys) <= set(x.columns.keys)

@@ -12,7 +12,7 @@ from oracles import INSTANCES, SHARED, needs_shared
 import aspprice
 from aspprice.data.deliveries import Deliveries
 from aspprice.problems.vehicles import solve
-from aspprice.problems.vehicles.search import in_whole_numbers
+from aspprice.problems.vehicles.search import in_integers
 from aspprice.research.generators.deliveries import random_deliveries
 
 BAKERY = (INSTANCES / "bakery.csv", "--capacity", 30, "--speed", 30)
@@ -123,7 +123,7 @@ def test_published_optima(pattern, customers, length):
 
 
 def for_local_search(distances, demands, capacity, windows=None):
-    return in_whole_numbers(Deliveries(range(len(demands)), distances, demands, capacity, windows), seed=0)
+    return in_integers(Deliveries(range(len(demands)), distances, demands, capacity, windows), seed=0)
 
 
 def test_the_local_search_gets_exact_numbers_beside_an_outlier_or_in_other_units():

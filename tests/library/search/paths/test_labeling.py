@@ -9,7 +9,7 @@ from random_routes import capacity_of, driven, random_fleet
 from aspprice import Clock, Routes
 from aspprice.colgen.cuts import capacity, subset_rows
 from aspprice.colgen.cuts.flows import Flow
-from aspprice.colgen.cuts.rows import with_entries
+from aspprice.colgen.cuts.rows import with_cut_rows
 from aspprice.colgen.decisions import Decisions
 from aspprice.kinds.family import Place, Rows
 from aspprice.kinds.routes.description import resolve
@@ -43,7 +43,7 @@ def posed(seed):
     orders = (stops for k in range(N) for stops in itertools.permutations(range(N), k + 1))
     every = [stops for stops in orders if driven(own, (*stops, N))]
     columns = fleet.columns(as_paths(every))
-    costs = dict(zip(every, -with_entries(columns, cuts, N).gains(duals)))
+    costs = dict(zip(every, -with_cut_rows(columns, cuts, N).gains(duals)))
     return NodeProblem(fleet, Decisions(cuts), N), duals, costs, dict(zip(every, columns.costs))
 
 
@@ -56,14 +56,17 @@ def short_slices(monkeypatch):
 def test_the_best_route_wherever_the_directions_meet():
     for seed in range(30):
         node_problem, duals, costs, _ = posed(seed)
-        side, search = node_problem.side(duals, 1.0, EVERYONE), Bidirectional(node_problem.fleet.network.is_symmetric)
-        relaxed = node_problem.side(node_problem.without_subset_rows(duals), 1.0, EVERYONE, weighs=False)
+        direction, search = (
+            node_problem.direction(duals, 1.0, EVERYONE),
+            Bidirectional(node_problem.fleet.network.is_symmetric),
+        )
+        relaxed = node_problem.direction(node_problem.without_subset_rows(duals), 1.0, EVERYONE, weighs=False)
         for bounded in (False, False, True):
             bounds = [search.completion_bounds(relaxed, node_problem.arcs, 1e3, Clock())] * bounded
-            paths, found = search.best(side, node_problem.arcs, 1e3, 5, False, Clock(), *bounds)
+            paths, found = search.best(direction, node_problem.arcs, 1e3, 5, False, Clock(), *bounds)
             assert found.min(initial=1e3) == pytest.approx(min(costs.values(), default=1e3))
             assert found == pytest.approx([costs[tuple(paths.route(j))] for j in range(paths.size)])
-            assert found == pytest.approx(side.reduced_costs(paths))
+            assert found == pytest.approx(direction.reduced_costs(paths))
 
 
 def test_fixing_and_listing_keep_a_cheapest_order_of_each_set_within_the_slack():
@@ -72,11 +75,11 @@ def test_fixing_and_listing_keep_a_cheapest_order_of_each_set_within_the_slack()
         network, slack = node_problem.fleet.network, np.quantile([0, *costs.values()], 0.3) + 1e-6
         within = [stops for stops, cost in costs.items() if cost < slack]
         survey = Bidirectional(network.is_symmetric).survey(
-            node_problem.side(duals, 1.0, EVERYONE), node_problem.arcs, slack, Clock()
+            node_problem.direction(duals, 1.0, EVERYONE), node_problem.arcs, slack, Clock()
         )
         assert (survey.arcs == (as_paths(within).flows(np.ones(len(within)), N + 1) > 0)).all()
-        side = node_problem.side(duals, 1.0, EVERYONE).on(survey.arcs)
-        pool = listing.list_routes(side, network.costs, survey.ends, slack, 0.0, 10_000, Clock())
+        direction = node_problem.direction(duals, 1.0, EVERYONE).on(survey.arcs)
+        pool = listing.enumerate_routes(direction, network.costs, survey.ends, slack, 0.0, 10_000, Clock())
         listed = {frozenset(stops): lengths[stops] for stops in (tuple(pool.route(j)) for j in range(pool.size))}
         assert len(listed) == pool.size and listed.keys() <= set(map(frozenset, within))
         for stops in within:
@@ -88,7 +91,9 @@ def test_labeling_that_would_pass_its_memory_claims_nothing(monkeypatch):
     node_problem, duals, _, _ = posed(1)
     monkeypatch.setattr(labels, "_MAX_BYTES", 1000)
     assert (
-        Bidirectional(False).best(node_problem.side(duals, 1.0, EVERYONE), node_problem.arcs, 0.0, 5, False, Clock())
+        Bidirectional(False).best(
+            node_problem.direction(duals, 1.0, EVERYONE), node_problem.arcs, 0.0, 5, False, Clock()
+        )
         is None
     )
 
@@ -96,12 +101,12 @@ def test_labeling_that_would_pass_its_memory_claims_nothing(monkeypatch):
 def test_samples_are_routes_and_depend_only_on_their_number():
     for seed in range(30):
         node_problem, duals, costs, _ = posed(seed)
-        side = node_problem.side(duals, 1.0, None)
-        problem = RoutePricing(side, node_problem.arcs, node_problem.fleet.network.shares)
+        direction = node_problem.direction(duals, 1.0, None)
+        problem = RoutePricing(direction, node_problem.arcs, node_problem.fleet.network.shares)
         samples = problem.sample(ones := np.ones(len(problem.features)), 0, 20, seed)
         routes = problem.routes(samples.take(np.flatnonzero(samples.scores > -1e20)))
         assert np.isfinite(problem.features).all() and all(tuple(routes.route(j)) in costs for j in range(routes.size))
-        assert -routes.along(side.costs) == pytest.approx(samples.scores[samples.scores > -1e20])
+        assert -routes.along(direction.costs) == pytest.approx(samples.scores[samples.scores > -1e20])
         assert (problem.sample(ones, 15, 5, seed).solutions == samples.solutions[15:]).all()
 
 

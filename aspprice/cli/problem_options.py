@@ -23,7 +23,7 @@ def _as_number(_: object, tokens: Sequence[Any]) -> float:
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class ProblemOptions:
     """What the result must answer. A table does not say what it was solved for, so it needs these."""
 
     budget: float | None = None
@@ -46,32 +46,32 @@ class Question:
     fleet: Fleet = DEFAULT_FLEET
 
 
-def check_question(stored: dict[str, Any], subject: Any, question: Question) -> None:
+def check_problem(stored: dict[str, Any], subject: Any, options: ProblemOptions) -> None:
     kind, settings = stored["problem"], settings_of(stored)
     claims = {"problem": "coloring"} | ({} if kind in ("coloring", "fractional_coloring") else settings)
     wanted: dict[str, Any] = {
-        "problem": question.problem,
-        "weights": question.weights,
-        "complement": question.complement or None,
+        "problem": options.problem,
+        "weights": options.weights,
+        "complement": options.complement or None,
     }
-    wanted["capacity"] = question.capacity or (None if kind == "clique" else getattr(subject, "capacity", None))
+    wanted["capacity"] = options.capacity or (None if kind == "clique" else getattr(subject, "capacity", None))
     for name, value in wanted.items():
         require(value in (None, claims.get(name)), f"the result is for the {name} {claims.get(name)}, not {value}")
 
 
-def complete(stored: BareSolution, subject: Any, question: Question) -> None:
+def complete(stored: BareSolution, subject: Any, options: ProblemOptions) -> None:
     """Give a table the problem and the settings that the options and the instance ask for."""
-    kind, problem = stored["problem"], question.problem or "coloring"
-    capacity = question.capacity or getattr(subject, "capacity", None)
-    settings = {"problem": problem, "capacity": capacity, "weights": question.weights or "file"}
-    stored["stats"] = {"settings": settings | {"complement": question.complement}}
+    kind, problem = stored["problem"], options.problem or "coloring"
+    capacity = options.capacity or getattr(subject, "capacity", None)
+    settings = {"problem": problem, "capacity": capacity, "weights": options.weights or "file"}
+    stored["stats"] = {"settings": settings | {"complement": options.complement}}
     if kind == "coloring" and problem != "multicoloring":
         for label, colors in stored["solution"].items():
             require(len(set(colors)) == 1, f"vertex {label!r} has several colors")
             stored["solution"][label] = colors[0]
     if kind in ("coloring", "fractional_coloring") and (problem != "coloring" or capacity):
         stored["problem"] = _VARIANTS[problem] if kind == "coloring" else "fractional_variant"
-    elif kind == "tsp" and subject.prizes is not None and (subject.budget, question.budget) != (None, None):
+    elif kind == "tsp" and subject.prizes is not None and (subject.budget, options.budget) != (None, None):
         stored["problem"] = "op"
     stored["solution"] = _with_labels(stored["solution"], subject, stored["problem"] == "multicoloring")
 

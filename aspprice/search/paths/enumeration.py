@@ -14,7 +14,7 @@ from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.base.rng import mix
 from aspprice.search.paths.joining import Ends, cheapest_end, joining_work
-from aspprice.search.paths.labels import COST, LOAD, NODE, PARENT, TIME, Side, penalty, step_state, trace
+from aspprice.search.paths.labels import COST, LOAD, NODE, PARENT, TIME, Direction, penalty, step_state, trace
 from aspprice.search.paths.paths import Paths
 
 _LENGTH = 3  # The last column of the values is the true cost.
@@ -34,35 +34,37 @@ class _Tree(NamedTuple):
     counts: Ints
 
 
-def list_routes(
-    side: Side, lengths: Floats, ends: Ends, slack: float, margin: float, most: int, clock: Clock
+def enumerate_routes(
+    direction: Direction, lengths: Floats, ends: Ends, slack: float, margin: float, most: int, clock: Clock
 ) -> Paths | None:
-    """The `side` must remember every customer. None if it takes more than the `most` paths.
+    """The `direction` must remember every customer. None if it takes more than the `most` paths.
 
     A path dominates another only if its true cost, by the `lengths`, is lower by the `margin`.
     """
-    words = side.keeps.shape[1]
-    rows = min(most, _MAX_BYTES // (8 * words + 56)) + len(side.costs) + 1
+    words = direction.keeps.shape[1]
+    rows = min(most, _MAX_BYTES // (8 * words + 56)) + len(direction.costs) + 1
     arrays = np.empty((rows, 4)), np.empty((rows, words), np.int64), np.empty((rows, 4), np.int32)
     tree = _Tree(*arrays, np.zeros(1 << rows.bit_length(), np.int32), np.array([0, 1]))
-    tree.values[0] = 0, side.earliest[-1], 0, 0
+    tree.values[0] = 0, direction.earliest[-1], 0, 0
     tree.states[0] = 0
-    tree.links[0] = side.depot, -1, 0, 1
+    tree.links[0] = direction.depot, -1, 0, 1
     while tree.counts[_DONE] < tree.counts[_USED]:
-        if clock.expired() or tree.counts[_USED] + len(side.costs) >= rows:
+        if clock.expired() or tree.counts[_USED] + len(direction.costs) >= rows:
             return None
         done = int(tree.counts[_DONE])
-        _grow(side, lengths, ends, slack, margin, tree, _SLICE)
-        work.spend(_TIMES_JOINING * joining_work(side, int(tree.counts[_DONE]) - done))
+        _grow(direction, lengths, ends, slack, margin, tree, _SLICE)
+        work.spend(_TIMES_JOINING * joining_work(direction, int(tree.counts[_DONE]) - done))
     links = tree.links[: tree.counts[_USED]]
-    routes = np.flatnonzero((links[:, NODE] == side.depot) & (links[:, _ALIVE] > 0))[1:]
+    routes = np.flatnonzero((links[:, NODE] == direction.depot) & (links[:, _ALIVE] > 0))[1:]
     return Paths.from_padded(trace(links, routes)[:, ::-1])
 
 
 @kernel
-def _grow(side: Side, lengths: Floats, ends: Ends, slack: float, margin: float, tree: _Tree, steps: int) -> None:
+def _grow(
+    direction: Direction, lengths: Floats, ends: Ends, slack: float, margin: float, tree: _Tree, steps: int
+) -> None:
     values, states, links, _, counts = tree
-    depot = len(side.costs) - 1
+    depot = len(direction.costs) - 1
     for _ in range(steps):
         parent = counts[_DONE]
         if parent == counts[_USED] or counts[_USED] + depot >= len(links):
@@ -71,20 +73,23 @@ def _grow(side: Side, lengths: Floats, ends: Ends, slack: float, margin: float, 
         tail = widen(links[parent, NODE])
         if not links[parent, _ALIVE] or (tail == depot and parent > 0):
             continue
-        for arc in range(side.starts[tail], side.starts[tail + 1]):
-            head, new = side.heads[arc], counts[_USED]
-            time = max(values[parent, TIME] + side.times[tail, head], side.earliest[head])
-            load = values[parent, LOAD] + side.demands[head]
-            if time > side.latest[head] or load > side.capacity or bitset.contains(states[parent], head):
+        for arc in range(direction.starts[tail], direction.starts[tail + 1]):
+            head, new = direction.heads[arc], counts[_USED]
+            time = max(values[parent, TIME] + direction.times[tail, head], direction.earliest[head])
+            load = values[parent, LOAD] + direction.demands[head]
+            if time > direction.latest[head] or load > direction.capacity or bitset.contains(states[parent], head):
                 continue
-            cost = values[parent, COST] + side.costs[tail, head]
-            if cheapest_end(side, ends, head, time, values[parent, LOAD], states, parent, slack - cost, True)[0] < 0:
+            cost = values[parent, COST] + direction.costs[tail, head]
+            if (
+                cheapest_end(direction, ends, head, time, values[parent, LOAD], states, parent, slack - cost, True)[0]
+                < 0
+            ):
                 continue
-            values[new, COST] = cost + penalty(side, states, parent, side.flips, head, 0, np.inf)
+            values[new, COST] = cost + penalty(direction, states, parent, direction.flips, head, 0, np.inf)
             values[new, TIME] = 0.0 if head == depot else time
             values[new, LOAD], values[new, _LENGTH] = load, values[parent, _LENGTH] + lengths[tail, head]
             links[new, NODE], links[new, PARENT], links[new, _ALIVE] = head, parent, 1
-            step_state(side, states, parent, head, new)
+            step_state(direction, states, parent, head, new)
             counts[_USED] += _enter(tree, new, depot // bitset.WORD + 1, margin)
 
 
