@@ -144,7 +144,7 @@ def highest_bit(context: Any, word: Any) -> Any:
 
 
 @intrinsic
-def _extract(context: Any, word: Any, mask: Any) -> Any:
+def extract(context: Any, word: Any, mask: Any) -> Any:
     """The word's bits at the ones of the mask, moved together. Most x86 processors have an instruction for it."""
 
     def by_loop(word: int, mask: int) -> int:
@@ -295,7 +295,7 @@ def compress(target: Bits, source: Bits, kept: Bits) -> None:
     """Renumber the members of `kept` from 0, and write those of them that `source` holds."""
     word = filled = out = 0
     for i in range(len(kept)):
-        bits, size = _extract(source[i], kept[i]), popcount(kept[i])
+        bits, size = extract(source[i], kept[i]), popcount(kept[i])
         word |= bits << filled
         if filled + size >= WORD:
             target[out] = word

@@ -110,14 +110,8 @@ class NodeProblem:
             keeps=keeps,
             flips=flips,
             penalties=penalties,
+            customer_words=0 if remembered is None else bitset.words_for(nodes),
         )
-
-    def has_subset_rows(self, duals: Floats) -> bool:
-        return bool(duals[list(self._subsets)].any())
-
-    def without_subset_rows(self, duals: Floats) -> Floats:
-        """The duals with those of subset rows set to 0. That is a relaxation, as they only add to a reduced cost."""
-        return duals * ~np.isin(np.arange(len(duals)), list(self._subsets))
 
     def error(self, duals: Floats, cost_weight: float, slack: float = 0.0) -> float:
         """A bound on the rounding error in a route's reduced cost, where that is at most the slack."""

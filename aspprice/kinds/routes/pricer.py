@@ -1,7 +1,7 @@
 """Prices one kind of route: by heuristic stages, by exact labeling, or once they are listed, by looking at each."""
 
-import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,11 +23,11 @@ from aspprice.kinds.routes.node_problem import NodeProblem, RoutesLeft
 from aspprice.kinds.routes.stages import PricingProblem, Stages
 from aspprice.search.paths.enumeration import enumerate_routes
 from aspprice.search.paths.paths import Paths
-from aspprice.search.paths.search import NO_BOUNDS, Bidirectional, Bounds
+from aspprice.search.paths.search import Bidirectional
 
 _LEAST_WANTED = 30
-_ENOUGH = 8  # A stage that finds fewer is tailing off, and the next takes over. So does exact labeling, if it is quick.
-_QUICK_WORK = 0.04
+_ENOUGH = 8  # A stage that finds fewer is tailing off, and the next takes over.
+_EXACT_SHARE = 0.5  # So does exact labeling, if it takes less than this share of the work since it last ran.
 _INSPECTION_WORK = 1e-8  # For each stop of a listed route.
 _CANDIDATES = 4  # Routes for each that is wanted. Some are alike, and some have cycles.
 _FORBIDDEN = 10  # The best routes whose cycles are forbidden after a search.
@@ -35,7 +35,6 @@ _PATHS_A_ROUTE = 10  # That an enumeration may make on its way.
 _TREE_ROUTES = 30_000  # The tree has none of the cuts, so it takes a pool only once they have thinned it to this.
 #: With routes of so many stops, or so many labels a node, forbidding every negative cycle would cost too much.
 _LONG, _MANY_LABELS = 18, 250
-_DEAR_CUTS = 4  # Times the labels. Completion bounds take about as long as three searches.
 _TIE = 1e-9  # Two costs that differ by less than this share of the dearest arc count as equal.
 
 
@@ -45,15 +44,13 @@ class RoutePricer(Pricer):
     def __init__(self, fleet: Fleet, setup: Setup) -> None:
         self.kinds = [fleet.place.number]
         self.fleet = fleet
-        #: The work of the last exact search.
+        #: The work of the last exact search, and that of the solve when it ended.
         self.exact_work = 0.0
+        self._exact_at = 0.0
         self._context = setup.context
         self._stages = Stages(fleet.network, setup)
         self._memory = Memory(fleet.network)
         self._search = Bidirectional(fleet.network.is_symmetric)
-        #: Of the last exact search that had no subset-row cuts.
-        self._uncut_labels = math.inf
-        self._are_cuts_dear = False
         self._everyone = np.ones(fleet.network.costs.shape, dtype=bool)
         self.focus(Decisions())
 
@@ -78,19 +75,24 @@ class RoutePricer(Pricer):
     def propose(self, query: Query, clock: Clock) -> Priced:
         if self.node_problem.pool is not None:
             return self._inspect(self.node_problem.pool, query)
-        remembered = self._memory.remembered if self._admits_cycles else self._everyone
-        direction = self.node_problem.direction(query.duals, query.cost_weight, remembered)
+        memory, direction = self._memory, partial(self.node_problem.direction, query.duals, query.cost_weight)
         pricing = PricingProblem(
-            direction, self.node_problem.arcs, query.threshold(), _CANDIDATES * _wanted(query), clock
+            direction(memory.remembered if self._admits_cycles else self._everyone),
+            lambda: direction(memory.remembered, memory.weighs),
+            self.node_problem.arcs,
+            query.threshold(),
+            _CANDIDATES * _wanted(query),
+            clock,
         )
-        priced = self._priced("", NO_COLUMNS, 0.0, -np.inf)
+        priced, name = self._priced("", NO_COLUMNS, 0.0, -np.inf), ""
         for name, (paths, costs) in self._stages.attempts(pricing):
             columns, seen = self._for_master(paths, costs, query)
             self._context.statistics.add({name: {"columns": len(columns)}})
             priced = self._priced(name, columns, seen, -np.inf) if len(columns) > len(priced.columns) else priced
             if len(columns) >= _ENOUGH:
                 return priced
-        return self.prove(query, clock) if len(priced.columns) and 0 < self.exact_work < _QUICK_WORK else priced
+        is_due = 0 < self.exact_work < _EXACT_SHARE * (self._context.age.work - self._exact_at)
+        return self.prove(query, clock) if is_due or name != "full_dominance" else priced
 
     def prove(self, query: Query, clock: Clock) -> Priced:
         if self.node_problem.pool is not None:
@@ -151,7 +153,7 @@ class RoutePricer(Pricer):
                 # Out of memory, a bound would say that the search has ended.
                 return self._priced("labeling", NO_COLUMNS, 0.0, bound if clock.expired() else -np.inf)
             paths, costs = found
-            self.exact_work = watch.work
+            self.exact_work, self._exact_at = watch.work, self._context.age.work
             error = self.node_problem.error(query.duals, query.cost_weight)
             bound = float(costs.min(initial=query.threshold())) - error
             columns, seen = self._for_master(paths, costs, query)
@@ -159,29 +161,11 @@ class RoutePricer(Pricer):
                 return self._priced("labeling", columns, seen, bound)
 
     def _best_routes(self, query: Query, clock: Clock) -> tuple[Paths, Floats] | None:
-        """Run one labeling.
-
-        Where subset-row cuts make most labels, a search without them gives completion bounds first.
-        """
-        node_problem, memory, search = self.node_problem, self._memory, self._search
-        duals, weight, below = query.duals, query.cost_weight, query.threshold()
-        bounds: Bounds | None = NO_BOUNDS
-        is_cut = node_problem.has_subset_rows(duals)
-        if is_cut and self._are_cuts_dear:
-            relaxed = node_problem.direction(
-                node_problem.without_subset_rows(duals), weight, memory.remembered, weighs=False
-            )
-            with self._context.statistics.timing("completion_bounds"):
-                bounds = search.completion_bounds(
-                    relaxed, node_problem.arcs, below + node_problem.error(duals, weight), clock
-                )
-        direction = node_problem.direction(duals, weight, memory.remembered, memory.weighs)
-        found = bounds and search.best(
-            direction, node_problem.arcs, below, _CANDIDATES * _wanted(query), False, clock, bounds
-        )
-        self._uncut_labels = self._uncut_labels if is_cut else search.labels
-        self._are_cuts_dear |= search.labels > _DEAR_CUTS * self._uncut_labels
-        return found
+        """Run one labeling."""
+        node_problem, memory = self.node_problem, self._memory
+        direction = node_problem.direction(query.duals, query.cost_weight, memory.remembered, memory.weighs)
+        wanted = _CANDIDATES * _wanted(query)
+        return self._search.best(direction, node_problem.arcs, query.threshold(), wanted, False, clock)
 
     def _for_master(self, paths: Paths, costs: Floats, query: Query) -> tuple[Columns, float]:
         """The routes that the master takes, and their least reduced cost. Labeling comes to avoid better ones."""

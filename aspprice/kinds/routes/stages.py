@@ -1,10 +1,10 @@
 """The heuristic stages for routes. Each round runs them in order, until they have found enough routes.
 
-Their labeling is *rough*: the cheaper path wins, whatever it has visited. At first it has only a few arcs of each
-customer: those of least reduced cost, or those that ASP predicts.
+Their labeling has only a few arcs of each customer: those of least reduced cost, or those that ASP predicts. At first
+it is also *rough*: the cheaper path wins, whatever it has visited.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,15 @@ from aspprice.search.paths.search import Bidirectional
 
 #: Routes and their reduced costs, best first.
 Found = tuple[Paths, Floats]
+_THOROUGH_ARCS = 20  # Of each customer, for labeling with full dominance.
+_NEARLY_ALL = 0.7  # On more than this share of the arcs, that is hardly quicker than exact labeling.
 _NOTHING = Paths.of([], []), np.zeros(0)
 
 
 class PricingProblem(NamedTuple):
+    #: With the ng-sets that the master's routes keep to, and with those of exact labeling.
     direction: Direction
+    relaxation: Callable[[], Direction]
     arcs: Bools
     #: A route improves if its reduced cost is below this.
     below: float
@@ -43,7 +47,8 @@ class Stages:
         source = setup.predictor
         self._first = setup.settings.route_stage.replace("auto", "cheapest" if source is None else "asp")
         self._model = None if self._first == "cheapest" else resolve_model(source, "routes", FEATURES)
-        self._search = Bidirectional(network.is_symmetric)
+        self._rough_search = Bidirectional(network.is_symmetric)
+        self._full_search = Bidirectional(network.is_symmetric)
 
     def attempts(self, pricing: PricingProblem) -> Iterator[tuple[str, Found]]:
         """Each stage's name and its improving routes."""
@@ -55,11 +60,16 @@ class Stages:
             scores = np.zeros(scores.shape)
             # A model's score, where it has one, also orders the arcs whose probabilities round to 0 or 1.
             scores[pricing.arcs] = getattr(self._model, "score", self._model.predict)(asp[1].features())
-        few = self._best_arcs(pricing.arcs, scores)
-        for name, arcs in (("few_arcs", few), ("all_arcs", pricing.arcs)):
-            with self._statistics.timing(name):
-                found = self._search.best(pricing.direction, arcs, pricing.below, pricing.wanted, True, pricing.clock)
-            yield name, found or _NOTHING
+        limits = pricing.below, pricing.wanted
+        with self._statistics.timing("few_arcs"):
+            few = self._best_arcs(pricing.arcs, scores, self._arcs)
+            found = self._rough_search.best(pricing.direction, few, *limits, True, pricing.clock)
+        yield "few_arcs", found or _NOTHING
+        # Rough dominance misses far better routes where they are long, and the master then settles on a wrong optimum.
+        if (few := self._best_arcs(pricing.arcs, scores, _THOROUGH_ARCS)).sum() < _NEARLY_ALL * pricing.arcs.sum():
+            with self._statistics.timing("full_dominance"):
+                found = self._full_search.best(pricing.relaxation(), few, *limits, False, pricing.clock)
+            yield "full_dominance", found or _NOTHING
 
     def _predicted(self, pricing: PricingProblem) -> tuple[RoutePricing, ASP]:
         assert self._model
@@ -79,11 +89,11 @@ class Stages:
             order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < pricing.below)]
         return routes.take(order), costs[order]
 
-    def _best_arcs(self, arcs: Bools, scores: Floats) -> Bools:
+    def _best_arcs(self, arcs: Bools, scores: Floats, count: int) -> Bools:
         """The arcs of the best scores, and all those of the depot."""
-        if self._arcs >= len(arcs) - 1:
+        if count >= len(arcs) - 1:
             return arcs
-        ranked = np.argpartition(np.where(arcs, -scores, np.inf), self._arcs, axis=1)[:, : self._arcs]
+        ranked = np.argpartition(np.where(arcs, -scores, np.inf), count, axis=1)[:, :count]
         chosen = np.zeros(arcs.shape, dtype=bool)
         chosen[np.arange(len(arcs))[:, None], ranked] = chosen[-1] = chosen[:, -1] = True
         return arcs & (chosen | chosen.T if self._network.is_symmetric else chosen)

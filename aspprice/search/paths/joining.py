@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspprice.base import work
+from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Bools, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
@@ -23,6 +23,7 @@ from aspprice.search.paths.labels import (
     trace,
 )
 from aspprice.search.paths.paths import Paths
+from aspprice.search.paths.sieve import BLOCK, Sieve, passing, signature
 
 _BUCKETS = 128
 _SLICE = 4000  # Labels that one call joins.
@@ -35,6 +36,7 @@ class Ends(NamedTuple):
     values: Floats
     states: Bits
     links: Ints
+    sieve: Sieve
     #: For each node and bucket of time, the last label that is no later, or -1.
     lasts: Ints
     scale: float
@@ -46,7 +48,8 @@ class Ends(NamedTuple):
         """Index labels by their times. Either `direction` will do, as only its horizon counts."""
         lasts = np.full((len(labels.last), _BUCKETS + 1), -1)
         scale = _BUCKETS / max(float(direction.latest[-1] - direction.earliest[-1]), 1e-300)
-        ends = Ends(labels.values, labels.states, labels.links, lasts, scale, float(labels.values[START, TIME]))
+        start = float(labels.values[START, TIME])
+        ends = Ends(labels.values, labels.states, labels.links, labels.sieve, lasts, scale, start)
         _index(ends, labels.last)
         return ends
 
@@ -122,16 +125,20 @@ def cheapest_end(
 ) -> tuple[int, float]:
     """For a path in the state of that row, which arrives at the node: an end that adds less than `below`, or -1."""
     left, best = -arrival, -1
-    end = ends.lasts[node, _bucket(ends, left)]
-    while end >= 0 and ends.values[end, CHEAPEST] < below:
-        cost = ends.values[end, COST]
-        if cost < below and ends.values[end, TIME] <= left and load + ends.values[end, LOAD] <= direction.capacity:
+    last = ends.lasts[node, _bucket(ends, left)]
+    while last >= 0 and ends.values[last, CHEAPEST] < below:
+        first, lanes = last & -BLOCK, passing(ends.sieve, last, below, signature(ends.sieve, node, states, row))
+        while lanes:
+            end, lanes = first + bitset.lowest_bit(lanes), bitset.without_lowest(lanes)
+            if ends.values[end, TIME] > left or load + ends.values[end, LOAD] > direction.capacity:
+                continue
+            cost = ends.values[end, COST]
             cost += penalty(direction, states, row, ends.states, end, 0, below - cost)
             if cost < below:
                 best, below = end, cost
                 if any_will_do:
-                    break
-        end = widen(ends.links[end, PREVIOUS])
+                    return best, below
+        last = widen(ends.links[first, PREVIOUS])
     return best, below
 
 

@@ -17,6 +17,7 @@ from aspprice.base.arrays import Bits, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.paths.paths import Paths
+from aspprice.search.paths.sieve import BLOCK, Sieve, enter, passing, signature
 
 #: The columns of `Labels.values`. The last is the least cost of a label at its node that is no later.
 COST, TIME, LOAD, CHEAPEST = range(4)
@@ -24,12 +25,11 @@ COST, TIME, LOAD, CHEAPEST = range(4)
 NODE, PARENT, PREVIOUS = range(3)
 START, _SCRATCH = range(2)
 _USED, _WAITING, _ARCS, _COMPARISONS = range(4)
-_BLOCK = 16  # A node's labels lie together in blocks of so many.
 _MAX_BYTES = 600_000_000  # Of one direction. Growing takes half as much again for a moment.
 _SLICE = 20_000  # Labels that one call may look at.
 _NODES = 1 << 16
-#: The work of a call, of extending a label along an arc, and of comparing two labels.
-_CALL_WORK, _ARC_WORK, _COMPARISON_WORK = 1e-3, 2.3e-8, 1.6e-8
+#: The work of a call, of extending a label along an arc, and of each comparison, of two labels or with a block.
+_CALL_WORK, _ARC_WORK, _COMPARISON_WORK = 7e-4, 3e-8, 2e-8
 
 
 class Direction(NamedTuple):
@@ -45,6 +45,8 @@ class Direction(NamedTuple):
     keeps: Bits
     flips: Bits
     penalties: Floats
+    #: The first so many words of a state are customers, and the rest cuts.
+    customer_words: int
     #: The heads of the arcs from node v are those from `starts[v]` to `starts[v + 1]`. See `on`.
     starts: Ints = np.zeros(0, np.int64)
     heads: Ints = np.zeros(0, np.int64)
@@ -77,6 +79,7 @@ class Labels(NamedTuple):
     values: Floats
     states: Bits
     links: Ints
+    sieve: Sieve
     #: For each node, its last label and its cheapest, or -1.
     last: Ints
     cheapest: Ints
@@ -88,13 +91,14 @@ class Labels(NamedTuple):
     @staticmethod
     def start(direction: Direction) -> "Labels":
         nodes = len(direction.costs)
-        rows, words = 4 * _BLOCK * nodes, direction.keeps.shape[1]
+        rows, words = 2 * BLOCK * nodes, direction.keeps.shape[1]
         last, cheapest = np.full((2, nodes), -1)
         arrays = np.empty((rows, 4)), np.empty((rows, words), np.int64), np.empty((rows, 3), np.int32)
-        labels = Labels(*arrays, last, cheapest, np.empty((rows, 3)), np.array([_BLOCK, 0, 0, 0]))
+        sieve = Sieve.of(direction.keeps[:, : direction.customer_words], rows // BLOCK)
+        labels = Labels(*arrays, sieve, last, cheapest, np.empty((rows, 3)), np.array([BLOCK, 0, 0, 0]))
         labels.values[START] = 0, direction.earliest[-1], 0, 0
         labels.states[START] = 0
-        labels.links[:_BLOCK] = -1
+        labels.links[:BLOCK] = -1
         labels.links[START, NODE] = direction.depot
         last[-1] = START
         return labels
@@ -103,12 +107,18 @@ class Labels(NamedTuple):
     def size(self) -> int:
         return int(self.counts[_USED])
 
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (self.values, self.states, self.links, self.heap, *self.sieve))
+
     def grown(self) -> "Labels":
         """The labels, with room for one more step."""
         if self.counts[_WAITING] + len(self.last) > len(self.heap):
             return self._replace(heap=doubled(self.heap))
-        if self.size + _BLOCK > len(self.links):
-            return self._replace(values=doubled(self.values), states=doubled(self.states), links=doubled(self.links))
+        if self.size + BLOCK > len(self.links):
+            sieve = self.sieve._replace(ranks=doubled(self.sieve.ranks), signatures=doubled(self.sieve.signatures))
+            values, states, links = map(doubled, (self.values, self.states, self.links))
+            return self._replace(values=values, states=states, links=links, sieve=sieve)
         return self
 
 
@@ -131,7 +141,7 @@ def label(direction: Direction, pruning: Pruning, rough: bool, clock: Clock) -> 
     labels, first = Labels.start(direction), True
     while first or labels.counts[_WAITING]:
         labels = labels.grown()
-        if clock.expired() or sum(array.nbytes for array in labels) > _MAX_BYTES:
+        if clock.expired() or labels.nbytes > _MAX_BYTES:
             return None
         _set_labels(direction, labels, pruning, rough, first, _SLICE)
         work.spend(_CALL_WORK + _ARC_WORK * labels.counts[_ARCS] + _COMPARISON_WORK * labels.counts[_COMPARISONS])
@@ -241,23 +251,29 @@ def _dominates(direction: Direction, labels: Labels, other: int, cost: float, lo
 @inlined
 def _is_dominated(direction: Direction, labels: Labels, node: int, cost: float, load: float, rough: bool) -> bool:
     """Every label so far is no later."""
-    other, comparisons, is_dominated = labels.last[node], 0, False
-    while not is_dominated and other >= 0 and labels.values[other, CHEAPEST] <= cost:
-        is_dominated = rough or _dominates(direction, labels, other, cost, load)
-        other = widen(labels.links[other, PREVIOUS])
-        comparisons += 1
-    labels.counts[_COMPARISONS] += comparisons
-    return is_dominated
+    last = labels.last[node]
+    if rough or last < 0:
+        return bool(last >= 0 and labels.values[last, CHEAPEST] <= cost)
+    forgotten = ~signature(labels.sieve, node, labels.states, _SCRATCH)
+    while last >= 0 and labels.values[last, CHEAPEST] <= cost:
+        first, lanes = last & -BLOCK, passing(labels.sieve, last, cost, forgotten)
+        labels.counts[_COMPARISONS] += 1 + bitset.popcount(lanes)
+        while lanes:
+            if _dominates(direction, labels, first + bitset.lowest_bit(lanes), cost, load):
+                return True
+            lanes = bitset.without_lowest(lanes)
+        last = widen(labels.links[first, PREVIOUS])
+    return False
 
 
 @inlined
 def _store(labels: Labels, node: int, parent: int, cost: float, time: float, load: float) -> int:
     values, links, previous = labels.values, labels.links, labels.last[node]
     new = previous + 1
-    if new % _BLOCK == 0:
+    if new % BLOCK == 0:
         new = labels.counts[_USED]
-        labels.counts[_USED] += _BLOCK
-        for unused in range(new, new + _BLOCK):
+        labels.counts[_USED] += BLOCK
+        for unused in range(new, new + BLOCK):
             links[unused, NODE] = -1
     if previous < 0 or cost < values[previous, CHEAPEST]:
         labels.cheapest[node] = new
@@ -266,6 +282,7 @@ def _store(labels: Labels, node: int, parent: int, cost: float, time: float, loa
     links[new, NODE], links[new, PARENT], links[new, PREVIOUS] = node, parent, previous
     for word in range(labels.states.shape[1]):
         labels.states[new, word] = labels.states[_SCRATCH, word]
+    enter(labels.sieve, new, cost, signature(labels.sieve, node, labels.states, _SCRATCH))
     labels.last[node] = new
     return new
 
@@ -293,7 +310,7 @@ def _extend(direction: Direction, labels: Labels, pruning: Pruning, rough: bool,
         if cost > 1e300 or cost + completion > pruning.slack:
             continue
         step_state(direction, states, parent, head, _SCRATCH)
-        if best < 0 or not _dominates(direction, labels, best, cost, load):
+        if rough or not _is_dominated(direction, labels, head, cost, load, False):
             _push(labels, time, cost, float(parent * _NODES + head))
 
 
@@ -302,10 +319,11 @@ def _set_labels(direction: Direction, labels: Labels, pruning: Pruning, rough: b
     """Extend labels for so many steps. It returns early when an array is full."""
     heap, counts = labels.heap, labels.counts
     parent = START if first else -1
+    enter(labels.sieve, START, 0.0, 0)
     for step in range(steps):
         if parent >= 0:
             _extend(direction, labels, pruning, rough, parent)
-        is_full = counts[_WAITING] + len(labels.last) > len(heap) or counts[_USED] + _BLOCK > len(labels.links)
+        is_full = counts[_WAITING] + len(labels.last) > len(heap) or counts[_USED] + BLOCK > len(labels.links)
         if is_full or not counts[_WAITING] or step == steps - 1:
             return
         time, cost, origin = heap[0, 0], heap[0, 1], int(heap[0, 2])

@@ -13,11 +13,6 @@ from aspprice.search.paths.paths import Paths
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
 
 
-#: Forwards and backwards.
-Bounds = tuple[Pruning, Pruning]
-NO_BOUNDS = Pruning(np.inf), Pruning(np.inf)
-
-
 class Survey(NamedTuple):
     #: Those of the routes within the slack, and the ways back on them.
     arcs: Bools
@@ -34,36 +29,18 @@ class Bidirectional:
         self.labels = 0
 
     def best(
-        self,
-        direction: Direction,
-        arcs: Bools,
-        below: float,
-        wanted: int,
-        rough: bool,
-        clock: Clock,
-        bounds: Bounds = NO_BOUNDS,
+        self, direction: Direction, arcs: Bools, below: float, wanted: int, rough: bool, clock: Clock
     ) -> tuple[Paths, Floats] | None:
         """The cheapest routes below that cost, and their costs. None if time or memory runs out."""
         direction, half = direction.on(arcs), direction.time_at(self._share)
-        forwards, backwards = bounds[0]._replace(reach=half), bounds[1]._replace(reach=-half)
-        backward = label(self._mirrored(direction, arcs), backwards, rough, clock)
-        forward = backward if self._is_symmetric or backward is None else label(direction, forwards, rough, clock)
+        backward = label(self._mirrored(direction, arcs), Pruning(-half), rough, clock)
+        forward = backward if self._is_symmetric or backward is None else label(direction, Pruning(half), rough, clock)
         if forward is None or backward is None:
             return None
         self.labels = forward.size + backward.size
         shift = _SHIFT * np.clip(np.log(backward.size / forward.size), -1, 1)
         self._share = float(np.clip(self._share + shift, _SHIFT, 1 - _SHIFT))
         return best_routes(direction, forward, Ends.of(backward, direction), half, below, wanted, clock)
-
-    def completion_bounds(self, relaxed: Direction, arcs: Bools, below: float, clock: Clock) -> Bounds | None:
-        """Find bounds for the routes below that cost, in any problem where none is cheaper than in the relaxed one."""
-        direction = relaxed.on(arcs)
-        if (both := self._all_the_way(direction, arcs, below, clock)) is None:
-            return None
-        forward, backward = (Ends.of(labels, direction) for labels in both)
-        return pruning_by(direction, backward, np.inf, below), pruning_by(
-            self._mirrored(direction, arcs), forward, np.inf, below
-        )
 
     def survey(self, direction: Direction, arcs: Bools, slack: float, clock: Clock) -> Survey | None:
         direction = direction.on(arcs)
@@ -79,9 +56,9 @@ class Bidirectional:
         """Label both directions, as far as the other's labels show that a path can end within the slack."""
         mirror, reach = self._mirrored(direction, arcs), -direction.time_at(self._share)
         backward = label(mirror, Pruning(reach), False, clock)
-        forward = backward and label(
-            direction, pruning_by(direction, Ends.of(backward, direction), reach, slack), False, clock
-        )
+        if backward is None:
+            return None
+        forward = label(direction, pruning_by(direction, Ends.of(backward, direction), reach, slack), False, clock)
         if forward is None or self._is_symmetric:
             return forward and (forward, forward)
         backward = label(mirror, pruning_by(mirror, Ends.of(forward, direction), np.inf, slack), False, clock)

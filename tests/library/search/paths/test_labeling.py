@@ -15,7 +15,7 @@ from aspprice.kinds.family import Place, Rows
 from aspprice.kinds.routes.description import resolve
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.node_problem import NodeProblem
-from aspprice.search.paths import labels, listing
+from aspprice.search.paths import enumeration, labels
 from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.sampling import RoutePricing
 from aspprice.search.paths.search import Bidirectional
@@ -43,33 +43,45 @@ def posed(seed):
     orders = (stops for k in range(N) for stops in itertools.permutations(range(N), k + 1))
     every = [stops for stops in orders if driven(own, (*stops, N))]
     columns = fleet.columns(as_paths(every))
-    costs = dict(zip(every, -with_cut_rows(columns, cuts, N).gains(duals)))
+    costs = dict(zip(every, with_cut_rows(columns, cuts, N).reduced_costs(duals)))
     return NodeProblem(fleet, Decisions(cuts), N), duals, costs, dict(zip(every, columns.costs))
 
 
 @pytest.fixture(autouse=True)
 def short_slices(monkeypatch):
     monkeypatch.setattr(labels, "_SLICE", 7)
-    monkeypatch.setattr(listing, "_SLICE", 7)
+    monkeypatch.setattr(enumeration, "_SLICE", 7)
 
 
 def test_the_best_route_wherever_the_directions_meet():
     for seed in range(30):
         node_problem, duals, costs, _ = posed(seed)
-        direction, search = (
-            node_problem.direction(duals, 1.0, EVERYONE),
-            Bidirectional(node_problem.fleet.network.is_symmetric),
-        )
-        relaxed = node_problem.direction(node_problem.without_subset_rows(duals), 1.0, EVERYONE, weighs=False)
-        for bounded in (False, False, True):
-            bounds = [search.completion_bounds(relaxed, node_problem.arcs, 1e3, Clock())] * bounded
-            paths, found = search.best(direction, node_problem.arcs, 1e3, 5, False, Clock(), *bounds)
+        direction = node_problem.direction(duals, 1.0, EVERYONE)
+        search = Bidirectional(node_problem.fleet.network.is_symmetric)
+        for _ in range(3):
+            paths, found = search.best(direction, node_problem.arcs, 1e3, 5, False, Clock())
             assert found.min(initial=1e3) == pytest.approx(min(costs.values(), default=1e3))
             assert found == pytest.approx([costs[tuple(paths.route(j))] for j in range(paths.size)])
             assert found == pytest.approx(direction.reduced_costs(paths))
 
 
-def test_fixing_and_listing_keep_a_cheapest_order_of_each_set_within_the_slack():
+@pytest.mark.parametrize("unit", [1e-60, 1.0, 1e60])
+@pytest.mark.parametrize("offset", [0, 1e9], ids=["plain", "alike in single precision"])
+def test_the_best_route_among_more_customers_than_a_signature_holds(unit, offset):
+    rng, n = np.random.default_rng(0), 70
+    arcs, duals = rng.integers(1, 1000, (n + 1, n + 1)), rng.integers(0, 700, n) + offset
+    routes = Routes(n, arcs * 1.0, np.append(np.ones(n), 0), 3, [(0, 3)] * n + [(0, 4)], 1 - np.eye(n + 1))
+    fleet = Fleet(resolve(routes, Rows(range(n), {v: v for v in range(n)}, 1)), Place(0, ()), 0)
+    node_problem = NodeProblem(fleet, Decisions(), n)
+    direction = node_problem.direction(duals * unit, unit, np.ones((n + 1, n + 1), dtype=bool))
+    found = Bidirectional(False).best(direction, node_problem.arcs, np.inf, 1, False, Clock())[1]
+    stops = [np.array(list(itertools.permutations(range(n), k))) for k in (1, 2, 3)]
+    closed = [np.pad(own, ((0, 0), (1, 1)), constant_values=n) for own in stops]
+    costs = [arcs[c[:, :-1], c[:, 1:]].sum(axis=1) - duals[own].sum(axis=1) for own, c in zip(stops, closed)]
+    assert found[0] / unit == pytest.approx(min(map(min, costs)), abs=0.01)
+
+
+def test_fixing_and_enumeration_keep_a_cheapest_order_of_each_set_within_the_slack():
     for seed in range(30):
         node_problem, duals, costs, lengths = posed(seed)
         network, slack = node_problem.fleet.network, np.quantile([0, *costs.values()], 0.3) + 1e-6
@@ -79,7 +91,7 @@ def test_fixing_and_listing_keep_a_cheapest_order_of_each_set_within_the_slack()
         )
         assert (survey.arcs == (as_paths(within).flows(np.ones(len(within)), N + 1) > 0)).all()
         direction = node_problem.direction(duals, 1.0, EVERYONE).on(survey.arcs)
-        pool = listing.enumerate_routes(direction, network.costs, survey.ends, slack, 0.0, 10_000, Clock())
+        pool = enumeration.enumerate_routes(direction, network.costs, survey.ends, slack, 0.0, 10_000, Clock())
         listed = {frozenset(stops): lengths[stops] for stops in (tuple(pool.route(j)) for j in range(pool.size))}
         assert len(listed) == pool.size and listed.keys() <= set(map(frozenset, within))
         for stops in within:
