@@ -8,7 +8,7 @@ ratio far above 1 means a low estimate, or else code before it that reports noth
 
 import sys
 import time
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 
 from aspprice import cli
@@ -20,8 +20,8 @@ _LEAST_SHARE = 0.01
 
 class Recorder:
     def __init__(self) -> None:
-        self.work: Counter[str] = Counter()
-        self.seconds: Counter[str] = Counter()
+        self.work = defaultdict[str, float](float)
+        self.seconds = defaultdict[str, float](float)
         self._spend = work.spend
         self._last = time.perf_counter()
         #: The routine that has reported its work in advance.
@@ -29,10 +29,9 @@ class Recorder:
 
     def spend(self, amount: float) -> None:
         self._spend(amount)
-        frame = sys._getframe(1)
-        if (name := frame.f_code.co_name) == "expired":
+        if (name := sys._getframe(1).f_code.co_name) == "expired":
             return
-        code = (frame.f_back if name in _RELAYS else frame).f_code
+        code = sys._getframe(2 if name in _RELAYS else 1).f_code
         routine, now = f"{Path(*Path(code.co_filename).parts[-2:])}:{code.co_name}", time.perf_counter()
         self.work[routine] += amount
         self.seconds[self._running or routine] += now - self._last
@@ -42,12 +41,12 @@ class Recorder:
 
 def main() -> None:
     recorder = Recorder()
-    work.spend = recorder.spend
+    work.spend = recorder.spend  # type: ignore[assignment]
     cli.main(sys.argv[1:])
     print(f"\n{'routine':50} {'work':>8} {'seconds':>8} {'ratio':>6}")
-    for routine, seconds in recorder.seconds.most_common():
+    for routine, seconds in sorted(recorder.seconds.items(), key=lambda item: -item[1]):
         spent = recorder.work[routine]
-        if max(spent, seconds) > _LEAST_SHARE * recorder.seconds.total():
+        if max(spent, seconds) > _LEAST_SHARE * sum(recorder.seconds.values()):
             print(f"{routine:50} {spent:8.2f} {seconds:8.2f} {seconds / max(spent, 1e-9):6.1f}")
 
 

@@ -3,6 +3,7 @@
 Each is checked against its compact model in HiGHS, which has variables of its own for every copy.
 """
 
+from contextlib import contextmanager
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -12,14 +13,20 @@ from scipy.linalg import block_diag
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
+from aspprice.colgen import centering
 from aspprice.colgen.branching import strong
 
 PATHS = ("branched", "compact cuts", "compact_model", "strong_branching", "infeasible")
 
 
-def eager_strong_branching():
-    """Small masters take too few rounds for it."""
-    return patch.multiple(strong, _ROUNDS_AN_LP_TRIAL=0.05, _ROUNDS_A_PRICED_TRIAL=0.5)
+@contextmanager
+def eager_schedules():
+    """Small masters take too few rounds for strong branching, or for centered duals after the root's first LP."""
+    with (
+        patch.multiple(strong, _ROUNDS_AN_LP_TRIAL=0.05, _ROUNDS_A_PRICED_TRIAL=0.5),
+        patch.object(centering, "_PLAIN_ROUNDS", 2),
+    ):
+        yield
 
 
 def random_block(rng, rows):
@@ -56,7 +63,7 @@ def random_master(seed):
         sign=int(rng.choice([1, 1, -1])),
         # What it costs to buy a unit of the first row, of which there are two.
         price=rng.choice([None, None, 9]),
-        settings={"cuts": bool(seed % 2), "primal_heuristics": seed % 3 > 0},
+        settings={"cuts": bool(seed % 2), "primal_heuristics": seed % 3 > 0, "centering": seed % 5 == 0 or None},
     )
 
 
@@ -131,7 +138,7 @@ def check(seed):
     """Solve one master. Returns its status and the paths that it took, as words."""
     m = random_master(seed)
     value, (model, pricer) = optimum(m), attached(m, seed=seed)
-    with eager_strong_branching():
+    with eager_schedules():
         model.optimize()
     result, is_solved = pricer.result(), model.getStatus() != "nodelimit"
     for bound in [result.bound, *(round.bound for round in result.history)]:

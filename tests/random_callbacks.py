@@ -107,7 +107,7 @@ class User:
 def solved(generator, m, **options):
     model, pricer = generator.attached(m, **{"integer": True} | options)
     model.setParam("limits/nodes", 100)
-    with random_blocks.eager_strong_branching():
+    with random_blocks.eager_schedules():
         model.optimize()
     return pricer.result(), model.getStatus() in ("nodelimit", "timelimit")
 

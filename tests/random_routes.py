@@ -2,19 +2,22 @@
 
 import itertools
 import math
+from contextlib import nullcontext
 from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
 import pyscipopt
+from random_blocks import eager_schedules
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
 from aspprice import ColumnKind, Routes
 from aspprice.kinds.routes import pricer as route_pricer
+from aspprice.kinds.routes import stages as route_stages
 
 PATHS = (
-    *("ng_growth", "cycles in the master", "completion_bounds", "flow", "subsetrow"),
+    *("ng_growth", "cycles in the master", "full_dominance", "flow", "subsetrow"),
     *("fixing", "pool", "enumerated_tree", "branched", "asp", "infeasible"),
 )
 
@@ -107,8 +110,8 @@ def random_master(seed):
         # What it costs to have a customer served otherwise: by a variable, or by another kind.
         outsourced={v: unit * int(rng.integers(20, 70)) for v in range(0, n, 3) if seed % 5 == 4},
         by_kind=seed % 10 == 9,
-        # As on large instances: cycles in the master, and completion bounds.
-        tuning=pick({}, {"_LONG": 0, "_DEAR_CUTS": 0}),
+        # As on large instances: cycles in the master, and labeling on a part of the arcs.
+        as_if_large=pick(False, True),
         options={
             "integer": seed % 7 > 0,
             "centering": pick(None, None, True),
@@ -160,7 +163,11 @@ def check(seed):
     """Solve one master. Returns its status and the paths that it took, as words."""
     m = random_master(seed)
     value, (model, pricer) = optimum(m), attached(m, seed=seed)
-    with patch.multiple(route_pricer, _TIE=route_pricer._TIE, **m.tuning):
+    with (
+        patch.object(route_pricer, "_LONG", 0 if m.as_if_large else route_pricer._LONG),
+        patch.object(route_stages, "_THOROUGH_ARCS", 3 if m.as_if_large else m.n),
+        eager_schedules() if m.options["centering"] else nullcontext(),
+    ):
         model.optimize()
     result, size = pricer.result(), m.unit + abs(value)
     is_solved = model.getStatus() != "nodelimit"

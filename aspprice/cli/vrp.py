@@ -68,16 +68,16 @@ def checker(source: str, reading: TableReading, options: Any, stored: dict[str, 
 
     given = vars(options.fleet) | {"capacity": options.capacity, "metric": options.metric}
     own = {name: settings_of(stored).get(name) for name in VRP_OPTIONS}
-    options = {name: own[name] if given[name] is None else given[name] for name in VRP_OPTIONS}
+    chosen = {name: own[name] if given[name] is None else given[name] for name in VRP_OPTIONS}
     try:
-        deliveries = read_deliveries(source, **options, columns=reading.columns, sheet=reading.sheet)
+        deliveries = read_deliveries(source, **chosen, columns=reading.columns, sheet=reading.sheet)
     except TypeError:
         raise ValueError("the result's settings are not those of a vrp") from None
 
     def check() -> None:
         # A bound for fewer vehicles, say, is none for this problem.
         for name in [name for name in VRP_OPTIONS if own[name] is not None]:
-            require(options[name] == own[name], f"the result is for the {name} {own[name]}, not {options[name]}")
+            require(chosen[name] == own[name], f"the result is for the {name} {own[name]}, not {chosen[name]}")
         in_file = deliveries.origin.get("file_capacity") if options.capacity is None else None
         require(in_file is None, f"the result is for the capacity {own['capacity']}, not the file's {in_file}")
         check_routes(deliveries, stored)

@@ -1,4 +1,4 @@
-"""The central master for any rows and variables, with its duals kept in a box (Marsten's boxstep).
+"""The central master for any rows, cuts and variables, with its duals kept in a box (Marsten's boxstep).
 
 Each row can be met by artificial variables, at the prices of the box's two walls. So the master is always feasible, and
 its duals cannot swing far. The box is centered on the duals of the best estimate so far. It widens while steps to its
@@ -15,7 +15,7 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.central_master import CentralMaster
 from aspprice.colgen.columns import Columns, Solution
-from aspprice.colgen.formulation import Formulation
+from aspprice.colgen.cuts.rows import sides_with, with_cut_rows
 from aspprice.colgen.interior_point import Program, interior
 from aspprice.colgen.matrix import Matrix
 from aspprice.colgen.node import Node
@@ -49,24 +49,26 @@ class BoxedMaster(CentralMaster):
     def __init__(self, node: Node, guess: Guess) -> None:
         formulation, rows = node.formulation, _live_rows(node)
         self._node = node
-        self._own = _helpers(formulation, rows)
+        self._own = _helpers(node, rows)
         height, total_side = int(rows.sum()), max(1.0, float(np.abs(self._own.sides).sum()))
         walls = (Matrix.singletons(np.arange(height), sign) for sign in (1, -1))
         helpers = Matrix.joined(self._own.matrix, *walls, Matrix.singletons(np.array([height]), 1))
-        center = np.pad(guess.duals, (0, formulation.height - len(guess.duals))) * rows
+        center = np.pad(guess.duals, (0, len(rows)))[: len(rows)] * rows
         super().__init__(rows, helpers, node.lagrangian.signed(center))
         self._point = self._point._replace(y=np.zeros(height + 1))
         self._sides = np.append(self._own.sides, 1 + min(formulation.most_columns_at_any_cost, _FAR * total_side))
         self._width = guess.spread
         self._widest = _WIDEST * max(guess.spread, float(node.context.accuracy.prices.max(initial=0)))
         # The dual of a convexity constraint balances those of a whole column.
-        self._reach = np.where(np.flatnonzero(rows) < formulation.labelled, 1.0, total_side)
+        numbers = np.flatnonzero(rows)
+        self._reach = np.where((formulation.labelled <= numbers) & (numbers < formulation.height), total_side, 1.0)
         self.value = np.inf
         self.size = self._width * total_side
         #: How far the next start is from the optimum; the last solution's cost; and the artificials' share of it.
         self._distance = self.size
         self._objective = 0.0
         self._pull = 0.0
+        self._is_center_proved = False
 
     @property
     def duals(self) -> Floats:
@@ -80,7 +82,8 @@ class BoxedMaster(CentralMaster):
         if self._width > self._widest:
             raise np.linalg.LinAlgError("the duals diverge: the master seems infeasible")
         own, origin, walls = self._own, self._origin[self._rows], self._width * self._reach
-        own_costs, column_costs = own.costs - own.matrix.weigh(origin), self.columns.reduced_costs(self._origin)
+        own_costs = own.costs - own.matrix.weigh(origin)
+        column_costs = self.columns.costs - self._matrix.weigh(np.append(origin, 0))[len(self._helpers) :]
         costs = np.concatenate([own_costs, walls, walls, [0], column_costs])
         # Without a toll, variables that cost nothing and break no row would grow without end.
         toll = gap * self.size / (len(costs) * _FAR * max(1.0, float(np.abs(own.sides).max())))
@@ -99,8 +102,8 @@ class BoxedMaster(CentralMaster):
 
     def steer(self, priced: Priced) -> None:
         duals, total = self.duals, float(self.solution.values.sum())
-        if np.isfinite(self.estimate):  # The heuristics may have missed these at the center.
-            self.estimate += priced.columns.reduced_costs(self._origin).min(initial=0) * total * (not priced.proved)
+        if np.isfinite(self.estimate) and not self._is_center_proved:  # The heuristics may have missed these there.
+            self.estimate += self._node.reduced_costs(priced.columns, self._origin).min(initial=0) * total
         repaired = self._node.lagrangian.repaired(duals, priced.seen)
         estimate = repaired.value + min(0.0, repaired.least_reduced_cost) * total
         rise, promised = estimate - self.estimate, self._objective - self.estimate
@@ -115,6 +118,7 @@ class BoxedMaster(CentralMaster):
         total_dual = min(self._point.y[-1], start.least_reduced_cost)
         if rise > 0:
             self._origin, self.estimate = repaired.duals * self._rows, estimate
+            self._is_center_proved = priced.proved
         self._point = self._point._replace(y=np.append((start.duals - self._origin)[self._rows], total_dual))
         if np.isfinite(estimate):
             self._distance = max(self._distance, self._objective - estimate)
@@ -123,8 +127,9 @@ class BoxedMaster(CentralMaster):
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         return self.columns[np.argsort(-self.promise, kind="stable")[: int(_HANDED_OVER * self.height)]], None
 
-    def _entries(self, columns: Columns) -> Matrix:
-        return super()._entries(columns).with_row(self.height)
+    def _coefficients(self, columns: Columns) -> Matrix:
+        columns = with_cut_rows(columns, self._node.decisions.cuts, self._node.formulation.height)
+        return super()._coefficients(columns).with_row(self.height)
 
 
 def _live_rows(node: Node) -> Bools:
@@ -136,15 +141,16 @@ def _live_rows(node: Node) -> Bools:
     idle &= formulation.lower <= 0
     idle[formulation.own.matrix.rows] = idle[n:] = False
     idle[0] &= not idle.all()
-    return ~idle
+    return np.append(~idle, np.ones(len(node.decisions.cuts), dtype=bool))
 
 
-def _helpers(formulation: Formulation, rows: Bools) -> _Helpers:
-    own, height = formulation.own, int(rows.sum())
+def _helpers(node: Node, rows: Bools) -> _Helpers:
+    formulation, height = node.formulation, int(rows.sum())
+    own, (lower, upper) = formulation.own, sides_with(formulation, node.decisions.cuts)
     matrix = Matrix.joined(own.matrix.among(rows), Matrix.singletons(np.arange(height), -1))
     costs = np.concatenate([own.costs, np.zeros(height)])
-    least = np.concatenate([own.least, formulation.lower[rows]])
-    most = np.concatenate([own.most, formulation.upper[rows]])
+    least = np.concatenate([own.least, lower[rows]])
+    most = np.concatenate([own.most, upper[rows]])
     base = np.where(np.isfinite(least), least, np.where(np.isfinite(most), most, 0))
     # A variable can move up from its base, or down. Only a free one can do both.
     ranges, signs = np.concatenate([most - base, base - least]), np.repeat([1.0, -1.0], len(base))

@@ -41,7 +41,7 @@ class CentralMaster:
         self._origin = origin
         self._permanent = len(permanent)
         self._capacity = _CAPACITY * self.height + len(permanent)
-        self._matrix = Matrix.joined(helpers, self._entries(permanent))
+        self._matrix = Matrix.joined(helpers, self._coefficients(permanent))
         #: The last iterate, without the caps' part. A new column has x = z = 0.
         self._point = Point(np.ones(len(self._matrix)), np.zeros(self.height), np.zeros(len(self._matrix)))
 
@@ -75,7 +75,7 @@ class CentralMaster:
         room = self._capacity if beyond_capacity else max(self._capacity // 2, self._capacity - len(columns))
         kept = np.sort(np.argsort(-promise, kind="stable")[: max(self._permanent, room)])
         self.columns = Columns.joined(self.columns[kept] if len(kept) < len(promise) else self.columns, columns)
-        self._matrix = Matrix.joined(self._helpers, self._entries(self.columns))
+        self._matrix = Matrix.joined(self._helpers, self._matrix[helpers + kept], self._coefficients(columns))
         x, y, z = self._point
         x, z = (np.concatenate([v[:helpers], v[helpers + kept], np.zeros(len(columns))]) for v in (x, z))
         self._point = Point(x, y, z)
@@ -97,7 +97,7 @@ class CentralMaster:
         """Find a solution with few columns that meets the rows and costs at most so much, if it has one."""
         return None
 
-    def _entries(self, columns: Columns) -> Matrix:
+    def _coefficients(self, columns: Columns) -> Matrix:
         return columns.matrix.among(self._rows)
 
     def _approach(self, program: Program, start: Point, gap: float, clock: Clock, threads: int) -> None:

@@ -50,7 +50,7 @@ class Repaired(NamedTuple):
 class Lagrangian:
     def __init__(self, formulation: Formulation, cuts: Sequence[Cut] = ()) -> None:
         self._formulation = formulation
-        self._sides = sides_with(formulation, cuts)
+        self._sides = lower, upper = sides_with(formulation, cuts)
         kinds = formulation.kinds
         users = Counter(row for kind in kinds for row in kind.count_rows)
         limiting = [[row for row in kind.count_rows if formulation.upper[row] < np.inf] for kind in kinds]
@@ -59,8 +59,8 @@ class Lagrangian:
         self._owners, self._private = np.array(list(private.items()), np.int64).reshape(-1, 2).T
         shared = {row for rows in limiting for row in rows if users[row] > 1}
         self._shared = {row: np.flatnonzero([row in rows for rows in limiting]) for row in sorted(shared)}
-        self._least = np.where(np.isinf(formulation.upper), 0, -np.inf)
-        self._most = np.where(np.isinf(formulation.lower), 0, np.inf)
+        self._least = np.where(np.isinf(upper), 0, -np.inf)
+        self._most = np.where(np.isinf(lower), 0, np.inf)
 
     def signed(self, duals: Floats) -> Floats:
         """Zero where the row has no side for the dual's sign."""

@@ -80,12 +80,13 @@ class Loop:
         self._nodes += 1
         self.node = self._new_node(inherited._replace(bound=max(inherited.bound, self.bounds.root)), at_root=False)
         self._searched = self.is_solved = False
-        self._centering.enter_node()
+        self._centering.begin_lp()
         self.tighter = None
 
     def tighten(self, decisions: Decisions) -> None:
         self.node.tighten(decisions)
         self.tighter = self._average = None
+        self._centering.begin_lp()
 
     def price(self, lp: LP, clock: Clock) -> Verdict:
         verdict = self._price(lp, clock)
@@ -179,6 +180,7 @@ class Loop:
             if self._heuristics and node.at_root and math.isinf(node.cutoff):
                 self._generate(source, clock.within(_PATIENCE * clock.remaining))
                 if not source.finished:
+                    node.center = master.center
                     self._seek_solutions(self._heuristics, master.value, master.solution, master.columns, clock)
             self._generate(source, clock)
             self._centering.has_run(node, source)

@@ -14,7 +14,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns
 from aspprice.colgen.context import Context
-from aspprice.colgen.cuts.rows import with_cut_rows
+from aspprice.colgen.cuts.rows import carried_over, with_cut_rows
 from aspprice.colgen.decisions import Decision, Decisions
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.lagrangian import Lagrangian, Multipliers
@@ -61,11 +61,15 @@ class Node:
     def inherited(self, decisions: Decisions) -> Inherited:
         """What a child with those decisions gets. Multipliers hold only for the cuts that they were found with."""
         multipliers = self.multipliers if decisions.cuts == self.decisions.cuts else None
-        return Inherited(decisions, self.bound, multipliers, self.center, self.plain_multipliers)
+        center = self.center
+        if center and decisions.cuts != self.decisions.cuts:
+            duals = carried_over(center.duals, self.decisions.cuts, decisions.cuts, self.formulation.height)
+            center = center._replace(duals=duals)
+        return Inherited(decisions, self.bound, multipliers, center, self.plain_multipliers)
 
     def tighten(self, decisions: Decisions) -> None:
         added = decisions.since(self.decisions).made
-        self.decisions, _, self.multipliers, _, self.uncut = self.inherited(decisions)
+        self.decisions, _, self.multipliers, self.center, self.uncut = self.inherited(decisions)
         self.lagrangian = Lagrangian(self.formulation, decisions.cuts)
         self._focus(added)
 

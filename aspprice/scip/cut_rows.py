@@ -17,6 +17,8 @@ from aspprice.colgen.decisions import Cut
 @dataclass
 class _Row:
     constraint: Any
+    #: The number of the node that made it.
+    node: int
     #: How many of the master's columns it has been given.
     size: int = 0
     nonzeros: int = 0
@@ -32,7 +34,7 @@ class CutRows:
     def update(self, cuts: Sequence[Cut], columns: Columns, variables: list[Any]) -> None:
         """Make the rows that are new, and give each the columns that it lacks."""
         for cut in [cut for cut in cuts if cut not in self._rows]:
-            self._rows[cut] = _Row(self._constraint(cut))
+            self._rows[cut] = _Row(self._constraint(cut), self._model.getCurrentNode().getNumber())
         add_coefficient = self._model.addCoefLinear
         for size in sorted({self._rows[cut].size for cut in cuts} - {len(columns)}):
             behind = [cut for cut in cuts if self._rows[cut].size == size]
@@ -53,14 +55,24 @@ class CutRows:
     def lp_rows(self, cuts: Sequence[Cut]) -> list[Any]:
         return [self._model.getRowLinear(self._rows[cut].constraint) for cut in cuts]
 
-    def drop_aged(self, cuts: Sequence[Cut]) -> set[Cut]:
-        """Drop for this subtree the valid cuts that SCIP has taken out of the LP for being slack, and return them."""
-        aged = {cut for cut in cuts if cut in self._rows and cut.is_valid and self.lp_rows([cut])[0].getLPPos() < 0}
-        for cut in filter(aged.__contains__, cuts):
+    def drop_idle(self, cuts: Sequence[Cut]) -> set[Cut]:
+        """Drop for this subtree the valid cuts that the LP's optimum does not rest on, and return them."""
+        valid = [cut for cut in cuts if cut.is_valid and cut in self._rows]
+        idle = {cut: row for cut, row in zip(valid, self.lp_rows(valid)) if self._is_idle(cut, row)}
+        for cut, row in idle.items():
+            constraint = self._rows[cut].constraint
+            if row.getLPPos() >= 0:  # Only SCIP can take a row out of the LP. Until it does, the row must have no dual.
+                self._model.chgLhs(constraint, None)
+                self._model.chgRhs(constraint, None)
             # SCIP would put an initial row back, whenever it returns to the subtree of the node that made it.
-            self._model.setInitial(self._rows[cut].constraint, False)
-            self._model.delConsLocal(self._rows[cut].constraint)
-        return aged
+            self._model.setInitial(constraint, False)
+            self._model.delConsLocal(constraint)
+        return set(idle)
+
+    def _is_idle(self, cut: Cut, row: Any) -> bool:
+        """Whether SCIP has aged the row out, or it may be freed now. An ancestor's row also serves other subtrees."""
+        is_own = self._rows[cut].node == self._model.getCurrentNode().getNumber()
+        return bool(row.getLPPos() < 0 or (is_own and row.getBasisStatus() == "basic"))
 
     def _constraint(self, cut: Cut) -> Any:
         """Make the cut's constraint. Only the LP needs it: a solution that breaks a row of branching is still one."""

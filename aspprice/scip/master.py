@@ -117,8 +117,8 @@ class ScipMaster:
         self._enforce(decisions, self.columns[len(enforced.allowed) :])
 
     def tighten(self, decisions: Decisions) -> Decisions:
-        """Put the present node under these. Returns them without the cuts that have left the LP."""
-        decisions = decisions.without(self._cuts.drop_aged(decisions.cuts))
+        """Put the present node under these. Returns them without the cuts that no longer bind."""
+        decisions = decisions.without(self._cuts.drop_idle(decisions.cuts))
         self._enforce(decisions, NO_COLUMNS)
         return decisions
 

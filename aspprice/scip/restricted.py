@@ -28,14 +28,15 @@ def solve(master: ScipMaster, relaxed: MasterResult, time_limit: float | Clock |
     accuracy.observe(master.columns.costs)
     size = math.inf if relaxed.objective is None else relaxed.objective - master.layout.offset
     copy = _copy(master, "I", accuracy.step or accuracy.mip_unit(size))
-    solutions = _solutions(master, copy, clock)
+    clocked = ClockedModel(copy.model, len(master.columns.matrix.rows))
+    solutions = _solutions(master, copy, clocked, clock)
     passed = next((solution for solution in solutions if master.accepts(*solution)), None)
     if solutions and passed is not solutions[0] and relaxed.values:
         # The LP's values of the user's variables have satisfied the user's handlers.
         copy.model.freeTransform()
         for variable, original in zip(copy.own, master.layout.own):
             copy.model.fixVar(variable, master.model.getVal(original))
-        others = [s for s in _solutions(master, copy, clock) if master.accepts(*s)][:1]
+        others = [s for s in _solutions(master, copy, clocked, clock) if master.accepts(*s)][:1]
         passed = min(filter(None, [passed, *others]), key=lambda s: cost_of(master, s), default=None)
     fields, seconds = described(master, passed), relaxed.seconds + clock.elapsed
     status, bound = _judged(master, accuracy, passed, relaxed.bound)
@@ -72,9 +73,9 @@ def _judged(
     return "optimal" if accuracy.meets(objective, bound) else "feasible", layout.for_user(min(objective, bound))
 
 
-def _solutions(master: ScipMaster, copy: Copy, clock: Clock) -> list[Values]:
+def _solutions(master: ScipMaster, copy: Copy, clocked: ClockedModel, clock: Clock) -> list[Values]:
     """Best first."""
-    ClockedModel(copy.model, len(master.columns.matrix.rows)).optimize(clock)
+    clocked.optimize(clock)
     return [read_values(master, solution, copy.columns, copy.own) for solution in copy.model.getSols()]
 
 

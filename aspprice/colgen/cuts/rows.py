@@ -51,3 +51,9 @@ def with_cut_rows(columns: Columns, cuts: Sequence[Cut], height: int) -> Columns
         np.insert(matrix.values, ends, table[owners, numbers]),
     )
     return replace(columns, matrix=Matrix.of(lengths, rows, values))
+
+
+def carried_over(duals: Floats, cuts: Sequence[Cut], new_cuts: Sequence[Cut], height: int) -> Floats:
+    """The duals for other cuts, after so many rows. Each cut that stays keeps its dual, and a new one has 0."""
+    by_cut = dict(zip(cuts, duals[height:].tolist()))
+    return np.append(duals[:height], [by_cut.get(cut, 0.0) for cut in new_cuts])

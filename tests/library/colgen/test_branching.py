@@ -160,7 +160,7 @@ def test_strong_branching_takes_the_best_product_of_rises(monkeypatch):
 
     monkeypatch.setattr(Trials, "rise", drawn_rise)
     monkeypatch.setattr(StrongBranching, "choose", checked_choice)
-    with random_blocks.eager_strong_branching():
+    with random_blocks.eager_schedules():
         assert lots(cuts=False).bound == 44
     assert checked and all(checked) and max(real) > 1
 

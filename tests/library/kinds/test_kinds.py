@@ -2,8 +2,8 @@
 
 import itertools
 import pickle
-import time
 from collections import Counter
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -314,9 +314,10 @@ def test_a_dive_gives_a_good_solution_before_the_first_branching():
     assert np.isfinite(result.history[0].bound) and "asp" not in result.stages
 
 
-def test_a_slow_root_leaves_time_for_a_solution():
-    model, pricer, _ = assignment(5, 60, 0, on_round=lambda round: round.incumbent < np.inf or time.sleep(0.15))
-    model.setParam("limits/time", 2)
+def test_a_slow_root_leaves_time_for_a_solution(monkeypatch):
+    rounds = []
+    monkeypatch.setattr("aspprice.base.clock.time", SimpleNamespace(monotonic=lambda: 100.0 * len(rounds)))
+    model, pricer, _ = assignment(5, 60, 0, on_round=rounds.append, clock=aspprice.Clock(1300))
     assert next(round for round in solved(model, pricer).history if round.incumbent < np.inf).duals == "primal"
 
 
