@@ -117,7 +117,9 @@ def check(seed):
     generator, calls = GENERATORS[seed % 4], Counter()
     m, rng = generator.random_master(seed // 2), np.random.default_rng(seed)
     bare = {"settings": {"enumeration": int(rng.choice([0, 0, 100])), "cuts": False, "primal_heuristics": False}}
+    bare["settings"]["centering"] = seed % 3 == 0 or None
     if hasattr(m, "options"):
+        m.options.pop("centering", None)
         m.options["integer"] = True
     plain, _ = solved(generator, m, **bare)
     if plain.status != "optimal" or plain.nodes == 1:

@@ -45,36 +45,61 @@ class Size(NamedTuple):
         return 1e-3 + 1e-5 * (self.rows + self.columns) + 3e-6 * self.nonzeros
 
 
-class ClockedModel(pyscipopt.Eventhdlr):
+class ClockedModel:
     """Solves a model of ours, as far as a clock allows. It can be resumed, and solved anew after `freeTransform`."""
 
     def __init__(self, model: pyscipopt.Model, nonzeros: int) -> None:
-        model.includeEventhdlr(self, "aspprice_clock", "counts the work, and stops when the clock expires")
+        self._model = model
         self._nonzeros = nonzeros
-        self._clock = Clock()
-        #: The pivots and the LPs whose work has been reported.
-        self._counted = (0, 0)
+        self._watch = _Watch(nonzeros)
+        model.includeEventhdlr(self._watch, "aspprice_clock", "counts the work, and stops when the clock expires")
+        self._watch.model = None  # Between solves. A cycle would keep SCIP's memory until Python collects garbage.
 
     def optimize(self, clock: Clock) -> bool:
         """Solve on. Returns whether SCIP has ended by itself, and not by the clock."""
-        model, self._clock = self.model, clock
+        model, watch = self._model, self._watch
         is_new = model.getStage() == SCIP_STAGE.PROBLEM
         spent = 0.0 if is_new else model.getSolvingTime()
         model.setParam("limits/time", min(spent + clock.remaining, model.infinity()))
-        self._wait_for(in_background(model.optimizeNogil, work.meter()))
+        watch.model, watch.clock = model, clock
+        solve = in_background(model.optimizeNogil, work.meter())
+        try:
+            # This thread only waits. Unlike SCIP's, it hears signals, and sees a clock stopped between two events.
+            while not wait([solve], _POLL_SECONDS).done:
+                if clock.is_cut_off:
+                    watch.interrupt()
+        finally:
+            watch.clock = Clock(0)  # After Ctrl-C, this ends the solve.
+            wait([solve])
+            watch.model = None
+        solve.result()
         if is_new:
             work.spend(Size(model.getNConss(False), model.getNVars(False), self._nonzeros).setup_work)
         return model.getStatus() not in ("timelimit", "userinterrupt")
+
+
+class _Watch(pyscipopt.Eventhdlr):
+    def __init__(self, nonzeros: int) -> None:
+        self.clock = Clock()
+        self._nonzeros = nonzeros
+        #: The pivots and the LPs whose work has been reported.
+        self._counted = (0, 0)
 
     def eventinit(self) -> None:
         self._counted = (0, 0)
         self.model.catchEvent(_EVENTS, self)
 
     def eventexec(self, event: Any) -> None:
+        if self.model is None:  # The model is being freed.
+            return
         if self.model.getStage() == SCIP_STAGE.SOLVING:
             self._count()
-        if self._clock.expired():
-            self._interrupt()
+        if self.clock.expired():
+            self.interrupt()
+
+    def interrupt(self) -> None:
+        if self.model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
+            self.model.interruptSolve()
 
     def _count(self) -> None:
         model, (pivots, lps) = self.model, self._counted
@@ -82,19 +107,3 @@ class ClockedModel(pyscipopt.Eventhdlr):
         if self._counted != (pivots, lps):
             size = Size(model.getNLPRows(), model.getNLPCols(), self._nonzeros)
             work.spend((self._counted[0] - pivots) * size.pivot_work + (self._counted[1] - lps) * size.mip_lp_work)
-
-    def _wait_for(self, solve: Any) -> None:
-        """Wait on this thread, which unlike SCIP's hears signals, and sees a clock stopped between two events."""
-        try:
-            while not wait([solve], _POLL_SECONDS).done:
-                if self._clock.is_cut_off:
-                    self._interrupt()
-        except BaseException:
-            self._clock = Clock(0)
-            wait([solve])
-            raise
-        solve.result()
-
-    def _interrupt(self) -> None:
-        if self.model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
-            self.model.interruptSolve()

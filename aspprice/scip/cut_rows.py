@@ -30,6 +30,8 @@ class CutRows:
         self._rows: dict[Cut, _Row] = {}
         #: Of the rows of the last update.
         self.nonzeros = 0
+        #: The node and the value of the LP at which cuts were last dropped.
+        self._last_lp = (0, 0.0)
 
     def update(self, cuts: Sequence[Cut], columns: Columns, variables: list[Any]) -> None:
         """Make the rows that are new, and give each the columns that it lacks."""
@@ -58,7 +60,8 @@ class CutRows:
     def drop_idle(self, cuts: Sequence[Cut]) -> set[Cut]:
         """Drop for this subtree the valid cuts that the LP's optimum does not rest on, and return them."""
         valid = [cut for cut in cuts if cut.is_valid and cut in self._rows]
-        idle = {cut: row for cut, row in zip(valid, self.lp_rows(valid)) if self._is_idle(cut, row)}
+        may_free = self._has_risen()
+        idle = {cut: row for cut, row in zip(valid, self.lp_rows(valid)) if self._is_idle(cut, row, may_free)}
         for cut, row in idle.items():
             constraint = self._rows[cut].constraint
             if row.getLPPos() >= 0:  # Only SCIP can take a row out of the LP. Until it does, the row must have no dual.
@@ -69,10 +72,16 @@ class CutRows:
             self._model.delConsLocal(constraint)
         return set(idle)
 
-    def _is_idle(self, cut: Cut, row: Any) -> bool:
+    def _has_risen(self) -> bool:
+        """Whether the LP's value has risen since the last call. If not, cuts could come and go for ever."""
+        node, value = self._model.getCurrentNode().getNumber(), self._model.getLPObjVal()
+        (last_node, last_value), self._last_lp = self._last_lp, (node, value)
+        return bool(node != last_node or self._model.isFeasGT(value, last_value))
+
+    def _is_idle(self, cut: Cut, row: Any, may_free: bool) -> bool:
         """Whether SCIP has aged the row out, or it may be freed now. An ancestor's row also serves other subtrees."""
         is_own = self._rows[cut].node == self._model.getCurrentNode().getNumber()
-        return bool(row.getLPPos() < 0 or (is_own and row.getBasisStatus() == "basic"))
+        return bool(row.getLPPos() < 0 or (may_free and is_own and row.getBasisStatus() == "basic"))
 
     def _constraint(self, cut: Cut) -> Any:
         """Make the cut's constraint. Only the LP needs it: a solution that breaks a row of branching is still one."""

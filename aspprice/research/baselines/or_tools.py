@@ -37,7 +37,8 @@ def guided_local_search(setting: Setting) -> Iterator[Iteration]:
     try:
         with Worker("aspprice.research.baselines.or_tools_worker", clock) as worker:
             worker.ask((np.ceil(lengths * scale).astype(np.int64), cities.depot, budget, penalties))
-            order = worker.ask(_DEFAULT_SECONDS if clock.unlimited else max(0.01, clock.remaining - _MARGIN_SECONDS))
+            seconds = max(0.01, clock.remaining - _MARGIN_SECONDS)
+            order = worker.ask(_DEFAULT_SECONDS if seconds == np.inf else seconds)
     except WORKER_ERRORS as error:
         if not clock.expired():
             raise UnavailableError(f"the OR-Tools process ended ({error!r})") from None
