@@ -40,6 +40,11 @@ class Size(NamedTuple):
         return 5e-4 + 3.5e-7 * self.nonzeros
 
     @property
+    def root_lp_work(self) -> float:
+        """The same at a MIP's root, where each round of cuts reads some rows of the basis inverse."""
+        return self.mip_lp_work + 8e-7 * min(self.rows, 200) ** 2
+
+    @property
     def setup_work(self) -> float:
         """The work to transform and presolve it."""
         return 1e-3 + 1e-5 * (self.rows + self.columns) + 3e-6 * self.nonzeros
@@ -106,4 +111,5 @@ class _Watch(pyscipopt.Eventhdlr):
         self._counted = model.getNLPIterations() + model.getNStrongbranchLPIterations(), model.getNLPs()
         if self._counted != (pivots, lps):
             size = Size(model.getNLPRows(), model.getNLPCols(), self._nonzeros)
-            work.spend((self._counted[0] - pivots) * size.pivot_work + (self._counted[1] - lps) * size.mip_lp_work)
+            lp_work = size.mip_lp_work if model.getDepth() > 0 else size.root_lp_work
+            work.spend((self._counted[0] - pivots) * size.pivot_work + (self._counted[1] - lps) * lp_work)
