@@ -16,6 +16,7 @@ INF = np.inf
 BINARY = ("sets", "knapsacks", "binary oracle", "knapsack model", "binary model")
 SHAPES = (*BINARY, "oracle", "integer model", "patterns")
 ON_OFF = (True, False)
+_MOST_WORK = 2.5  # Branching on columns can take very long.
 PATHS = ("enumerated_tree", "enumerated_mip", "centered_master", "diving", "knapsack", "branched with patterns")
 
 
@@ -258,7 +259,7 @@ def assert_duals(m, result):
 def check(seed):
     """Solve one master. Returns its status, its features and the paths that it took, as words."""
     m = random_master(seed)
-    value, (model, pricer) = optimum(m), attached(m)
+    value, (model, pricer) = optimum(m), attached(m, clock=aspprice.Clock().for_work(_MOST_WORK))
     model.optimize()
     result, size = pricer.result(), 3 + (abs(value) if np.isfinite(value) else 0)
 

@@ -111,7 +111,7 @@ def searched(m):
     return aspprice.Search(find, lambda s: cost_of(m, s, 0), exact=True, least_cost=least, whole_costs=whole)
 
 
-def attached(m):
+def attached(m, **options):
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("limits/time", 5)
@@ -131,13 +131,13 @@ def attached(m):
     else:
         fields = {"search": searched(m)} if "search" in m.features else m.kinds[0]
         fields = fields | {"count_rows": [row for _, row in counted]}
-    return model, aspprice.attach_pricer(model, m.graph, rows, **fields, **m.options)
+    return model, aspprice.attach_pricer(model, m.graph, rows, **fields, **m.options, **options)
 
 
 def check(seed):
     """Solve one master. Returns its features and the paths that it took, as words."""
     m = random_model(seed)
-    value, (model, pricer) = optimum(m), attached(m)
+    value, (model, pricer) = optimum(m), attached(m, clock=aspprice.Clock().for_work(4))
     model.optimize()
     result, size = pricer.result(), 3 * m.scale + (abs(value) if value < INF else 0)
     for bound in [result.bound, *(round.bound for round in result.history)]:
