@@ -20,7 +20,7 @@ from aspprice.kinds.family import Setup
 from aspprice.kinds.routes.fleet import Fleet
 from aspprice.kinds.routes.memory import Memory
 from aspprice.kinds.routes.node_problem import NodeProblem, RoutesLeft
-from aspprice.kinds.routes.stages import PricingProblem, Stages
+from aspprice.kinds.routes.stages import FULL_DOMINANCE, PricingProblem, Stages
 from aspprice.search.paths.enumeration import enumerate_routes
 from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.search import Bidirectional
@@ -92,7 +92,8 @@ class RoutePricer(Pricer):
             if len(columns) >= _ENOUGH:
                 return priced
         is_due = 0 < self.exact_work < _EXACT_SHARE * (self._context.age.work - self._exact_at)
-        return self.prove(query, clock) if is_due or name != "full_dominance" else priced
+        # Where the stages have left full dominance out, exact labeling is as quick, and takes its place.
+        return self.prove(query, clock) if is_due or name != FULL_DOMINANCE else priced
 
     def prove(self, query: Query, clock: Clock) -> Priced:
         if self.node_problem.pool is not None:

@@ -22,6 +22,7 @@ from aspprice.search.paths.search import Bidirectional
 
 #: Routes and their reduced costs, best first.
 Found = tuple[Paths, Floats]
+FULL_DOMINANCE = "full_dominance"  # The name of the last stage.
 _THOROUGH_ARCS = 20  # Of each customer, for labeling with full dominance.
 _NEARLY_ALL = 0.7  # On more than this share of the arcs, that is hardly quicker than exact labeling.
 _NOTHING = Paths.of([], []), np.zeros(0)
@@ -67,9 +68,9 @@ class Stages:
         yield "few_arcs", found or _NOTHING
         # Rough dominance misses far better routes where they are long, and the master then settles on a wrong optimum.
         if (few := self._best_arcs(pricing.arcs, scores, _THOROUGH_ARCS)).sum() < _NEARLY_ALL * pricing.arcs.sum():
-            with self._statistics.timing("full_dominance"):
+            with self._statistics.timing(FULL_DOMINANCE):
                 found = self._full_search.best(pricing.relaxation(), few, *limits, False, pricing.clock)
-            yield "full_dominance", found or _NOTHING
+            yield FULL_DOMINANCE, found or _NOTHING
 
     def _predicted(self, pricing: PricingProblem) -> tuple[RoutePricing, ASP]:
         assert self._model
