@@ -84,5 +84,5 @@ class SubproblemPricer(Pricer):
         count_duals = duals[list(points.place.count_rows)]
         terms = [per_column, *count_duals, linear.constants @ duals[: len(linear.constants)], -weight * linear.offset]
         terms.append(-outcome.bound)
-        size = sum(map(abs, terms)) + float(np.abs(duals[in_rows.matrix.rows] * in_rows.matrix.values).max(initial=0))
+        size = np.abs(terms).sum() + np.abs(duals[in_rows.matrix.rows] * in_rows.matrix.values).max(initial=0)
         return columns, reduced_costs, min(-math.fsum(terms), float(reduced_costs.min())) - _ROUNDING * float(size)
