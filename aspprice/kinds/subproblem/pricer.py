@@ -82,7 +82,7 @@ class SubproblemPricer(Pricer):
         if math.isinf(outcome.bound):
             return columns, reduced_costs, outcome.bound
         count_duals = duals[list(points.place.count_rows)]
-        terms = [per_column, *count_duals, linear.constants @ duals[: len(linear.constants)], -weight * linear.offset]
-        terms.append(-outcome.bound)
+        by_constants = float(linear.constants @ duals[: len(linear.constants)])
+        terms: list[float] = [per_column, *count_duals.tolist(), by_constants, -weight * linear.offset, -outcome.bound]
         size = np.abs(terms).sum() + np.abs(duals[in_rows.matrix.rows] * in_rows.matrix.values).max(initial=0)
         return columns, reduced_costs, min(-math.fsum(terms), float(reduced_costs.min())) - _ROUNDING * float(size)
