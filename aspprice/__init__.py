@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from aspprice.kinds.column import Column
     from aspprice.kinds.inequality import Inequality
     from aspprice.kinds.oracle import Oracle
+    from aspprice.kinds.paths.description import Paths, Resource, Routes
     from aspprice.kinds.patterns.description import Patterns
-    from aspprice.kinds.routes.description import Routes
     from aspprice.kinds.search import Search
     from aspprice.kinds.search_problem import SearchProblem
     from aspprice.kinds.settings import Settings
@@ -54,10 +54,12 @@ __all__ = [
     "Model",
     "Oracle",
     "PackResult",
+    "Paths",
     "Patterns",
     "Predictor",
     "PricingProblem",
     "Progress",
+    "Resource",
     "Result",
     "Round",
     "RouteResult",

@@ -13,8 +13,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
 from aspprice import ColumnKind, Routes
-from aspprice.kinds.routes import pricer as route_pricer
-from aspprice.kinds.routes import stages as route_stages
+from aspprice.kinds.paths import pricer as route_pricer
+from aspprice.kinds.paths import stages as route_stages
 
 PATHS = (
     *("ng_growth", "cycles in the master", "full_dominance", "flow", "subsetrow"),

@@ -10,6 +10,7 @@ MAX_CITIES = 200_000
 MAX_MATRIX_CITIES = 4_000
 MAX_MATRIX_VERTICES = 6_000
 MAX_CUSTOMERS = 3_000
+MAX_ARCS = 10_000_000  # Of one kind of path.
 MAX_PIECE_ROWS = 200_000
 MAX_LENGTHS = 10_000  # Distinct ones, of one material.
 MAX_COPIES = 100_000_000  # Of one length.

@@ -48,7 +48,8 @@ class Matrix:
         return len(self.starts) - 1
 
     def __getitem__(self, chosen: Array | slice) -> "Matrix":
-        firsts, lengths = self.starts[:-1][chosen], self.lengths[chosen]
+        firsts = self.starts[:-1][chosen]
+        lengths = self.starts[1:][chosen] - firsts
         size = int(lengths.sum())
         taken = Matrix.of(lengths, np.empty(size, np.int32), np.empty(size))
         _copy_columns(self.rows, self.values, np.ascontiguousarray(firsts), taken.starts, taken.rows, taken.values)
@@ -72,6 +73,12 @@ class Matrix:
         weights = np.empty(len(self))
         _gather(self.starts, self.rows, self.values, duals, weights)
         return weights
+
+    def reduced(self, costs: Floats, cost_weight: float, duals: Floats) -> Floats:
+        """cost_weight * c - A'y"""
+        reduced = np.empty(len(self))
+        _reduce(self.starts, self.rows, self.values, costs, cost_weight, duals, reduced)
+        return reduced
 
     def activity(self, levels: Floats, height: int) -> Floats:
         """Ax"""
@@ -105,6 +112,30 @@ class Matrix:
         ends, starts = self.starts[1:], self.starts + np.arange(len(self.starts))
         return Matrix(starts, np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
 
+    def regrouped(self, starts: Ints) -> "Matrix":
+        """Make one column of those from `starts[j]` to `starts[j + 1]`. Its rows may be in any order, and repeat."""
+        return Matrix(self.starts[starts], self.rows, self.values)
+
+    def plus(self, other: "Matrix") -> "Matrix":
+        """Give each column the nonzeros of the other's too. Its rows may be in any order, and repeat."""
+        ends = self.starts[1:][other.owners]
+        rows, values = np.insert(self.rows, ends, other.rows), np.insert(self.values, ends, other.values)
+        return Matrix(self.starts + other.starts, rows, values)
+
+    def plus_at(self, columns: Array, row: int) -> "Matrix":
+        """Add 1 in that row to the columns that this mask marks."""
+        count = np.count_nonzero(columns)
+        return self.plus(Matrix.of(columns, np.full(count, row), np.ones(count)))
+
+    def summed(self) -> "Matrix":
+        """Put each column's rows in order, and add up those that repeat."""
+        summed = Matrix(np.zeros_like(self.starts), np.empty_like(self.rows), np.empty_like(self.values))
+        order = np.argsort(self.owners << 32 | self.rows, kind="stable")
+        size = _sum_repeats(
+            self.starts, self.rows[order], self.values[order], summed.starts, summed.rows, summed.values
+        )
+        return Matrix(summed.starts, summed.rows[:size], summed.values[:size])
+
     def among(self, rows: Array) -> "Matrix":
         """Keep only the rows that this mask marks, and number them anew."""
         if rows.all():
@@ -129,6 +160,31 @@ def _gather(starts: Ints, rows: Ints, values: Floats, duals: Floats, weights: Fl
         for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
             total += values[k] * duals[np.uint32(rows[k])]
         weights[j] = total
+
+
+@kernel
+def _reduce(
+    starts: Ints, rows: Ints, values: Floats, costs: Floats, cost_weight: float, duals: Floats, reduced: Floats
+) -> None:
+    for j in range(len(reduced)):
+        total = 0.0
+        for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            total += values[k] * duals[np.uint32(rows[k])]
+        reduced[j] = cost_weight * costs[j] - total
+
+
+@kernel
+def _sum_repeats(starts: Ints, rows: Ints, values: Floats, new_starts: Ints, new_rows: Ints, new_values: Floats) -> int:
+    size = 0
+    for j in range(len(starts) - 1):
+        total = 0.0
+        for k in range(starts[j], starts[j + 1]):
+            total += values[k]
+            if k + 1 == starts[j + 1] or rows[k + 1] != rows[k]:
+                new_rows[size], new_values[size] = rows[k], total
+                size, total = size + (total != 0), 0.0
+        new_starts[j + 1] = size
+    return size
 
 
 @kernel

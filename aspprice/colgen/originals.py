@@ -85,13 +85,12 @@ class Terms(NamedTuple):
     #: What each column of the kind adds besides.
     per_column: float = 0.0
 
-    def of(self, values: Matrix) -> Floats:
-        """Sum the terms in each column, given the columns' values of the variables."""
-        if not len(self.numbers):
-            return np.full(len(values), self.per_column)
-        places = np.minimum(np.searchsorted(self.numbers, values.rows), len(self.numbers) - 1)
-        products = values.values * self.coefficients[places] * (self.numbers[places] == values.rows)
-        return self.per_column + np.bincount(values.owners, products, len(values))
+    def of(self, values: Matrix, zeros: Floats) -> Floats:
+        """Sum the terms in each column, given the columns' values of the variables and a zero for each variable."""
+        zeros[self.numbers] = self.coefficients
+        totals = self.per_column + values.weigh(zeros)
+        zeros[self.numbers] = 0
+        return totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +114,10 @@ class OriginalRow(Cut):
         variables = {kind: terms.variables for cut in cuts for kind, terms in cut.terms.items()}
         for kind in variables.keys() & set(columns.kinds.tolist()):
             own = np.flatnonzero(columns.kinds == kind)
-            values = variables[kind].values(columns[own])
+            values, zeros = variables[kind].values(columns[own]), np.zeros(variables[kind].size)
             for k, cut in enumerate(cuts):
                 if kind in cut.terms:
-                    table[own, k] = cut.terms[kind].of(values)
+                    table[own, k] = cut.terms[kind].of(values, zeros)
         return table
 
 

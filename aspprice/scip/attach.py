@@ -18,7 +18,7 @@ from aspprice.colgen.rounds import Round, RoundLog
 from aspprice.data.graph import Graph
 from aspprice.kinds.callbacks import Branch, Separate
 from aspprice.kinds.column import as_column
-from aspprice.kinds.routes.description import Routes
+from aspprice.kinds.paths.description import Paths, Routes
 from aspprice.kinds.search import Search
 from aspprice.kinds.settings import Settings
 from aspprice.kinds.stable_sets.description import ColumnKind
@@ -102,7 +102,7 @@ def attach_pricer(
         sizes: Each vertex's size, or a tuple with one for each resource; 0 where it is missing.
         capacity: The most that a column's sizes add up to, or a tuple with one for each resource.
         max_costs: A column adds the largest of these over its vertices to its cost; 0 where it is missing.
-        kinds: Kinds of column: any mixture of `ColumnKind`, `Patterns`, `Routes`, `Oracle` and `Subproblem`.
+        kinds: Kinds of column: any mixture of `ColumnKind`, `Patterns`, `Paths`, `Routes`, `Oracle` and `Subproblem`.
         search: A pricing problem of your own, in place of stable sets and their costs.
         transcript: For packages that write proofs of plain covering masters: it records what proves the bound.
         duals: A first guess of the rows' duals, by label.
@@ -155,8 +155,8 @@ def _has_callbacks(integer: bool, **callbacks: object) -> bool:
 
 
 def _check_stages(settings: Settings, predictor: ModelSource, kinds: Sequence[object]) -> None:
-    """The predictor is for routes, if they are the only kind."""
-    if all(isinstance(kind, Routes) for kind in kinds):
+    """The predictor is for paths and routes, if there is no other kind."""
+    if all(isinstance(kind, Paths | Routes) for kind in kinds):
         resolve_model(predictor or "untrained", "routes", load("aspprice.search.paths.sampling:FEATURES"))
     else:
         settings.built_stages(predictor)
@@ -184,7 +184,9 @@ def _kinds(kinds: Iterable[AnyKind] | None, search: Search | None, shared: Colum
         return [search]
     given: list[AnyKind] = [ColumnKind()] if kinds is None else list(kinds) if isinstance(kinds, Iterable) else []
     if not given or not all(isinstance(kind, AnyKind) for kind in given):
-        raise ValueError("kinds must be a list of one or more ColumnKind, Patterns, Routes, Oracle or Subproblem")
+        raise ValueError(
+            "kinds must be a list of one or more ColumnKind, Patterns, Paths, Routes, Oracle or Subproblem"
+        )
     return given
 
 

@@ -11,9 +11,9 @@ from aspprice.data.graph import Graph
 from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.oracle import Oracle, OracleColumns
+from aspprice.kinds.paths.description import Paths, Routes
 from aspprice.kinds.patterns.description import Patterns
 from aspprice.kinds.patterns.family import PatternColumns
-from aspprice.kinds.routes.description import Routes
 from aspprice.kinds.search import Search, SearchColumns
 from aspprice.kinds.stable_sets.description import ColumnKind, StableKind, resolve_kinds
 from aspprice.kinds.stable_sets.family import StableSetColumns
@@ -21,7 +21,7 @@ from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.transcript import Transcript
 from aspprice.kinds.subproblem.description import Subproblem
 
-AnyKind = ColumnKind | Oracle | Patterns | Routes | Subproblem
+AnyKind = ColumnKind | Oracle | Paths | Patterns | Routes | Subproblem
 
 
 class Description:
@@ -40,6 +40,7 @@ class Description:
         self.has_callbacks = has_callbacks
         self.kinds = kinds
         self._transcript = transcript
+        self._path_families: dict[int, Family] = {}
         self._only_sets = all(isinstance(kind, ColumnKind | Search) for kind in kinds)
         graph = _graph(conflict_graph, rows, self._only_sets)
         #: The conflict graph, with a vertex for each other label too.
@@ -65,10 +66,8 @@ class Description:
                 families.append(PatternColumns(kind, place, rows))
             elif isinstance(kind, Subproblem):
                 subproblems.append((kind, place))
-        if routes := [(kind, place) for kind, place in zip(self.kinds, self._places) if isinstance(kind, Routes)]:
-            from aspprice.kinds.routes.family import RouteColumns
-
-            families.append(RouteColumns(routes, rows, are_directed=self.has_callbacks))
+        if networks := [own for own in zip(self.kinds, self._places) if isinstance(own[0], Paths | Routes)]:
+            families.append(self._paths(networks, rows))
         if subproblems:
             from aspprice.kinds.subproblem.family import families_of
 
@@ -80,6 +79,15 @@ class Description:
         for k, kind in enumerate(self.kinds):
             if isinstance(kind, Subproblem) and sign > 0 and kind.model.getObjectiveSense() == "maximize":
                 raise ValueError(f"the Subproblem of kind {k} maximizes, and the master minimizes")
+
+    def _paths(self, described: list[Any], rows: Rows) -> Family:
+        """A large graph takes long to read, so that is done once for each sense of the objective."""
+        from aspprice.kinds.paths.family import read_family
+
+        if rows.sign not in self._path_families:
+            are_warned = bool(self._path_families)
+            self._path_families[rows.sign] = read_family(described, rows, self.has_callbacks, are_warned)
+        return self._path_families[rows.sign]
 
     def _stable_sets(self, sign: int) -> StableSetColumns:
         if sign < 0 and self._has_max_costs:

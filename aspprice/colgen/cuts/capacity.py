@@ -10,7 +10,9 @@ import numpy as np
 
 from aspprice.base.arrays import Bools, Floats, Ints
 from aspprice.base.jit import inlined, kernel
-from aspprice.colgen.cuts.flows import Flow
+from aspprice.colgen.columns import Solution
+from aspprice.colgen.cuts.flows import Flow, arc_flows
+from aspprice.colgen.cuts.itineraries import Itineraries
 
 _LEAST_VIOLATION = 0.02
 _MOST_CUTS, _MOST_SEEDS = 40, 200
@@ -30,9 +32,10 @@ class _Sets(NamedTuple):
     tabu: Ints
 
 
-def violated(flows: Floats, shares: Floats, kinds: frozenset[int]) -> list[Flow]:
-    """Find violated cuts. `flows` are by arc, and `shares` the demands in vehicles, or NaN where none is due."""
+def violated(itineraries: Itineraries, lp: Solution, shares: Floats) -> list[Flow]:
+    """Find violated cuts. `shares` are the demands in vehicles, or NaN where none is due."""
     nodes, vehicles = len(shares), int(np.nansum(shares)) + 2
+    flows = arc_flows(itineraries.stops(lp.columns), lp.values, nodes)
     seeds = np.flatnonzero(shares >= 0)[:: 1 + nodes // _MOST_SEEDS].copy()
     arrays = np.zeros(nodes, dtype=bool), np.zeros(nodes), np.zeros(nodes, np.int64)
     sets = _Sets(np.zeros((len(seeds), vehicles, nodes), dtype=bool), np.zeros((len(seeds), vehicles)), *arrays)
@@ -42,7 +45,7 @@ def violated(flows: Floats, shares: Floats, kinds: frozenset[int]) -> list[Flow]
     # Small sets give sparse rows, and stay useful longer.
     order = np.argsort(-violations / np.sqrt(np.minimum(members.sum(axis=1), nodes / 2)), kind="stable")
     distinct = list({members[k].tobytes(): members[k] for k in order.tolist()}.values())[:_MOST_CUTS]
-    return [Flow(~own, own, kinds, lower=float(np.ceil(shares[own].sum() - _ROUNDING))) for own in distinct]
+    return [Flow(~own, own, itineraries, lower=float(np.ceil(shares[own].sum() - _ROUNDING))) for own in distinct]
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Rows that count how often routes go from one set of nodes to another. Their duals only change the arcs' costs."""
+"""Rows that count how often paths go from one set of nodes to another. Their duals only change the arcs' costs."""
 
 import math
 from collections.abc import Sequence
@@ -9,36 +9,39 @@ import numpy as np
 from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
 from aspprice.base.jit import kernel
 from aspprice.colgen.columns import Columns
+from aspprice.colgen.cuts.itineraries import Itineraries
 from aspprice.colgen.decisions import Cut
-from aspprice.search.paths.paths import Paths
+from aspprice.search.paths.walks import Walks
 
 
 @dataclass(frozen=True, eq=False)
 class Flow(Cut):
-    """An inequality over all arcs from the tails to the heads.
-
-    For a kind whose routes are as good backwards, it must count the same in both directions.
-    """
+    """An inequality over all arcs from the tails to the heads. A path and its reverse must count the same."""
 
     #: An entry for each labelled row, and last the depot.
     tails: Bools
     heads: Bools
-    #: The kinds whose routes count.
-    kinds: frozenset[int]
+    itineraries: Itineraries
     lower: float = -math.inf
     upper: float = math.inf
-    is_valid: bool = True
 
     def concerns(self, kind: int) -> bool:
-        return kind in self.kinds
+        return kind in self.itineraries.kinds
 
     @staticmethod
     def coefficients(cuts: Sequence["Flow"], columns: Columns) -> Array:
-        paths, table = Paths.from_keys(columns.keys.tolist()), np.zeros((len(columns), len(cuts)), np.int16)
+        stops, table = cuts[0].itineraries.stops(columns), np.zeros((len(columns), len(cuts)), np.int16)
         tails, heads = np.array([(cut.tails, cut.heads) for cut in cuts], np.int16).transpose(1, 2, 0).copy()
-        _count(paths.starts, paths.stops, tails, heads, table)
-        counts = np.array([[kind in cut.kinds for cut in cuts] for kind in range(columns.kinds.max() + 1)])
-        return table * counts[columns.kinds]
+        _count(stops.starts, stops.steps, tails, heads, table)
+        return table
+
+
+def arc_flows(stops: Walks, levels: Floats, nodes: int) -> Floats:
+    """How often the paths, at those levels, go from each node to each other. The depot is the last."""
+    used = stops.lengths > 0
+    tails = np.insert(stops.steps, stops.starts[:-1][used], nodes - 1).astype(np.int64)
+    heads = np.insert(stops.steps, stops.starts[1:][used], nodes - 1)
+    return np.bincount(tails * nodes + heads, levels.repeat(stops.lengths + used), nodes**2).reshape(nodes, nodes) * 1.0
 
 
 def arc_duals(flows: Sequence[Flow], duals: Floats) -> Floats:

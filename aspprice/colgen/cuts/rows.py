@@ -43,14 +43,10 @@ def with_cut_rows(columns: Columns, cuts: Sequence[Cut], height: int) -> Columns
     """The columns with their coefficients in the cuts too, which follow so many rows."""
     if not cuts:
         return columns
-    matrix, table = columns.matrix, coefficients(cuts, columns)
+    table = coefficients(cuts, columns)
     owners, numbers = np.nonzero(table)
-    ends, lengths = matrix.starts[1:][owners], matrix.lengths + np.bincount(owners, minlength=len(columns))
-    rows, values = (
-        np.insert(matrix.rows, ends, height + numbers),
-        np.insert(matrix.values, ends, table[owners, numbers]),
-    )
-    return replace(columns, matrix=Matrix.of(lengths, rows, values))
+    in_cuts = Matrix.of(np.bincount(owners, minlength=len(columns)), height + numbers, table[owners, numbers])
+    return replace(columns, matrix=columns.matrix.plus(in_cuts))
 
 
 def carried_over(duals: Floats, cuts: Sequence[Cut], new_cuts: Sequence[Cut], height: int) -> Floats:

@@ -12,12 +12,13 @@ import numpy as np
 
 from aspprice.base.arrays import Array, Bools, Floats, Ints, widen
 from aspprice.base.jit import kernel
-from aspprice.colgen.columns import Columns
+from aspprice.colgen.columns import Columns, Solution
+from aspprice.colgen.cuts.itineraries import Itineraries
 from aspprice.colgen.decisions import Cut
-from aspprice.search.paths.paths import Paths
 
 _LEAST_VIOLATION = 0.03
-_CUTS_A_CUSTOMER = 4  # In one round.
+_CUTS_A_ROW = 4  # In one round.
+_MOST_ROWS = 5000  # That fractional paths visit. The search has a dense matrix of their pairs.
 _MOST_TRIPLES = 20_000
 _TIGHT = 0.9  # A triple that holds so many pairs may be part of a violated set of five.
 _TIED, _JOINED = 0.1, 0.99  # Two customers that share more than the first are near; above the second, they are as one.
@@ -26,47 +27,48 @@ _SEEDS = 150  # Triples from which sets of five are sought.
 
 @dataclass(frozen=True, eq=False)
 class SubsetRow(Cut):
-    #: An entry for each labelled row, and last the depot. The memory includes the members.
+    #: An entry for each labelled row. The memory includes the members.
     members: Bools
     memory: Bools
-    #: The kinds that are routes.
-    kinds: frozenset[int]
+    itineraries: Itineraries
     upper: float = 1.0
 
     def concerns(self, kind: int) -> bool:
-        return kind in self.kinds
+        return kind in self.itineraries.kinds
 
     @staticmethod
     def coefficients(cuts: Sequence["SubsetRow"], columns: Columns) -> Array:
-        paths, table = Paths.from_keys(columns.keys.tolist()), np.zeros((len(columns), len(cuts)), np.int16)
+        stops, table = cuts[0].itineraries.stops(columns), np.zeros((len(columns), len(cuts)), np.int16)
         members, memory = np.array([(cut.members, cut.memory) for cut in cuts], np.int16).transpose(1, 2, 0).copy()
-        _count_pairs(paths.starts, paths.stops, members, memory, np.zeros(len(cuts), np.int16), table)
+        _count_pairs(stops.starts, stops.steps, members, memory, np.zeros(len(cuts), np.int16), table)
         return table
 
 
 def violated(
-    paths: Paths,
-    levels: Floats,
-    nodes: int,
-    known: Sequence[SubsetRow],
-    most: int,
-    remembers_all: bool,
-    kinds: frozenset[int],
+    itineraries: Itineraries, lp: Solution, packing: Bools, known: Sequence[SubsetRow], most: int, remembers_all: bool
 ) -> list[SubsetRow]:
-    """A cut remembers what its routes in this solution need, and what `known` cuts on the same customers do."""
-    visits = np.zeros((nodes, paths.size))
-    visits[paths.stops, paths.owners] = 1
+    """Find violated cuts on the `packing` rows, which no integer solution visits twice.
+
+    A cut remembers what its paths in this solution need, and what `known` cuts on the same rows do.
+    """
+    paths = itineraries.stops(lp.columns)
+    is_split = paths.are_elementary() & (lp.values < 1 - 1e-6)
+    paths, levels = paths.take(is_split), lp.values[is_split]
+    inside = paths.where(packing[paths.steps])
+    rows, places = np.unique(inside.steps, return_inverse=True)
+    visits = np.zeros((len(rows), paths.size))
+    visits[places, inside.owners] = 1
     memories = {cut.members.tobytes(): cut.memory for cut in known}
     cuts: list[SubsetRow] = []
-    uses = np.zeros(nodes, np.int64)
-    for customers in _subsets(visits, levels):
-        if len(cuts) < most and (uses[customers] < _CUTS_A_CUSTOMER * (1 + remembers_all)).all():
-            uses[customers] += 1
-            members = np.isin(np.arange(nodes), customers)
-            routes = map(paths.route, np.flatnonzero(visits[customers].sum(axis=0) > 1).tolist())
-            memory = np.arange(nodes) < nodes - 1 if remembers_all else _between(members, list(routes))
+    uses = np.zeros(len(rows), np.int64)
+    for subset in _subsets(visits, levels) if len(rows) <= _MOST_ROWS else ():
+        if len(cuts) < most and (uses[subset] < _CUTS_A_ROW * (1 + remembers_all)).all():
+            uses[subset] += 1
+            members = np.bincount(rows[subset], minlength=len(packing)) > 0
+            routes = map(paths.walk, np.flatnonzero(visits[subset].sum(axis=0) > 1).tolist())
+            memory = np.ones(len(packing), dtype=bool) if remembers_all else _between(members, list(routes))
             memory = memory | memories.get(members.tobytes(), members)
-            cuts.append(SubsetRow(members, memory, kinds, len(customers) // 2))
+            cuts.append(SubsetRow(members, memory, itineraries, len(subset) // 2))
     return cuts
 
 

@@ -10,7 +10,7 @@ from aspprice.base.clock import Clock
 from aspprice.colgen.rounds import Round
 from aspprice.data.deliveries import Deliveries
 from aspprice.kinds.column import Column
-from aspprice.kinds.routes.description import Routes
+from aspprice.kinds.paths.description import Routes
 from aspprice.problems.vehicles.best import Best
 from aspprice.scip.attach import attach_pricer
 from aspprice.scip.exchange import Exchange, SharedBest

@@ -1,1 +1,1 @@
-"""Shortest routes under a capacity and time windows: labeling, column enumeration and sampling."""
+"""Shortest paths with resources: labeling, passes over acyclic networks, column enumeration and sampling."""

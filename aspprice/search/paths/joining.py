@@ -1,4 +1,4 @@
-"""Joins labels from the depot with labels towards it: for the best routes, for bounds, and to rule arcs out."""
+"""Joins labels from the depot with labels towards it: for the best paths, for bounds, and to rule arcs out."""
 
 from typing import NamedTuple
 
@@ -8,30 +8,33 @@ from aspprice.base import bitset, work
 from aspprice.base.arrays import Bits, Bools, Floats, Ints, widen
 from aspprice.base.clock import Clock
 from aspprice.base.jit import inlined, kernel
+from aspprice.search.paths.direction import Direction
 from aspprice.search.paths.labels import (
     CHEAPEST,
     COST,
-    LOAD,
+    LOADS,
     NODE,
     PREVIOUS,
+    SCRATCH,
     START,
     TIME,
-    Direction,
     Labels,
     Pruning,
+    arrival,
     penalty,
+    step_loads,
     trace,
 )
-from aspprice.search.paths.paths import Paths
 from aspprice.search.paths.sieve import BLOCK, Sieve, passing, signature
+from aspprice.search.paths.walks import Walks
 
-_BUCKETS = 128
+_BUCKETS, _MOST_CELLS = 128, 1_000_000  # Of time, for each node and in all.
 _SLICE = 4000  # Labels that one call joins.
 _ARC_WORK = 1e-8
 
 
 class Ends(NamedTuple):
-    """The labels of the other direction, as ways back to the depot. Their times are negated."""
+    """The labels of the other direction, as ways back to the depot. Their times and loads are negated."""
 
     values: Floats
     states: Bits
@@ -46,35 +49,51 @@ class Ends(NamedTuple):
     @staticmethod
     def of(labels: Labels, direction: Direction) -> "Ends":
         """Index labels by their times. Either `direction` will do, as only its horizon counts."""
-        lasts = np.full((len(labels.last), _BUCKETS + 1), -1)
-        scale = _BUCKETS / max(float(direction.latest[-1] - direction.earliest[-1]), 1e-300)
+        buckets = min(_BUCKETS, _MOST_CELLS // len(labels.last))
+        lasts = np.full((len(labels.last), buckets + 1), -1)
+        scale = buckets / max(float(direction.latest[-1] - direction.earliest[-1]), 1e-300)
         start = float(labels.values[START, TIME])
         ends = Ends(labels.values, labels.states, labels.links, labels.sieve, lasts, scale, start)
         _index(ends, labels.last)
+        lasts[-1] = START
         return ends
 
 
-def best_routes(
-    direction: Direction, labels: Labels, ends: Ends, half: float, below: float, wanted: int, clock: Clock
-) -> tuple[Paths, Floats] | None:
-    """The cheapest routes below that cost, cheapest first, if the labels reach the `half` and the ends the rest.
+class Joined(NamedTuple):
+    """Paths in three parts, as rows of arcs that are padded with -1, and their costs. The cheapest comes first."""
 
-    A route is joined at the arc on which it passes the half.
+    beginnings: Ints
+    middles: Ints
+    ends: Ints
+    costs: Floats
+
+    def paths(self) -> tuple[Walks, Floats]:
+        return Walks.from_padded(np.hstack(self[:3])), self.costs
+
+
+def best_joined(
+    direction: Direction, labels: Labels, ends: Ends, half: float, below: float, wanted: int, clock: Clock
+) -> Joined | None:
+    """The cheapest paths below that cost, if the labels reach the `half` and the ends the rest.
+
+    A path is joined at the arc on which it passes the half.
     """
-    costs, pairs = np.full(wanted, below), np.zeros((2, wanted), np.int64)
+    costs, parts = np.full(wanted, below), np.zeros((3, wanted), np.int64)
     for first in range(0, labels.size, _SLICE):
         if clock.expired():
             return None
-        _join(direction, labels, ends, half, first, min(labels.size, first + _SLICE), costs, pairs)
+        _join(direction, labels, ends, half, first, min(labels.size, first + _SLICE), costs, parts)
         work.spend(joining_work(direction, min(_SLICE, labels.size - first)))
     order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < below)]
-    stops = np.hstack([trace(labels.links, pairs[0, order])[:, ::-1], trace(ends.links, pairs[1, order])])
-    return Paths.from_padded(stops), costs[order]
+    before, arcs, after = (own[order] for own in parts)
+    return Joined(
+        trace(labels.links, before)[:, ::-1], direction.arcs[arcs, None], trace(ends.links, after), costs[order]
+    )
 
 
 def joining_work(direction: Direction, labels: int) -> float:
     """The work of looking for ends along all arcs from so many labels."""
-    return _ARC_WORK * labels * len(direction.heads) / len(direction.costs)
+    return _ARC_WORK * labels * len(direction.heads) / len(direction.earliest)
 
 
 def pruning_by(direction: Direction, ends: Ends, reach: float, slack: float) -> Pruning:
@@ -86,13 +105,14 @@ def pruning_by(direction: Direction, ends: Ends, reach: float, slack: float) -> 
 
 
 def useful_arcs(direction: Direction, labels: Labels, ends: Ends, slack: float, clock: Clock) -> Bools | None:
-    """The arcs of the routes that cost less than the slack. Both directions must reach the horizon."""
-    useful = np.zeros(direction.costs.shape, dtype=bool)
+    """The positions of the arcs on paths that cost less than the slack. Both directions must reach the horizon."""
+    useful = np.zeros(len(direction.heads), dtype=bool)
     for first in range(0, labels.size, _SLICE):
         if clock.expired():
             return None
-        _mark(direction, labels, ends, slack, first, min(labels.size, first + _SLICE), useful)
-        work.spend(joining_work(direction, min(_SLICE, labels.size - first)))
+        last = min(labels.size, first + _SLICE)
+        _mark(direction, labels, ends, slack, first, last, useful)
+        work.spend(joining_work(direction, np.count_nonzero(labels.links[first:last, NODE] >= 0)))
     return useful
 
 
@@ -112,25 +132,36 @@ def _index(ends: Ends, last: Ints) -> None:
 
 
 @inlined
+def _fits(ends: Ends, end: int, time: float, values: Floats) -> bool:
+    """Whether a path that arrives at that time, with the loads of its scratch row, can take that end."""
+    fits = time + ends.values[end, TIME] <= 0
+    for load in range(LOADS, ends.values.shape[1]):
+        fits &= values[SCRATCH, load] + ends.values[end, load] <= 0
+    return bool(fits)
+
+
+@inlined
 def cheapest_end(
     direction: Direction,
     ends: Ends,
     node: int,
-    arrival: float,
-    load: float,
+    time: float,
+    values: Floats,
     states: Bits,
     row: int,
     below: float,
     any_will_do: bool,
 ) -> tuple[int, float]:
-    """For a path in the state of that row, which arrives at the node: an end that adds less than `below`, or -1."""
-    left, best = -arrival, -1
-    last = ends.lasts[node, _bucket(ends, left)]
+    """Find an end that adds less than `below` to a path, or -1.
+
+    The path arrives at the node in the state of that row, with the loads of the scratch row of `values`.
+    """
+    last, best = ends.lasts[node, _bucket(ends, -time)], -1
     while last >= 0 and ends.values[last, CHEAPEST] < below:
         first, lanes = last & -BLOCK, passing(ends.sieve, last, below, signature(ends.sieve, node, states, row))
         while lanes:
             end, lanes = first + bitset.lowest_bit(lanes), bitset.without_lowest(lanes)
-            if ends.values[end, TIME] > left or load + ends.values[end, LOAD] > direction.capacity:
+            if not _fits(ends, end, time, values):
                 continue
             cost = ends.values[end, COST]
             cost += penalty(direction, states, row, ends.states, end, 0, below - cost)
@@ -144,23 +175,22 @@ def cheapest_end(
 
 @kernel
 def _join(
-    direction: Direction, labels: Labels, ends: Ends, half: float, first: int, last: int, costs: Floats, pairs: Ints
+    direction: Direction, labels: Labels, ends: Ends, half: float, first: int, last: int, costs: Floats, parts: Ints
 ) -> None:
-    """A cheaper route takes the place of the dearest."""
-    values, dearest = labels.values, _dearest(costs)
+    """A cheaper path takes the place of the dearest."""
+    values, states, dearest = labels.values, labels.states, _dearest(costs)
     for label in range(first, last):
         tail = widen(labels.links[label, NODE])
         for arc in range(direction.starts[tail], direction.starts[tail + 1] if tail >= 0 else 0):
-            head = direction.heads[arc]
-            arrival = max(values[label, TIME] + direction.times[tail, head], direction.earliest[head])
-            if arrival > direction.latest[head] or (arrival <= half and head < len(direction.costs) - 1):
+            head, time = widen(direction.heads[arc]), arrival(direction, values[label, TIME], arc)
+            if time > direction.latest[head] or (time <= half and head < len(labels.last) - 1):
                 continue
-            cost, load = values[label, COST] + direction.costs[tail, head], values[label, LOAD]
-            end, rest = cheapest_end(
-                direction, ends, head, arrival, load, labels.states, label, costs[dearest] - cost, False
-            )
+            if not step_loads(direction, values, label, arc, SCRATCH):
+                continue
+            cost = values[label, COST] + direction.costs[arc]
+            end, rest = cheapest_end(direction, ends, head, time, values, states, label, costs[dearest] - cost, False)
             if end >= 0:
-                costs[dearest], pairs[0, dearest], pairs[1, dearest] = cost + rest, label, end
+                costs[dearest], parts[0, dearest], parts[1, dearest], parts[2, dearest] = cost + rest, label, arc, end
                 dearest = _dearest(costs)
 
 
@@ -174,17 +204,18 @@ def _dearest(costs: Floats) -> int:
 
 @kernel
 def _mark(direction: Direction, labels: Labels, ends: Ends, slack: float, first: int, last: int, useful: Bools) -> None:
-    values = labels.values
+    values, states = labels.values, labels.states
     for label in range(first, last):
         tail = widen(labels.links[label, NODE])
         for arc in range(direction.starts[tail], direction.starts[tail + 1] if tail >= 0 else 0):
-            head = direction.heads[arc]
-            arrival = max(values[label, TIME] + direction.times[tail, head], direction.earliest[head])
-            if arrival <= direction.latest[head] and not useful[tail, head]:
-                below, load = slack - values[label, COST] - direction.costs[tail, head], values[label, LOAD]
-                useful[tail, head] = (
-                    cheapest_end(direction, ends, head, arrival, load, labels.states, label, below, True)[0] >= 0
-                )
+            head, time = widen(direction.heads[arc]), arrival(direction, values[label, TIME], arc)
+            if (
+                time <= direction.latest[head]
+                and not useful[arc]
+                and step_loads(direction, values, label, arc, SCRATCH)
+            ):
+                below = slack - values[label, COST] - direction.costs[arc]
+                useful[arc] = cheapest_end(direction, ends, head, time, values, states, label, below, True)[0] >= 0
 
 
 @kernel
@@ -192,13 +223,12 @@ def _bound_completions(direction: Direction, ends: Ends, reach: float, completio
     """Loads and states are left out, which only lowers the bound."""
     for tail in range(len(completions)):
         for bucket in range(completions.shape[1]):
-            time, least = direction.earliest[-1] + (bucket - 1e-6) / ends.scale, np.inf
+            start, least = direction.earliest[-1] + ((bucket - 1e-6) / ends.scale if bucket else 0.0), np.inf
             for arc in range(direction.starts[tail], direction.starts[tail + 1]):
-                head = direction.heads[arc]
-                arrival = max(time + direction.times[tail, head], direction.earliest[head])
-                end = ends.lasts[head, _bucket(ends, -arrival)] if arrival <= direction.latest[head] else -1
-                if arrival <= direction.latest[head] and -arrival > reach and head < len(completions) - 1:
+                head, time = widen(direction.heads[arc]), arrival(direction, start, arc)
+                end = ends.lasts[head, _bucket(ends, -time)] if time <= direction.latest[head] else -1
+                if time <= direction.latest[head] and -time > reach and head < len(completions) - 1:
                     least = -np.inf
                 elif end >= 0:
-                    least = min(least, direction.costs[tail, head] + ends.values[end, CHEAPEST])
+                    least = min(least, direction.costs[arc] + ends.values[end, CHEAPEST])
             completions[tail, bucket] = least

@@ -1,4 +1,8 @@
-"""Bidirectional labeling (Righini and Salani), and what its labels say about the routes within a slack."""
+"""Chooses the search that suits a pricing problem, and says what its labels show about the paths within a slack.
+
+An acyclic network takes one pass if nothing limits its paths, and else best-first labeling. So does one with no
+negative arc, as Dijkstra's algorithm would. Otherwise labeling is bidirectional (Righini and Salani).
+"""
 
 from typing import NamedTuple
 
@@ -6,63 +10,101 @@ import numpy as np
 
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
-from aspprice.search.paths.joining import Ends, best_routes, pruning_by, useful_arcs
-from aspprice.search.paths.labels import Direction, Labels, Pruning, label
-from aspprice.search.paths.paths import Paths
+from aspprice.search.paths import acyclic
+from aspprice.search.paths.direction import Direction
+from aspprice.search.paths.joining import Ends, best_joined, pruning_by, useful_arcs
+from aspprice.search.paths.labels import Labels, Pruning, finished, label
+from aspprice.search.paths.network import Network
+from aspprice.search.paths.walks import Walks
 
+#: Paths by their arcs' numbers, and their reduced costs, the cheapest first.
+Found = tuple[Walks, Floats]
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
 
 
 class Survey(NamedTuple):
-    #: Those of the routes within the slack, and the ways back on them.
+    #: By their numbers: the arcs of the paths within the slack. And the ways back on them.
     arcs: Bools
     ends: Ends
 
 
-class Bidirectional:
-    """Labels from both ends. It moves the point where they meet, so that they have about as many labels."""
+class Search:
+    """The searches of one network. It moves the point where two directions meet, to give them about as many labels."""
 
-    def __init__(self, is_symmetric: bool) -> None:
-        self._is_symmetric = is_symmetric
+    def __init__(self, network: Network) -> None:
+        self._network = network
         self._share = 0.5
-        #: Of the last search.
+        #: Of the last bidirectional search.
         self.labels = 0
 
-    def best(
-        self, direction: Direction, arcs: Bools, below: float, wanted: int, rough: bool, clock: Clock
-    ) -> tuple[Paths, Floats] | None:
-        """The cheapest routes below that cost, and their costs. None if time or memory runs out."""
-        direction, half = direction.on(arcs), direction.time_at(self._share)
-        backward = label(self._mirrored(direction, arcs), Pruning(-half), rough, clock)
-        forward = backward if self._is_symmetric or backward is None else label(direction, Pruning(half), rough, clock)
+    def best(self, direction: Direction, below: float, wanted: int, clock: Clock) -> Found | None:
+        """Find the cheapest path, and others below that cost. None if time or memory runs out."""
+        if direction.is_acyclic:
+            if not (self._network.has_clock or direction.loads.number or len(direction.bits.penalties)):
+                return acyclic.diverse_paths(direction, below, wanted)
+            return _best_first(direction, acyclic.completions(direction), below, wanted, clock)
+        if self._network.has_clock or (completions := _last_arcs(direction)) is None:
+            return self.bidirectional(direction, below, wanted, False, clock)
+        return _best_first(direction._replace(times=np.zeros(len(direction.times))), completions, below, wanted, clock)
+
+    def bidirectional(self, direction: Direction, below: float, wanted: int, rough: bool, clock: Clock) -> Found | None:
+        half, reverse = direction.time_at(self._share), self._network.reverse
+        backward = label(self._mirrored(direction), Pruning(-half), rough, clock)
+        forward = backward if reverse is not None or backward is None else label(direction, Pruning(half), rough, clock)
         if forward is None or backward is None:
             return None
         self.labels = forward.size + backward.size
         shift = _SHIFT * np.clip(np.log(backward.size / forward.size), -1, 1)
         self._share = float(np.clip(self._share + shift, _SHIFT, 1 - _SHIFT))
-        return best_routes(direction, forward, Ends.of(backward, direction), half, below, wanted, clock)
+        joined = best_joined(direction, forward, Ends.of(backward, direction), half, below, wanted, clock)
+        if joined and reverse is not None:
+            joined = joined._replace(ends=np.where(joined.ends < 0, -1, reverse[joined.ends]))
+        return joined and joined.paths()
 
-    def survey(self, direction: Direction, arcs: Bools, slack: float, clock: Clock) -> Survey | None:
-        direction = direction.on(arcs)
-        if (both := self._all_the_way(direction, arcs, slack, clock)) is None:
+    def survey(self, direction: Direction, slack: float, clock: Clock) -> Survey | None:
+        if (both := self._all_the_way(direction, slack, clock)) is None:
             return None
         ends = Ends.of(both[1], direction)
-        useful = useful_arcs(direction, both[0], ends, slack, clock)
-        return None if useful is None else Survey(useful | useful.T if self._is_symmetric else useful, ends)
-
-    def _all_the_way(
-        self, direction: Direction, arcs: Bools, slack: float, clock: Clock
-    ) -> tuple[Labels, Labels] | None:
-        """Label both directions, as far as the other's labels show that a path can end within the slack."""
-        mirror, reach = self._mirrored(direction, arcs), -direction.time_at(self._share)
-        backward = label(mirror, Pruning(reach), False, clock)
-        if backward is None:
+        if (useful := useful_arcs(direction, both[0], ends, slack, clock)) is None:
             return None
-        forward = label(direction, pruning_by(direction, Ends.of(backward, direction), reach, slack), False, clock)
-        if forward is None or self._is_symmetric:
+        arcs, reverse = np.zeros(self._network.size, dtype=bool), self._network.reverse
+        arcs[direction.arcs[useful]] = True
+        return Survey(arcs if reverse is None else arcs | arcs[reverse], ends)
+
+    def _all_the_way(self, direction: Direction, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
+        """Label both directions, as far as bounds on the rest show that a path can end within the slack."""
+        mirror = self._mirrored(direction)
+        if (pruning := self._first_pruning(direction, mirror, slack, clock)) is None:
+            return None
+        forward = label(direction, pruning, False, clock)
+        if forward is None or self._network.is_symmetric:
             return forward and (forward, forward)
-        backward = label(mirror, pruning_by(mirror, Ends.of(forward, direction), np.inf, slack), False, clock)
+        if direction.is_acyclic:
+            pruning = Pruning(np.inf, slack, acyclic.completions(mirror)[:, None])
+        else:
+            pruning = pruning_by(mirror, Ends.of(forward, direction), np.inf, slack)
+        backward = label(mirror, pruning, False, clock)
         return backward and (forward, backward)
 
-    def _mirrored(self, direction: Direction, arcs: Bools) -> Direction:
-        return direction if self._is_symmetric else direction.mirrored(arcs)
+    def _first_pruning(self, direction: Direction, mirror: Direction, slack: float, clock: Clock) -> Pruning | None:
+        if direction.is_acyclic:
+            return Pruning(np.inf, slack, acyclic.completions(direction)[:, None])
+        reach = -direction.time_at(self._share)
+        backward = label(mirror, Pruning(reach), False, clock)
+        return backward and pruning_by(direction, Ends.of(backward, direction), reach, slack)
+
+    def _mirrored(self, direction: Direction) -> Direction:
+        return direction if self._network.is_symmetric else direction.mirrored()
+
+
+def _best_first(direction: Direction, completions: Floats, below: float, wanted: int, clock: Clock) -> Found | None:
+    labels = label(direction, Pruning(np.inf, below, completions[:, None], wanted=wanted), False, clock)
+    return labels and finished(labels)
+
+
+def _last_arcs(direction: Direction) -> Floats | None:
+    """Bound the completions by the cheapest arc into the depot. None if an arc between other nodes is negative."""
+    is_inner, is_last = direction.tails < direction.depot, direction.heads == direction.depot
+    if (direction.costs[is_inner & ~is_last] < 0).any():
+        return None
+    return np.append(np.full(direction.depot, direction.costs[is_inner & is_last].min(initial=np.inf)), 0)

@@ -12,9 +12,10 @@ from pyscipopt import Expr, Model
 
 import aspprice
 from aspprice import Column, Routes
+from aspprice.kinds.family import Place, Rows
+from aspprice.kinds.paths.routes import read_routes
 from aspprice.problems.vehicles.master import partitioning_master
 from aspprice.research.generators.deliveries import random_deliveries
-from aspprice.search.paths.network import Network
 
 COSTS = {("home", "a"): 2, ("a", "b"): 3, ("b", "home"): 4, ("home", "b"): 5, ("b", "a"): 1, ("a", "home"): 6}
 
@@ -138,5 +139,6 @@ def test_a_closed_road_opens_no_window(arc, never):
 def test_windows_that_never_bind_are_dropped():
     costs, demands = 10 * (1 - np.eye(9)), np.append(np.ones(8), 0)
     # A vehicle has room for three customers, and so is back by 40.
-    networks = (Network.of(costs, demands, 3, costs, np.tile([0.0, closing], (9, 1))) for closing in (39, 40, 1e12))
-    assert [network.has_windows for network in networks] == [True, False, False]
+    rows = Rows(range(8), {v: v for v in range(8)}, 1)
+    kinds = (read_routes(Routes(8, costs, demands, 3, [(0, end)] * 9), rows, Place(0, ())) for end in (39, 40, 1e12))
+    assert [kind.network.is_symmetric for kind in kinds] == [False, True, True]

@@ -1,0 +1,1 @@
+"""Paths and routes: columns that follow the arcs of a network, within limits on resources."""
