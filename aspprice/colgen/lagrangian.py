@@ -61,9 +61,10 @@ class Lagrangian:
         self._shared = {row: np.flatnonzero([row in rows for rows in limiting]) for row in sorted(shared)}
         self._least = np.where(np.isinf(upper), 0, -np.inf)
         self._most = np.where(np.isinf(lower), 0, np.inf)
+        self._limit_by_slacks()
 
     def signed(self, duals: Floats) -> Floats:
-        """Zero where the row has no side for the dual's sign."""
+        """The nearest duals that the rows' sides and slacks allow. Any other dual would make the bound infinite."""
         return np.clip(duals, self._least, self._most)
 
     def value(self, duals: Floats) -> float:
@@ -94,6 +95,18 @@ class Lagrangian:
         duals[self._private] = np.clip(before + least[self._owners] - 2 * margin, *self._signs(self._private))
         least[self._owners] -= duals[self._private] - before + margin
         return Repaired(duals, self.value(duals), float(least.min()))
+
+    def _limit_by_slacks(self) -> None:
+        """Keep the reduced cost of each variable of the user's that has one row, and no upper bound, at 0 or more."""
+        own = self._formulation.own
+        is_slack = (own.matrix.lengths == 1) & np.isinf(own.most)
+        firsts = own.matrix.starts[:-1][is_slack]
+        rows, coefficients, costs = own.matrix.rows[firsts], own.matrix.values[firsts], own.costs[is_slack]
+        is_used = (coefficients != 0) & (costs >= 0)  # Then a dual of 0 is still allowed.
+        limits = costs[is_used] / coefficients[is_used] * np.where(np.abs(coefficients[is_used]) == 1, 1, 1 - _ROUNDING)
+        is_upper = coefficients[is_used] > 0
+        np.minimum.at(self._most, rows[is_used][is_upper], limits[is_upper])
+        np.maximum.at(self._least, rows[is_used][~is_upper], limits[~is_upper])
 
     def _signs(self, rows: int | np.ndarray) -> tuple[Floats, Floats]:
         return self._least[rows], self._most[rows]

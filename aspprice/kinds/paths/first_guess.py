@@ -10,6 +10,7 @@ from aspprice.search.paths.network import least_by
 from aspprice.search.paths.walks import Walks
 
 _SPREAD = 0.3  # Of a typical dual.
+_OF_PENALTIES = 1.0
 
 
 def single_visits(kind: PathKind) -> Walks:
@@ -34,4 +35,6 @@ def first_duals(kind: PathKind, context: Context) -> Guess:
     prices = without_outliers(nearest) + without_outliers(trips + kind.column_cost) * kind.shares
     duals = np.zeros(context.formulation.labelled)
     duals[kind.stops[kind.stops >= 0]] = prices[kind.stops >= 0]
-    return Guess(duals, _SPREAD * typical(duals) or context.accuracy.least_price)
+    # Where the nodes cost nothing, the duals come from the user's variables, such as a penalty for a shortage.
+    size = max(typical(duals), typical(context.formulation.own.costs) * _OF_PENALTIES)
+    return Guess(duals, _SPREAD * size or context.accuracy.least_price)

@@ -52,6 +52,8 @@ class PathPricer(Pricer):
         self._context = setup.context
         self._memory = Memory(kind.network)
         self._search = Search(kind.network)
+        if self._search.expansion:  # Its loads cost nothing.
+            self._memory.loads = self._memory.all_loads
         self.stages = Stages(kind, self._memory, setup)
         #: Whether a path with a cycle may be in the master, as it can be in no integer solution.
         self._may_admit_cycles = setup.context.integer and kind.is_disjoint(setup.context.formulation)

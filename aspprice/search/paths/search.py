@@ -1,9 +1,10 @@
 """Chooses the search that suits a pricing problem, and says what its labels show about the paths within a slack.
 
-An acyclic network takes one pass if nothing limits its paths, and else best-first labeling. So does one with no
-negative arc, as Dijkstra's algorithm would. Otherwise labeling is bidirectional (Righini and Salani).
+An acyclic network takes one pass if its loads can be built into its nodes, and else best-first labeling. With
+cycles, labeling is best first if no arc is negative, and else bidirectional (Righini and Salani).
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from aspprice.base.arrays import Bools, Floats
 from aspprice.base.clock import Clock
 from aspprice.search.paths import acyclic
 from aspprice.search.paths.direction import Direction
+from aspprice.search.paths.expansion import expanded
 from aspprice.search.paths.joining import Ends, best_joined, pruning_by, useful_arcs
 from aspprice.search.paths.labels import Labels, Pruning, finished, label
 from aspprice.search.paths.network import Network
@@ -19,6 +21,8 @@ from aspprice.search.paths.walks import Walks
 
 #: Paths by their arcs' numbers, and their reduced costs, the cheapest first.
 Found = tuple[Walks, Floats]
+#: An expansion may have so many arcs, and so many for each of the network's. Labeling is quicker than a pass over more.
+_MOST_EXPANDED, _GROWTH = 1_000_000, 200
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
 
 
@@ -40,9 +44,8 @@ class Search:
     def best(self, direction: Direction, below: float, wanted: int, clock: Clock) -> Found | None:
         """Find the cheapest path, and others below that cost. None if time or memory runs out."""
         if direction.is_acyclic:
-            if not (self._network.has_clock or direction.loads.number or len(direction.bits.penalties)):
-                return acyclic.diverse_paths(direction, below, wanted)
-            return _best_first(direction, acyclic.completions(direction), below, wanted, clock)
+            found = self._by_passes(direction, below, wanted)
+            return found or _best_first(direction, acyclic.completions(direction), below, wanted, clock)
         if self._network.has_clock or (completions := _last_arcs(direction)) is None:
             return self.bidirectional(direction, below, wanted, False, clock)
         return _best_first(direction._replace(times=np.zeros(len(direction.times))), completions, below, wanted, clock)
@@ -70,6 +73,26 @@ class Search:
         arcs, reverse = np.zeros(self._network.size, dtype=bool), self._network.reverse
         arcs[direction.arcs[useful]] = True
         return Survey(arcs if reverse is None else arcs | arcs[reverse], ends)
+
+    @cached_property
+    def expansion(self) -> acyclic.Dag | None:
+        """An acyclic network with its loads built into its nodes, if that is small enough."""
+        network = self._network
+        if network.has_clock or not (network.whole.is_acyclic and network.whole.loads.number):
+            return None
+        return expanded(network.whole, min(_MOST_EXPANDED, _GROWTH * network.size))
+
+    def _by_passes(self, direction: Direction, below: float, wanted: int) -> Found | None:
+        """Price without labels, if no resource and no cut needs them."""
+        if self._network.has_clock or len(direction.bits.penalties):
+            return None
+        if not direction.loads.number:
+            return acyclic.diverse_paths(acyclic.Dag.of(direction), direction.costs, below, wanted)
+        if direction.depot != self._network.depot or (dag := self.expansion) is None:
+            return None
+        costs = np.full(self._network.size, np.inf)
+        costs[direction.arcs] = direction.costs
+        return acyclic.diverse_paths(dag, costs.take(dag.arcs), below, wanted)
 
     def _all_the_way(self, direction: Direction, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
         """Label both directions, as far as bounds on the rest show that a path can end within the slack."""
