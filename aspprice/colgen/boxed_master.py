@@ -124,6 +124,9 @@ class BoxedMaster(CentralMaster):
             self._distance = max(self._distance, self._objective - estimate)
         self.size = max(self._node.context.accuracy.size(self.value), self._distance)
 
+    def seek_feasibility(self) -> None:
+        self._width *= _WIDER
+
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         return self.columns[np.argsort(-self.promise, kind="stable")[: int(_HANDED_OVER * self.height)]], None
 

@@ -28,16 +28,20 @@ _ENUMERATION_GAP = 0.02  # In steps. A list grows quickly with the slack, so a b
 class CenteredDuals:
     """Generates columns on the centered duals of a master of its own.
 
-    With a `tolerance` it proves nothing, and stops once the LP's value seems that near.
+    With a `tolerance` it proves nothing, and stops once the LP's value seems that near. If it `leads_to_lists`, it
+    takes a bound that comes free as far as column enumeration needs.
     """
 
     name = "centered"
 
-    def __init__(self, node: Node, master: CentralMaster, tolerance: float | None = None) -> None:
+    def __init__(
+        self, node: Node, master: CentralMaster, tolerance: float | None = None, leads_to_lists: bool = True
+    ) -> None:
         self.master = master
         self.finished = False
         self._node = node
         self._tolerance = tolerance
+        self._leads_to_lists = leads_to_lists and master.leads_search
         self._proves = tolerance is None and node.context.proves
         self._gap = _WIDEST_GAP
         #: The value and the estimate at the last progress, and the rounds since.
@@ -70,16 +74,15 @@ class CenteredDuals:
             return 0
         query = node.query(master.duals, master.height // len(node.formulation.kinds))
         master.steer(priced := node.propose(query, clock))
-        self._bounds_come_free = priced.proved and master.leads_search
+        self._bounds_come_free = priced.proved and self._leads_to_lists
         if not priced.proved and self._is_worth_proving(priced):
             priced = self._proved(query, priced, clock)
         added = master.add(priced.columns)
+        if not master.is_feasible and self._is_near():
+            master.seek_feasibility()
         self._adapt_gap(added)
         work.spend(_ROUND_WORK)
         return added
-
-    def _is_settled(self, goal: float) -> bool:
-        return self.master.is_feasible and self._node.bound >= goal
 
     def _is_worth_proving(self, priced: Priced) -> bool:
         """Search exactly once that is likely to prove enough, and better duals would hardly speed it up."""
@@ -115,10 +118,11 @@ class CenteredDuals:
         self.finished |= self._stalled >= _STALL_ROUNDS
 
     def _is_done(self) -> bool:
+        return self._node.closed or (self.master.is_feasible and self._is_near())
+
+    def _is_near(self) -> bool:
+        """Whether the bound, or else the estimate, is as near to the master's value as it need be."""
         node, step = self._node, self._node.context.accuracy.step
-        if self._tolerance is not None and not (step and self._bounds_come_free):
-            return node.closed or (self.master.is_feasible and self.pricing_gap <= self._tolerance)
-        goal = node.enough(self.value)
         if step and self._bounds_come_free:
-            goal = max(goal, self.value - _ENUMERATION_GAP * step)
-        return node.closed or self._is_settled(goal)
+            return node.bound >= max(node.enough(self.value), self.value - _ENUMERATION_GAP * step)
+        return node.bound >= node.enough(self.value) if self._tolerance is None else self.pricing_gap <= self._tolerance

@@ -89,6 +89,9 @@ class CentralMaster:
         """Learn what pricing has found on the present duals."""
         raise NotImplementedError
 
+    def seek_feasibility(self) -> None:
+        """Learn that its value is good enough, and only a solution that meets the rows is missing."""
+
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         """The few columns that the solver's LP needs, and a solution over them if there is one."""
         raise NotImplementedError

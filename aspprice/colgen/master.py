@@ -70,6 +70,9 @@ class Master(Protocol):
     def solution(self) -> Solution:
         """The LP's solution: its positive columns, and the user's variables."""
 
+    def best(self) -> Solution | None:
+        """The columns of the best solution, if there is one."""
+
     def own_bounds(self) -> tuple[Floats, Floats]:
         """The bounds of the user's variables at the present node."""
 

@@ -168,6 +168,14 @@ class ScipMaster:
         indices, values = np.array(pairs).reshape(-1, 2).T
         return Solution(self.columns[indices.astype(np.int64)], values, np.array([x.getLPSol() for x in self._own]))
 
+    def best(self) -> Solution | None:
+        if (
+            not self.model.getNSols()
+            or (best := self.model.getBestSol()).getOrigin() == pyscipopt.SCIP_SOLORIGIN.ORIGINAL
+        ):
+            return None
+        return Solution(self.columns, np.round([self.model.getSolVal(best, x) for x in self.variables])).positive()
+
     def begin(self) -> None:
         """Prepare the root. Only while it is solving does SCIP let us add a variable, or make a solution."""
         self._trial = self.model.createSol()

@@ -4,6 +4,7 @@ A dive fixes the LP's largest columns, and generates columns for what is left, w
 k-th largest column instead, counted from 0, is k discrepancies. Once what is left is small, an enumerator solves it.
 """
 
+import itertools
 from collections.abc import Generator, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -29,6 +30,7 @@ _DEPTH = 5  # Steps a row. Only with negative coefficients or no optimum could a
 _BATCH = 10  # A step fixes one column for every so many that are still to come.
 _LEAST_VALUE, _NEARLY_INTEGER = 0.02, 0.05
 _TOLERANCE, _STEP_TOLERANCE = 3e-4, 0.05  # In a step's LP value: as a share of it, and in steps of the objective.
+_ROUNDS = 10  # After so many, a feasible solution will do for a step that no list follows.
 _COMPLETION_WORK = 0.15
 _MOST_TIME = 0.25  # The share of the time left that one step may take, so that a dive ends within a time limit.
 
@@ -55,7 +57,7 @@ class Dive(NamedTuple):
             step, steps = stack.pop(), steps + 1
             rest = node.formulation.after(step.fixed)
             below = node.trial(rest, Inherited(_without_full_rows(node.decisions, rest)))
-            if (lp := _solved(below, step, clock)) is None:
+            if (lp := self._solved(below, step, clock)) is None:
                 continue
             step = step._replace(pool=lp.columns, guess=lp.center, value=lp.value, depth=step.depth + 1)
             following = next_steps(step, rest, lp.solution) if step.depth < _DEPTH * rest.height else []
@@ -76,20 +78,22 @@ class Dive(NamedTuple):
                 yield Solution.joined(step.fixed, rest)
             below.raise_bound(bound)
 
-
-def _solved(node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
-    """The LP of what is left; or None, if that seems infeasible or too dear."""
-    accuracy, master = node.context.accuracy, BoxedMaster(node, step.guess)
-    pool = node.pricer.trimmed(step.pool)
-    master.add(pool[node.decisions.allows(pool)], beyond_capacity=True)
-    tolerance = max(_TOLERANCE * accuracy.size(step.value), _STEP_TOLERANCE * accuracy.step)
-    source, limited = CenteredDuals(node, master, tolerance), clock.within(_MOST_TIME * clock.remaining)
-    while not source.finished:
-        source.round(clock)
-        if limited.expired():  # A rough solution will have to do.
-            return master
-    too_dear = node.closed or accuracy.rounded(master.value - tolerance) >= node.cutoff
-    return master if master.is_feasible and not too_dear else None
+    def _solved(self, node: Node, step: DiveStep, clock: Clock) -> BoxedMaster | None:
+        """The LP of what is left; or None, if that seems infeasible or too dear."""
+        accuracy, master = node.context.accuracy, BoxedMaster(node, step.guess)
+        pool = node.pricer.trimmed(step.pool)
+        master.add(pool[node.decisions.allows(pool)], beyond_capacity=True)
+        tolerance = max(_TOLERANCE * accuracy.size(step.value), _STEP_TOLERANCE * accuracy.step)
+        may_list = self.enumerator is not None and not len(node.formulation.own.costs)
+        source, limited = CenteredDuals(node, master, tolerance, may_list), clock.within(_MOST_TIME * clock.remaining)
+        for rounds in itertools.count(1):
+            source.round(clock)
+            if limited.expired():  # A rough solution will have to do.
+                return master
+            if source.finished or (rounds >= _ROUNDS and master.is_feasible and not may_list):
+                break
+        least = master.value - (tolerance if source.finished else max(tolerance, source.pricing_gap))
+        return master if master.is_feasible and not (node.closed or accuracy.rounded(least) >= node.cutoff) else None
 
 
 def _without_full_rows(decisions: Decisions, rest: Formulation) -> Decisions:

@@ -17,6 +17,7 @@ from aspprice.kinds.paths.kind import PathKind
 from aspprice.kinds.paths.memory import NgSets
 from aspprice.search.paths.direction import Direction, StateBits, unrolled
 from aspprice.search.paths.labels import costs_of
+from aspprice.search.paths.narrowing import reached
 from aspprice.search.paths.resources import Resources
 from aspprice.search.paths.walks import Walks
 
@@ -59,6 +60,11 @@ class NodeProblem:
             is_closed = np.append(barred[kind.number], False)[kind.stops]
             arcs &= (kind.labelled.weigh(barred[kind.number] * 1.0) == 0) & ~is_closed[kind.network.whole.tails]
         return arcs if kind.network.reverse is None else arcs & arcs[kind.network.reverse]
+
+    @cached_property
+    def has_arcs(self) -> bool:
+        """Whether it may have a path. A dive soon leaves most kinds with none."""
+        return self.arcs.all() or bool(reached(self._left)[-1])
 
     @cached_property
     def pool(self) -> Walks | None:

@@ -21,6 +21,7 @@ from aspprice.kinds.paths.kind import PathKind
 from aspprice.kinds.paths.memory import Memory
 from aspprice.kinds.paths.node_problem import NodeProblem
 from aspprice.kinds.paths.stages import FULL_DOMINANCE, Stages
+from aspprice.search.paths.acyclic import Corridor
 from aspprice.search.paths.enumeration import Wanted, enumerate_paths
 from aspprice.search.paths.search import Found, Search, Survey
 from aspprice.search.paths.walks import Walks
@@ -142,6 +143,8 @@ class PathPricer(Pricer):
 
         Each search is a relaxation and gives a bound. Another follows if the master takes no path.
         """
+        if not self.node_problem.has_arcs:
+            return self._priced("", NO_COLUMNS, 0.0, np.inf)
         bound = -np.inf
         while True:
             watch = Clock()
@@ -177,7 +180,9 @@ class PathPricer(Pricer):
         return self._varied(paths.take(is_taken), self._wanted(query)), float(costs[is_taken].min(initial=0))
 
     def _listed(self, duals: Floats, survey: Survey, below: float, most: int, clock: Clock) -> Walks | None:
-        if (elementary := self._memory.elementary) is None:
+        if isinstance(survey.ends, Corridor):
+            return survey.ends.paths(most)
+        if (elementary := self._memory.elementary) is None or not most:
             return None
         direction = self.node_problem.direction(duals, 1.0, elementary, self._memory.all_loads)
         wanted = Wanted(below, self.kind.network.whole.costs, self._margin(survey.arcs))

@@ -75,9 +75,11 @@ class PathSeparator:
         most = min(self._settings.enumeration, int(_PATHS + _PATHS_A_UNIT * node.context.age.work))
         for pricer in self._pricers:
             if slack < _NARROWER * pricer.node_problem.remainder.slack or pricer.node_problem.pool is not None:
-                limited = clock.for_work(_FIXING_WORK + _FIXING_SEARCHES * pricer.exact_work)
+                limited = clock.for_work(_FIXING_WORK / len(self._pricers) + _FIXING_SEARCHES * pricer.exact_work)
                 left = pricer.narrowed(node.multipliers.duals, slack, most, limited)
                 decisions = replace(leaving(decisions, left), cutoff=node.cutoff)
+                # The kinds share the room. Once one has too many paths, the node will not be finished over lists.
+                most = 0 if left.pool is None else max(0, most - left.pool.size)
         return decisions
 
     def _without_cycles(self, decisions: Decisions, lp: Solution) -> Decisions:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from aspprice.base import work
-from aspprice.base.arrays import Floats, Ints, widen
+from aspprice.base.arrays import Bools, Floats, Ints, widen
 from aspprice.base.jit import inlined, kernel
 from aspprice.search.paths.direction import Direction
-from aspprice.search.paths.walks import Walks
+from aspprice.search.paths.walks import NO_WALKS, Walks
 
-_ARC_WORK, _CALL_WORK = 2e-9, 2e-5
+_ARC_WORK, _LISTING_WORK, _CALL_WORK = 3e-9, 5e-9, 2e-5
 _OVERLAP = 3  # So many of a round's paths may visit a node.
 
 
@@ -71,6 +71,39 @@ def diverse_paths(dag: Dag, costs: Floats, below: float, wanted: int) -> tuple[W
     count = _collect(dag, there, back, best[improving], np.zeros(nodes, np.int64), _OVERLAP, paths)
     paths = Walks(paths.starts[: count + 1], paths.steps[: paths.starts[count]])
     return paths.renamed(dag.arcs), paths.totals(costs)
+
+
+class Corridor(NamedTuple):
+    """The paths that cost less than the `slack`."""
+
+    dag: Dag
+    costs: Floats
+    #: For each node, the cost of the shortest way back.
+    completions: Floats
+    slack: float
+
+    @staticmethod
+    def of(dag: Dag, costs: Floats, slack: float) -> "Corridor":
+        return Corridor(dag, costs, _ways_back(dag, costs).costs, slack)
+
+    def arcs(self) -> Ints:
+        """The numbers of their arcs, with repeats."""
+        dag, there = self.dag, np.full(len(self.dag.order), np.inf)
+        is_used = np.zeros(len(self.costs), dtype=bool)
+        _mark(self, there, is_used)
+        work.spend(_CALL_WORK + _ARC_WORK * len(self.costs))
+        return dag.arcs[is_used]
+
+    def paths(self, most: int) -> Walks | None:
+        """List them all. None if there are more than the `most`."""
+        stack = np.empty(len(self.dag.order), np.int64), np.empty(len(self.dag.order))
+        count, steps, looks = _list(self, most, *stack, NO_WALKS)
+        work.spend(_CALL_WORK + _LISTING_WORK * looks * (1 + (count <= most)))
+        if count > most:
+            return None
+        paths = Walks(np.zeros(count + 1, np.int64), np.empty(steps, np.int32))
+        _list(self, most, *stack, paths)
+        return paths
 
 
 def _ways_back(dag: Dag, costs: Floats) -> _Tree:
@@ -150,3 +183,41 @@ def _write(dag: Dag, there: _Tree, back: _Tree, node: int, steps: Ints, first: i
         steps[end] = back.arcs[at]
         at, end = widen(dag.heads[back.arcs[at]]), end + 1
     return end
+
+
+@kernel
+def _mark(corridor: Corridor, there: Floats, is_used: Bools) -> None:
+    dag, costs, completions, slack = corridor
+    for k, tail in enumerate(dag.order):
+        start = there[tail] if k else 0.0
+        for arc in range(dag.starts[tail], dag.starts[tail + 1]):
+            head, cost = widen(dag.heads[arc]), start + costs[arc]
+            there[head], is_used[arc] = min(there[head], cost), cost + completions[head] < slack
+
+
+@kernel
+def _list(corridor: Corridor, most: int, taken: Ints, totals: Floats, paths: Walks) -> tuple[int, int, int]:
+    """Search depth first, and write the paths if there is room for any. No branch is a dead end.
+
+    Returns the numbers of paths, of their arcs, and of the arcs that it has looked at.
+    """
+    dag, costs, completions, slack = corridor
+    depot, depth, count, steps, looks = len(dag.order) - 1, 0, 0, 0, 0
+    taken[0], totals[0] = dag.starts[depot] - 1, 0.0
+    while depth >= 0 and count <= most:
+        tail = widen(dag.heads[taken[depth - 1]]) if depth else depot
+        arc = taken[depth] + 1
+        while arc < dag.starts[tail + 1] and totals[depth] + costs[arc] + completions[dag.heads[arc]] >= slack:
+            arc += 1
+        looks += arc - taken[depth]
+        taken[depth] = arc
+        if arc == dag.starts[tail + 1]:
+            depth -= 1
+        elif dag.heads[arc] != depot:
+            depth += 1
+            taken[depth], totals[depth] = dag.starts[dag.heads[arc]] - 1, totals[depth - 1] + costs[arc]
+        else:
+            count, steps = count + 1, steps + depth + 1
+            for k in range(depth + 1 if paths.starts.size > 1 else 0):
+                paths.starts[count], paths.steps[steps - depth - 1 + k] = steps, dag.arcs[taken[k]]
+    return count, steps, looks

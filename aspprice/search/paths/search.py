@@ -27,9 +27,10 @@ _SHIFT = 0.04  # The most that the meeting point moves after a search, as a shar
 
 
 class Survey(NamedTuple):
-    #: By their numbers: the arcs of the paths within the slack. And the ways back on them.
+    #: The arcs of the paths within the slack, by their numbers.
     arcs: Bools
-    ends: Ends
+    #: The ways back on them; or, where passes suffice, the paths themselves, perhaps with some that cuts make too dear.
+    ends: Ends | acyclic.Corridor
 
 
 class Search:
@@ -44,8 +45,9 @@ class Search:
     def best(self, direction: Direction, below: float, wanted: int, clock: Clock) -> Found | None:
         """Find the cheapest path, and others below that cost. None if time or memory runs out."""
         if direction.is_acyclic:
-            found = self._by_passes(direction, below, wanted)
-            return found or _best_first(direction, acyclic.completions(direction), below, wanted, clock)
+            if not len(direction.bits.penalties) and (plain := self._without_resources(direction)):
+                return acyclic.diverse_paths(*plain, below, wanted)
+            return _best_first(direction, acyclic.completions(direction), below, wanted, clock)
         if self._network.has_clock or (completions := _last_arcs(direction)) is None:
             return self.bidirectional(direction, below, wanted, False, clock)
         return _best_first(direction._replace(times=np.zeros(len(direction.times))), completions, below, wanted, clock)
@@ -65,12 +67,16 @@ class Search:
         return joined and joined.paths()
 
     def survey(self, direction: Direction, slack: float, clock: Clock) -> Survey | None:
+        arcs, reverse = np.zeros(self._network.size, dtype=bool), self._network.reverse
+        if plain := self._without_resources(direction):
+            corridor = acyclic.Corridor.of(*plain, slack)
+            arcs[corridor.arcs()] = True
+            return Survey(arcs, corridor)
         if (both := self._all_the_way(direction, slack, clock)) is None:
             return None
         ends = Ends.of(both[1], direction)
         if (useful := useful_arcs(direction, both[0], ends, slack, clock)) is None:
             return None
-        arcs, reverse = np.zeros(self._network.size, dtype=bool), self._network.reverse
         arcs[direction.arcs[useful]] = True
         return Survey(arcs if reverse is None else arcs | arcs[reverse], ends)
 
@@ -82,17 +88,17 @@ class Search:
             return None
         return expanded(network.whole, min(_MOST_EXPANDED, _GROWTH * network.size))
 
-    def _by_passes(self, direction: Direction, below: float, wanted: int) -> Found | None:
-        """Price without labels, if no resource and no cut needs them."""
-        if self._network.has_clock or len(direction.bits.penalties):
+    def _without_resources(self, direction: Direction) -> tuple[acyclic.Dag, Floats] | None:
+        """The same paths in an acyclic network that has no resources, and its arcs' costs; if there is one."""
+        if self._network.has_clock or not direction.is_acyclic:
             return None
-        if not direction.loads.number:
-            return acyclic.diverse_paths(acyclic.Dag.of(direction), direction.costs, below, wanted)
+        if not self._network.whole.loads.number:
+            return acyclic.Dag.of(direction), direction.costs
         if direction.depot != self._network.depot or (dag := self.expansion) is None:
             return None
         costs = np.full(self._network.size, np.inf)
         costs[direction.arcs] = direction.costs
-        return acyclic.diverse_paths(dag, costs.take(dag.arcs), below, wanted)
+        return dag, costs.take(dag.arcs)
 
     def _all_the_way(self, direction: Direction, slack: float, clock: Clock) -> tuple[Labels, Labels] | None:
         """Label both directions, as far as bounds on the rest show that a path can end within the slack."""
