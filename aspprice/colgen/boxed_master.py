@@ -27,6 +27,7 @@ _WIDEST = 1e3  # Times the highest price.
 _FAR = 100  # Times the largest side. A variable stays below about that.
 _GOOD_SHARE = 0.3  # Of the promised rise, for a step to pay; and of the gap, for the walls to matter.
 _SHORTFALL = 0.02  # The total by which a feasible solution may miss the rows.
+_UNDERCUT = 0.01  # The share by which its value may be below the bound.
 _HANDED_OVER = 2.5  # Columns a row. Equations need more than a basis, as the solution only nearly meets them.
 
 
@@ -102,6 +103,8 @@ class BoxedMaster(CentralMaster):
 
     def steer(self, priced: Priced) -> None:
         duals, total = self.duals, float(self.solution.values.sum())
+        # No solution is below the bound, so here even a small shortfall cannot be made up.
+        self.is_feasible &= self.value >= self._node.bound - _UNDERCUT * self.size
         if np.isfinite(self.estimate) and not self._is_center_proved:  # The heuristics may have missed these there.
             self.estimate += self._node.reduced_costs(priced.columns, self._origin).min(initial=0) * total
         repaired = self._node.lagrangian.repaired(duals, priced.seen)
