@@ -124,11 +124,8 @@ def main(data: str, path: str, seconds: str, *options: str, **keywords: Any) -> 
     )
     model.optimize()
     result = pricer.result()
-    print(
-        json.dumps(
-            {"status": result.status, "objective": result.objective, "bound": result.bound, "nodes": result.nodes}
-        )
-    )
+    outcome = {"status": result.status, "objective": result.objective, "bound": result.bound, "nodes": result.nodes}
+    print(json.dumps(outcome | {"paths": [column.data for column in result.columns]}))
     return result
 
 
