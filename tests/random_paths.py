@@ -1,5 +1,6 @@
 """Random masters with paths, each against a MIP that has every path written out."""
 
+import itertools
 import math
 from contextlib import nullcontext
 from types import SimpleNamespace
@@ -13,10 +14,18 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
 from aspprice import ColumnKind, Paths, Resource
-from aspprice.kinds.paths import memory, pricer
+from aspprice.kinds.paths import branching, memory, pricer
 from aspprice.kinds.paths.decisions import Prefix
+from aspprice.search.paths import search
 
 PATHS = ("ng_growth", "subsetrow", "fixing", "pool", "branched", "prefix", "infeasible")
+#: What only large or rare networks come to: cycles in the master, no ng-sets at first, no expansion, and prefixes.
+AS_IF = [
+    (pricer, "_LONG", 0),
+    (memory, "MAX_CUSTOMERS", 0),
+    (search, "_GROWTH", 0),
+    (branching, "_splits", lambda *_: ()),
+]
 
 
 def picker(rng):
@@ -51,7 +60,20 @@ def random_kind(rng, labels, unit=1, has_entries=None):
                 resets = [name for name in resources if rng.random() < resetting]
                 cost = unit * int(rng.integers(low, 6))
                 graph.add_edge(u, v, cost=cost, entries=entries, resets=resets, **uses)
-    return Paths(graph, "s", "t", resources if graph.edges else None, column_cost=unit * pick(0, 0, 7))
+    return Paths(graph, "s", "t", resources if graph.edges else None, column_cost=unit * pick(0, 7, 20))
+
+
+def chain(rng, labels, unit):
+    """Parallel arcs in a row, so that all paths meet at every node. An integer flow then says little about them."""
+    graph, nodes = nx.MultiDiGraph(), ["s", *"wxyz"[: rng.integers(2, 5)], "t"]
+    for u, v in itertools.pairwise(nodes):
+        for _ in range(rng.integers(2, 4)):
+            entries = {labels[rng.integers(len(labels))]: 1}
+            graph.add_edge(u, v, cost=unit * int(rng.integers(0, 4)), entries=entries, a=int(rng.integers(0, 5)))
+    if rng.random() < 0.3:
+        graph.add_edge("x", "w", cost=0, entries={}, a=1)
+    middle = 2 * len(nodes) - 3
+    return Paths(graph, "s", "t", {"a": Resource(middle + rng.integers(0, 3), middle * rng.integers(0, 2))})
 
 
 def level_after(resource, name, level, node, arc):
@@ -93,26 +115,32 @@ def as_table(kind):
 def random_master(seed):
     rng = np.random.default_rng(seed)
     pick = picker(rng)
-    labels, unit = list(range(pick(2, 5, 6, 7))), pick(1, 1, 1, 0.1, np.pi, 1e6)
+    labels, unit = list(range(pick(2, 6, 7, 8))), pick(1, 1, 1, 0.1, np.pi, 1e6)
     choices = pick(
         [(1, 1)], [(1, 1)], [(1, 1), (0, 1)], [(1, np.inf)], [(2, 2), (3, 3), (1, 4), (-np.inf, 2), (3, np.inf)]
     )
     lists = pick({}, {"enumeration": 20}, {"enumeration": 0}, {"enumeration": 0}, {"enumeration": 0, "cuts": False})
     stage = {"route_stage": pick("auto", "auto", "auto", "asp", "asp_samples"), "route_arcs": pick(2, 30)}
     kinds = [random_kind(rng, labels, unit) for _ in range(pick(1, 1, 2, 3))]
+    counts = [pick((0, 9), (0, 9), (0, 9), (0, 3), (1, 1), (2, 2)) for _ in kinds]
+    if seed % 5 == 1:
+        kinds, counts, choices = (
+            [chain(rng, labels, unit)],
+            [pick((2, 2), (3, 3), (0, 9))],
+            [(1, 3), (2, 2), (2, np.inf)],
+        )
     return SimpleNamespace(
         labels=labels,
         unit=unit,
         sign=pick(1, 1, -1),
         kinds=kinds,
         sides=[pick(*choices) for _ in labels],
-        counts=[pick((0, 9), (0, 9), (0, 3), (1, 1), (2, 2)) for _ in kinds],
+        counts=counts,
         # What it costs to add 1 to a row otherwise: by a variable, or by another kind.
-        outsourced={v: unit * int(rng.integers(5, 30)) for v in labels if seed % 3 == 2},
+        outsourced={v: unit * int(rng.integers(5, 60)) for v in labels if seed % 3},
         by_kind=seed % 6 == 5,
         as_table=pick(False, True),
-        # As on large networks: cycles in the master, or no ng-sets at first.
-        patched=pick((pricer, "_LONG", 0), (memory, "MAX_CUSTOMERS", 0), (pricer, "_ENOUGH", 2)),
+        patched=pick(*AS_IF),
         options={
             "integer": seed % 7 > 0,
             "centering": pick(None, None, True),

@@ -24,6 +24,7 @@ from aspprice.scip.linear_program import ScipLinearProgram
 from aspprice.scip.objective import Objective
 
 _LARGEST_BOUND = 1e19  # SCIP takes more for infinity.
+_FARKAS_NOISE = 1e-14  # As a share of the largest multiplier.
 #: The work of adding a batch of columns, each column, and each coefficient in a row or a cut.
 _BATCH_WORK, _COLUMN_WORK, _COEFFICIENT_WORK = 1e-3, 2e-5, 1e-6
 
@@ -140,6 +141,8 @@ class ScipMaster:
         duals[np.isinf(np.where(duals > 0, formulation.lower, formulation.upper))] = 0
         duals = np.append(duals, self._cuts.duals(self.enforced.decisions.cuts, farkas))
         if farkas:
+            # A multiplier that is only noise could ask an unbounded variable for an infinite value.
+            duals[np.abs(duals) < _FARKAS_NOISE * np.abs(duals).max(initial=0)] = 0
             return LP(math.inf, duals, False)
         # SCIP would keep an LP solution only once pricing ends, which a limit may prevent.
         model.trySol(model.createSol(initlp=True), printreason=False)

@@ -86,7 +86,7 @@ def _terms(kind: PathKind, what: str, place: int) -> Terms:
 def _shortest_prefix(kind: PathKind, lp: Solution) -> Iterator[Candidate]:
     paths = paths_of(lp.columns)
     walks = [tuple(paths.walk(j)) for j in range(paths.size)]
-    for length in range(2, int(paths.lengths.max()) + 1):
+    for length in range(1, int(paths.lengths.max()) + 1):
         totals = Counter[tuple[int, ...]]()
         for walk, value in zip(walks, lp.values.tolist()):
             totals[walk[:length]] += value

@@ -128,7 +128,8 @@ class _Limits:
 
     def resources(self) -> list[Resources]:
         """One resource for its upper limits, if it has any, and one for its lower limit."""
-        return [self._upper()] * bool(np.isfinite(self._latest).any()) + [self._lower()] * (self._resource.least > 0)
+        upper = [self._upper()] if np.isfinite(self._latest).any() else []
+        return [*upper, self._lower()] if self._resource.least > 0 else upper
 
     def shares(self) -> Floats:
         """If each node has a demand of its own, its share of the limit; and otherwise zeros."""
