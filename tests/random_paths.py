@@ -76,6 +76,16 @@ def chain(rng, labels, unit):
     return Paths(graph, "s", "t", {"a": Resource(middle + rng.integers(0, 3), middle * rng.integers(0, 2))})
 
 
+def short_paths(rng, labels, unit):
+    """They visit at most two or three rows. Some rows are entered by the arcs into a node of another name."""
+    graph, nodes = nx.DiGraph(), {v if rng.random() < 0.7 else f"task {v}": v for v in labels}
+    pairs = itertools.permutations(nodes, 2) if rng.random() < 0.5 else itertools.combinations(nodes, 2)
+    for u, v in [*itertools.product("s", nodes), *pairs, *itertools.product(nodes, "t")]:
+        entries = {} if nodes.get(v, v) == v else {nodes[v]: 1}
+        graph.add_edge(u, v, cost=unit * int(rng.integers(0, 9)), entries=entries, a=1)
+    return Paths(graph, "s", "t", {"a": Resource(rng.integers(3, 5))}, column_cost=20 * unit)
+
+
 def level_after(resource, name, level, node, arc):
     """The level at the node, or NaN if it breaks a limit."""
     earliest, latest = (resource.windows or {}).get(node, (0, math.inf))
@@ -129,6 +139,8 @@ def random_master(seed):
             [pick((2, 2), (3, 3), (0, 9))],
             [(1, 3), (2, 2), (2, np.inf)],
         )
+    if seed % 10 == 3:  # Short and dear paths that partition the rows, so that subset-row cuts pay.
+        kinds, counts, choices = [short_paths(rng, labels, unit)], [(0, 9)], [(1, 1)]
     return SimpleNamespace(
         labels=labels,
         unit=unit,
@@ -185,7 +197,7 @@ def attached(m, **options):
     kinds += [ColumnKind(vertices=list(prices), column_cost=0, vertex_costs=prices)] * m.by_kind
     if m.sign < 0:
         model.setMaximize()
-    return model, aspprice.attach_pricer(model, rows=rows, kinds=kinds, threads=1, **m.options | options)
+    return model, aspprice.attach_pricer(model, rows=rows, kinds=kinds, **{"threads": 1} | m.options | options)
 
 
 def check(seed):

@@ -134,7 +134,7 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_examples(capsys, path):
     runpy.run_path(str(path))
     textbook = path.stem.endswith(("coloring", "packing", "scheduling"))
-    most = 30 if textbook else 60 if path.stem in ("vehicle_routing", "exam_timetabling") else 40
+    most = 30 if textbook else 60 if path.stem in ("vehicle_routing", "exam_timetabling", "nurse_roster") else 40
     assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < most
 
 

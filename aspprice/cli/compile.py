@@ -23,6 +23,7 @@ _OURS = (
     "knapsacks",
     "patterns",
     "routes",
+    "paths",
     "baselines",
     "models",
     "routing",

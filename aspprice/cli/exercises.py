@@ -114,33 +114,47 @@ def patterns() -> None:
 
 def routes() -> None:
     """Reach the kernels for routes. It runs beside a first solve, so it begins with those that one needs last."""
-    from aspprice.colgen.columns import Columns
+    from aspprice.colgen.columns import Solution
     from aspprice.colgen.cuts import capacity, subset_rows
     from aspprice.colgen.cuts.rows import coefficients
     from aspprice.colgen.decisions import Decisions
-    from aspprice.colgen.matrix import Matrix
-    from aspprice.kinds.family import Place
-    from aspprice.kinds.routes.fleet import Fleet
-    from aspprice.kinds.routes.node_problem import NodeProblem
+    from aspprice.kinds.family import Place, Rows
+    from aspprice.kinds.paths.kind import Itineraries
+    from aspprice.kinds.paths.memory import NgSets
+    from aspprice.kinds.paths.node_problem import NodeProblem
+    from aspprice.kinds.paths.routes import read_routes
     from aspprice.problems.vehicles.master import partitioning_master
     from aspprice.research.generators.deliveries import random_deliveries
-    from aspprice.search.paths.enumeration import enumerate_routes
-    from aspprice.search.paths.network import Network
-    from aspprice.search.paths.paths import Paths
-    from aspprice.search.paths.search import Bidirectional
+    from aspprice.search.paths.enumeration import Wanted, enumerate_paths
+    from aspprice.search.paths.joining import Ends
+    from aspprice.search.paths.search import Search
 
-    paths, levels = Paths.of([2, 2, 2], [0, 1, 1, 2, 0, 2]), np.full(3, 0.5)
-    cuts: list[Any] = capacity.violated(paths.flows(levels, 4), np.array([0.5, 0.5, 0.5, np.nan]), frozenset([0]))
-    cuts += subset_rows.violated(paths, levels, 4, [], 1, remembers_all=True, kinds=frozenset([0]))
-    coefficients(cuts, Columns.of(paths.keys(0), [0] * 3, levels, Matrix.of([0] * 3, [], [])))
-    network = Network.of(np.ones((4, 4)), np.ones(4), 2.0, np.ones((4, 4)), None)
-    node_problem = NodeProblem(Fleet(network, Place(0, ()), 0.0), Decisions(), 3)
-    direction = node_problem.direction(np.ones(3), 1.0, np.ones((4, 4), dtype=bool)).on(node_problem.arcs)
-    direction.reduced_costs(paths)
-    survey = Bidirectional(True).survey(direction, node_problem.arcs, 9.0, Clock())
-    assert survey
-    enumerate_routes(direction, network.costs, survey.ends, 9.0, 0.0, 99, Clock())
+    described = aspprice.Routes(3, np.ones((4, 4)), np.ones(4), 2)
+    kind = read_routes(described, Rows(range(3), {v: v for v in range(3)}, 1), Place(0, ()))
+    problem, itineraries = NodeProblem(kind, Decisions(), 3), Itineraries([kind], 1)
+    direction = problem.direction(np.ones(3), 1.0, NgSets.everywhere(np.arange(3), 4), ())
+    survey = Search(kind.network).survey(direction, 9.0, Clock())
+    assert survey and isinstance(survey.ends, Ends)
+    paths = enumerate_paths(direction, survey.ends, Wanted(9.0, kind.network.whole.costs, 0.0), 99, Clock())
+    assert paths
+    problem.reduced_costs(paths, np.ones(3), 1.0)
+    lp = Solution(kind.columns(paths.take(paths.lengths == 3)), np.full(3, 0.5))
+    cuts: list[Any] = capacity.violated(itineraries, lp, np.array([0.5, 0.5, 0.5, np.nan]))
+    cuts += subset_rows.violated(itineraries, lp, np.ones(3, dtype=bool), [], 1, remembers_all=True)
+    coefficients(cuts, lp.columns)
     model, _ = partitioning_master(random_deliveries(5, 0), settings={"route_stage": "asp"})
+    model.optimize()
+
+
+def paths() -> None:
+    """Reach the kernels for acyclic networks, on one whose LP takes half of each pair of three nodes."""
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    rows = {v: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for v in "abc"}
+    graph = {"tail": list("sssabcaab"), "head": list("abctttbcc"), "cost": [3] * 9, "arcs": [1] * 9}
+    aspprice.attach_pricer(model, rows=rows, kinds=[aspprice.Paths(graph, "s", "t", {"arcs": 3})], integer=True)
     model.optimize()
 
 

@@ -1,5 +1,6 @@
 """`Routes` in a user's master."""
 
+import itertools
 import pickle
 from collections import Counter
 
@@ -92,6 +93,8 @@ def test_a_solve_that_was_stopped_goes_on_and_starts_another():
         ({"depot": "away"}, {}, "no arcs between the depot 'away'"),
         ({"costs": [[1, 2, 3]]}, {}, "costs must be a square matrix"),
         ({"capacity": 3}, {}, "needs the customers' demands"),
+        ({"demands": {"a": (1, 2)}, "capacity": 3}, {}, r"demands gives 'a' \(1, 2\), and the capacity is 3"),
+        ({"demands": {"a": 1}, "capacity": (3, -1)}, {}, "the capacity must be a number of 0 or more, or a tuple"),
         ({"demands": {"a": -1}}, {}, "demands gives 'a' -1"),
         ({"windows": {"a": (5, 4)}}, {}, "the earlier time first"),
         ({"costs": COSTS | {("a", "b"): -1}, "windows": {}}, {}, "the time from 'a' to 'b' is negative"),
@@ -142,3 +145,24 @@ def test_windows_that_never_bind_are_dropped():
     rows = Rows(range(8), {v: v for v in range(8)}, 1)
     kinds = (read_routes(Routes(8, costs, demands, 3, [(0, end)] * 9), rows, Place(0, ())) for end in (39, 40, 1e12))
     assert [kind.network.is_symmetric for kind in kinds] == [False, True, True]
+
+
+@pytest.mark.parametrize("windows", [None, [(0, 150)] * 8], ids=["symmetric", "windows"])
+def test_several_capacities_equal_their_enumeration(windows):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        points, demands = rng.integers(0, 40, (8, 2)), rng.integers(0, 9, (8, 3))
+        costs = np.linalg.norm(points[:, None] - points, axis=2).round()
+        best = {frozenset(): 0}
+        for stops in (own for k in range(1, 8) for own in itertools.permutations(range(1, 8), k)):
+            length = costs[[0, *stops], [*stops, 0]].sum()
+            if (demands[list(stops)].sum(axis=0) <= (14, 12, 16)).all() and (windows is None or length <= 150):
+                best[frozenset(stops)] = min(best.get(frozenset(stops), np.inf), length)
+        for served in powerset(range(1, 8)):
+            best[served] = min(best.get(part, np.inf) + best.get(served - part, np.inf) for part in powerset(served))
+        result = solve_routes([Routes(0, costs, demands, (14, 12, 16), windows)], 7)
+        assert (result.status, result.objective) == ("optimal", best[frozenset(range(1, 8))])
+
+
+def powerset(items):
+    return [frozenset(own) for k in range(len(items) + 1) for own in itertools.combinations(items, k)]
