@@ -42,12 +42,16 @@ def crews(model: Model, path: Path, count: str) -> None:
 
 
 def schedules(model: Model, path: Path) -> None:
-    """A flow for each depot."""
     vehicles, costs = read_schedule(path)
-    trips, flows = range(len(vehicles), len(costs)), []
-    for depot, count in enumerate(vehicles.tolist()):
+    depot_flows(model, vehicles, np.array([costs] * len(vehicles)))
+
+
+def depot_flows(model: Model, vehicles: np.ndarray, costs: np.ndarray) -> None:
+    """A flow for each depot, each with a matrix of costs."""
+    trips, flows = range(len(vehicles), costs.shape[1]), []
+    for depot, (count, own) in enumerate(zip(vehicles.tolist(), costs.tolist())):
         nodes = [depot, *trips]
-        flows.append(flow := Flow(model, {(u, v): int(costs[u, v]) for u in nodes for v in nodes if costs[u, v] >= 0}))
+        flows.append(flow := Flow(model, {(u, v): own[u][v] for u in nodes for v in nodes if own[u][v] >= 0}))
         model.addCons(quicksum(flow.out[depot]) <= count)
         for trip in trips:
             model.addCons(quicksum(flow.into[trip]) == quicksum(flow.out[trip]))

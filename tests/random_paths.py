@@ -96,7 +96,9 @@ def level_after(resource, name, level, node, arc):
 def all_paths(kind, labels):
     """Yield each path's arcs, cost and entries."""
     graph, resources = kind.graph, kind.resources or {}
-    for arcs in nx.all_simple_edge_paths(graph, kind.source, kind.sink):
+    counts_arcs = all(arc.get("a") == 1 and not arc.get("resets") for *_, arc in graph.edges(data=True))
+    longest = resources["a"].most if counts_arcs and "a" in resources else len(graph)
+    for arcs in nx.all_simple_edge_paths(graph, kind.source, kind.sink, min(longest, len(graph))):
         levels = {name: level_after(own, name, 0, kind.source, {}) for name, own in resources.items()}
         entries, is_feasible = dict.fromkeys(labels, 0), not any(map(math.isnan, levels.values()))
         for arc in arcs:

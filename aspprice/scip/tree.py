@@ -8,6 +8,8 @@ from aspprice.colgen.node import Inherited
 from aspprice.colgen.plugins import Candidate
 from aspprice.scip.master import Enforced, ScipMaster
 
+_FIRST_TIDY = 8
+
 
 class Origin(NamedTuple):
     """Which child of which candidate a node is, and the value of its parent's LP."""
@@ -30,6 +32,8 @@ class Tree:
         self.present = Child(Inherited())
         self._waiting: dict[int, Child] = {}
         self._decisions: dict[int, Decisions] = {}
+        #: The number of nodes with decisions at which it next forgets the closed ones.
+        self._tidy_at = _FIRST_TIDY
 
     def add_child(self, scip_node: Any, decisions: Decisions, origin: Origin | None = None) -> None:
         inherited = self._loop.node.inherited(decisions)
@@ -54,3 +58,15 @@ class Tree:
         if parent is not None:
             self._master.focus(self._decisions[number], self.present.enforced)
             self._loop.focus(self.present.inherited)
+        if len(self._decisions) >= self._tidy_at:
+            self._forget_closed(number)
+
+    def _forget_closed(self, present: int) -> None:
+        """Keep only what open nodes may need, as decisions can hold long lists of columns."""
+        nodes = [node for group in self._master.model.getOpenNodes() for node in group]
+        self._waiting = {
+            number: self._waiting[number] for number in self._waiting.keys() & {own.getNumber() for own in nodes}
+        }
+        parents = {node.getParent().getNumber() for node in nodes if node.getNumber() not in self._waiting}
+        self._decisions = {number: self._decisions[number] for number in (present, *parents)}
+        self._tidy_at = len(self._decisions) + max(_FIRST_TIDY, len(nodes) // 4)

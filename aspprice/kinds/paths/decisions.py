@@ -37,15 +37,19 @@ class PathsLeft(Decision):
         return allowed
 
     def _allows_own(self, columns: Columns) -> Bools:
-        if self.pool is not None:
-            return np.array([key.arcs in self._listed for key in columns.keys.tolist()], dtype=bool)
+        """A path whose hash is by chance that of a listed one is allowed too, which does no harm."""
         paths = paths_of(columns)
-        keeps_to = True if self.ng_sets is None else self.ng_sets.allow(self.kind.network.whole.visits(paths))
-        return (paths.totals(self.arcs) == paths.lengths) & keeps_to
+        allowed = paths.totals(self.arcs) == paths.lengths
+        if self.pool is not None:
+            hashes = paths.hashes()
+            return allowed & (self._listed[np.searchsorted(self._listed, hashes)] == hashes)
+        return allowed if self.ng_sets is None else allowed & self.ng_sets.allow(self.kind.network.whole.visits(paths))
 
     @cached_property
-    def _listed(self) -> frozenset[bytes]:
-        return frozenset(self.pool.as_bytes() if self.pool else ())
+    def _listed(self) -> Array:
+        """The pool's hashes in order, and the largest there can be."""
+        assert self.pool
+        return np.append(np.sort(self.pool.hashes()), np.uint64(2**64 - 1))
 
 
 def paths_left(kind: PathKind, decisions: Decisions) -> PathsLeft:

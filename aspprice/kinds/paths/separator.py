@@ -22,6 +22,7 @@ from aspprice.kinds.paths.pricer import PathPricer
 _NARROWER = 0.8  # Fixing is tried again once the slack is this share of what it was.
 _FIXING_WORK, _FIXING_SEARCHES = 0.3, 12  # It may take the first, and as much as so many exact searches.
 _PATHS, _PATHS_A_UNIT = 20_000, 10_000  # The most that are listed, and how that grows with the solve's work.
+_ACYCLIC_PATHS = 100_000  # Pricing an acyclic network is quicker than looking at more.
 _FEW_PATHS = 0.005  # Of the setting `enumeration`. The tree settles so small a pool sooner than more cuts would.
 _SLOW_SEARCH = 0.7  # In work. Each subset-row cut slows labeling, so there are no more beyond this.
 _SUBSETS, _POOL_SUBSETS = 40, 100  # In one round.
@@ -73,6 +74,8 @@ class PathSeparator:
             return decisions
         slack = node.multipliers.slack(limit, node.formulation)
         most = min(self._settings.enumeration, int(_PATHS + _PATHS_A_UNIT * node.context.age.work))
+        if all(pricer.kind.network.whole.is_acyclic for pricer in self._pricers):
+            most = min(most, _ACYCLIC_PATHS)
         for pricer in self._pricers:
             if slack < _NARROWER * pricer.node_problem.remainder.slack or pricer.node_problem.pool is not None:
                 limited = clock.for_work(_FIXING_WORK / len(self._pricers) + _FIXING_SEARCHES * pricer.exact_work)

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspprice.base.arrays import Array, Bools, Floats, Ints
 from aspprice.base.jit import kernel
+from aspprice.base.rng import mix
 
 
 class Walks(NamedTuple):
@@ -55,6 +56,11 @@ class Walks(NamedTuple):
     def as_bytes(self) -> list[bytes]:
         packed = self.steps.tobytes()
         return [packed[start:end] for start, end in pairwise((4 * self.starts).tolist())]
+
+    def hashes(self) -> Array:
+        hashes = np.empty(self.size, np.uint64)
+        _hash(self, hashes)
+        return hashes
 
     def take(self, chosen: Array) -> "Walks":
         firsts, lengths = self.starts[:-1][chosen], self.lengths[chosen]
@@ -112,3 +118,12 @@ def _copy(steps: Ints, firsts: Ints, taken: Walks) -> None:
     for j in range(len(firsts)):
         for k in range(taken.starts[j + 1] - taken.starts[j]):
             taken.steps[taken.starts[j] + k] = steps[firsts[j] + k]
+
+
+@kernel
+def _hash(walks: Walks, hashes: Array) -> None:
+    for j in range(len(hashes)):
+        key = np.uint64(1)
+        for k in range(walks.starts[j], walks.starts[j + 1]):
+            key = mix(key + np.uint64(walks.steps[k]))
+        hashes[j] = key
