@@ -19,7 +19,7 @@ _ROUNDING = 0.011  # Of a published LP value.
 def measure(script: str, data: str, path: Path, limit: float, *options: str) -> Row:
     run = timed([sys.executable, SCRIPTS / script, data, path, limit, *options], limit + _GRACE)
     lines = [line for line in run.output.splitlines() if line.startswith("{")]
-    outcome = json.loads(lines[-1]) if lines else {"status": "crashed", "objective": None, "bound": None}
+    outcome: Row = json.loads(lines[-1]) if lines else {"status": "crashed", "objective": None, "bound": None}
     if (paths := outcome.pop("paths", None)) and data == "schedules" and not options:
         outcome["checked"] = schedule_cost(path, paths)
     return outcome | {"seconds": run.seconds, "megabytes": run.megabytes}

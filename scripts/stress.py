@@ -146,11 +146,11 @@ def main(
         (scaling, scales, (), "masters with the same answer in these units, and with a constant of up to 1e13"),
         (disguises, disguised, (), "masters with the same optimum in a disguise"),
     ]
-    for generator, count, paths, what in families:
+    for generator, count, wanted, what in families:
         seeds = range(first_seed, first_seed + count)
         outcomes = Counter(word for seed in seeds for word in check_master(generator, seed))
         print(f"{count} {what}:", dict(sorted(outcomes.items())))
-        require_paths(outcomes, paths if count else ())
+        require_paths(outcomes, wanted if count else ())
 
 
 if __name__ == "__main__":

@@ -138,6 +138,7 @@ def routes() -> None:
     paths = enumerate_paths(direction, survey.ends, Wanted(9.0, kind.network.whole.costs, 0.0), 99, Clock())
     assert paths
     problem.reduced_costs(paths, np.ones(3), 1.0)
+    paths.hashes()
     lp = Solution(kind.columns(paths.take(paths.lengths == 3)), np.full(3, 0.5))
     cuts: list[Any] = capacity.violated(itineraries, lp, np.array([0.5, 0.5, 0.5, np.nan]))
     cuts += subset_rows.violated(itineraries, lp, np.ones(3, dtype=bool), [], 1, remembers_all=True)
@@ -153,7 +154,7 @@ def paths() -> None:
     model = pyscipopt.Model()
     model.hideOutput()
     rows = {v: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for v in "abc"}
-    graph = {"tail": list("sssabcaab"), "head": list("abctttbcc"), "cost": [3] * 9, "arcs": [1] * 9}
+    graph = {"tail": list("sssabcaab"), "head": list("abctttbcc"), "cost": [9] * 8 + [8], "arcs": [1] * 9}
     aspprice.attach_pricer(model, rows=rows, kinds=[aspprice.Paths(graph, "s", "t", {"arcs": 3})], integer=True)
     model.optimize()
 

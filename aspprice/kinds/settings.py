@@ -64,8 +64,8 @@ class Settings:
     #: Whether an integer master rounds, dives and solves its restricted master as a MIP. `color` and `vrp` have
     #: heuristics of their own, and turn this off.
     primal_heuristics: bool = True
-    #: How paths with cycles are priced first: by labeling on each node's cheapest arcs, or on those that ASP predicts; or by
-    #: ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
+    #: How paths with cycles are priced first: by labeling on each node's cheapest arcs, or on those that ASP predicts;
+    #: or by ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
     route_stage: str = _choice("auto", "cheapest", "asp", "asp_samples")
     #: How many arcs of each node that labeling takes.
     route_arcs: int = _number(30, 1, integer=True)

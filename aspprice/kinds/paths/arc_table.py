@@ -49,10 +49,7 @@ class ArcTable(NamedTuple):
         given = self.attributes.get(attribute)
         if given is None:
             return np.zeros(len(self.tails))
-        if isinstance(given, np.ndarray) and given.dtype.kind in "biuf":
-            numbers = given.astype(np.float64)
-        else:
-            numbers = _as_floats([0 if value is None else value for value in given])
+        numbers = _as_floats(given)
         if allows_empty and self.has_cells:
             numbers[[arc for arc in np.flatnonzero(np.isnan(numbers)).tolist() if is_missing(given[arc])]] = 0
         for arc in np.flatnonzero(~(np.abs(numbers) < 1e300))[:1]:
@@ -71,8 +68,11 @@ def is_missing(value: Any) -> bool:
     )
 
 
-def _as_floats(values: list[Any]) -> Floats:
-    """NaN stands for whatever is no number. Text is none, even if it has only digits."""
+def _as_floats(given: Any) -> Floats:
+    """None is 0, and NaN stands for whatever is no number. Text is none, even if it has only digits."""
+    if isinstance(given, np.ndarray) and given.dtype.kind in "biuf":
+        return given.astype(np.float64)
+    values = [0 if value is None else value for value in given]
     numeric = {kind for kind in set(map(type, values)) if issubclass(kind, Real | np.bool_)}
     return np.array([value if type(value) in numeric else np.nan for value in values], np.float64)
 
@@ -113,8 +113,8 @@ def _names_in(records: Iterable[Mapping[Hashable, Any]]) -> list[Hashable]:
 
 
 def _from_columns(given: Mapping[Hashable, Any]) -> ArcTable:
-    for name in {"tail", "head"} - given.keys():
-        raise ValueError(f"the graph has no column {name!r}: it must be {_FORMS}")
+    for missing in (end for end in ("tail", "head") if end not in given):
+        raise ValueError(f"the graph has no column {missing!r}: it must be {_FORMS}")
     columns = {name: _as_column(name, values) for name, values in given.items()}
     _check_size(arcs := len(columns["tail"]))
     for name, column in columns.items():

@@ -64,7 +64,7 @@ class NodeProblem:
     @cached_property
     def has_arcs(self) -> bool:
         """Whether it may have a path. A dive soon leaves most kinds with none."""
-        return self.arcs.all() or bool(reached(self._left)[-1])
+        return bool(self.arcs.all() or reached(self._left)[-1])
 
     @cached_property
     def pool(self) -> Walks | None:

@@ -82,7 +82,7 @@ class PathReader:
     ) -> tuple[Ints, Matrix | None]:
         """The row that each node enters with 1, or -1; and the arcs' other coefficients, if there are any."""
         position, whole = self._rows.position, network.whole
-        stops = np.array([*(position.get(label, -1) for label in arcs.nodes), -1], np.int32)
+        stops: Ints = np.array([*(position.get(label, -1) for label in arcs.nodes), -1], np.int32)
         entries = self._entries(table)[given]
         for row in (position[label] for label in (paths.source, paths.sink) if label in position):
             entries = entries.plus_at(whole.tails == whole.depot, row)
@@ -91,7 +91,8 @@ class PathReader:
 
     def _entries(self, table: ArcTable) -> Matrix:
         position, lengths = self._rows.position, np.zeros(len(table.tails), np.int64)
-        rows, values = [], []
+        rows: list[int] = []
+        values: list[float] = []
         for arc, entries in table.present("entries"):
             if not isinstance(entries, Mapping):
                 raise ValueError(f"the entries of {table.name(arc)} must be a dict by row label, not {entries!r}")

@@ -120,7 +120,7 @@ def _pass_backward(dag: Dag, costs: Floats, back: _Tree) -> None:
         tail, least, best = np.uint64(dag.order[k]), np.inf, np.uint64(0)
         for arc in range(np.uint64(dag.starts[tail]), np.uint64(dag.starts[tail + np.uint64(1)])):
             cost = costs[arc] + back.costs[np.uint32(dag.heads[arc])]
-            best, least = arc if cost < least else best, min(cost, least)
+            best, least = np.uint64(arc) if cost < least else best, min(cost, least)
         back.costs[tail], back.arcs[tail] = least, best
 
 

@@ -112,7 +112,7 @@ def useful_arcs(direction: Direction, labels: Labels, ends: Ends, slack: float, 
             return None
         last = min(labels.size, first + _SLICE)
         _mark(direction, labels, ends, slack, first, last, useful)
-        work.spend(joining_work(direction, np.count_nonzero(labels.links[first:last, NODE] >= 0)))
+        work.spend(joining_work(direction, int((labels.links[first:last, NODE] >= 0).sum())))
     return useful
 
 
