@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from aspprice.kinds.stable_sets.stages.stage import Stage, Stages
     from aspprice.kinds.stable_sets.standalone import StableSetPricer
     from aspprice.kinds.subproblem.description import Subproblem
+    from aspprice.problems.blocks.decomposition import Decomposition, decompose
+    from aspprice.problems.blocks.result import ModelResult
+    from aspprice.problems.blocks.solve import solve
     from aspprice.problems.clique.solve import CliqueResult, max_weight_clique
     from aspprice.problems.cutting.result import PackResult
     from aspprice.problems.cutting.solve import pack
@@ -47,11 +50,13 @@ __all__ = [
     "Clock",
     "Column",
     "ColumnKind",
+    "Decomposition",
     "Graph",
     "Inequality",
     "InputError",
     "MasterResult",
     "Model",
+    "ModelResult",
     "Oracle",
     "PackResult",
     "Paths",
@@ -74,12 +79,14 @@ __all__ = [
     "TourResult",
     "VRPResult",
     "attach_pricer",
+    "decompose",
     "max_weight_clique",
     "orienteering",
     "pack",
     "read_graph",
     "read_op",
     "read_tsp",
+    "solve",
     "tsp",
     "vrp",
 ]

@@ -12,7 +12,8 @@ ModelKind = Literal["svm", "trees", "network", "gnn"]
 RoutingFormat = Literal["auto", "tsplib", "csv", "matrix"]
 RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi", "am"]
 PrizeScheme = Literal["constant", "uniform", "distance"]
-Status = Literal["optimal", "feasible", "interrupted"]
+ModelMethod = Literal["auto", "bp", "compact"]
+Status = Literal["optimal", "feasible", "interrupted", "infeasible", "unbounded", "unknown"]
 
 PRESETS = get_args(Preset)
 METRICS = get_args(Metric)
@@ -23,6 +24,7 @@ TRAINABLE = get_args(Trainable)
 MODEL_KINDS = get_args(ModelKind)
 ROUTING_FORMATS = get_args(RoutingFormat)
 ROUTING_METHODS = get_args(RoutingMethod)
+MODEL_METHODS = get_args(ModelMethod)
 PRIZE_SCHEMES = get_args(PrizeScheme)
 Problem = Literal["coloring", "max-coloring", "multicoloring"]
 PROBLEMS = get_args(Problem)

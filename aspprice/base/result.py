@@ -134,7 +134,9 @@ class Tracker:
     def _best(old: float | None, new: float | None, sign: int) -> float | None:
         return new if new is not None and math.isfinite(new) and (old is None or sign * new < sign * old) else old
 
-    def finish(self, objective: float, bound: float | None, proved: bool, seed: int, **stats: Any) -> dict[str, Any]:
+    def finish(
+        self, objective: float | None, bound: float | None, proved: bool, seed: int, **stats: Any
+    ) -> dict[str, Any]:
         """The fields that all results share."""
         self.update(objective, bound)
         if self.clock.fault:

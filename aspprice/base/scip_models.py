@@ -51,13 +51,24 @@ def default_parameters() -> dict[str, Any]:
     return pyscipopt.Model().getParams()
 
 
-def unique_names(variables: Sequence[Any]) -> list[str]:
-    """Name the variables apart. Of those that share a name, the second to be made is called `name#2`, and so on."""
+def python_plugins(model: pyscipopt.Model) -> set[str]:
+    """The plugins that SCIP does not come with. Each plugin has parameters under its name."""
+    own, usual = (
+        {"/".join(name.split("/")[:2]) for name in names} for names in (model.getParams(), default_parameters())
+    )
+    return own - usual
+
+
+def unique_names(variables: Sequence[Any], in_order: bool = False) -> list[str]:
+    """Name the variables apart. Of those that share a name, the second to be made is called `name#2`, and so on.
+
+    If they are `in_order` already, constraints will do too.
+    """
     names, uses = [x.name for x in variables], Counter[str]()
     taken = set(names)
     if len(taken) == len(names):
         return names
-    for j in sorted(range(len(names)), key=lambda j: variables[j].getIndex()):
+    for j in sorted(range(len(names)), key=lambda j: j if in_order else variables[j].getIndex()):
         name = names[j]
         uses[name] += 1
         while uses[name] > 1 and names[j] in taken:

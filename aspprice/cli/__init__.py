@@ -22,6 +22,7 @@ _COMMANDS = {
     "lp": ("gcp.cli.commands:lp", "Compute the fractional chromatic number by column generation."),
     "pack": ("aspprice.cli.pack:pack", "Cut pieces from the least stock, or pack bins, and prove it."),
     "vrp": ("aspprice.cli.vrp:vrp", "Find the shortest routes for a fleet of vehicles, and prove it."),
+    "solve": ("aspprice.cli.solve:solve", "Solve any mixed-integer model, by its blocks where it has any."),
     "clique": ("aspprice.cli.solvers:clique", "Find a maximum-weight clique."),
     "tsp": ("aspprice.cli.solvers:tsp", "Find a short traveling salesman tour."),
     "op": ("aspprice.cli.solvers:op", "Find an orienteering route."),

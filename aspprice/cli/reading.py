@@ -23,6 +23,7 @@ def announce(source: object, instance: Any) -> None:
 def announce_facts(source: object, facts: dict[str, Any]) -> None:
     nouns = {"vertices": "vertex", "edges": "edge", "cities": "city"}
     nouns |= {"pieces": "piece", "lengths": "length", "materials": "material", "customers": "customer"}
+    nouns |= {"variables": "variable", "constraints": "constraint"}
     sizes = ", ".join(plural(facts[key], noun) for key, noun in nouns.items() if key in facts)
     sizes += " on the sphere" * ("metric" in facts)
     sizes += f", a capacity of {facts['capacity']}" if "capacity" in facts else ""

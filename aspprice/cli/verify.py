@@ -26,6 +26,7 @@ _CHECKS = {
 }
 #: These read their instances themselves, as the result's settings complete them.
 _CHECKERS = {"cutting_stock": "aspprice.cli.pack:checker", "vrp": "aspprice.cli.vrp:checker"}
+_CHECKERS["model"] = "aspprice.problems.blocks.check:checker"
 _BOUND_CHECKS = dict.fromkeys(("fractional_coloring", "fractional_variant"), "gcp.proof.verify:check_duals")
 _NO_OPTIONS = ProblemOptions()
 

@@ -13,9 +13,10 @@ from aspprice.base.result import FORMAT
 from aspprice.io.files import parse_json
 from aspprice.io.tables.table import Table
 from aspprice.io.text import Row, Source, Text, quoted
-from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, label_of
+from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, VALUES_HEADER, label_of
 
 _ROUTE = re.compile(r"^\s*Route\s*#?\s*[0-9]+\s*:(.*)", re.IGNORECASE | re.MULTILINE)
+_SCIP_STARTS = (b"solution status:", b"objective value:", b"no solution available")
 
 
 class _Layout(NamedTuple):
@@ -26,6 +27,8 @@ class _Layout(NamedTuple):
 def read_result(source: Source) -> dict[str, Any]:
     text = Text.read(source)
     text.check_values()
+    if text.data.lstrip().startswith(_SCIP_STARTS):
+        return _from_scip_sol(text)
     if not text.data.lstrip().startswith((b"{", b"[")):
         return _from_sol(text) if _ROUTE.search(text.data[:10_000].decode(errors="ignore")) else _from_table(text)
     result = parse_json(text)
@@ -44,6 +47,22 @@ def _from_sol(text: Text) -> BareSolution:
             result["solution"].append([text.integer(stop, "a customer", line) for stop in route[1].split()])
         elif cost := re.fullmatch(r"cost[\s:=]*([^\s.]*\.?(\d*))", content, re.IGNORECASE):
             result |= {"cost": text.number(cost[1], "the cost", line), "digits": len(cost[2])}
+    return result
+
+
+def _from_scip_sol(text: Text) -> BareSolution:
+    """SCIP's form: the objective, and then each variable that is not zero, perhaps with its cost in brackets."""
+    result, rows = BareSolution(problem="model", bound=None), []
+    for line, content in enumerate(map(str.strip, text.data.decode().split("\n")), 1):
+        if content.startswith("objective value:"):
+            result["cost"] = text.number(content.partition(":")[2].strip(), "the objective", line)
+        elif content.startswith("no solution available"):
+            return BareSolution(result | {"solution": None})
+        elif content and not content.startswith("solution status:"):
+            if len(fields := re.sub(r"\s\(obj:[^)]*\)$", "", content).split()) != 2:
+                raise text.error(f"expected a variable and its value, not {quoted(content)}", line)
+            rows.append((line, fields))
+    result["solution"] = _values(text, rows)
     return result
 
 
@@ -89,6 +108,15 @@ def _columns(text: Text, rows: Iterable[Row]) -> list[dict[str, Any]]:
     return list(columns.values())
 
 
+def _values(text: Text, rows: Iterable[Row]) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for line, (name, cell) in rows:
+        if label_of(text, name) in values:
+            raise text.error(f"the variable {quoted(name)} is listed twice", line)
+        values[label_of(text, name)] = text.number(cell, "a value", line)
+    return values
+
+
 def _vertices(text: Text, rows: Iterable[Row]) -> list[str]:
     return [label_of(text, label) for _, (label,) in rows]
 
@@ -128,6 +156,7 @@ _LAYOUTS: dict[tuple[str, ...], _Layout] = {
     ("column", "weight", "vertex"): _Layout("fractional_coloring", _columns),
     ("vertex",): _Layout("clique", _vertices),
     ("stop", "city"): _Layout("tsp", _stops),
+    VALUES_HEADER: _Layout("model", _values),
     ROUTES_HEADER: _Layout("vrp", _routes),
     PLAN_HEADER: _Layout("cutting_stock", _patterns),
 }

@@ -10,6 +10,7 @@ from aspprice.io.text import Text
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 #: The columns that hold the user's labels, which stay text even if they are numbers.
 _LABELS = ("vertex", "city", "piece", "customer")
+VALUES_HEADER = ("variable", "value")
 ROUTES_HEADER = ("route", "stop", "customer", "load", "arrival", "start")
 PLAN_HEADER = ("pattern", "count", "material", "stock", "stock length", "piece", "length", "copies", "waste")
 _SHEET_ROWS = 1_048_576

@@ -71,6 +71,8 @@ class Settings:
     route_arcs: int = _number(30, 1, integer=True)
     #: Whether an integer master with paths or routes gets capacity cuts and subset-row cuts.
     cuts: bool = True
+    #: Whether `solve` gives a block that is a knapsack, a stable set, a flow or a small diagram to a kind of ours.
+    recognize: bool = True
     #: Search for cheap covers among the generated and listed columns. By default, if the other primal heuristics run.
     covers: bool | None = None
     #: If false, a large LP ends once centered duals have proved it. Its solution then has more columns, SCIP's own

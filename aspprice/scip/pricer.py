@@ -8,14 +8,19 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from aspprice.base import faults
 from aspprice.base.clock import Clock
 from aspprice.base.guard import Guard
+from aspprice.base.scip_models import unique_names
+from aspprice.colgen.columns import Solution
 from aspprice.colgen.simplex import Verdict
+from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.column import Column, as_column
+from aspprice.kinds.family import is_finite
 from aspprice.scip import restricted
 from aspprice.scip.description import Description
 from aspprice.scip.layout import read_layout, sign_of
@@ -41,7 +46,7 @@ class ASPPricer(pyscipopt.Pricer):
         self._options = options
         self._clock = clock
         self._first_columns = first_columns
-        self._suggestions: list[dict[Column, float]] = []
+        self._suggestions: list[tuple[dict[Column, float], Mapping[str, float] | None]] = []
 
     def result(self) -> MasterResult:
         """The outcome of `model.optimize()`. Called from `on_round`, it gives the best solution so far.
@@ -70,23 +75,24 @@ class ASPPricer(pyscipopt.Pricer):
         """Write the model with the columns generated so far. `path` ends in .lp or .mps."""
         restricted.write(self._slot.current()[0].master, path)
 
-    def suggest(self, solution: Iterable[Any]) -> None:
+    def suggest(self, solution: Iterable[Any], values: Mapping[str, float] | None = None) -> None:
         """Add the columns of `solution`, each a `Column` or a set of labels, and offer them as an incumbent.
 
-        Each has the value 1, or the one that a dict gives it.
-        It may be called before the solve, from `on_round`, or from another thread.
+        Each has the value 1, or the one that a dict gives it. `values` has your own variables by name, as in a result;
+        one that it leaves out is 0. It may be called before the solve, from `on_round`, or from another thread.
         """
         pairs = solution.items() if isinstance(solution, Mapping) else ((column, 1.0) for column in solution)
-        values: dict[Column, float] = {}
+        columns: dict[Column, float] = {}
         for given, value in pairs:
             column = as_column(given)
-            values[column] = values.get(column, 0) + value
+            columns[column] = columns.get(column, 0) + value
         if solve := self._slot.solve:
-            solve.loop.inbox.suggest(solve.layout.catalog.encode(values))
+            solve.loop.inbox.suggest(_encoded(solve.layout.catalog, solve.layout.own, columns, values))
         else:
             # This only checks it. Each solve encodes it again, as the model may have changed.
-            self._description.catalog(sign_of(self.model), self._options.integer).encode(values)
-            self._suggestions.append(values)
+            catalog = self._description.catalog(sign_of(self.model), self._options.integer)
+            _encoded(catalog, self.model.getVars(), columns, values)
+            self._suggestions.append((columns, values))
 
     def generated(self) -> list[Any]:
         """Every column of the master so far, as a start for a similar one. A stable set is just its vertices."""
@@ -118,8 +124,8 @@ class ASPPricer(pyscipopt.Pricer):
         layout = read_layout(self.model, self._description, self._options.integer, self._slot.guard.clock())
         self._slot.solve = solve = Solve(self.model, layout, self._options)
         solve.loop.inbox.suggest(layout.catalog.encode(self._first_columns).columns)
-        for values in self._suggestions:
-            solve.loop.inbox.suggest(layout.catalog.encode(values))
+        for suggestion in self._suggestions:
+            solve.loop.inbox.suggest(_encoded(layout.catalog, layout.own, *suggestion))
 
     def _price(self, solve: Solve, farkas: bool) -> int:
         if self.model.inProbing():  # A plugin of the user's is trying bounds that are not the node's.
@@ -132,3 +138,16 @@ class ASPPricer(pyscipopt.Pricer):
         if verdict is Verdict.GAVE_UP or clock.expired():
             guard.stop_solve()
         return SCIP_RESULT.SUCCESS if verdict in (Verdict.ADDED, Verdict.SOLVED) else SCIP_RESULT.DIDNOTRUN
+
+
+def _encoded(
+    catalog: Catalog, own: list[Any], columns: dict[Column, float], values: Mapping[str, float] | None
+) -> Solution:
+    if not values:
+        return catalog.encode(columns)
+    by_name = dict.fromkeys(unique_names(own), 0.0)
+    for name, value in values.items():
+        if name not in by_name or not is_finite(value):
+            raise ValueError(f"values gives {name!r} {value!r}: it must give finite numbers to the model's variables")
+        by_name[name] = value
+    return catalog.encode(columns)._replace(own=np.array(list(by_name.values()), np.float64))

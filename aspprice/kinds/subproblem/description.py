@@ -9,7 +9,7 @@ import numpy as np
 import pyscipopt
 
 from aspprice.base.arrays import Bools, Floats
-from aspprice.base.scip_models import default_parameters, unique_names
+from aspprice.base.scip_models import python_plugins, unique_names
 from aspprice.colgen.formulation import least_products
 from aspprice.colgen.matrix import Matrix
 from aspprice.kinds.family import Rows
@@ -73,7 +73,7 @@ class Linear(NamedTuple):
 
 def read_linear(subproblem: Subproblem, number: int, rows: Rows, integer: bool) -> Linear:
     model, name = subproblem.model, f"the Subproblem of kind {number}"
-    if plugins := _plugins(model.getParams()) - _plugins(default_parameters()):
+    if plugins := python_plugins(model):
         raise ValueError(f"{name} has the Python plugin {min(plugins)}, which a copy would lack: use an Oracle")
     variables = model.getVars(transformed=False)
     coefficients, constants = _read_entries(subproblem, variables, rows, name)
@@ -109,8 +109,3 @@ def _read_entries(subproblem: Subproblem, variables: list[Any], rows: Rows, name
             elif coefficient:
                 columns[term[0].ptr()][rows.position[label]] = coefficient
     return Matrix.from_dicts(columns.values()), constants
-
-
-def _plugins(parameters: Iterable[str]) -> set[str]:
-    """The plugins of a model, each of which has parameters under its name."""
-    return {"/".join(name.split("/")[:2]) for name in parameters}

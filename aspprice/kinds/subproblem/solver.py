@@ -22,6 +22,15 @@ _WIDEST_RANGE = 1e4  # Of a variable in a big-M constraint. With a wider one, SC
 _MOST_POINTS = 10
 
 
+class UnboundedSubproblem(ValueError):
+    def __init__(self, kind: int) -> None:
+        super().__init__(kind)
+        self.kind = kind
+
+    def __str__(self) -> str:
+        return f"the Subproblem of kind {self.kind} is unbounded: give its variables bounds"
+
+
 class Outcome(NamedTuple):
     #: Solutions, the best first.
     points: list[Floats]
@@ -154,4 +163,4 @@ class SubproblemSolver:
             return outcome
         if status not in ("inforunbd", "unbounded"):
             raise RuntimeError(f"SCIP ended the Subproblem of kind {self._number} with the status {status}")
-        raise ValueError(f"the Subproblem of kind {self._number} is unbounded: give its variables bounds")
+        raise UnboundedSubproblem(self._number)

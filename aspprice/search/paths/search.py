@@ -22,7 +22,7 @@ from aspprice.search.paths.walks import Walks
 #: Paths by their arcs' numbers, and their reduced costs, the cheapest first.
 Found = tuple[Walks, Floats]
 #: An expansion may have so many arcs, and so many for each of the network's. Labeling is quicker than a pass over more.
-_MOST_EXPANDED, _GROWTH = 1_000_000, 200
+_MOST_EXPANDED, _GROWTH = 1_000_000, 2000
 _SHIFT = 0.04  # The most that the meeting point moves after a search, as a share of the horizon.
 
 

@@ -1,0 +1,1 @@
+"""Files of mixed-integer models, of their blocks, and of their solutions."""

@@ -1,0 +1,67 @@
+"""Reads a model by SCIP's own readers, and turns what they print into errors and warnings that name the file."""
+
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyscipopt
+
+from aspprice.io.text import Source, Text
+
+#: SCIP takes a file that was cut short for a whole one, so the last keyword of these formats is looked for first.
+_ENDINGS = {".lp": "End", ".mps": "ENDATA"}
+_SHOWN = 5  # Warnings.
+_one_at_a_time = threading.Lock()
+
+
+def read_model_file(source: Source) -> tuple[pyscipopt.Model, str]:
+    """The model, and the name of its format."""
+    text = Text.read(source)
+    extension = text.extension or (".mps" if re.search(rb"^ROWS\s*$", text.data, re.MULTILINE) else ".lp")
+    if (ending := _ENDINGS.get(extension)) and not re.search(
+        rf"(^|\s){ending}(\s|$)".encode(), text.data, re.IGNORECASE
+    ):
+        raise text.error(
+            f"the file has no {ending}, so it is cut short or is no {extension} file", text.data.count(b"\n") + 1
+        )
+    model = pyscipopt.Model()
+    model.setParam("display/verblevel", 0)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / f"model{extension}").write_bytes(text.data)
+        try:
+            with _printed_errors() as printed:
+                model.readProblem(str(path))
+        except Exception:  # PySCIPOpt raises no narrower class for some faults of a file.
+            raise _fault(text, extension, printed) from None
+    for line in printed[:_SHOWN]:
+        text.warn(line.removeprefix("WARNING: "))
+    model.hideOutput()
+    return model, extension[1:]
+
+
+def _fault(text: Text, extension: str, printed: list[str]) -> Exception:
+    causes = [re.sub(r"^\[.*?\] ERROR: ", "", line) for line in printed if "Error <" not in line]
+    if not causes:
+        return text.error(f"SCIP cannot read it as a {extension} file")
+    line = re.search(r"in line (\d+)", causes[0])
+    return text.error(re.sub(r" in line \d+", "", causes[0]), int(line[1]) if line else None)
+
+
+@contextmanager
+def _printed_errors() -> Iterator[list[str]]:
+    """Collect the lines that C code writes to standard error."""
+    lines: list[str] = []
+    with _one_at_a_time, tempfile.TemporaryFile() as file:
+        kept = os.dup(2)
+        os.dup2(file.fileno(), 2)
+        try:
+            yield lines
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
+            file.seek(0)
+            lines += filter(None, map(str.strip, file.read().decode(errors="replace").splitlines()))

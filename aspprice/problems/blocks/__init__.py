@@ -1,0 +1,1 @@
+"""Any mixed-integer model: finding its blocks, and solving its Dantzig-Wolfe reformulation."""
