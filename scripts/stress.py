@@ -22,6 +22,7 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 oracles, random_masters, random_models = map(importlib.import_module, ("oracles", "random_masters", "random_models"))
 scaling, random_kinds = map(importlib.import_module, ("scaling", "random_kinds"))
 random_routes, random_paths = map(importlib.import_module, ("random_routes", "random_paths"))
+random_programs = importlib.import_module("random_programs")
 disguises, random_blocks = map(importlib.import_module, ("disguises", "random_blocks"))
 random_callbacks = importlib.import_module("random_callbacks")
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
@@ -123,6 +124,7 @@ def main(
     scales: int = 1000,
     routes: int = 2000,
     paths: int = 2000,
+    programs: int = 2000,
     disguised: int = 2000,
     blocks: int = 2000,
     callbacks: int = 2000,
@@ -141,6 +143,7 @@ def main(
         (random_kinds, kinds, random_kinds.PATHS, "masters with any columns, kinds and sense"),
         (random_routes, routes, random_routes.PATHS, "masters with routes"),
         (random_paths, paths, random_paths.PATHS, "masters with paths"),
+        (random_programs, programs, random_programs.PATHS, "compact models with the same answer as plain SCIP"),
         (random_blocks, blocks, random_blocks.PATHS, "masters with general integers, continuous entries and copies"),
         (random_callbacks, callbacks, random_callbacks.PATHS, "masters with the user's and with made-up decisions"),
         (scaling, scales, (), "masters with the same answer in these units, and with a constant of up to 1e13"),

@@ -54,6 +54,8 @@ class ListedMIP:
         self._unit = self._step or layout.accuracy.mip_unit(limit)
         self._copy = copy_with(model, layout, columns, "I", self._unit)
         self._copy.model.setObjlimit(min(1e19, (limit + self._step / 2) / self._unit))
+        # Probing thousands of columns takes seconds, in which SCIP reports no event that could stop it.
+        self._copy.model.setParam("propagating/probing/maxprerounds", 0)
         nonzeros = len(columns.matrix.rows) + len(layout.formulation.own.matrix.rows)
         self._clocked = ClockedModel(self._copy.model, nonzeros)
 

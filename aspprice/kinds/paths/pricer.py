@@ -26,7 +26,7 @@ from aspprice.search.paths.enumeration import Wanted, enumerate_paths
 from aspprice.search.paths.search import Found, Search, Survey
 from aspprice.search.paths.walks import Walks
 
-_LEAST_WANTED = 30  # Where there are cycles, and so each search is dear.
+_LEAST_WANTED, _MOST_SPARE = 30, 200  # Of one kind and of all, where there are cycles and so each search is dear.
 _ENOUGH = 8  # A stage that finds fewer is tailing off, and the next takes over.
 _EXACT_SHARE = 0.5  # So does exact labeling, if it takes less than this share of the work since it last ran.
 _INSPECTION_WORK = 1e-8  # For each arc of a listed path.
@@ -133,7 +133,8 @@ class PathPricer(Pricer):
         return self._memory.admits_cycles and not self.node_problem.is_dive
 
     def _wanted(self, query: Query) -> int:
-        return query.wanted if self.kind.network.whole.is_acyclic else max(_LEAST_WANTED, query.wanted)
+        least = min(_LEAST_WANTED, _MOST_SPARE // len(self._context.formulation.kinds))
+        return query.wanted if self.kind.network.whole.is_acyclic else max(least, query.wanted)
 
     def _candidates(self, query: Query) -> int:
         return _CANDIDATES * self._wanted(query)

@@ -58,6 +58,8 @@ class Stages:
         direction = problem.direction(query.duals, query.cost_weight, ng_sets, memory.all_loads)
         if len(direction.earliest) > len(self._kind.stops) or not len(direction.heads):  # It has prefixes, or no arcs.
             return
+        if not self.use_asp and self._rough_search.suits_dijkstra(direction):
+            return
         centered = centered_costs(self._kind, direction, query.duals)
         asp = None if self._model is None else self._predicted(centered, clock)
         if asp and self._first == "asp_samples":

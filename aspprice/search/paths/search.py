@@ -48,9 +48,15 @@ class Search:
             if not len(direction.bits.penalties) and (plain := self._without_resources(direction)):
                 return acyclic.diverse_paths(*plain, below, wanted)
             return _best_first(direction, acyclic.completions(direction), below, wanted, clock)
-        if self._network.has_clock or (completions := _last_arcs(direction)) is None:
+        if not self.suits_dijkstra(direction):
             return self.bidirectional(direction, below, wanted, False, clock)
-        return _best_first(direction._replace(times=np.zeros(len(direction.times))), completions, below, wanted, clock)
+        untimed = direction._replace(times=np.zeros(len(direction.times)))
+        return _best_first(untimed, _last_arcs(direction), below, wanted, clock)
+
+    def suits_dijkstra(self, direction: Direction) -> bool:
+        """Whether no resource orders the labels, and no arc is negative but those of the depot."""
+        is_inner = np.maximum(direction.tails, direction.heads) < direction.depot
+        return not (self._network.has_clock or (direction.costs[is_inner] < 0).any())
 
     def bidirectional(self, direction: Direction, below: float, wanted: int, rough: bool, clock: Clock) -> Found | None:
         half, reverse = direction.time_at(self._share), self._network.reverse
@@ -131,9 +137,7 @@ def _best_first(direction: Direction, completions: Floats, below: float, wanted:
     return labels and finished(labels)
 
 
-def _last_arcs(direction: Direction) -> Floats | None:
-    """Bound the completions by the cheapest arc into the depot. None if an arc between other nodes is negative."""
-    is_inner, is_last = direction.tails < direction.depot, direction.heads == direction.depot
-    if (direction.costs[is_inner & ~is_last] < 0).any():
-        return None
-    return np.append(np.full(direction.depot, direction.costs[is_inner & is_last].min(initial=np.inf)), 0)
+def _last_arcs(direction: Direction) -> Floats:
+    """Bound the completions by the cheapest arc into the depot."""
+    is_last = (direction.tails < direction.depot) & (direction.heads == direction.depot)
+    return np.append(np.full(direction.depot, direction.costs[is_last].min(initial=np.inf)), 0)
