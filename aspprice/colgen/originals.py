@@ -79,7 +79,7 @@ class Terms(NamedTuple):
     """One kind's part of an inequality."""
 
     variables: OriginalVariables
-    #: Increasing numbers of variables, and their coefficients.
+    #: Distinct numbers of variables, and their coefficients.
     numbers: Ints
     coefficients: Floats
     #: What each column of the kind adds besides.

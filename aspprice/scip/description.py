@@ -40,7 +40,7 @@ class Description:
         self.has_callbacks = has_callbacks
         self.kinds = kinds
         self._transcript = transcript
-        self._path_families: dict[int, Family] = {}
+        self._path_kinds: dict[int, list[Any]] = {}
         self._only_sets = all(isinstance(kind, ColumnKind | Search) for kind in kinds)
         graph = _graph(conflict_graph, rows, self._only_sets)
         #: The conflict graph, with a vertex for each other label too.
@@ -82,12 +82,19 @@ class Description:
 
     def _paths(self, described: list[Any], rows: Rows) -> Family:
         """A large graph takes long to read, so that is done once for each sense of the objective."""
-        from aspprice.kinds.paths.family import read_family
+        from aspprice.kinds.paths.family import PathColumns
+        from aspprice.kinds.paths.reading import PathReader
+        from aspprice.kinds.paths.routes import read_routes
 
-        if rows.sign not in self._path_families:
-            are_warned = bool(self._path_families)
-            self._path_families[rows.sign] = read_family(described, rows, self.has_callbacks, are_warned)
-        return self._path_families[rows.sign]
+        if rows.sign not in self._path_kinds:
+            reader = PathReader(rows)
+            self._path_kinds[rows.sign] = [reader.read(*own) for own in described if isinstance(own[0], Paths)]
+            if len(self._path_kinds) == 1:
+                reader.warn()
+        routes = [
+            read_routes(kind, rows, place, self.has_callbacks) for kind, place in described if isinstance(kind, Routes)
+        ]
+        return PathColumns([*self._path_kinds[rows.sign], *routes], rows)
 
     def _stable_sets(self, sign: int) -> StableSetColumns:
         if sign < 0 and self._has_max_costs:

@@ -14,6 +14,7 @@ from aspprice.io.text import Source, Text
 
 #: SCIP takes a file that was cut short for a whole one, so the last keyword of these formats is looked for first.
 _ENDINGS = {".lp": "End", ".mps": "ENDATA"}
+_IGNORED = re.compile(r"Warning line (\d+): (.*) ignored")
 _SHOWN = 5  # Warnings.
 _one_at_a_time = threading.Lock()
 
@@ -29,18 +30,40 @@ def read_model_file(source: Source) -> tuple[pyscipopt.Model, str]:
             f"the file has no {ending}, so it is cut short or is no {extension} file", text.data.count(b"\n") + 1
         )
     model = pyscipopt.Model()
-    model.setParam("display/verblevel", 0)
+    model.hideOutput()
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / f"model{extension}").write_bytes(text.data)
         try:
-            with _printed_errors() as printed:
+            with _printed_errors() as printed, _logged(model, Path(folder) / "log") as logged:
                 model.readProblem(str(path))
         except Exception:  # PySCIPOpt raises no narrower class for some faults of a file.
             raise _fault(text, extension, printed) from None
-    for line in printed[:_SHOWN]:
-        text.warn(line.removeprefix("WARNING: "))
-    model.hideOutput()
+    _check_warnings(text, [line for line in logged if line.lower().startswith("warning")])
     return model, extension[1:]
+
+
+def _check_warnings(text: Text, warnings: list[str]) -> None:
+    """An entry that SCIP has ignored is an error, unless it belongs to a free row, which limits nothing."""
+    free_rows = set(re.findall(r'row (".*") for objective function', "\n".join(warnings)))
+    for warning in warnings:
+        if (ignored := _IGNORED.match(warning)) and not any(f"row {name}" in warning for name in free_rows):
+            raise text.error(f"SCIP would ignore an entry: {ignored[2]}", int(ignored[1]))
+    for warning in warnings[:_SHOWN]:
+        text.warn(warning.removeprefix("WARNING: "))
+
+
+@contextmanager
+def _logged(model: pyscipopt.Model, path: Path) -> Iterator[list[str]]:
+    """Collect all that the model has to say. Some of its warnings come only at the highest level."""
+    lines: list[str] = []
+    model.setLogfile(str(path))
+    model.setParam("display/verblevel", 5)
+    try:
+        yield lines
+    finally:
+        model.resetParam("display/verblevel")
+        model.setLogfile(None)
+        lines += path.read_text(errors="replace").splitlines()
 
 
 def _fault(text: Text, extension: str, printed: list[str]) -> Exception:

@@ -10,29 +10,12 @@ from aspprice.colgen.columns import Columns
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
-from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
+from aspprice.kinds.family import Family, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture
-from aspprice.kinds.paths.description import Paths, Routes
 from aspprice.kinds.paths.kind import PathKind, paths_of
 from aspprice.kinds.paths.names import RouteNames
 from aspprice.kinds.paths.pricer import PathPricer
-from aspprice.kinds.paths.reading import PathReader
-from aspprice.kinds.paths.routes import read_routes
 from aspprice.search.paths.walks import Walks
-
-
-def read_family(
-    described: Sequence[tuple[Paths | Routes, Place]], rows: Rows, are_directed: bool, is_quiet: bool
-) -> Family:
-    """Read the user's kinds. If they `are_directed`, a route and its reverse are two columns."""
-    reader = PathReader(rows)
-    kinds = [
-        reader.read(kind, place) if isinstance(kind, Paths) else read_routes(kind, rows, place, are_directed)
-        for kind, place in described
-    ]
-    if not is_quiet:
-        reader.warn()
-    return PathColumns(kinds, rows)
 
 
 class PathColumns(Family):

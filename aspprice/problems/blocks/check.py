@@ -39,9 +39,8 @@ class Checker:
         model, program = self._model, self._model.program
         for j in _outside(point, program.least, program.most):
             return f"the variable {model.names[j]!r} is {point[j]:g}, outside its bounds"
-        for j in np.flatnonzero(
-            program.is_integer & (np.abs(point - np.round(point)) > _TOLERANCE) & (not self._relax)
-        ):
+        is_fractional = program.is_integer & (np.abs(point - np.round(point)) > _TOLERANCE)
+        for j in [] if self._relax else np.flatnonzero(is_fractional).tolist():
             return f"the variable {model.names[j]!r} is {point[j]:g}, and must be an integer"
         activity = program.matrix @ point
         for i in _outside(activity, program.lower, program.upper):

@@ -99,31 +99,14 @@ class UserModel:
     def row_names(self) -> list[str]:
         return unique_names(self.constraints, in_order=True)
 
-    @cached_property
+    @property
     def unsplittable(self) -> list[int]:
         """The constraints that are not plain linear rows. The `program` has an empty row for each."""
-        return [
-            i
-            for i, row in enumerate(self.constraints)
-            if not (row.isLinear() and row.isChecked() and not row.isModifiable())
-        ]
+        return self._rows[2]
 
     @cached_property
     def program(self) -> Program:
-        model, variables, skipped = self.model, self.variables, set(self.unsplittable)
-        position = {x.ptr(): j for j, x in enumerate(variables)}
-        starts, columns, values, sides = [0], [], [], []
-        for i, row in enumerate(self.constraints):
-            if i not in skipped:
-                columns += [position[x.ptr()] for x in model.getConsVars(row) or ()]
-                values += model.getConsVals(row) or ()
-            starts.append(len(columns))
-            sides.append((-np.inf, np.inf) if i in skipped else (model.getLhs(row), model.getRhs(row)))
-        matrix = sparse.csr_array(
-            (np.array(values, np.float64), np.array(columns, np.int64), starts), (len(sides), self.n)
-        )
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
+        variables, (matrix, (lower, upper), _) = self.variables, self._rows
         is_integer = np.array([x.vtype() in ("BINARY", "INTEGER") for x in variables], dtype=bool)
         least, most = self._with_infinities([(x.getLbOriginal(), x.getUbOriginal()) for x in variables])
         least, most = (
@@ -131,7 +114,7 @@ class UserModel:
             np.where(is_integer, np.floor(most + 1e-9), most),
         )
         costs = self.sign * np.array([x.getObj() for x in variables], np.float64)
-        return Program(matrix, *self._with_infinities(sides), costs + 0.0, least + 0.0, most + 0.0, is_integer)
+        return Program(matrix, lower, upper, costs + 0.0, least + 0.0, most + 0.0, is_integer)
 
     def objective(self, cost: float) -> float:
         """A value of the `program`, in the model's own sense and with its offset."""
@@ -140,6 +123,26 @@ class UserModel:
     def describe(self) -> dict[str, Any]:
         facts = {"variables": self.n, "constraints": len(self.constraints)}
         return facts | ({"format": self._format} if self._format else {})
+
+    @cached_property
+    def _rows(self) -> tuple[sparse.csr_array, Floats, list[int]]:
+        model, position = self.model, {x.ptr(): j for j, x in enumerate(self.variables)}
+        starts, columns, values, sides, skipped = [0], list[int](), list[float](), [], []
+        for i, row in enumerate(self.constraints):
+            is_plain = row.isLinear() and row.isChecked() and not row.isModifiable()
+            own = [position.get(x.ptr(), -1) for x in model.getConsVars(row) or ()] if is_plain else []
+            if is_plain and -1 not in own:  # That is a negated variable.
+                columns += own
+                values += model.getConsVals(row) or ()
+                sides.append((model.getLhs(row), model.getRhs(row)))
+            else:
+                skipped.append(i)
+                sides.append((-np.inf, np.inf))
+            starts.append(len(columns))
+        matrix = sparse.csr_array((np.array(values), np.array(columns, np.int64), starts), (len(sides), self.n))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix, self._with_infinities(sides), skipped
 
     def _with_infinities(self, pairs: list[tuple[float, float]]) -> Floats:
         numbers = np.array(pairs, np.float64).reshape(-1, 2).T

@@ -171,5 +171,5 @@ def _result(best: Best, structure: Structure | None, seed: int, stats: dict[str,
     fields = best.tracker.finish(objective, bound if has_bound else None, status == "optimal", seed, **stats)
     fields["status"] = status or ("unknown" if point is None and fields["status"] == "feasible" else fields["status"])
     solution = None if point is None else dict(zip(model.names, point.tolist()))
-    decomposition = structure and Decomposition.of(model, structure)
+    decomposition = Decomposition.of(model, structure) if structure else None
     return ModelResult(solution=solution, decomposition=decomposition, structure=structure, **fields)

@@ -1,5 +1,6 @@
 """Which block each row and variable is in, and which blocks are identical."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -31,7 +32,7 @@ class Structure:
         self.variable_blocks[np.bincount(self._members.indices, minlength=len(program.costs)) > 1] = LINKING
 
     @cached_property
-    def rows(self) -> list[Ints]:
+    def rows(self) -> Sequence[Ints]:
         """The rows of each block."""
         order = np.argsort(self.row_blocks, kind="stable")
         return np.split(order, np.searchsorted(self.row_blocks[order], np.arange(self.count)))[1:]
@@ -68,8 +69,9 @@ class Structure:
         matrix = sparse.csr_array((rows.data, places[rows.indices], rows.indptr), (rows.shape[0], len(variables)))
         matrix.sort_indices()
         whole = self.program
-        by_variable = (own[variables] for own in (whole.costs, whole.least, whole.most, whole.is_integer))
-        return Program(matrix, whole.lower[self.rows[number]], whole.upper[self.rows[number]], *by_variable)
+        sides = whole.lower[self.rows[number]], whole.upper[self.rows[number]]
+        bounds = whole.least[variables], whole.most[variables]
+        return Program(matrix, *sides, whole.costs[variables], *bounds, whole.is_integer[variables])
 
     @cached_property
     def _places(self) -> Ints:

@@ -55,7 +55,7 @@ class _Arcs(Form):
         arcs = ways[self.sink]
         nodes = Nodes([self.source, *self._heads[arcs].tolist()])
         nodes.arcs = tuple(zip(nodes, nodes[1:], arcs))
-        on_path = np.bincount(self._variables[arcs], self._values[arcs], len(point))
+        on_path = np.bincount(self._variables[arcs], self._values[arcs], len(point)) * 1.0
         return Column(self.block.entries(on_path), data=nodes, kind=kind)
 
 

@@ -82,8 +82,8 @@ def test_an_unbounded_block_leaves_the_model_to_scip():
     model = Model()
     x, y, z, w = (model.addVar(lb=None, obj=cost) for cost in (-1, 0, -1, 0))
     blocks = [[model.addCons(x - y == 0, "first")], [model.addCons(z - w == 0, "second")]]
-    model.addCons(y + w <= 4)
-    assert aspprice.solve(model, blocks, threads=1).objective == -4
+    model.addCons(y + w <= 4e7)
+    assert aspprice.solve(model, blocks, threads=1).objective == -4e7
     with pytest.raises(ValueError, match="the block of the constraint 'first' is unbounded"):
         aspprice.solve(model, blocks, relax=True)
 
@@ -119,6 +119,7 @@ def test_each_form_of_file(name, tmp_path):
         ("cut.lp", "Minimize\n obj: x\nSubject to\n c: x >= 1\n", "has no End"),
         ("bad.lp", "Minimize\n obj: x\nSubject to\n c: x >= >= 1\nEnd\n", "bad.lp, line 4: Syntax error"),
         ("bad.mps", "NAME a\nROWS\n N obj\n X c\nCOLUMNS\nENDATA\n", "bad.mps, line 4: Syntax error"),
+        ("typo.mps", "NAME a\nROWS\n N obj\n L c\nCOLUMNS\n x obj 1 d 1\nRHS\n r c 1\nENDATA\n", 'line 6: .* row "d"'),
         ("model.txt", "hello", "SCIP cannot read it as a .txt file"),
     ],
 )
@@ -126,6 +127,13 @@ def test_a_damaged_file_is_named_with_its_line(name, text, message, tmp_path):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         aspprice.solve(tmp_path / name)
+
+
+def test_a_free_row_gets_a_warning_and_a_negated_variable_goes_to_scip(tmp_path, caplog):
+    (path := tmp_path / "free.mps").write_text("NAME a\nROWS\n N obj\n N d\nCOLUMNS\n x obj 1 d 1\nRHS\nENDATA\n")
+    assert aspprice.solve(path).objective == 0 and 'row "d"' in caplog.text
+    (path := tmp_path / "not.opb").write_text("min: +1 x1 +2 x2;\n+2 ~x1 +3 x2 >= 3;\n")
+    assert aspprice.solve(path).objective == 2
 
 
 @pytest.mark.parametrize("suffix", ["json", "sol", "csv", "xlsx"])
