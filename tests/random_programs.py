@@ -132,7 +132,7 @@ def build(rng, variables, rows, count, unit, has_names):
 def by_scip(seed, relax=False):
     model = random_model(seed)[0]
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParam("misc/usesymmetry", 0)
+    model.setParams({"misc/usesymmetry": 0, "limits/nodes": 20_000})
     if relax:
         model.relax()
     model.optimize()
@@ -142,8 +142,11 @@ def by_scip(seed, relax=False):
 def check(seed):
     """Solve one model. Returns its status and the paths that it took, as words."""
     (model, blocks), (status, value) = random_model(seed), by_scip(seed)
+    if status == "nodelimit":  # With an unbounded LP, SCIP may never find out.
+        return ["undecided"]
     method, relax = "auto" if seed % 4 == 3 or "unb" in status else "bp", seed % 9 == 4 and status == "optimal"
     options = {"threads": 1 + (seed % 8 == 3), "settings": {"recognize": seed % 10 > 0}, "seed": seed}
+    options["time_limit"] = aspprice.Clock().for_work(30)
     try:
         result = aspprice.solve(model, None if seed % 12 == 7 else blocks, method=method, relax=relax, **options)
     except ValueError as error:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyscipopt import SCIP_RESULT
+from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT
 
 from aspprice.base.clock import Clock
 from aspprice.colgen.branching.fixing import after_fixing
@@ -12,6 +12,12 @@ from aspprice.colgen.restrictions import ColumnBound
 from aspprice.kinds.integer import Branching
 from aspprice.scip.master import ScipMaster
 from aspprice.scip.tree import Origin, Tree
+
+_UNBOUNDED_NODES = 200  # SCIP prices no unbounded LP. It seeks a solution among the known columns, perhaps for ever.
+
+
+class UnboundedMaster(ValueError):
+    """The master is unbounded or infeasible."""
 
 
 class Brancher:
@@ -23,6 +29,8 @@ class Brancher:
         self._users_rule, self._strong, self._fixers = branching
 
     def branch_on_lp(self, clock: Clock) -> int:
+        if self._model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY and self._model.getNNodes() > _UNBOUNDED_NODES:
+            raise UnboundedMaster("the master's LP is unbounded, and no solution was found: give its variables bounds")
         if tighter := self._loop.tighter:
             has_new_cuts = tighter.cuts != self._loop.node.decisions.cuts
             self._tree.tighten(tighter)

@@ -10,6 +10,7 @@ from aspprice.kinds.subproblem.solver import UnboundedSubproblem
 from aspprice.problems.blocks.best import Best
 from aspprice.problems.blocks.reformulation import Reformulation
 from aspprice.problems.blocks.structure import Structure
+from aspprice.scip.branching import UnboundedMaster
 from aspprice.scip.result import MasterResult
 
 METHOD = "bp"
@@ -47,12 +48,16 @@ class PricedSolve:
             raise NotSplittable(
                 f"the block of the constraint {self._best.model.row_names[row]!r} is unbounded"
             ) from None
+        except UnboundedMaster:
+            raise NotSplittable("the LP of its reformulation is unbounded") from None
         finally:
             self._model.free()
         if integer:
             self._conclude(self.result)
 
     def _conclude(self, result: MasterResult) -> None:
+        if result.status == "unbounded":
+            raise NotSplittable("the LP of its reformulation is unbounded")
         best = self._best
         is_accepted = result.objective is not None and self._offer(result)
         if result.bound is not None:

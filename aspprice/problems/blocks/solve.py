@@ -146,8 +146,6 @@ class _Methods:
         except NotSplittable as reason:
             self._give_up(str(reason))
         if self.name == pricing.METHOD:
-            if self.priced.result and self.priced.result.status == "unbounded":
-                self._give_up("the LP of its reformulation is unbounded")
             self._best.tracker.clock.stop()
 
     def _give_up(self, reason: str) -> None:

@@ -78,6 +78,13 @@ def test_a_constraint_that_cannot_be_split_leaves_the_model_to_scip(add, caplog)
         aspprice.solve(model, method="bp")
 
 
+def test_a_master_whose_lp_is_unbounded_ends():
+    model, blocks = random_programs.random_model(10157)
+    assert aspprice.solve(model, blocks, threads=1).status == "unbounded"
+    with pytest.raises(ValueError, match="the LP of its reformulation is unbounded"):
+        aspprice.solve(model, blocks, method="bp", threads=1)
+
+
 def test_an_unbounded_block_leaves_the_model_to_scip():
     model = Model()
     x, y, z, w = (model.addVar(lb=None, obj=cost) for cost in (-1, 0, -1, 0))
