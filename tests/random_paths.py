@@ -136,11 +136,9 @@ def random_master(seed):
     kinds = [random_kind(rng, labels, unit) for _ in range(pick(1, 1, 2, 3))]
     counts = [pick((0, 9), (0, 9), (0, 9), (0, 3), (1, 1), (2, 2)) for _ in kinds]
     if seed % 5 == 1:
-        kinds, counts, choices = (
-            [chain(rng, labels, unit)],
-            [pick((2, 2), (3, 3), (0, 9))],
-            [(1, 3), (2, 2), (2, np.inf)],
-        )
+        kinds = [chain(rng, labels, unit)]
+        counts = [pick((2, 2), (3, 3), (0, 9))]
+        choices = [(1, 3), (2, 2), (2, np.inf)]
     if seed % 10 == 3:  # Short and dear paths that partition the rows, so that subset-row cuts pay.
         kinds, counts, choices = [short_paths(rng, labels, unit)], [(0, 9)], [(1, 1)]
     return SimpleNamespace(

@@ -53,10 +53,7 @@ def default_parameters() -> dict[str, Any]:
 
 def python_plugins(model: pyscipopt.Model) -> set[str]:
     """The plugins that SCIP does not come with. Each plugin has parameters under its name."""
-    own, usual = (
-        {"/".join(name.split("/")[:2]) for name in names} for names in (model.getParams(), default_parameters())
-    )
-    return own - usual
+    return _plugins(model.getParams()) - _plugins(default_parameters())
 
 
 def unique_names(variables: Sequence[Any], in_order: bool = False) -> list[str]:
@@ -75,6 +72,10 @@ def unique_names(variables: Sequence[Any], in_order: bool = False) -> list[str]:
             names[j] = f"{name}#{uses[name]}" if names[j] == name else f"{names[j]}#"
         taken.add(names[j])
     return names
+
+
+def _plugins(parameters: Iterable[str]) -> set[str]:
+    return {"/".join(name.split("/")[:2]) for name in parameters}
 
 
 def _is_built_in(handler: str) -> bool:

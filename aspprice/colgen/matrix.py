@@ -131,9 +131,8 @@ class Matrix:
         """Put each column's rows in order, and add up those that repeat."""
         summed = Matrix(np.zeros_like(self.starts), np.empty_like(self.rows), np.empty_like(self.values))
         order = np.argsort(self.owners << 32 | self.rows, kind="stable")
-        size = _sum_repeats(
-            self.starts, self.rows[order], self.values[order], summed.starts, summed.rows, summed.values
-        )
+        rows, values = self.rows[order], self.values[order]
+        size = _sum_repeats(self.starts, rows, values, summed.starts, summed.rows, summed.values)
         return Matrix(summed.starts, summed.rows[:size], summed.values[:size])
 
     def among(self, rows: Array) -> "Matrix":

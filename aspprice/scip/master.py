@@ -172,10 +172,8 @@ class ScipMaster:
         return Solution(self.columns[indices.astype(np.int64)], values, np.array([x.getLPSol() for x in self._own]))
 
     def best(self) -> Solution | None:
-        if (
-            not self.model.getNSols()
-            or (best := self.model.getBestSol()).getOrigin() == pyscipopt.SCIP_SOLORIGIN.ORIGINAL
-        ):
+        best = self.model.getBestSol() if self.model.getNSols() else None
+        if best is None or best.getOrigin() == pyscipopt.SCIP_SOLORIGIN.ORIGINAL:
             return None
         return Solution(self.columns, np.round([self.model.getSolVal(best, x) for x in self.variables])).positive()
 

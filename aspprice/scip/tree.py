@@ -64,9 +64,8 @@ class Tree:
     def _forget_closed(self, present: int) -> None:
         """Keep only what open nodes may need, as decisions can hold long lists of columns."""
         nodes = [node for group in self._master.model.getOpenNodes() for node in group]
-        self._waiting = {
-            number: self._waiting[number] for number in self._waiting.keys() & {own.getNumber() for own in nodes}
-        }
+        still_open = self._waiting.keys() & {node.getNumber() for node in nodes}
+        self._waiting = {number: self._waiting[number] for number in still_open}
         parents = {node.getParent().getNumber() for node in nodes if node.getNumber() not in self._waiting}
         self._decisions = {number: self._decisions[number] for number in (present, *parents)}
         self._tidy_at = len(self._decisions) + max(_FIRST_TIDY, len(nodes) // 4)

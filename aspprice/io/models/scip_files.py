@@ -23,12 +23,10 @@ def read_model_file(source: Source) -> tuple[pyscipopt.Model, str]:
     """The model, and the name of its format."""
     text = Text.read(source)
     extension = text.extension or (".mps" if re.search(rb"^ROWS\s*$", text.data, re.MULTILINE) else ".lp")
-    if (ending := _ENDINGS.get(extension)) and not re.search(
-        rf"(^|\s){ending}(\s|$)".encode(), text.data, re.IGNORECASE
-    ):
-        raise text.error(
-            f"the file has no {ending}, so it is cut short or is no {extension} file", text.data.count(b"\n") + 1
-        )
+    ending = _ENDINGS.get(extension)
+    if ending and not re.search(rf"(^|\s){ending}(\s|$)".encode(), text.data, re.IGNORECASE):
+        last_line = text.data.count(b"\n") + 1
+        raise text.error(f"the file has no {ending}, so it is cut short or is no {extension} file", last_line)
     model = pyscipopt.Model()
     model.hideOutput()
     with tempfile.TemporaryDirectory() as folder:

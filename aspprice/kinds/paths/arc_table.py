@@ -63,9 +63,9 @@ class ArcTable(NamedTuple):
 
 
 def is_missing(value: Any) -> bool:
-    return (
-        value is None or (isinstance(value, float | np.floating) and value != value) or type(value).__name__ == "NAType"
-    )
+    """Whether it is None, NaN, or pandas' NA."""
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return value is None or is_nan or type(value).__name__ == "NAType"
 
 
 def _as_floats(given: Any) -> Floats:
@@ -103,9 +103,8 @@ def _from_networkx(graph: Any) -> ArcTable:
         tails += [nodes[tail]] * (len(heads) - len(tails))
     attributes = {name: [record.get(name) for record in records] for name in _names_in(records)}
     ends = np.array(tails, np.int64), np.array(heads, np.int64)
-    return ArcTable(
-        nodes, *ends, keys if graph.is_multigraph() else None, attributes, _names_in(graph.nodes.values()), False
-    )
+    of_nodes = _names_in(graph.nodes.values())
+    return ArcTable(nodes, *ends, keys if graph.is_multigraph() else None, attributes, of_nodes, has_cells=False)
 
 
 def _names_in(records: Iterable[Mapping[Hashable, Any]]) -> list[Hashable]:

@@ -93,9 +93,7 @@ def _shortest_prefix(kind: PathKind, lp: Solution) -> Iterator[Candidate]:
         scores = fractionality(np.array(list(totals.values())), _LEAST_FRACTION)
         if scores.any():
             arcs, total = list(totals.items())[scores.argmax()]
-            up, down = (
-                Prefix(kind.number, arcs, lower=math.ceil(total)),
-                Prefix(kind.number, arcs, upper=math.floor(total)),
-            )
+            up = Prefix(kind.number, arcs, lower=math.ceil(total))
+            down = Prefix(kind.number, arcs, upper=math.floor(total))
             yield Candidate([[up], [down]], float(scores.max()))
             return

@@ -69,9 +69,8 @@ class PathColumns(Family):
         formulation = context.formulation
         meeting = [kind for kind in self._kinds.values() if formulation.most_of_kind[kind.number] > 1]
         mergers = [partial(merged, kind) for kind in meeting if not kind.is_disjoint(formulation)]
-        return Solvers(
-            pricer, separators=[PathSeparator(pricers, setup)], rules=[ArcRule(self._kinds)], mergers=mergers
-        )
+        separators, rules = [PathSeparator(pricers, setup)], [ArcRule(self._kinds)]
+        return Solvers(pricer, separators=separators, rules=rules, mergers=mergers)
 
     def _reading(self, kind: PathKind, column: Column) -> Sequence[int] | str:
         """The arcs of the user's column, or why it is none of this kind.

@@ -124,9 +124,7 @@ class PathKind:
         is_first, is_last = whole.tails == whole.depot, whole.heads == whole.depot
         inner = ~is_first & ~is_last
         discounts = np.minimum(least_by(whole.tails[inner], whole.costs[inner], whole.depot), 0).sum()
-        ends = whole.costs[is_first & ~is_last].min(initial=np.inf) + whole.costs[is_last & ~is_first].min(
-            initial=np.inf
-        )
+        ends = sum(whole.costs[own].min(initial=np.inf) for own in (is_first & ~is_last, is_last & ~is_first))
         least = min(float(ends + discounts), float(whole.costs[is_first & is_last].min(initial=np.inf)))
         return least if least < np.inf else 0.0
 

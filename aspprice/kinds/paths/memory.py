@@ -32,10 +32,8 @@ class NgSets:
     def bits(self) -> StateBits:
         if not len(self.tracked):
             return StateBits.none(len(self.remembered))
-        keeps, flips = (
-            bitset.pack(self.remembered),
-            bitset.pack(np.arange(len(self.remembered))[:, None] == self.tracked),
-        )
+        keeps = bitset.pack(self.remembered)
+        flips = bitset.pack(np.arange(len(self.remembered))[:, None] == self.tracked)
         return StateBits(keeps, flips, np.full(keeps.shape[1] * bitset.WORD, np.inf), keeps.shape[1])
 
     def allow(self, visits: Walks) -> Bools:

@@ -152,6 +152,5 @@ class NodeProblem:
         flips = bitset.pack(np.array([np.append(cut.members, False) for cut in cuts]).T)[stops]
         keeps[-1] = 0
         penalties = np.append(of_nodes.penalties, -duals[active])
-        return StateBits(
-            np.hstack([of_nodes.keeps, keeps]), np.hstack([of_nodes.flips, flips]), penalties, of_nodes.node_words
-        )
+        keeps, flips = np.hstack([of_nodes.keeps, keeps]), np.hstack([of_nodes.flips, flips])
+        return StateBits(keeps, flips, penalties, of_nodes.node_words)

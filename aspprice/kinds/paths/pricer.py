@@ -163,9 +163,8 @@ class PathPricer(Pricer):
     def _best_paths(self, query: Query, clock: Clock) -> Found | None:
         """Run one search."""
         work.spend(_CALL_WORK)
-        direction = self.node_problem.direction(
-            query.duals, query.cost_weight, self._memory.ng_sets, self._memory.loads
-        )
+        memory = self._memory
+        direction = self.node_problem.direction(query.duals, query.cost_weight, memory.ng_sets, memory.loads)
         return self._search.best(direction, query.threshold(), self._candidates(query), clock)
 
     def _for_master(self, paths: Walks, costs: Floats, query: Query) -> tuple[Columns, float]:
@@ -187,9 +186,8 @@ class PathPricer(Pricer):
             return None
         direction = self.node_problem.direction(duals, 1.0, elementary, self._memory.all_loads)
         wanted = Wanted(below, self.kind.network.whole.costs, self._margin(survey.arcs))
-        return enumerate_paths(
-            direction.on(survey.arcs[direction.arcs]), survey.ends, wanted, _STEPS_A_PATH * most, clock
-        )
+        useful = direction.on(survey.arcs[direction.arcs])
+        return enumerate_paths(useful, survey.ends, wanted, _STEPS_A_PATH * most, clock)
 
     def _margin(self, arcs: Bools) -> float:
         """By how much a path must be cheaper than another with the same nodes, to take its place in a list."""

@@ -55,9 +55,8 @@ class PathReader:
         self._idle_resources |= dict.fromkeys(name for name in resources if name not in table.attributes)
         arcs, resets = _arcs(paths, table), _resets(table, resources)
         limits = [_Limits(name, resource, paths, table, arcs, resets[name]) for name, resource in resources.items()]
-        levels = Resources.joined(
-            [own for each in limits for own in each.resources()], len(arcs.given), len(arcs.nodes) + 1
-        )
+        parts = [own for each in limits for own in each.resources()]
+        levels = Resources.joined(parts, len(arcs.given), len(arcs.nodes) + 1)
         costs = self._rows.sign * table.numbers("cost", "the cost", allows_empty=False)[arcs.given]
         network = Network.of(arcs.tails, arcs.heads, costs, levels)
         given = arcs.given[network.given]
@@ -202,9 +201,8 @@ def _resets(table: ArcTable, resources: Mapping[Hashable, Resource]) -> dict[Has
     """For each resource, the arcs that reset it."""
     resets = {name: np.zeros(len(table.tails), dtype=bool) for name in resources}
     for arc, names in table.present("resets"):
-        is_one = (
-            isinstance(names, str) or not isinstance(names, Iterable) or (isinstance(names, tuple) and names in resets)
-        )
+        is_one = isinstance(names, str) or not isinstance(names, Iterable)
+        is_one |= isinstance(names, tuple) and names in resets
         for name in [names] if is_one else names:
             if name in resets:
                 resets[name][arc] = True

@@ -98,9 +98,8 @@ def _loads(routes: Routes, nodes: Mapping[Hashable, int], size: int) -> tuple[Fl
             if len(amounts) != len(rooms):
                 raise ValueError(f"demands gives {label!r} {value!r}, and the capacity is {routes.capacity!r}")
             demands[:, nodes[label]] = amounts
-    capacities = np.array(
-        [loosened(np.array([room * 1.0]), np.minimum(own, room))[0] for own, room in zip(demands, rooms)]
-    )
+    loose = (loosened(np.array([room * 1.0]), np.minimum(own, room)) for own, room in zip(demands, rooms))
+    capacities = np.concatenate(list(loose))
     order = np.argsort(-demands.sum(axis=1) / np.maximum(capacities, 1e-200), kind="stable")
     return demands[order], capacities[order]
 

@@ -88,11 +88,8 @@ class PathSeparator:
     def _without_cycles(self, decisions: Decisions, lp: Solution) -> Decisions:
         for pricer in (pricer for pricer in self._pricers if not pricer.kind.network.whole.is_acyclic):
             paths, remainder = paths_of(lp.of_kind(pricer.kind.number).columns), paths_left(pricer.kind, decisions)
-            if (
-                remainder.pool is None
-                and pricer.exact_work < 2 * _SLOW_SEARCH
-                and not pricer.are_elementary(paths).all()
-            ):
+            may_grow = remainder.pool is None and pricer.exact_work < 2 * _SLOW_SEARCH
+            if may_grow and not pricer.are_elementary(paths).all():
                 decisions = leaving(decisions, pricer.without_cycles(remainder, paths))
         return decisions
 

@@ -66,11 +66,9 @@ class SubproblemPricer(Pricer):
     def _search(self, query: Query, clock: Clock) -> tuple[Columns, Floats, float]:
         """Find a best column and others that SCIP comes across. Also returns their reduced costs, and a bound."""
         points, linear, duals, decisions = self._points, self._points.linear, query.duals, self._decisions
-        height, number, weight = (
-            self._context.formulation.height,
-            points.place.number,
-            points.rows.sign * query.cost_weight,
-        )
+        height = self._context.formulation.height
+        number = points.place.number
+        weight = points.rows.sign * query.cost_weight
         prizes, per_column = Prizes(decisions, height).of(number, duals, points.size)
         costs = weight * linear.costs - linear.coefficients.weigh(duals) - prizes
         cuts = enumerate(decisions.cuts, height)

@@ -26,9 +26,8 @@ class CompactSolve:
         self._model, self._variables = copy.model, copy.variables(best.model.variables)
         # It is never resumed, so handling symmetry is safe.
         self._model.setParam("misc/usesymmetry", default_parameters()["misc/usesymmetry"])
-        self._model.setParams(
-            {"randomization/randomseedshift": seed % 2**31, "limits/totalnodes": 1 if only_root else -1}
-        )
+        self._model.setParam("randomization/randomseedshift", seed % 2**31)
+        self._model.setParam("limits/totalnodes", 1 if only_root else -1)
         self._clocked = ClockedModel(self._model, copy.nonzeros)
         #: The cost of the last solution that went either way.
         self._traded = math.inf

@@ -107,10 +107,8 @@ def _is_list(given: Any) -> bool:
 
 def _from_file(model: UserModel, file: DecFile) -> np.ndarray:
     """A file for the presolved model will do if its names are the model's. Variables go where their rows put them."""
-    by_name, row_blocks = (
-        {name: i for i, name in enumerate(model.row_names)},
-        np.full(len(model.constraints), _UNASSIGNED),
-    )
+    by_name = {name: i for i, name in enumerate(model.row_names)}
+    row_blocks = np.full(len(model.constraints), _UNASSIGNED)
     advice = ": the file is for a presolved model" * file.numbers.get("presolved", 0)
     for number, names in (file.of("masterconss") | file.of("block")).items():
         for name, line in names:

@@ -40,10 +40,8 @@ class _Forms:
     def __init__(self, program: Program) -> None:
         self._program, matrix = program, program.matrix
         self.lengths = np.diff(matrix.indptr)
-        self.is_unit, self.is_ones = (
-            self._all(np.abs(matrix.data) == 1),
-            self._all(matrix.data == 1) | self._all(matrix.data == -1),
-        )
+        self.is_unit = self._all(np.abs(matrix.data) == 1)
+        self.is_ones = self._all(matrix.data == 1) | self._all(matrix.data == -1)
         is_slack = np.bincount(matrix.indices, minlength=len(program.costs)) == 1
         #: Whether it counts integer variables, apart from its slacks.
         self.is_count = self.is_unit & self._all((program.is_integer | is_slack)[matrix.indices])
@@ -63,11 +61,8 @@ class _Forms:
         height, width = self._program.matrix.shape
         widths = np.bincount(variable_blocks[variable_blocks >= 0])
         heights = np.bincount(row_blocks[row_blocks >= 0], minlength=len(widths))
-        if (
-            np.count_nonzero(widths > 1) < 2
-            or widths.max() > _LARGEST_BLOCK * width
-            or widths.sum() < _LEAST_COVERED * width
-        ):
+        is_split = np.count_nonzero(widths > 1) > 1 and widths.max() <= _LARGEST_BLOCK * width
+        if not is_split or widths.sum() < _LEAST_COVERED * width:
             return -np.inf
         is_linking = row_blocks == MASTER
         empty = 1 - (is_linking.sum() * width + heights @ widths) / (height * width)

@@ -61,9 +61,8 @@ class Program:
 
 def _rounded_up(limits: Floats, is_integer: Bools) -> Floats:
     mantissas, exponents = np.frexp(limits)
-    return np.where(
-        is_integer, np.floor(limits + 1e-6), np.ldexp(np.ceil(np.ldexp(mantissas, _DIGITS)), exponents - _DIGITS)
-    )
+    coarse = np.ldexp(np.ceil(np.ldexp(mantissas, _DIGITS)), exponents - _DIGITS)
+    return np.where(is_integer, np.floor(limits + 1e-6), coarse)
 
 
 class UserModel:
@@ -109,10 +108,8 @@ class UserModel:
         variables, (matrix, (lower, upper), _) = self.variables, self._rows
         is_integer = np.array([x.vtype() in ("BINARY", "INTEGER") for x in variables], dtype=bool)
         least, most = self._with_infinities([(x.getLbOriginal(), x.getUbOriginal()) for x in variables])
-        least, most = (
-            np.where(is_integer, np.ceil(least - 1e-9), least),
-            np.where(is_integer, np.floor(most + 1e-9), most),
-        )
+        least = np.where(is_integer, np.ceil(least - 1e-9), least)
+        most = np.where(is_integer, np.floor(most + 1e-9), most)
         costs = self.sign * np.array([x.getObj() for x in variables], np.float64)
         return Program(matrix, lower, upper, costs + 0.0, least + 0.0, most + 0.0, is_integer)
 

@@ -32,34 +32,23 @@ class Reformulation:
         self._copied = np.concatenate([own[is_linking[own]] for own in structure.variables])
         counts = [int(is_linking[own].sum()) for own in structure.variables]
         self._first_copies = len(structure.linking_rows) + np.cumsum([0, *counts])
-        self._lower, self._upper = (
-            np.append(sides[structure.linking_rows], np.zeros(len(self._copied)))
-            for sides in (self._program.lower, self._program.upper)
-        )
+        self._lower = np.append(self._program.lower[structure.linking_rows], np.zeros(len(self._copied)))
+        self._upper = np.append(self._program.upper[structure.linking_rows], np.zeros(len(self._copied)))
         blocks = [self._block(group[0]) for group in structure.groups]
         #: One for each group of identical blocks.
         self.forms: list[Form] = choose_forms(blocks, clock) if recognize else list(map(General, blocks))
+        #: For each group whose setups stay in the master: the setup of each of its blocks.
+        self._setups = {k: self._variables(k)[:, f.setup] for k, f in enumerate(self.forms) if f.setup is not None}
         #: The variables of the master. A group's setups count as that of its first block.
-        self._setups = {
-            k: self._variables(k)[:, own.setup] for k, own in enumerate(self.forms) if own.setup is not None
-        }
-        self._own = np.append(
-            np.flatnonzero(structure.variable_blocks < 0), [own[0] for own in self._setups.values()]
-        ).astype(np.int64)
+        firsts = np.array([setups[0] for setups in self._setups.values()], np.int64)
+        self._own = np.append(np.flatnonzero(structure.variable_blocks < 0), firsts)
 
     def master(self, integer: bool, **options: Any) -> tuple[pyscipopt.Model, ASPPricer]:
         """Build the master. `options` are for `attach_pricer`."""
         model = pyscipopt.Model("reformulation")
         model.hideOutput()
-        own, labels = self._add_variables(model, integer), set().union(*(form.rows() for form in self.forms))
-        links, sides = self._own_links(), enumerate(zip(self._lower.tolist(), self._upper.tolist()))
-        rows = {
-            row: add_row(model, linear_sum(links, row, own), *pair, modifiable=row in labels) for row, pair in sides
-        }
-        # A master needs a labelled row, even if nothing links its blocks.
-        rows = {row: rows[row] for row in sorted(labels)} or {
-            -1: add_row(model, pyscipopt.Expr(), 0, 1, modifiable=True)
-        }
+        own = self._add_variables(model, integer)
+        rows = self._add_rows(model, own)
         setups = dict(zip(self._setups, own[len(own) - len(self._setups) :]))
         kinds = [form.kind(self._add_count_row(model, k, setups.get(k))) for k, form in enumerate(self.forms)]
         return model, attach_pricer(model, self._conflicts(list(rows)), rows, kinds=kinds, integer=integer, **options)
@@ -106,10 +95,8 @@ class Reformulation:
         )
 
     def _own_links(self) -> sparse.csr_array:
-        count, places = (
-            len(self._copied),
-            np.searchsorted(np.flatnonzero(self._structure.variable_blocks < 0), self._copied),
-        )
+        count = len(self._copied)
+        places = np.searchsorted(np.flatnonzero(self._structure.variable_blocks < 0), self._copied)
         copies = sparse.csr_array((-np.ones(count), (np.arange(count), places)), (count, len(self._own)))
         return sparse.vstack([self._structure.links[:, self._own], copies], format="csr")
 
@@ -126,13 +113,21 @@ class Reformulation:
             for j in self._own.tolist()
         ]
 
+    def _add_rows(self, model: pyscipopt.Model, own: list[Any]) -> dict[int, Any]:
+        """Add the linking rows. Returns those that columns may enter."""
+        links, labels = self._own_links(), set().union(*(form.rows() for form in self.forms))
+        sides = enumerate(zip(self._lower.tolist(), self._upper.tolist()))
+        rows = [add_row(model, linear_sum(links, row, own), *pair, modifiable=row in labels) for row, pair in sides]
+        if not labels:  # A master needs a labelled row, even if nothing links its blocks.
+            return {-1: add_row(model, pyscipopt.Expr(), 0, 1, modifiable=True)}
+        return {row: rows[row] for row in sorted(labels)}
+
     def _add_count_row(self, model: pyscipopt.Model, group: int, setup: Any) -> Any:
-        count = len(self._structure.groups[group])
         if setup is not None:
             return add_row(model, -setup, -np.inf, 0, modifiable=True)
-        return add_row(
-            model, pyscipopt.Expr(), -np.inf if self.forms[group].may_idle else count, count, modifiable=True
-        )
+        count = len(self._structure.groups[group])
+        least = -np.inf if self.forms[group].may_idle else count
+        return add_row(model, pyscipopt.Expr(), least, count, modifiable=True)
 
     def _conflicts(self, labels: list[int]) -> Graph | None:
         edges = next((form.conflicts for form in self.forms if isinstance(form, Packing) and form.conflicts), None)

@@ -129,9 +129,8 @@ class _Methods:
 
     def stats(self, structure: Structure | None) -> dict[str, Any]:
         forms = self.priced.reformulation.forms if self.priced and self.priced.reformulation else []
-        groups = [
-            {"blocks": len(own), "pricer": form.name} for own, form in zip(structure.groups if structure else (), forms)
-        ]
+        sizes = map(len, structure.groups if structure else ())
+        groups = [{"blocks": size, "pricer": form.name} for size, form in zip(sizes, forms)]
         stats = {"blocks": structure.count if structure else 0, "groups": groups, "reason": self._reason}
         stats |= {"proved_by": self._best.verdict and self._best.verdict[1], "compact_nodes": self._compact.nodes}
         if self.priced:

@@ -118,9 +118,8 @@ class Structure:
 def _hashed(*parts: Array) -> Array:
     key = np.zeros(len(parts[0]), np.uint64)
     for part in parts:
-        key = (key ^ (part if part.dtype == np.uint64 else (part + 0.0).view(np.uint64))) + np.uint64(
-            0x9E3779B97F4A7C15
-        )
+        bits = part if part.dtype == np.uint64 else (part + 0.0).view(np.uint64)
+        key = (key ^ bits) + np.uint64(0x9E3779B97F4A7C15)
         for shift, factor in ((32, 0xBF58476D1CE4E5B9), (29, 0x94D049BB133111EB)):
             key = (key ^ key >> np.uint64(shift)) * np.uint64(factor)
     return key

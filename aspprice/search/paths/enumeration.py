@@ -106,14 +106,10 @@ def _grow(direction: Direction, ends: Ends, wanted: Wanted, tree: _Tree, degree:
             head, time = widen(direction.heads[arc]), arrival(direction, values[parent, TIME], arc)
             if time > direction.latest[head] or not step_loads(direction, values, parent, arc, SCRATCH):
                 continue
-            cost, paid = (
-                values[parent, COST] + direction.costs[arc],
-                penalty(direction, states, parent, direction.bits.flips, head, 0, 1e300),
-            )
-            if (
-                paid > 1e300
-                or cheapest_end(direction, ends, head, time, values, states, parent, wanted.slack - cost, True)[0] < 0
-            ):
+            cost = values[parent, COST] + direction.costs[arc]
+            paid = penalty(direction, states, parent, direction.bits.flips, head, 0, 1e300)
+            below = wanted.slack - cost
+            if paid > 1e300 or cheapest_end(direction, ends, head, time, values, states, parent, below, True)[0] < 0:
                 continue
             new, number = counts[_USED], direction.arcs[arc]
             values[new, COST], values[new, TIME] = cost + paid, time
@@ -122,9 +118,8 @@ def _grow(direction: Direction, ends: Ends, wanted: Wanted, tree: _Tree, degree:
                 values[new, load] = values[SCRATCH, load]
             links[new, NODE], links[new, PARENT], links[new, ARC], links[new, _ALIVE] = head, parent, number, 1
             step_state(direction, states, parent, head, new)
-            counts[_USED] += not len(tree.table) or _enter(
-                tree, new, direction.bits.node_words, wanted.margin, head == depot
-            )
+            words = direction.bits.node_words
+            counts[_USED] += not len(tree.table) or _enter(tree, new, words, wanted.margin, head == depot)
 
 
 @inlined

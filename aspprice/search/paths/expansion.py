@@ -52,10 +52,8 @@ def expanded(direction: Direction, most_arcs: int) -> Dag | None:
     nodes, room = len(direction.order), most_arcs // 2 + 2
     table = np.full(2 << room.bit_length(), -1, np.int32)
     values, lists = np.empty((room, LOADS + direction.loads.number)), np.empty((2, room), np.int32)
-    states, arcs = (
-        _States(values, values.view(np.uint64), lists[0], np.full(nodes, -1, np.int32), lists[1], table),
-        _Arcs.empty(room, most_arcs),
-    )
+    states = _States(values, values.view(np.uint64), lists[0], np.full(nodes, -1, np.int32), lists[1], table)
+    arcs = _Arcs.empty(room, most_arcs)
     values[0, LOADS:] = direction.loads.earliest[-1]
     count = _unfold(direction, states, arcs)
     work.spend(_ARC_WORK * (most_arcs if count < 0 else arcs.starts[count]))

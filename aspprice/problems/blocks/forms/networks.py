@@ -80,18 +80,16 @@ class Flow(_Arcs):
         ends, owners = np.full((2, len(variables)), len(signs)), variables.repeat(np.diff(columns.indptr))
         ends[0, owners[leaves]], ends[1, owners[~leaves]] = columns.indices[leaves], columns.indices[~leaves]
         terminals = int(supplies.argmax()), int(supplies.argmin())
-        return (
-            Flow(block, ends, terminals, variables, np.ones(len(variables))) if np.isin(terminals, ends).all() else None
-        )
+        if not np.isin(terminals, ends).all():
+            return None
+        return Flow(block, ends, terminals, variables, np.ones(len(variables)))
 
 
 def _signs(columns: sparse.csc_array) -> Floats | None:
     """A sign for each row that gives each variable of two rows a 1 and a -1, if there are such."""
     firsts = columns.indptr[:-1][np.diff(columns.indptr) == 2]
-    rows, factors = (
-        (columns.indices[firsts], columns.indices[firsts + 1]),
-        -columns.data[firsts] * columns.data[firsts + 1],
-    )
+    rows = (columns.indices[firsts], columns.indices[firsts + 1])
+    factors = -columns.data[firsts] * columns.data[firsts + 1]
     neighbors: list[list[tuple[int, float]]] = [[] for _ in range(columns.shape[0])]
     for u, v, factor in zip(rows[0].tolist(), rows[1].tolist(), factors.tolist()):
         neighbors[u].append((v, factor))

@@ -57,12 +57,8 @@ class Packing(Form):
         raising = np.unique(matrix.indices[matrix.data < 0])
         setup = int(raising[0]) if len(raising) == 1 and program.most[raising[0]] == 1 else None
         items = np.flatnonzero(np.arange(len(program.costs)) != (-1 if setup is None else setup))
-        if (
-            len(raising) > (setup is not None)
-            or (sides < 0).any()
-            or (matrix.data % 1).any()
-            or not _are_items(links, items)
-        ):
+        only_limits = len(raising) == (setup is not None) and (sides >= 0).all() and not (matrix.data % 1).any()
+        if not (only_limits and _are_items(links, items)):
             return None
         rooms = np.floor(sides + 1e-9) - (0 if setup is None else matrix[:, [setup]].toarray().ravel())
         sizes = matrix[:, items]
