@@ -45,6 +45,19 @@ def block(sizes, costs, capacity, once):
     return aspprice.Subproblem(model, dict(enumerate(takes)), once)
 
 
+def compact_assignment():
+    """Its blocks have two-sided rows, so they are priced as paths."""
+    generator, model = np.random.default_rng(1), Model()
+    sizes = generator.integers(1, 30, (5, 50))
+    costs = 35 - sizes + generator.integers(-3, 4, sizes.shape)
+    takes = np.array([[model.addVar(vtype="B", obj=cost) for cost in row] for row in costs.tolist()], dtype=object)
+    for job in takes.T:
+        model.addCons(quicksum(job) == 1)
+    for own, agent in zip(sizes.tolist(), takes):
+        model.addCons((quicksum(size * x for size, x in zip(own, agent)) <= 120) >= 100)
+    return model
+
+
 def course(solve, instance, **options):
     """A run of one of the solvers, told by all that it reports except its times."""
 
@@ -65,6 +78,7 @@ RUNS = {
     "lp": course(gcp.fractional_color, erdos_renyi(150, 0.1, 0)),
     "pack": course(aspprice.pack, {size: 1 + size % 3 for size in range(251, 500, 3)}, capacity=1000),
     "vrp": course(aspprice.vrp, random_deliveries(45, 5)),
+    "solve": course(aspprice.solve, compact_assignment()),
     "clique": course(aspprice.max_weight_clique, erdos_renyi(250, 0.9, 0), exact=True),
     "tsp": course(aspprice.tsp, uniform_cities(300, 0)),
     "op": course(aspprice.orienteering, orienteering_instance(100, "uniform", 0)),
