@@ -30,7 +30,7 @@ def solve(
     """
     from aspprice.cli.progress import say
     from aspprice.cli.solving import Command, run
-    from aspprice.problems.blocks.decomposition import Decomposition, structure_of
+    from aspprice.problems.blocks.decomposition import decomposition_of, structure_of
     from aspprice.problems.blocks.program import UserModel
     from aspprice.problems.blocks.result import ModelResult
     from aspprice.problems.blocks.solve import solve as solve_model
@@ -38,9 +38,9 @@ def solve(
     def split_and_solve(instance: UserModel, model: str | None, **shared: Any) -> ModelResult:
         structure = structure_of(instance, blocks) if method != "compact" or blocks or write_blocks else None
         if structure and not options.quiet:
-            say(f"aspprice: {'read' if blocks else 'found'} {Decomposition.of(instance, structure)}")
+            say(f"aspprice: {'read' if blocks else 'found'} {decomposition_of(instance, structure)}")
         if structure and write_blocks:
-            Decomposition.of(instance, structure).write(write_blocks)
+            decomposition_of(instance, structure).write(write_blocks)
         return solve_model(instance, structure, method=method, relax=relax, predictor=model, **shared)
 
     forms = ModelResult.as_text, ModelResult.as_table, "aspprice.problems.blocks.plot:matrix_panels"

@@ -31,13 +31,6 @@ class Decomposition:
     #: The positions in `blocks` of those that are identical. Every block is in one group.
     groups: list[list[int]] = field(default_factory=list)
 
-    @staticmethod
-    def of(model: UserModel, structure: Structure) -> "Decomposition":
-        blocks = [[model.row_names[i] for i in rows.tolist()] for rows in structure.rows]
-        linking_rows = [model.row_names[i] for i in structure.linking_rows.tolist()]
-        linking = [model.names[j] for j in np.flatnonzero(structure.variable_blocks == LINKING).tolist()]
-        return Decomposition(blocks, linking_rows, linking, structure.groups)
-
     def write(self, path: str | PathLike[str]) -> None:
         """Write it as a `.dec` file, which GCG reads too."""
         write_atomically(Path(path), format_dec(self.blocks, self.linking_rows))
@@ -66,7 +59,14 @@ def decompose(model: Any, blocks: Any = None) -> Decomposition:
             constraints that it leaves out are linking rows. By default the blocks are found from the matrix.
     """
     own = UserModel.of(model)
-    return Decomposition.of(own, structure_of(own, blocks))
+    return decomposition_of(own, structure_of(own, blocks))
+
+
+def decomposition_of(model: UserModel, structure: Structure) -> Decomposition:
+    blocks = [[model.row_names[i] for i in rows.tolist()] for rows in structure.rows]
+    linking_rows = [model.row_names[i] for i in structure.linking_rows.tolist()]
+    linking = [model.names[j] for j in np.flatnonzero(structure.variable_blocks == LINKING).tolist()]
+    return Decomposition(blocks, linking_rows, linking, structure.groups)
 
 
 def structure_of(model: UserModel, blocks: Any) -> Structure:

@@ -17,7 +17,7 @@ from aspprice.problems.blocks import compact, pricing
 from aspprice.problems.blocks.best import Best
 from aspprice.problems.blocks.check import Checker
 from aspprice.problems.blocks.compact import CompactSolve
-from aspprice.problems.blocks.decomposition import Decomposition, structure_of
+from aspprice.problems.blocks.decomposition import decomposition_of, structure_of
 from aspprice.problems.blocks.pricing import NotSplittable, PricedSolve
 from aspprice.problems.blocks.program import UserModel
 from aspprice.problems.blocks.result import ModelResult
@@ -168,5 +168,5 @@ def _result(best: Best, structure: Structure | None, seed: int, stats: dict[str,
     fields = best.tracker.finish(objective, bound if has_bound else None, status == "optimal", seed, **stats)
     fields["status"] = status or ("unknown" if point is None and fields["status"] == "feasible" else fields["status"])
     solution = None if point is None else dict(zip(model.names, point.tolist()))
-    decomposition = Decomposition.of(model, structure) if structure else None
+    decomposition = decomposition_of(model, structure) if structure else None
     return ModelResult(solution=solution, decomposition=decomposition, structure=structure, **fields)
