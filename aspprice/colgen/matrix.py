@@ -74,12 +74,6 @@ class Matrix:
         _gather(self.starts, self.rows, self.values, duals, weights)
         return weights
 
-    def reduced(self, costs: Floats, cost_weight: float, duals: Floats) -> Floats:
-        """cost_weight * c - A'y"""
-        reduced = np.empty(len(self))
-        _reduce(self.starts, self.rows, self.values, costs, cost_weight, duals, reduced)
-        return reduced
-
     def activity(self, levels: Floats, height: int) -> Floats:
         """Ax"""
         activity = np.zeros(height)
@@ -109,8 +103,7 @@ class Matrix:
 
     def with_row(self, row: int) -> "Matrix":
         """Give each column a 1 in that row, which comes after all others."""
-        ends, starts = self.starts[1:], self.starts + np.arange(len(self.starts))
-        return Matrix(starts, np.insert(self.rows, ends, row), np.insert(self.values, ends, 1))
+        return self.plus_at(np.ones(len(self), dtype=bool), row)
 
     def regrouped(self, starts: Ints) -> "Matrix":
         """Make one column of those from `starts[j]` to `starts[j + 1]`. Its rows may be in any order, and repeat."""
@@ -159,17 +152,6 @@ def _gather(starts: Ints, rows: Ints, values: Floats, duals: Floats, weights: Fl
         for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
             total += values[k] * duals[np.uint32(rows[k])]
         weights[j] = total
-
-
-@kernel
-def _reduce(
-    starts: Ints, rows: Ints, values: Floats, costs: Floats, cost_weight: float, duals: Floats, reduced: Floats
-) -> None:
-    for j in range(len(reduced)):
-        total = 0.0
-        for k in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
-            total += values[k] * duals[np.uint32(rows[k])]
-        reduced[j] = cost_weight * costs[j] - total
 
 
 @kernel

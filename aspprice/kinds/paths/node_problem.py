@@ -29,7 +29,7 @@ class NodeProblem:
         """The cuts' duals follow so many others."""
         self.kind = kind
         self._decisions = decisions
-        self._height = height
+        self._prizes = Prizes(decisions, height)
         cuts = [(row, cut) for row, cut in enumerate(decisions.cuts, height) if cut.concerns(kind.number)]
         self._flows = {row: cut for row, cut in cuts if type(cut) is Flow}
         self._subsets = {row: cut for row, cut in cuts if type(cut) is SubsetRow}
@@ -96,7 +96,7 @@ class NodeProblem:
         (dearest, discounts), sizes = self._extremes, np.abs(duals)
         prices = sizes.sum() * self.kind.largest_coefficient + cost_weight * abs(self.kind.column_cost)
         if self._inequalities:
-            prices += self._by_tails(np.abs(self._prizes(duals)))
+            prices += self._by_tails(np.abs(self._arc_prizes(duals)))
         # The duals and the discounts pay for such a path's arcs, so a very dear arc is on none.
         size = prices + min(cost_weight * dearest, prices + abs(slack) + 2 * cost_weight * discounts)
         return _ROUNDING * float(size) * (1 + np.log2(len(self.kind.stops)))
@@ -127,18 +127,18 @@ class NodeProblem:
 
     def _costs(self, duals: Floats, cost_weight: float) -> Floats:
         kind, left = self.kind, self._left
-        costs = self._coefficients.reduced(left.costs, cost_weight, duals)
+        costs = cost_weight * left.costs - self._coefficients.weigh(duals)
         costs[left.starts[-2] :] += cost_weight * kind.column_cost
         if active := [row for row in self._flows if duals[row]]:
             paid = arc_duals([self._flows[row] for row in active], duals[active])
             costs -= paid[kind.stops[left.tails], kind.stops[left.heads]]
         if self._inequalities:
-            costs -= self._prizes(duals)
+            costs -= self._arc_prizes(duals)
         return (costs + costs[self._reverse]) / 2 if kind.network.is_symmetric else costs
 
-    def _prizes(self, duals: Floats) -> Floats:
+    def _arc_prizes(self, duals: Floats) -> Floats:
         """What the duals of inequalities pay for each arc. A prize for each path goes to the arcs from the depot."""
-        by_number, per_column = Prizes(self._decisions, self._height).of(self.kind.number, duals, self.kind.names.size)
+        by_number, per_column = self._prizes.of(self.kind.number, duals, self.kind.names.size)
         prizes = by_number[self._left.arcs]
         prizes[self._left.starts[-2] :] += per_column
         return prizes
