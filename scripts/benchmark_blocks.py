@@ -1,8 +1,9 @@
-"""Solves compact models with `aspprice solve`, each shuffled and renamed first, beside SCIP on the same files."""
+"""Solves compact models with `aspprice solve`, each shuffled and renamed first, beside SCIP and GCG."""
 
 import json
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
@@ -15,14 +16,18 @@ import aspprice
 from aspprice.problems.blocks.forms.form import add_row, linear_sum
 from aspprice.problems.blocks.program import UserModel
 
-_SCIP = """
-import json, sys, pyscipopt
-model = pyscipopt.Model()
+#: It imports nothing of ours, as GCG needs an environment of its own.
+_PEER = """
+import importlib, json, sys
+package, path, blocks, seconds = sys.argv[1:]
+model = importlib.import_module(package).Model()
 model.hideOutput()
-model.readProblem(sys.argv[1])
-model.setParam("limits/time", float(sys.argv[2]))
+model.readProblem(path)
+if package == "pygcgopt":
+    model.readProblem(blocks)
+model.setParam("limits/time", float(seconds))
 model.optimize()
-print(json.dumps({"status": model.getStatus()}))
+print(json.dumps({"status": model.getStatus()}), flush=True)
 """
 _TOLERANCE = 2e-6
 
@@ -48,12 +53,17 @@ def disguised(name: str, folder: Path) -> Path:
     return path
 
 
+def measure_peer(name: str, package: str, python: Path, limit: float) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = disguised(name, Path(folder))
+        run = timed([python, "-c", _PEER, package, path, path.with_suffix(".dec"), limit], limit + 5)
+    last = run.output.strip().rpartition("\n")[2]
+    return (json.loads(last) if last.startswith("{") else {"status": "crashed"}) | {"seconds": run.seconds}
+
+
 def measure(name: str, method: str, given: bool, threads: int, limit: float) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         path = disguised(name, Path(folder))
-        if method == "scip":
-            run = timed([sys.executable, "-c", _SCIP, path, limit], 2 * limit)
-            return json.loads(run.output or '{"status": "crashed"}') | {"seconds": run.seconds}
         blocks = ["--blocks", path.with_suffix(".dec")] * given
         row, result = solve("solve", path, limit, "--method", method, "--threads", threads, *blocks)
     early = [point for point in result.get("history", ()) if point[0] <= 10]
@@ -76,6 +86,13 @@ def proved(rows: dict[str, Row], limit: float) -> dict[str, float]:
     return {name: row["seconds"] for name, row in rows.items() if row["status"] == "optimal" and row["seconds"] < limit}
 
 
+def compare(peer: str, ours: dict[str, float], theirs: dict[str, float], limit: float) -> None:
+    slower = [name for name in theirs if ours.get(name, limit) > 2 * theirs[name] + 2]
+    print(f"{peer} proves {len(theirs)}; we take over twice its time plus 2 s on: {' '.join(slower) or 'none'}")
+    ratios = [theirs.get(name, limit) / ours.get(name, limit) for name in theirs | ours]
+    report_speedup(f"{peer}, where either proves and with time-outs at the limit", ratios)
+
+
 def main(
     *names: str,
     method: Literal["auto", "bp"] = "auto",
@@ -83,6 +100,7 @@ def main(
     threads: int = 1,
     time_limit: float = 30,
     scip: bool = False,
+    gcg: Path | None = None,
     log: Path = Path("results/blocks.jsonl"),
 ) -> None:
     """
@@ -90,21 +108,20 @@ def main(
         names: By default all models.
         given: Give each model's blocks, so that they need not be found.
         scip: Also run SCIP alone.
+        gcg: A Python that has PyGCGOpt, to run GCG with each model's blocks.
     """
     table, saved = reference("blocks"), Log(log)
 
-    def run(*how: object) -> dict[str, Row]:
-        return {name: saved.get((name, *how, time_limit), measure, name, *how, time_limit) for name in names or table}
+    def run(how: Callable[..., Row], *arguments: object) -> dict[str, Row]:
+        return {name: saved.get((name, *arguments), how, name, *arguments) for name in names or table}
 
-    rows = run(method, given, threads)
+    rows = run(measure, method, given, threads, time_limit)
     ours, near = proved(rows, time_limit), sum(is_near(row, float(table[name]["best"])) for name, row in rows.items())
     print(f"{len(ours)} of {len(rows)} proved, in {max(row['megabytes'] for row in rows.values())} MB", end="; ")
     print(f"open: {' '.join(sorted(rows.keys() - ours))}\n{near} have a bound and a solution within 2% after 10 s")
-    if scip:
-        theirs = proved(run("scip", False, 1), time_limit)
-        print(f"SCIP proves {len(theirs)}")
-        ratios = [theirs.get(name, time_limit) / ours.get(name, time_limit) for name in theirs | ours]
-        report_speedup("SCIP, where either proves and with time-outs at the limit", ratios)
+    for peer, package, python in (("SCIP", "pyscipopt", scip and sys.executable), ("GCG", "pygcgopt", gcg)):
+        if python:
+            compare(peer, ours, proved(run(measure_peer, package, python, time_limit), time_limit), time_limit)
     fail_on([str(row) for name, row in rows.items() if contradicts(row, table[name])])
 
 
