@@ -13,8 +13,8 @@ import pyscipopt
 from harness import SHARED, Log, Row, fail_on, reference, report_speedup, solve, timed
 
 import aspprice
-from aspprice.problems.blocks.forms.form import add_row, linear_sum
-from aspprice.problems.blocks.program import UserModel
+from aspprice.io.models.programs import add_row, linear_sum
+from aspprice.problems.blocks.model import UserModel
 
 #: It imports nothing of ours, as GCG needs an environment of its own.
 _PEER = """

@@ -33,14 +33,15 @@ def rebuilt(kind, rng, name=lambda j: f"x{j}", extra_cost=None):
     room = 0 if extra_cost is None else new.addVar("room", "B", obj=extra_cost)
     for row in old.getConss():
         terms = zip(old.getConsVars(row) or (), old.getConsVals(row) or ())
-        new.addCons(pyscipopt.quicksum(a * twins[x.ptr()] for x, a in terms) - 3 * room <= old.getRhs(row))
+        activity = pyscipopt.quicksum(a * twins[x.ptr()] for x, a in terms) - 3 * room
+        new.addCons(activity == old.getRhs(row) if old.getLhs(row) == old.getRhs(row) else activity <= old.getRhs(row))
     new.addObjoffset(old.getObjoffset())
     return replace(kind, model=new, entries=translated(kind.entries, lambda x: twins[x.ptr()]))
 
 
 def translated(entries, twin):
     terms = {label: (pyscipopt.Expr() + entry).terms.items() for label, entry in entries.items()}
-    return {label: pyscipopt.quicksum(a * twin(t[0]) for t, a in own if len(t)) for label, own in terms.items()}
+    return {label: pyscipopt.quicksum(a * twin(t[0]) if len(t) else a for t, a in own) for label, own in terms.items()}
 
 
 def read_back(kind, rng):
@@ -79,7 +80,7 @@ def repeated_names(m, rng):
 
 def a_dear_option(m, rng):
     cost = m.sign * m.unit * pick(rng, *NEVER)
-    return changing_subproblems(m, lambda kind: rebuilt(kind, rng, extra_cost=cost))
+    return changing_subproblems(m, lambda kind: rebuilt(kind, rng, extra_cost=cost)) and m.unit > 1e-6
 
 
 def an_unused_kind(m, rng):

@@ -9,6 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pyscipopt
+from random_kinds import block_settings
 from scipy.linalg import block_diag
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -63,7 +64,8 @@ def random_master(seed):
         sign=int(rng.choice([1, 1, -1])),
         # What it costs to buy a unit of the first row, of which there are two.
         price=rng.choice([None, None, 9]),
-        settings={"cuts": bool(seed % 2), "primal_heuristics": seed % 3 > 0, "centering": seed % 5 == 0 or None},
+        settings={"cuts": bool(seed % 2), "primal_heuristics": seed % 3 > 0, "centering": seed % 5 == 0 or None}
+        | block_settings(seed),
     )
 
 

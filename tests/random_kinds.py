@@ -11,10 +11,11 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import aspprice
 from aspprice import Column, ColumnKind, Oracle, Patterns, Subproblem
+from aspprice.scip.branching import UnboundedMaster
 
 INF = np.inf
-BINARY = ("sets", "knapsacks", "binary oracle", "knapsack model", "binary model")
-SHAPES = (*BINARY, "oracle", "integer model", "patterns")
+BINARY = ("sets", "knapsacks", "binary oracle", "knapsack model", "binary model", "setup model", "flow model")
+SHAPES = (*BINARY, "oracle", "integer model", "copies model", "patterns")
 ON_OFF = (True, False)
 _MOST_WORK = 2.5  # Branching on columns can take very long.
 PATHS = ("enumerated_tree", "enumerated_mip", "centered_master", "diving", "knapsack", "branched with patterns")
@@ -70,6 +71,41 @@ class Drawing:
         model.addCons(pyscipopt.quicksum(int(size) * x for size, x in zip(sizes, takes)) <= capacity)
         return [*columns, ({}, fixed)], lambda rows: Subproblem(model, dict(enumerate(takes)), rows)
 
+    def setup_model(self, most=1):
+        """Items need a setup, which may be free or pay. Without copies, they also keep to the graph."""
+        width = self.n if most == 1 else min(self.n, 4)
+        costs, sizes, fixed = self.costs(width + 1), self.rng.integers(1, 7, width), self.unit * self.pick(0, 0, 3, -1)
+        model, variables = self.model(costs, fixed, most)
+        model.chgVarUb(variables[-1], 1)
+        model.addCons(pyscipopt.quicksum(int(s) * x for s, x in zip(sizes, variables)) <= 9 * variables[-1])
+        edges = list(self.graph.edges) if most == 1 else []
+        for u, v in edges:
+            model.addCons(variables[u] + variables[v] <= variables[-1])
+        points = (np.array(point) for point in itertools.product(*[range(most + 1)] * width, (0, 1)))
+        points = [x for x in points if sizes @ x[:-1] <= 9 * x[-1] and all(x[u] + x[v] <= 1 for u, v in edges)]
+        columns = [(dict(enumerate(x[:-1].tolist())), fixed + costs @ x) for x in points]
+        return columns, lambda rows: Subproblem(model, dict(enumerate(variables[:-1])), rows)
+
+    def copies_model(self):
+        return self.setup_model(most=3)
+
+    def flow_model(self):
+        """A unit of flow from node 0 to node 3, with any cycles. The first arcs enter a row each."""
+        arcs = [(0, 1), (1, 3), (0, 2), (2, 3), (1, 2), (2, 1), (3, 0)]
+        costs, constant = self.costs(len(arcs)), self.pick(0, 0, 1)
+        model, variables = self.model(costs, self.unit, most=1)
+        balances = np.array([[(u == node) - (v == node) for u, v in arcs] for node in range(4)])
+        for row, supply in zip(balances.tolist(), (1, 0, 0, -1)):
+            model.addCons(pyscipopt.quicksum(sign * x for sign, x in zip(row, variables)) == supply)
+        points = (np.array(point) for point in itertools.product((0, 1), repeat=len(arcs)))
+        points = [x for x in points if (balances @ x).tolist() == [1, 0, 0, -1]]
+
+        def entries(x):
+            return dict(enumerate(x[: self.n])) | ({0: 1} if constant else {})
+
+        columns = [(entries(x.tolist()), self.unit + costs @ x) for x in points]
+        return columns, lambda rows: Subproblem(model, entries(variables), rows)
+
     def binary_model(self, most=1):
         """A variable outside the entries pays for more room."""
         width = self.n if most == 1 else min(self.n, 3)
@@ -123,6 +159,12 @@ class Drawing:
         return self.oracle(binary=True)
 
 
+def block_settings(seed):
+    """Each way to price a subproblem, by turns."""
+    stages = [[], ["branch_and_bound"], ["pool", "flips", "asp", "reduced_mip"], ["asp", "branch_and_bound"]]
+    return {} if seed % 7 > 3 else {"recognize": False, "block_stages": stages[seed % 7]}
+
+
 def random_master(seed):
     rng = np.random.default_rng(seed)
 
@@ -130,7 +172,17 @@ def random_master(seed):
         return choices[rng.integers(len(choices))]
 
     alone = [
-        (shape,) for shape in ("knapsacks", "knapsacks", "knapsack model", "binary oracle", "patterns", "patterns")
+        (shape,)
+        for shape in (
+            "knapsacks",
+            "knapsacks",
+            "knapsack model",
+            "binary oracle",
+            "patterns",
+            "patterns",
+            "setup model",
+            "copies model",
+        )
     ]
     family = pick(SHAPES, SHAPES, BINARY, *alone)
     shapes = [pick(*family) for _ in range(pick(1, 2, 3, 4) if len(family) == 1 else pick(1, 2, 2, 3))]
@@ -151,6 +203,7 @@ def random_master(seed):
         "duals": pick(None, None, None, {0: 7 * unit}),
         "theta": pick(None, None, None, 2),
     }
+    options["settings"] = options["settings"] | block_settings(seed)
     return SimpleNamespace(
         graph=graph,
         sign=sign,
@@ -261,7 +314,12 @@ def check(seed):
     m = random_master(seed)
     value, (model, pricer) = optimum(m), attached(m, clock=aspprice.Clock().for_work(_MOST_WORK))
     model.optimize()
-    result, size = pricer.result(), 3 + (abs(value) if np.isfinite(value) else 0)
+    try:
+        result = pricer.result()
+    except UnboundedMaster:
+        assert not np.isfinite(value)
+        return ["unbounded"]
+    size = 3 + (abs(value) if np.isfinite(value) else 0)
 
     def in_units(objective):
         return m.sign * (objective - m.offset) / m.unit

@@ -6,10 +6,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pyscipopt
+from random_kinds import block_settings
 
 import aspprice
 
-PRICERS = ("knapsack", "stable sets", "patterns", "shortest paths", "decision diagram", "SCIP")
+PRICERS = ("knapsack", "stable sets", "patterns", "shortest paths", "decision diagram", "MIP")
 PATHS = (*PRICERS, "identical", "linking variables", "infeasible", "unbounded", "relaxed")
 INF = math.inf
 
@@ -145,7 +146,7 @@ def check(seed):
     if status == "nodelimit":  # With an unbounded LP, SCIP may never find out.
         return ["undecided"]
     method, relax = "auto" if seed % 4 == 3 or "unb" in status else "bp", seed % 9 == 4 and status == "optimal"
-    options = {"threads": 1 + (seed % 8 == 3), "settings": {"recognize": seed % 10 > 0}, "seed": seed}
+    options = {"threads": 1 + (seed % 8 == 3), "settings": block_settings(seed) if seed % 3 == 0 else {}, "seed": seed}
     options["time_limit"] = aspprice.Clock().for_work(30)
     try:
         result = aspprice.solve(model, None if seed % 12 == 7 else blocks, method=method, relax=relax, **options)

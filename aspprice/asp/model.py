@@ -40,6 +40,8 @@ class Untrained:
             return features[:, 1].astype(np.float64) ** 4
         if self._problem == "routes":  # An arc that is nearly its tail's cheapest.
             return np.exp(-_SHARPNESS / 4 * features[:, 1].astype(np.float64))
+        if self._problem == "blocks":  # A high gain for the room that it takes.
+            return 1 / (1 + np.exp(-_SHARPNESS / 15 * features[:, 1].astype(np.float64)))
         return features[:, 0]  # A stable set's vertex by its weight.
 
 
@@ -124,6 +126,12 @@ def resolve_model(source: ModelSource, problem: str, features: tuple[str, ...], 
     if isinstance(model, Model) and model.features != features:
         raise ValueError(f"the model needs the features {model.features}, and {problem} has {features}")
     return model
+
+
+def model_for(problem: str, source: ModelSource) -> ModelSource:
+    """The user's model if it was trained for that problem or is `untrained`, and else None."""
+    model = Model.load(source) if isinstance(source, str | PathLike) and source != "untrained" else source
+    return model if model == "untrained" or getattr(model, "problem", None) == problem else None
 
 
 @cache

@@ -7,7 +7,7 @@ Metric = Literal["plane", "sphere"]
 Rounding = Literal["nearest", "tenth", "none"]
 CliqueMethod = Literal["asp", "sssp", "local", "aco", "fastwclq", "lscc", "gurobi"]
 Weights = Literal["file", "unit", "mod200"]
-Trainable = Literal["clique", "pricing", "tsp", "op", "branching", "routes"]
+Trainable = Literal["clique", "pricing", "tsp", "op", "branching", "routes", "blocks"]
 ModelKind = Literal["svm", "trees", "network", "gnn"]
 RoutingFormat = Literal["auto", "tsplib", "csv", "matrix"]
 RoutingMethod = Literal["asp", "sssp", "local", "acs", "ortools", "scip", "gurobi", "am"]
@@ -30,3 +30,4 @@ Problem = Literal["coloring", "max-coloring", "multicoloring"]
 PROBLEMS = get_args(Problem)
 #: The options of `vrp` that say what the instance is. A result's settings have them.
 VRP_OPTIONS = ("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed")
+BLOCK_STAGES = ("pool", "flips", "asp", "reduced_mip", "branch_and_bound")

@@ -10,7 +10,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyscipopt
+
+from aspprice.base.arrays import Floats
 
 
 class ModelCopy:
@@ -49,6 +52,17 @@ class ModelCopy:
 @cache
 def default_parameters() -> dict[str, Any]:
     return pyscipopt.Model().getParams()
+
+
+def sign_of(model: pyscipopt.Model) -> int:
+    """What its costs are multiplied by, to be minimized."""
+    return 1 if model.getObjectiveSense() == "minimize" else -1
+
+
+def with_infinities(model: pyscipopt.Model, values: list[float]) -> Floats:
+    """The values, with SCIP's infinity as Python's."""
+    array = np.array(values, dtype=np.float64)
+    return np.where(np.abs(array) >= model.infinity(), np.copysign(np.inf, array), array)
 
 
 def python_plugins(model: pyscipopt.Model) -> set[str]:

@@ -24,6 +24,7 @@ _OURS = (
     "patterns",
     "routes",
     "paths",
+    "blocks",
     "baselines",
     "models",
     "routing",

@@ -159,6 +159,19 @@ def paths() -> None:
     model.optimize()
 
 
+def blocks() -> None:
+    import pyscipopt
+
+    model, block = pyscipopt.Model(), pyscipopt.Model()
+    model.hideOutput()
+    made, is_open = block.addVar(ub=5, obj=1), block.addVar(vtype="B", obj=3)
+    block.addCons(made <= 4 * is_open)
+    rows = {0: model.addCons(pyscipopt.Expr() >= 6, modifiable=True)}
+    settings = {"block_stages": ["asp", "branch_and_bound"]}
+    aspprice.attach_pricer(model, rows=rows, kinds=[aspprice.Subproblem(block, {0: made})], settings=settings)
+    model.optimize()
+
+
 def baselines() -> None:
     for name in ("aco", "fastwclq", "lscc"):
         aspprice.StableSetPricer(erdos_renyi(30, 0.5, 0), stages=name).price(np.ones(30))

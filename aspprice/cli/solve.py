@@ -31,7 +31,7 @@ def solve(
     from aspprice.cli.progress import say
     from aspprice.cli.solving import Command, run
     from aspprice.problems.blocks.decomposition import decomposition_of, structure_of
-    from aspprice.problems.blocks.program import UserModel
+    from aspprice.problems.blocks.model import UserModel
     from aspprice.problems.blocks.result import ModelResult
     from aspprice.problems.blocks.solve import solve as solve_model
 

@@ -30,12 +30,13 @@ def train(
     Args:
         problem: What the model is for. `pricing` serves `color`, `lp` and the embedded pricer, and
             `branching` their trees over listed columns. `routes` serves `vrp` and the kind `Routes`.
+            `blocks` serves `solve` and the kind `Subproblem`.
         folder: Your instances, of which a fifth is held out. Without it, instances are generated.
         output: The model file to write.
         kind: A linear SVM, gradient-boosted trees, a network with 32 hidden units, or a graph network.
         instances: How many to generate for training.
         held_out: How many to generate for measuring.
-        size: Vertices, cities or customers in a generated instance.
+        size: Vertices, cities or customers in a generated instance, or integer variables in a block.
         trials: Runs of Bayesian optimization for the calibration; 0 skips it.
         label_seconds: The limit on solving one instance.
         preset: For pricing, the column generation whose problems are recorded.
@@ -61,6 +62,7 @@ def train(
     )
     check_writable(output)
     files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith(".")) if folder else []
+    files = [path for path in files if problem != "blocks" or path.suffix != ".dec"]
     if folder and not files:
         raise ValueError(f"{folder} holds no instances")
     model = pipeline.train(recipe, cache or output.with_suffix(".labels"), files, counted=counted, on_read=announce)

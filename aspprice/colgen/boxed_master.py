@@ -28,6 +28,7 @@ _FAR = 100  # Times the largest side. A variable stays below about that.
 _GOOD_SHARE = 0.3  # Of the promised rise, for a step to pay; and of the gap, for the walls to matter.
 _SHORTFALL = 0.02  # The total by which a feasible solution may miss the rows.
 _UNDERCUT = 0.01  # The share by which its value may be below the bound.
+_UNSEEN = 1e-6  # Of the largest dual. Pricing has seen the best columns if its bounds are that near to them.
 _HANDED_OVER = 2.5  # Columns a row. Equations need more than a basis, as the solution only nearly meets them.
 
 
@@ -106,7 +107,7 @@ class BoxedMaster(CentralMaster):
         # No solution is below the bound, so here even a small shortfall cannot be made up.
         self.is_feasible &= self.value >= self._node.bound - _UNDERCUT * self.size
         if np.isfinite(self.estimate) and not self._is_center_proved:  # The heuristics may have missed these there.
-            self.estimate += self._node.reduced_costs(priced.columns, self._origin).min(initial=0) * total
+            self._correct_center(priced.columns, total)
         repaired = self._node.lagrangian.repaired(duals, priced.seen)
         estimate = repaired.value + min(0.0, repaired.least_reduced_cost) * total
         rise, promised = estimate - self.estimate, self._objective - self.estimate
@@ -121,7 +122,9 @@ class BoxedMaster(CentralMaster):
         total_dual = min(self._point.y[-1], start.least_reduced_cost)
         if rise > 0:
             self._origin, self.estimate = repaired.duals * self._rows, estimate
-            self._is_center_proved = priced.proved
+            self._is_center_proved = bool(
+                (priced.bounds >= np.minimum(priced.seen, 0) - _UNSEEN * np.abs(duals).max()).all()
+            )
         self._point = self._point._replace(y=np.append((start.duals - self._origin)[self._rows], total_dual))
         if np.isfinite(estimate):
             self._distance = max(self._distance, self._objective - estimate)
@@ -132,6 +135,17 @@ class BoxedMaster(CentralMaster):
 
     def handover(self, bound: float) -> tuple[Columns, Solution | None]:
         return self.columns[np.argsort(-self.promise, kind="stable")[: int(_HANDED_OVER * self.height)]], None
+
+    def _correct_center(self, columns: Columns, total: float) -> None:
+        """Lower the estimate by what these columns would have gained at the center."""
+        node, seen = self._node, np.zeros(len(self._node.formulation.kinds))
+        np.minimum.at(seen, columns.kinds, node.reduced_costs(columns, self._origin))
+        if len(seen) == 1:
+            self.estimate += seen[0] * total
+        elif seen.any():
+            repaired = node.lagrangian.repaired(self._origin, seen)
+            loss = node.lagrangian.value(self._origin) - repaired.value - min(0.0, repaired.least_reduced_cost) * total
+            self._origin, self.estimate = repaired.duals * self._rows, self.estimate - loss
 
     def _coefficients(self, columns: Columns) -> Matrix:
         columns = with_cut_rows(columns, self._node.decisions.cuts, self._node.formulation.height)

@@ -30,6 +30,12 @@ class Matrix:
         return Matrix.of(list(map(len, listed)), [row for row, _ in nonzeros], [value for _, value in nonzeros])
 
     @staticmethod
+    def from_dense(table: Floats) -> "Matrix":
+        """A column for each row of the table."""
+        owners, rows = np.nonzero(table)
+        return Matrix.of(np.bincount(owners, minlength=len(table)), rows, table[owners, rows])
+
+    @staticmethod
     def from_padded(indices: Ints) -> "Matrix":
         """A 0/1 matrix, from each column's increasing rows among entries of -1."""
         held = indices >= 0

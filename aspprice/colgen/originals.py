@@ -40,6 +40,10 @@ class OriginalVariables:
         """The number of the variable of that name, or None if there is none."""
         raise NotImplementedError
 
+    def terms(self, numbers: Ints, coefficients: Floats, per_column: float = 0.0) -> "Terms":
+        """A sum of some of the variables, in the form that the kind's pricer takes."""
+        return Terms(self, numbers, coefficients, per_column)
+
     def totals(self, solution: Solution) -> tuple[Ints, Floats]:
         """The variables that are not zero in some column of a solution of this kind, and their values."""
         matrix = self.values(solution.columns)

@@ -24,7 +24,7 @@ from aspprice.colgen.pricing import Priced
 _LP_ERROR = 1e-5  # No column of a solved LP improves it by this share of the duals' size.
 #: Where nothing limits the number of columns, a reduced cost counts as 0 within these shares of the least price and of
 #: the duals.
-_LP_TOLERANCE, _ROUNDING_ERROR = 1e-9, 1e-14
+_LP_TOLERANCE, _ROUNDING_ERROR = 1e-9, 1e-13
 
 
 class Verdict(enum.Enum):

@@ -12,7 +12,7 @@ from aspprice.colgen.columns import Solution
 from aspprice.colgen.cuts.rows import violations
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.node import Node
-from aspprice.colgen.originals import OriginalRow, OriginalVariables, Terms
+from aspprice.colgen.originals import OriginalRow, OriginalVariables
 from aspprice.colgen.plugins import INTEGRALITY, Candidate
 from aspprice.kinds.inequality import Inequality
 
@@ -98,7 +98,7 @@ class Callbacks:
         terms = {}
         for kind, own in by_kind.items():
             numbers = sorted(own)
-            terms[kind] = Terms(self._originals[kind], np.array(numbers), np.array([own[j] for j in numbers], float))
+            terms[kind] = self._originals[kind].terms(np.array(numbers), np.array([own[j] for j in numbers], float))
         source = frozenset(inequality.terms.items()), inequality.least, inequality.most
         return OriginalRow(terms, float(inequality.least), float(inequality.most), is_valid, source)
 

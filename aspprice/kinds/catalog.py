@@ -37,6 +37,11 @@ class Catalog:
         """The original variables of each kind."""
         return [family.variables(number) for number, family in self._family_of.items()]
 
+    @cached_property
+    def named(self) -> list[OriginalVariables]:
+        """The variables that the user knows each kind by."""
+        return [family.named(number) for number, family in self._family_of.items()]
+
     def encode(self, given: Iterable[Any]) -> Solution:
         """Turn the user's columns into the loop's.
 

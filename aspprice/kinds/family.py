@@ -92,6 +92,10 @@ class Family:
         """The original variables that the kind's columns are made of."""
         raise NotImplementedError
 
+    def named(self, number: int) -> OriginalVariables:
+        """The variables that the user knows them by."""
+        return self.variables(number)
+
     def solvers(self, setup: Setup) -> Solvers:
         raise NotImplementedError
 

@@ -1,13 +1,13 @@
 """Every choice of the loop, by name. A preset is only a set of values for them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from aspprice.asp.model import ModelSource
 from aspprice.base.errors import check_choice
 from aspprice.base.lazy import load
-from aspprice.base.names import PRESETS
+from aspprice.base.names import BLOCK_STAGES, PRESETS
 from aspprice.kinds.stable_sets.stages.registry import PRICERS, build_stages, stage_name
 from aspprice.kinds.stable_sets.stages.stage import Stage, StageOptions, Stages
 
@@ -71,8 +71,12 @@ class Settings:
     route_arcs: int = _number(30, 1, integer=True)
     #: Whether an integer master with paths or routes gets capacity cuts and subset-row cuts.
     cuts: bool = True
-    #: Whether `solve` gives a block that is a knapsack, a stable set, a flow or a small diagram to a kind of ours.
+    #: Whether a block or a `Subproblem` that is a knapsack, a stable set, a flow or a small diagram is priced as one.
     recognize: bool = True
+    #: The stages for any other block, in order. SCIP follows them.
+    block_stages: tuple[Any, ...] = field(
+        default=("branch_and_bound", "flips", "asp", "reduced_mip"), metadata={"names": BLOCK_STAGES}
+    )
     #: Search for cheap covers among the generated and listed columns. By default, if the other primal heuristics run.
     covers: bool | None = None
     #: If false, a large LP ends once centered duals have proved it. Its solution then has more columns, SCIP's own
@@ -82,6 +86,8 @@ class Settings:
     prove: bool = True
 
     def __post_init__(self) -> None:
+        if isinstance(self.block_stages, str | list):
+            object.__setattr__(self, "block_stages", _as_tuple(self.block_stages))
         for spec in fields(self)[1:]:
             if (value := getattr(self, spec.name)) is not None or spec.default is not None:
                 _check(spec.name, value, spec.metadata)
@@ -100,9 +106,7 @@ class Settings:
             pricer = [pricer] if alone else ["pool", pricer, "local_search", "deep_search"]
         if changes.get("centering") is False:
             values["smoothing"] = 0
-        stages = changes.pop("stages", pricer)
-        stages = [name.strip() for name in stages.split(",")] if isinstance(stages, str) else stages
-        return Settings(stages=tuple(stages), **values | changes)
+        return Settings(stages=_as_tuple(changes.pop("stages", pricer)), **values | changes)
 
     def built_stages(self, model: ModelSource) -> list[Stage]:
         if self.branching != "learned":  # A mistake should show now, and not once there is a tree.
@@ -115,7 +119,15 @@ class Settings:
         return self.theta or (min(200, max(10, rows // 8)) if share is None else max(1, int(share * rows)))
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"stages": list(map(stage_name, self.stages))}
+        return vars(self) | {
+            "stages": list(map(stage_name, self.stages)),
+            "block_stages": list(map(stage_name, self.block_stages)),
+        }
+
+
+def _as_tuple(stages: Iterable[Any]) -> tuple[Any, ...]:
+    """A list of stages, which may be text with commas between their names."""
+    return tuple(filter(None, map(str.strip, stages.split(",")))) if isinstance(stages, str) else tuple(stages)
 
 
 def _as_published(integer: bool) -> dict[str, Any]:
@@ -147,6 +159,12 @@ def _check(name: str, value: Any, rule: Mapping[str, Any]) -> None:
         if not isinstance(value, kinds) or not least <= value <= most:
             kind = "a whole number" if rule["integer"] else "a number"
             raise ValueError(f"{name} must be {kind} from {least:g} to {most:g}, not {value!r}")
+    elif "names" in rule:
+        if not isinstance(value, tuple):
+            raise ValueError(f"{name} must be a list of names, not {value!r}")
+        for own in value:
+            if not hasattr(own, "search"):
+                check_choice(f"stage in {name}", own, rule["names"])
     elif "text" in rule:
         if not isinstance(value, str):
             raise ValueError(f"{name} must be text, not {value!r}")

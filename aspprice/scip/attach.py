@@ -118,12 +118,14 @@ def attach_pricer(
     costs: Any = {"column_cost": column_cost, "vertex_costs": vertex_costs, "max_costs": max_costs}
     shared = ColumnKind(sizes=sizes, capacity=capacity, **costs)
     described, has_callbacks = _kinds(kinds, search, shared), _has_callbacks(integer, separate=separate, branch=branch)
-    description = Description(conflict_graph, rows, list(count_rows), described, shared, transcript, has_callbacks)
     given = {"theta": theta, "centering": centering, "prove": None if prove else False}
     changes = {name: value for name, value in given.items() if value is not None}
     if search and stages == "asp":  # They know nothing of the search's costs, so they run only if asked for.
         stages = []
     resolved = Settings.of(preset, stages, integer, **changes | dict(settings or {}))
+    description = Description(
+        conflict_graph, rows, list(count_rows), described, shared, transcript, has_callbacks, resolved.recognize
+    )
     # Everything is checked before the model is changed.
     layout, first_columns = read_layout(model, description, integer), list(map(as_column, columns))
     layout.catalog.encode(first_columns)

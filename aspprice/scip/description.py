@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from aspprice.base.arrays import Bools
+from aspprice.base.clock import Clock
+from aspprice.base.scip_models import sign_of, with_infinities
 from aspprice.data.graph import Graph
 from aspprice.kinds.catalog import Catalog
 from aspprice.kinds.family import Family, Place, Rows
@@ -19,9 +22,9 @@ from aspprice.kinds.stable_sets.description import ColumnKind, StableKind, resol
 from aspprice.kinds.stable_sets.family import StableSetColumns
 from aspprice.kinds.stable_sets.sets import StableSets
 from aspprice.kinds.stable_sets.transcript import Transcript
-from aspprice.kinds.subproblem.description import Subproblem
+from aspprice.kinds.subproblem.description import RecognizedBlock, Subproblem
 
-AnyKind = ColumnKind | Oracle | Paths | Patterns | Routes | Subproblem
+AnyKind = ColumnKind | Oracle | Paths | Patterns | Routes | Subproblem | RecognizedBlock
 
 
 class Description:
@@ -36,7 +39,9 @@ class Description:
         shared: ColumnKind,
         transcript: Transcript | None,
         has_callbacks: bool,
+        may_recognize: bool,
     ) -> None:
+        self._may_recognize = may_recognize
         self.has_callbacks = has_callbacks
         self.kinds = kinds
         self._transcript = transcript
@@ -53,7 +58,9 @@ class Description:
             {k: kind.over(shared) for k, kind in enumerate(kinds) if isinstance(kind, ColumnKind)}
         )
 
-    def catalog(self, sign: int, integer: bool) -> Catalog:
+    def catalog(self, model: pyscipopt.Model, integer: bool, clock: Clock | None = None) -> Catalog:
+        """A solve gives its clock. Any other catalog only checks columns, so it spares itself the decision diagrams."""
+        sign = sign_of(model)
         rows = Rows(self.graph.labels, self.graph.position, sign)
         families: list[Family] = [self._stable_sets(sign)] if self._stable else []
         subproblems = []
@@ -64,14 +71,18 @@ class Description:
                 families.append(OracleColumns(kind, place, rows))
             elif isinstance(kind, Patterns):
                 families.append(PatternColumns(kind, place, rows))
-            elif isinstance(kind, Subproblem):
+            elif isinstance(kind, Subproblem | RecognizedBlock):
                 subproblems.append((kind, place))
         if networks := [own for own in zip(self.kinds, self._places) if isinstance(own[0], Paths | Routes)]:
             families.append(self._paths(networks, rows))
         if subproblems:
-            from aspprice.kinds.subproblem.family import families_of
+            from aspprice.kinds.subproblem.families import families_of
+            from aspprice.kinds.subproblem.forms.form import Surroundings
 
-            families += families_of(subproblems, rows, integer)
+            may_be_paths = clock is not None and not networks
+            asking = self._may_ask_for_more(model)
+            around = Surroundings(asking, integer, self._may_recognize, may_be_paths, self.has_callbacks)
+            families += families_of(subproblems, rows, around, clock or Clock())
         return Catalog(rows, families)
 
     def check_sense(self, sign: int) -> None:
@@ -79,6 +90,13 @@ class Description:
         for k, kind in enumerate(self.kinds):
             if isinstance(kind, Subproblem) and sign > 0 and kind.model.getObjectiveSense() == "maximize":
                 raise ValueError(f"the Subproblem of kind {k} maximizes, and the master minimizes")
+
+    def _may_ask_for_more(self, model: pyscipopt.Model) -> Bools:
+        """For each row, whether it has a lower side. Columns only add to a count row, so there a side of 0 is none."""
+        lower = with_infinities(model, list(map(model.getLhs, self.constraints)))
+        is_met = [not model.getConsNVars(row) for row in self.constraints] & (lower <= 0)
+        is_met[: self.graph.n] = False
+        return np.isfinite(lower) & ~is_met
 
     def _paths(self, described: list[Any], rows: Rows) -> Family:
         """A large graph takes long to read, so that is done once for each sense of the objective."""

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from aspprice.base.scip_models import with_infinities
 from aspprice.colgen.cuts.rows import sides_with
 from aspprice.colgen.decisions import Cut
 from aspprice.colgen.formulation import least_products
 from aspprice.colgen.lagrangian import safe_sum
 from aspprice.colgen.master import LP
-from aspprice.scip.layout import Layout, with_infinities
+from aspprice.scip.layout import Layout
 
 
 class LPBound:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
-from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
+from aspprice.base.scip_models import sign_of, with_infinities
 from aspprice.colgen.accuracy import Accuracy
 from aspprice.colgen.formulation import Formulation, OwnVariables
 from aspprice.colgen.matrix import Matrix
@@ -38,7 +38,7 @@ def read_layout(model: pyscipopt.Model, description: Description, integer: bool,
     """A solve gives its clock, and the kinds may then price in order to learn the size of their costs."""
     rows, sign = description.constraints, sign_of(model)
     _check(model, description)
-    catalog, own, all_rows = description.catalog(sign, integer), model.getVars(), rows + _side_rows(model, rows)
+    catalog, own, all_rows = description.catalog(model, integer, clock), model.getVars(), rows + _side_rows(model, rows)
     lower, upper = (with_infinities(model, list(map(side, all_rows))) for side in (model.getLhs, model.getRhs))
     if clock:
         description.check_sense(sign)
@@ -54,15 +54,6 @@ def read_layout(model: pyscipopt.Model, description: Description, integer: bool,
     if integer and formulation.shared and not formulation.branches_on_rows:
         raise ValueError("beside another pricer, integer=True needs rows under which no vertex is covered twice")
     return Layout(catalog, formulation, accuracy, rows, own, float(model.getObjoffset()))
-
-
-def sign_of(model: pyscipopt.Model) -> int:
-    return 1 if model.getObjectiveSense() == "minimize" else -1
-
-
-def with_infinities(model: pyscipopt.Model, values: list[float]) -> Floats:
-    array = np.array(values, dtype=np.float64)
-    return np.where(np.abs(array) >= model.infinity(), np.copysign(np.inf, array), array)
 
 
 def _side_rows(model: pyscipopt.Model, ours: list[Any]) -> list[Any]:

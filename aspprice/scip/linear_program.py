@@ -47,5 +47,12 @@ class ScipLinearProgram:
                 return LP(value / self._scale, np.array(self._lp.getDual()) / self._scale, False)
         return None
 
+    def solve_within(self, most_work: float) -> LP | None:
+        """Solve by the dual simplex method, unless that takes more work."""
+        pivots = most_work / Size(self._lp.nrows(), self._lp.ncols(), self._nonzeros).pivot_work
+        self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.LPITLIM, int(pivots))
+        self._has_new_columns = False
+        return self.solve()
+
     def _finite(self, numbers: Floats) -> list[float]:
         return np.clip(numbers, -self._lp.infinity(), self._lp.infinity()).tolist()

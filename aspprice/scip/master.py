@@ -10,6 +10,7 @@ import pyscipopt
 from aspprice.base import work
 from aspprice.base.arrays import Bools, Floats
 from aspprice.base.faults import PluginError
+from aspprice.base.scip_models import with_infinities
 from aspprice.base.scip_work import Size
 from aspprice.colgen.columns import NO_COLUMNS, Columns, Solution
 from aspprice.colgen.cuts.rows import with_cut_rows
@@ -19,7 +20,7 @@ from aspprice.colgen.restrictions import bounded_columns
 from aspprice.scip.copies import ListedMIP
 from aspprice.scip.cut_rows import CutRows
 from aspprice.scip.lagrangian import LPBound
-from aspprice.scip.layout import Layout, with_infinities
+from aspprice.scip.layout import Layout
 from aspprice.scip.linear_program import ScipLinearProgram
 from aspprice.scip.objective import Objective
 

@@ -23,7 +23,7 @@ from aspprice.kinds.column import Column, as_column
 from aspprice.kinds.family import is_finite
 from aspprice.scip import restricted
 from aspprice.scip.description import Description
-from aspprice.scip.layout import read_layout, sign_of
+from aspprice.scip.layout import read_layout
 from aspprice.scip.readout import read_result, without_claims
 from aspprice.scip.result import MasterResult
 from aspprice.scip.settings import restore
@@ -90,7 +90,7 @@ class ASPPricer(pyscipopt.Pricer):
             solve.loop.inbox.suggest(_encoded(solve.layout.catalog, solve.layout.own, columns, values))
         else:
             # This only checks it. Each solve encodes it again, as the model may have changed.
-            catalog = self._description.catalog(sign_of(self.model), self._options.integer)
+            catalog = self._description.catalog(self.model, self._options.integer)
             _encoded(catalog, self.model.getVars(), columns, values)
             self._suggestions.append((columns, values))
 

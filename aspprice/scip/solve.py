@@ -54,7 +54,7 @@ class Solve:
         setup = Setup(context, settings, options.predictor, options.on_pricing, options.scheduler)
         solvers = layout.catalog.solvers(setup)
         centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
-        self.callbacks = callbacks = Callbacks(options.separate, options.branch, originals := layout.catalog.originals)
+        self.callbacks = callbacks = Callbacks(options.separate, options.branch, layout.catalog.named)
         if options.integer:
             from aspprice.kinds import integer
             from aspprice.scip.branching import Brancher
@@ -63,7 +63,7 @@ class Solve:
         self.loop = Loop(context, master, solvers.pricer, centering, plugins, self._report)
         self.tree = Tree(master, self.loop)
         if options.integer:
-            branching = integer.branching(setup, solvers, master, originals, callbacks)
+            branching = integer.branching(setup, solvers, master, layout.catalog.originals, callbacks)
             self.branch = Brancher(master, self.tree, self.loop, branching).branch_on_lp
 
     def _report(self, round: Round) -> None:

@@ -46,7 +46,6 @@ class StableKind(NamedTuple):
     #: Its position in the master's `kinds`, and its convexity constraints by their numbers among all rows.
     number: int = 0
     count_rows: tuple[int, ...] = ()
-    may_be_empty: bool = False
 
     def negated(self) -> "StableKind":
         """For a master that maximizes. It must have no peaks."""

@@ -61,7 +61,7 @@ class StableSetColumns(Family):
 
 def _facts(kind: StableKind) -> Kind:
     discounts = float(np.minimum(kind.vertex_costs, 0).sum())
-    cheapest = 0.0 if kind.may_be_empty or not kind.allowed.any() else float(kind.vertex_costs[kind.allowed].min())
+    cheapest = 0.0 if not kind.allowed.any() else float(kind.vertex_costs[kind.allowed].min())
     return Kind(
         kind.count_rows,
         least_cost=kind.cost + (discounts or cheapest),
@@ -69,6 +69,5 @@ def _facts(kind: StableKind) -> Kind:
         integer_costs=True,
         binary=True,
         least_coefficient=1.0,
-        may_be_empty=kind.may_be_empty,
         parts=Parts(kind.cost, kind.vertex_costs, kind.limits.peaks if len(kind.limits.peaks) else 0.0),
     )

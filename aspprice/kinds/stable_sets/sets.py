@@ -64,7 +64,7 @@ class StableSets:
 
     def refusal(self, k: int, column: Column) -> str | None:
         kind, sets = self.kinds[k], self.from_labels([column])
-        if set(column.entries.values()) - {1} or not (column.entries or kind.may_be_empty):
+        if set(column.entries.values()) - {1} or not column.entries:
             return "a stable set has some vertices, and holds each once"
         if not are_stable(self.conflicts, sets)[0]:
             return "it holds two vertices that conflict"

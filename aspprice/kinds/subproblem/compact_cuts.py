@@ -18,8 +18,9 @@ from aspprice.colgen.cuts.rows import violations
 from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.node import Node
-from aspprice.colgen.originals import OriginalBound, OriginalRow, Range, Terms
-from aspprice.kinds.subproblem.compact_model import Block, CompactModel, side_of
+from aspprice.colgen.originals import OriginalBound, OriginalRow, Range
+from aspprice.kinds.subproblem.compact_model import CompactModel, side_of
+from aspprice.kinds.subproblem.points import Points
 
 _VIOLATION = 1e-3
 _CUTS_A_ROUND = 50
@@ -43,7 +44,7 @@ class CompactCuts:
 
     fixes = False
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
+    def __init__(self, blocks: Sequence[Points]) -> None:
         self._blocks = blocks
         self._root: _Root | None = None
 
@@ -60,12 +61,12 @@ class CompactCuts:
 class _Root:
     """The rows of the compact model's LP after its cuts, and the bounds that are tighter than the subproblems' own."""
 
-    def __init__(self, blocks: Sequence[Block], formulation: Formulation, clock: Clock) -> None:
+    def __init__(self, blocks: Sequence[Points], formulation: Formulation, clock: Clock) -> None:
         self.rows: list[OriginalRow] = []
         self.bounds: list[OriginalBound] = []
         compact = CompactModel(blocks, formulation)
         self._formulation = formulation
-        self._points = {block.points.place.number: block.points for block in blocks}
+        self._points = {points.place.number: points for points in blocks}
         self._totals = compact.totals
         compact.model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)  # An incumbent would cut off dearer solutions.
         compact.model.setParams(_PARAMETERS)
@@ -89,24 +90,31 @@ class _Root:
         variables, factors = [keys.get(column.getVar().ptr()) for column in row.getCols()], np.array(row.getVals())
         if None in variables or not len(factors) or np.abs(factors).max() > _WIDEST_RATIO * np.abs(factors).min():
             return None
-        unit, by_kind = float(np.abs(factors).max()), defaultdict[int, dict[Any, float]](dict)
+        unit = float(np.max(np.abs(factors) * [self._size(*key) for key in filter(None, variables)]))
+        by_kind = defaultdict[int, dict[Any, float]](dict)
         for (kind, j), factor in zip(filter(None, variables), (factors / unit).tolist()):
             by_kind[kind][j] = factor
         terms = {}
         for kind, own in by_kind.items():
             per_column, numbers = own.pop(None, 0.0), sorted(own)
             coefficients = np.array([own[j] for j in numbers])
-            terms[kind] = Terms(self._points[kind], np.array(numbers, np.int64), coefficients, per_column)
+            terms[kind] = self._points[kind].terms(np.array(numbers, np.int64), coefficients, per_column)
         lower, upper = ((side_of(side) - row.getConstant()) / unit for side in (row.getLhs(), row.getRhs()))
         return OriginalRow(terms, lower - _SLACK * (1 + abs(lower)), upper + _SLACK * (1 + abs(upper)), is_valid=True)
+
+    def _size(self, kind: int, j: int | None) -> float:
+        """The size of a step of that variable. A cut is scaled by it, so that a small violation is one of no effect."""
+        program = self._points[kind].block.program
+        size = 1.0 if j is None or program.is_integer[j] else max(1.0, abs(program.least[j]), abs(program.most[j]))
+        return size if size <= _WIDEST_RATIO else _WIDEST_RATIO if size < np.inf else 1.0
 
     def _bounds(self, kind: int, j: int | None, total: Any) -> Iterator[OriginalBound]:
         """A total's bound holds for each column, if the column is alone or the others cannot make up for it."""
         points, is_alone = self._points[kind], self._formulation.most_of_kind[kind] <= 1
-        if j is None or not points.linear.is_integer[j]:
+        if j is None or type(points) is not Points or not points.block.program.is_integer[j]:
             return
         least, most = side_of(total.getLbGlobal()), side_of(total.getUbGlobal())
-        if most < points.linear.most[j] and (is_alone or points.linear.least[j] >= 0):
+        if most < points.block.program.most[j] and (is_alone or points.block.program.least[j] >= 0):
             yield OriginalBound(kind, points, Range(j, most=most))
-        if least > points.linear.least[j] and is_alone:
+        if least > points.block.program.least[j] and is_alone:
             yield OriginalBound(kind, points, Range(j, least=least))

@@ -8,7 +8,8 @@ from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns, Solution
 from aspprice.colgen.formulation import Formulation
 from aspprice.colgen.node import Node
-from aspprice.kinds.subproblem.compact_model import Block, CompactModel
+from aspprice.kinds.subproblem.compact_model import CompactModel
+from aspprice.kinds.subproblem.points import Points
 
 _NODES = 20
 
@@ -16,13 +17,13 @@ _NODES = 20
 class CompactHeuristic:
     recurs = False
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
+    def __init__(self, blocks: Sequence[Points]) -> None:
         self._blocks = blocks
         self._has_run = False
 
     def applies(self, formulation: Formulation) -> bool:
         """Whether each kind's totals in a compact solution are one column of it."""
-        return all(block.is_complete for block in self._blocks) and bool((formulation.most_of_kind <= 1).all())
+        return not any(points.block.source for points in self._blocks) and bool((formulation.most_of_kind <= 1).all())
 
     def solutions(self, node: Node, lp: Solution, pool: Columns, clock: Clock) -> Iterator[Solution]:
         if self._has_run or not self.applies(node.context.formulation):
@@ -37,8 +38,8 @@ class CompactHeuristic:
 
     def _best(self, compact: CompactModel) -> Solution:
         best, used = compact.model.getBestSol(), []
-        for points in (block.points for block in self._blocks):
+        for points in self._blocks:
             kind = points.place.number
             if best[compact.totals[kind, None]] > 0.5:
-                used.append(points.columns([np.array([best[compact.totals[kind, j]] for j in range(points.size)])]))
+                used.append(points.columns(np.array([[best[compact.totals[kind, j]] for j in range(points.size)]])))
         return Solution(Columns.joined(*used), np.ones(len(used)), np.array([best[x] for x in compact.own]))

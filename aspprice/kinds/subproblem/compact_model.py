@@ -5,9 +5,8 @@ several columns, or constraints that are not linear, it is a relaxation.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyscipopt
@@ -15,41 +14,15 @@ import pyscipopt
 from aspprice.base.clock import Clock
 from aspprice.base.scip_work import ClockedModel
 from aspprice.colgen.formulation import Formulation
+from aspprice.io.models.programs import linear_sum
 from aspprice.kinds.subproblem.points import Points
 
 MOST_VARIABLES = 20_000  # Of all subproblems together.
 _SHARE = 0.1  # Of the work that is left, for one solve.
 
 
-class LinearRow(NamedTuple):
-    """A constraint of a subproblem."""
-
-    #: By the variables' numbers.
-    coefficients: dict[int, float]
-    lower: float
-    upper: float
-
-
-class Block(NamedTuple):
-    points: Points
-    constraints: Sequence[LinearRow]
-    #: Whether those are all of its constraints.
-    is_complete: bool
-
-
-def linear_rows(model: pyscipopt.Model, variables: Sequence[Any]) -> Iterator[LinearRow]:
-    position = {x.ptr(): j for j, x in enumerate(variables)}
-    for row in model.getConss(transformed=False):
-        if row.getConshdlrName() == "linear" and row.isChecked():
-            coefficients = defaultdict[int, float](float)
-            for x, coefficient in zip(model.getConsVars(row) or (), model.getConsVals(row) or ()):
-                coefficients[position.get(x.ptr(), -1)] += coefficient
-            if -1 not in coefficients:  # That is a negated variable.
-                yield LinearRow(coefficients, side_of(model.getLhs(row)), side_of(model.getRhs(row)))
-
-
 class CompactModel:
-    def __init__(self, blocks: Sequence[Block], formulation: Formulation) -> None:
+    def __init__(self, blocks: Sequence[Points], formulation: Formulation) -> None:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParams({"misc/usesymmetry": 0, "misc/catchctrlc": False})
@@ -68,24 +41,24 @@ class CompactModel:
     def solve(self, clock: Clock) -> None:
         self._clocked.optimize(clock.for_work(_SHARE * clock.work_left))
 
-    def _add_block(self, block: Block) -> None:
-        linear, (kind, count_rows) = block.points.linear, block.points.place
-        sign, most = block.points.rows.sign, float(np.floor(self._formulation.most_of_kind[kind] + 1e-6))
+    def _add_block(self, points: Points) -> None:
+        block, program, (kind, count_rows) = points.block, points.block.program, points.place
+        most = float(np.floor(self._formulation.most_of_kind[kind] + 1e-6))
         least = int(most == 1 and self._formulation.is_always_used[kind])
-        count = self.totals[kind, None] = self.model.addVar(vtype="I", lb=least, ub=most, obj=sign * linear.offset)
-        for j, (lowest, highest) in enumerate(zip(linear.least.tolist(), linear.most.tolist())):
+        count = self.totals[kind, None] = self.model.addVar(vtype="I", lb=least, ub=most, obj=block.offset)
+        totals, times = [], 1.0 if least else count
+        for j, (lowest, highest) in enumerate(zip(program.least.tolist(), program.most.tolist())):
             bounds = lowest * most if most and lowest < 0 else 0, highest * most if most and highest > 0 else 0
-            total = self.model.addVar("", "I" if linear.is_integer[j] else "C", *bounds, sign * linear.costs[j])
-            self.totals[kind, j] = total
-            self._require(total, lowest, highest, count)
-            for row, coefficient in linear.coefficients.column(j):
-                self._activities[row] += coefficient * total
-        for row, constant in [*enumerate(linear.constants.tolist()), *dict.fromkeys(count_rows, 1.0).items()]:
+            totals.append(self.model.addVar("", "I" if program.is_integer[j] else "C", *bounds, program.costs[j]))
+            self.totals[kind, j] = totals[j]
+            self._require(totals[j], lowest, highest, times)
+        for row in np.unique(block.links.indices).tolist():
+            self._activities[row] += linear_sum(block.links_by_row, row, totals)
+        for row, constant in [*enumerate(block.constants.tolist()), *dict.fromkeys(count_rows, 1.0).items()]:
             if constant:
                 self._activities[row] += constant * count
-        for coefficients, lower, upper in block.constraints:
-            activity = pyscipopt.quicksum(factor * self.totals[kind, j] for j, factor in coefficients.items())
-            self._require(activity, lower, upper, count)
+        for row, (lower, upper) in enumerate(zip(program.lower.tolist(), program.upper.tolist())):
+            self._require(linear_sum(program.matrix, row, totals), lower, upper, times)
 
     def _add_own_variables(self) -> None:
         own = self._formulation.own

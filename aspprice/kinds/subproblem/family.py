@@ -1,95 +1,104 @@
-"""A subproblem as a family of the master: what holds for all its columns is read off the model."""
+"""Blocks as families of the master: the general ones, and those that another family prices for them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
-import pyscipopt
 
+from aspprice.asp.model import model_for
 from aspprice.base.arrays import Floats
+from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns
-from aspprice.colgen.formulation import Guarantee, Kind, least_products
+from aspprice.colgen.decisions import Decisions
 from aspprice.colgen.originals import OriginalVariables
 from aspprice.kinds.column import Column
-from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
+from aspprice.kinds.family import Family, Setup, Solvers
+from aspprice.kinds.mixture import Mixture
 from aspprice.kinds.subproblem.compact_cuts import CompactCuts
 from aspprice.kinds.subproblem.compact_heuristic import CompactHeuristic
-from aspprice.kinds.subproblem.compact_model import MOST_VARIABLES, Block, linear_rows
-from aspprice.kinds.subproblem.description import Linear, Subproblem, read_linear
-from aspprice.kinds.subproblem.knapsack import KnapsackColumns, as_knapsack
+from aspprice.kinds.subproblem.mip import BlockMip
+from aspprice.kinds.subproblem.node_problem import NodeProblem
 from aspprice.kinds.subproblem.points import Points
-from aspprice.kinds.subproblem.pricer import SubproblemPricer
-from aspprice.kinds.subproblem.solver import SubproblemSolver
+from aspprice.kinds.subproblem.pricer import BlockPricer
+from aspprice.kinds.subproblem.stages.registry import build_stages
+from aspprice.search.blocks.tree import Goal
 
 
-def families_of(subproblems: list[tuple[Subproblem, Place]], rows: Rows, integer: bool) -> list[Family]:
-    """All the knapsacks are priced together, and each other subproblem by itself."""
-    families: list[Family] = []
-    knapsacks, linears = [], {}
-    blocks: list[Block] = []
-    for subproblem, place in subproblems:
-        linears[place.number] = linear = read_linear(subproblem, place.number, rows, integer)
-        if knapsack := as_knapsack(subproblem.model, linear, place, rows):
-            knapsacks.append(knapsack)
-        else:
-            families.append(SubproblemColumns(subproblem.model, Points(linear, place, rows), blocks, integer))
-    return [*families, KnapsackColumns(knapsacks, linears, rows)] if knapsacks else families
+class BlockColumns(Family):
+    """What all families of blocks do alike: they turn the user's columns into points, and back."""
 
-
-class SubproblemColumns(Family):
-    def __init__(self, model: pyscipopt.Model, points: Points, blocks: list[Block], integer: bool) -> None:
-        """Also add the model to the `blocks` of the compact model, which all subproblems share, if there is room."""
-        linear, place = points.linear, points.place
-        self._points = points
-        self._solver = SubproblemSolver(model, linear, place.number)
-        self._blocks = blocks
-        self.kinds = {place.number: _facts(linear, place, points.rows.sign)}
-        if integer and points.size + sum(block.points.size for block in blocks) <= MOST_VARIABLES:
-            rows = list(linear_rows(model, linear.variables))
-            blocks.append(Block(points, rows, is_complete=len(rows) == len(model.getConss(transformed=False))))
+    def __init__(self, points: Mapping[int, Points]) -> None:
+        self.points = points
+        #: The blocks of the compact model, in the one family that brings its plugins.
+        self.compact: Sequence[Points] = ()
+        self._mip = cache(lambda number: BlockMip(points[number].block, number))
 
     def refusal(self, number: int, column: Column) -> str | None:
-        """A column of the user's is checked by solving the subproblem for its entries."""
-        if (cheapest := self._cheapest_like(column)) is None:
+        if (point := self._point(number, column)) is None:
             return "no solution of the Subproblem has these entries"
-        cost = self._points.rows.sign * float(self._points.columns([cheapest]).costs[0])
+        block = self.points[number].block
+        cost = self.points[number].rows.sign * (float(block.program.costs @ point) + block.offset)
         if column.kind is None and column.cost is not None and not math.isclose(column.cost, cost):
             return f"in the Subproblem it costs {cost:g}"
         return None
 
     def encode(self, number: int, columns: Sequence[Column]) -> Columns:
-        return self._points.columns([point for point in map(self._cheapest_like, columns) if point is not None])
+        return self.points[number].columns(np.array([self._point(number, column) for column in columns]))
 
     def decode(self, columns: Columns) -> list[Column]:
-        return self._points.decode(columns)
+        decoded: dict[int, Column] = {}
+        for number in np.unique(columns.kinds).tolist():
+            own = np.flatnonzero(columns.kinds == number)
+            decoded.update(zip(own.tolist(), self.points[number].decode(columns[own])))
+        return [decoded[j] for j in range(len(columns))]
+
+    def named(self, number: int) -> OriginalVariables:
+        return self.points[number]
+
+    def _with_compact_model(self, solvers: Solvers, setup: Setup) -> Solvers:
+        formulation, settings = setup.context.formulation, setup.settings
+        if len(self.compact) < len(formulation.kinds) or formulation.shared:
+            return solvers
+        # Beside `solve`, SCIP searches the compact model itself; and other families' dives seldom need the help.
+        needs_help = all(type(own) is Points and not own.block.is_part_of_model for own in self.compact)
+        heuristics = [CompactHeuristic(self.compact)] * (settings.primal_heuristics and needs_help)
+        separators = [CompactCuts(self.compact)] * settings.cuts
+        return solvers._replace(
+            heuristics=[*solvers.heuristics, *heuristics], separators=[*solvers.separators, *separators]
+        )
+
+    def _point(self, number: int, column: Column) -> Floats | None:
+        """The cheapest point with the column's entries, if there is one. Those that `solve` gives bring theirs."""
+        points = self.points[number]
+        block = points.block
+        if block.is_part_of_model:
+            return np.asarray(column.data) if block.program.accepts(column.data[None])[0] else None
+        entries = np.array([column.entries.get(label, 0.0) for label in points.rows.labels], dtype=np.float64)
+        return self._cheapest_with(number, entries)
+
+    def _cheapest_with(self, number: int, entries: Floats) -> Floats | None:
+        block = self.points[number].block
+        node = NodeProblem(block, number, Decisions())
+        for row, entry in enumerate(entries.tolist()):
+            node.require_entries({row: 1}, entry, entry)
+        outcome = self._mip(number).solve(node, block.program.costs, Goal(math.inf, math.inf, 0.0), None, Clock())
+        return next(iter(outcome.points), None)
+
+
+class GeneralColumns(BlockColumns):
+    """The blocks that are priced as MIPs, side by side if there are threads."""
+
+    def __init__(self, points: Mapping[int, Points]) -> None:
+        super().__init__(points)
+        self.kinds = {number: own.block.facts(own.place) for number, own in points.items()}
 
     def variables(self, number: int) -> OriginalVariables:
-        return self._points
+        return self.points[number]
 
     def solvers(self, setup: Setup) -> Solvers:
-        formulation, pricer = setup.context.formulation, SubproblemPricer(self._points, self._solver, setup.context)
-        has_all_blocks = len(self._blocks) == len(formulation.kinds) and not formulation.shared
-        is_first = has_all_blocks and self._blocks[0].points is self._points  # One family brings the plugins of all.
-        heuristics = [CompactHeuristic(self._blocks)] * (is_first and setup.settings.primal_heuristics)
-        separators = [CompactCuts(self._blocks)] * (is_first and setup.settings.cuts)
-        return Solvers(pricer, heuristics, separators=separators, mergers=[self._points.merged])
-
-    def _cheapest_like(self, column: Column) -> Floats | None:
-        rows = self._points.rows
-        entries = np.array([column.entries.get(label, 0.0) for label in rows.labels], dtype=np.float64)
-        return self._solver.cheapest_with(entries, rows.sign * self._points.linear.costs)
-
-
-def _facts(linear: Linear, place: Place, sign: int) -> Kind:
-    lowest, highest = linear.coefficient_ranges()
-    counts = linear.has_integer_coefficients and bool((lowest >= 0).all())
-    return Kind(
-        place.count_rows,
-        least_cost=float(least_products(sign * linear.costs, linear.least, linear.most).sum()) + sign * linear.offset,
-        prices=np.append(linear.costs, linear.offset),
-        integer_costs=bool(linear.is_integer[linear.costs != 0].all()),
-        binary=counts and bool((highest <= 1).all()),
-        least_coefficient=float(counts),
-        may_be_empty=True,
-        guarantee=Guarantee.SOLVER,
-    )
+        predictor = model_for("blocks", setup.predictor)
+        stages = build_stages(setup.settings.block_stages, predictor)
+        pricers = [BlockPricer(points, stages, setup.context) for points in self.points.values()]
+        pricer = pricers[0] if len(pricers) == 1 else Mixture(pricers, setup.context)
+        return self._with_compact_model(Solvers(pricer, mergers=[own.merged for own in self.points.values()]), setup)

@@ -8,7 +8,7 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.base.result import Tracker
 from aspprice.problems.blocks.check import Checker
-from aspprice.problems.blocks.program import UserModel
+from aspprice.problems.blocks.model import UserModel
 
 _MEETS = 1e-9  # A bound of one method proves a solution of another if it is this near, relatively.
 

@@ -9,7 +9,7 @@ import numpy as np
 from aspprice.base.arrays import Floats
 from aspprice.base.checks import BareSolution, check_claims, is_finite, require, settings_of
 from aspprice.base.scip_models import ModelCopy
-from aspprice.problems.blocks.program import UserModel
+from aspprice.problems.blocks.model import UserModel
 
 _TOLERANCE = 1e-6  # SCIP's own, to say what is wrong.
 

@@ -13,7 +13,7 @@ from aspprice.base.errors import plural
 from aspprice.io.files import write_atomically
 from aspprice.io.models.dec import DecFile, format_dec, read_dec
 from aspprice.problems.blocks.detection import detect
-from aspprice.problems.blocks.program import UserModel
+from aspprice.problems.blocks.model import UserModel
 from aspprice.problems.blocks.structure import LINKING, MASTER, Structure
 
 _UNASSIGNED = -3

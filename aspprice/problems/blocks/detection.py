@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from aspprice.base.arrays import Array, Bools, Ints
-from aspprice.problems.blocks.program import Program
+from aspprice.data.program import Program
 from aspprice.problems.blocks.structure import MASTER
 
 _MOST_CLASSES, _MOST_CHOSEN = 9, 3  # The smaller classes count as one.

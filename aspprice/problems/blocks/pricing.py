@@ -6,14 +6,16 @@ from typing import Any
 
 from aspprice.base.clock import Clock
 from aspprice.colgen.rounds import Round, RoundStream
-from aspprice.kinds.subproblem.solver import UnboundedSubproblem
+from aspprice.kinds.subproblem.mip import UnboundedSubproblem
 from aspprice.problems.blocks.best import Best
 from aspprice.problems.blocks.reformulation import Reformulation
+from aspprice.problems.blocks.relaxation import relaxation_of
 from aspprice.problems.blocks.structure import Structure
 from aspprice.scip.branching import UnboundedMaster
 from aspprice.scip.result import MasterResult
 
 METHOD = "bp"
+_LARGEST_RELAXATION = 200_000  # Nonzeros.
 
 
 class NotSplittable(ValueError):
@@ -39,7 +41,8 @@ class PricedSolve:
         if clock.expired():
             return
         on_round = self._on_round if integer else self._on_relaxed_round
-        self._model, self._pricer = self.reformulation.master(integer, clock=clock, on_round=on_round, **self._options)
+        options = self._options | {"clock": clock, "on_round": on_round, "duals": self._first_duals(integer)}
+        self._model, self._pricer = self.reformulation.master(integer, **options)
         try:
             self._model.optimizeNogil()
             self.result = self._pricer.result()
@@ -54,6 +57,17 @@ class PricedSolve:
             self._model.free()
         if integer:
             self._conclude(self.result)
+
+    def _first_duals(self, integer: bool) -> dict[int, float] | None:
+        """Start from the compact model's LP, if it is small."""
+        assert self.reformulation
+        if self._structure.program.matrix.nnz > _LARGEST_RELAXATION or not (
+            lp := relaxation_of(self._structure.program)
+        ):
+            return None
+        if integer:
+            self._best.raise_bound(lp.bound, METHOD)
+        return self.reformulation.first_duals(lp.duals)
 
     def _conclude(self, result: MasterResult) -> None:
         if result.status == "unbounded":

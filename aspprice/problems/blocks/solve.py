@@ -18,8 +18,8 @@ from aspprice.problems.blocks.best import Best
 from aspprice.problems.blocks.check import Checker
 from aspprice.problems.blocks.compact import CompactSolve
 from aspprice.problems.blocks.decomposition import decomposition_of, structure_of
+from aspprice.problems.blocks.model import UserModel
 from aspprice.problems.blocks.pricing import NotSplittable, PricedSolve
-from aspprice.problems.blocks.program import UserModel
 from aspprice.problems.blocks.result import ModelResult
 from aspprice.problems.blocks.structure import Structure
 from aspprice.problems.blocks.turns import Turns

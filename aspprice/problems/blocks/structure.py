@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from aspprice.base.arrays import Array, Ints
-from aspprice.problems.blocks.program import Program
+from aspprice.data.program import Program
 
 #: In place of a block: a linking row, or a variable that only such rows have; and a variable of several blocks.
 MASTER, LINKING = -1, -2

@@ -12,7 +12,7 @@ import numpy as np
 
 from aspprice.asp.loop import ASP
 from aspprice.asp.model import Predictor
-from aspprice.asp.problem import Problem
+from aspprice.asp.problem import Problem, Samples
 from aspprice.base.arrays import Bools
 from aspprice.base.clock import Clock
 from aspprice.data.graph import Graph
@@ -39,13 +39,23 @@ class Example:
     pinned: int = 0
     #: For a pricing problem, the graph whose column generation it came from.
     graph: Graph | None = None
+    #: The first elite, in place of a uniform sample.
+    initial: Samples | None = None
 
     @property
     def truth(self) -> Bools:
         return np.isin(np.arange(len(self.problem.features)), self.label.ones)
 
     def start(self, model: Predictor, seed: int) -> ASP:
-        return ASP(self.problem, model, self.sample_size, np.random.default_rng(seed), Clock(), pinned=self.pinned)
+        return ASP(
+            self.problem,
+            model,
+            self.sample_size,
+            np.random.default_rng(seed),
+            Clock(),
+            pinned=self.pinned,
+            initial=self.initial,
+        )
 
 
 @dataclass(frozen=True)

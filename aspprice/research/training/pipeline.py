@@ -19,8 +19,7 @@ from aspprice.research.training.recipe import Recipe
 Counted: TypeAlias = Callable[[Sequence[Any], str], Iterable[Any]]
 
 _TUNING_EXAMPLES, _TUNING_GRAPHS = 30, 12
-#: The calibration before tuning. An SVM's distances are much smaller than the others' logits.
-_PROVISIONAL = {True: (30.0, -10.0), False: (2.0, -5.0)}
+_TUNING_BLOCKS = 300  # They are small, and of many families.
 
 
 class _Task(NamedTuple):
@@ -37,6 +36,7 @@ class _Task(NamedTuple):
 _GRAPHS = "aspprice.search.stable_sets.problem:FEATURES", "aspprice:read_graph"
 _STABLE = "aspprice.research.training.stable_examples"
 _ROUTING = "aspprice.research.training.routing_examples"
+_BLOCKS = "aspprice.research.training.block_examples"
 _TASKS = {
     "clique": _Task(*_GRAPHS, f"{_STABLE}:clique_graph", f"{_STABLE}:clique_examples", 10),
     "pricing": _Task(*_GRAPHS, f"{_STABLE}:pricing_graph", f"{_STABLE}:pricing_examples", 10),
@@ -60,6 +60,9 @@ _TASKS = {
         "aspprice.research.training.route_examples:instance",
         "aspprice.research.training.route_examples:examples",
         2,
+    ),
+    "blocks": _Task(
+        "aspprice.search.blocks.sampling:FEATURES", f"{_BLOCKS}:read", f"{_BLOCKS}:instance", f"{_BLOCKS}:examples", 3
     ),
 }
 
@@ -146,13 +149,20 @@ def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> 
     """
     runs = [example.start(Untrained(), recipe.seed).features() for example in examples]
     parameters = _fit(examples, runs, recipe)
-    first = Model(recipe.problem, recipe.kind, names, parameters, _PROVISIONAL[recipe.kind == "svm"])
+    first = Model(recipe.problem, recipe.kind, names, parameters, _provisional(recipe))
     for k, example in enumerate(examples):
         asp = example.start(first, recipe.seed)
         for _ in range(1 + k % 4):
             asp.step()
         runs.append(asp.features())
     return replace(first, parameters=_fit(examples * 2, runs, recipe))
+
+
+def _provisional(recipe: Recipe) -> tuple[float, float]:
+    """The calibration before tuning. An SVM's distances are much smaller than the others' logits."""
+    if recipe.problem == "blocks":
+        return (6.0, 0.0) if recipe.kind == "svm" else (1.0, 0.0)
+    return (30.0, -10.0) if recipe.kind == "svm" else (2.0, -5.0)
 
 
 def _fit(examples: list[Any], runs: list[Any], recipe: Recipe) -> dict[str, Any]:
@@ -173,7 +183,8 @@ def _loss(examples: list[Example], iterations: int, recipe: Recipe) -> Callable[
         graphs = list(dict.fromkeys(example.graph for example in examples if example.graph))[:_TUNING_GRAPHS]
         seconds = load(f"{_STABLE}:seconds_to_solve")
         return lambda model: float(np.mean([np.log(seconds(graph, model, recipe)) for graph in graphs]))
-    chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:_TUNING_EXAMPLES]
+    count = _TUNING_BLOCKS if recipe.problem == "blocks" else _TUNING_EXAMPLES
+    chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:count]
     return lambda model: float(np.mean([_gap(model, examples[k], iterations, recipe.seed) for k in chosen]))
 
 
@@ -185,6 +196,8 @@ def _calibrated(model: Model, loss: Callable[[Model], float], recipe: Recipe, co
     # For the default pricer, steeper slopes can look good on a few graphs, and measured worse on others. Its offsets
     # keep to the logistic function's tail, as times are too noisy to tune two numbers by.
     slopes, offsets = ((0.3, 2), (-20, -15)) if recipe.is_default_pricing else ((0.3, 300), (-30, 5))
+    if recipe.problem == "blocks":  # Its sampler draws each variable by its own chance, not against the others'.
+        slopes, offsets = (1, 30), (-5, 5)
     for _ in counted(range(recipe.trials), "calibration"):
         trial = study.ask()
         calibration = trial.suggest_float("slope", *slopes, log=True), trial.suggest_float("offset", *offsets)

@@ -27,7 +27,7 @@ class Recipe:
         check_choice("problem", self.problem, TRAINABLE)
         check_choice("kind of model", self.kind, MODEL_KINDS)
         check_choice("preset", self.preset, PRESETS)
-        if (self.problem in ("pricing", "routes") and self.kind == "gnn") or (
+        if (self.problem in ("pricing", "routes", "blocks") and self.kind == "gnn") or (
             self.problem == "branching" and self.kind != "svm"
         ):
             raise ValueError(f"a model for {self.problem} runs too often to be of the kind {self.kind}")

@@ -27,7 +27,7 @@ def attached(kind, n, sides=(1, 1)):
     model = Model()
     model.hideOutput()
     rows = {v: model.addCons(ExprCons(Expr(), *sides), modifiable=True) for v in range(n)}
-    return model, aspprice.attach_pricer(model, rows=rows, kinds=[kind], integer=True)
+    return model, aspprice.attach_pricer(model, rows=rows, kinds=[kind], integer=True, settings={"recognize": False})
 
 
 def opened(*arguments):
@@ -91,7 +91,7 @@ def test_a_subproblem_prices_bounds_inequalities_and_boxes(most):
     for duals in rng.uniform(-4, 4, (20, 4)):
         columns = [(a, b) for a in range(5) for b in range(7 - a)]
         best = max(duals @ [a, b, 2 * a - b + 1, a >= 2 and b <= 1] - a - b for a, b in columns)
-        assert node.pricer.prove(Query(duals, 1), Clock()).bounds[0] == pytest.approx(-best, abs=1e-6)
+        assert node.pricer.prove(Query(duals, 1), Clock()).bounds[0] == pytest.approx(min(-best, 0), abs=1e-6)
 
 
 def test_a_node_refuses_a_decision_that_its_pricer_would_ignore():

@@ -1,18 +1,26 @@
 """Blocks whose solutions are paths: a unit of flow in a network, or a small integer block as a decision diagram."""
 
 from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from aspprice.base.arrays import Floats, Ints
-from aspprice.kinds.column import ChosenColumn, Column
-from aspprice.kinds.family import Place, Rows
+from aspprice.colgen.matrix import Matrix
+from aspprice.colgen.originals import OriginalVariables
+from aspprice.kinds.column import Column
+from aspprice.kinds.family import Family, Place, Rows
 from aspprice.kinds.paths.description import Paths, Resource
+from aspprice.kinds.paths.family import PathColumns
+from aspprice.kinds.paths.kind import PathKind
 from aspprice.kinds.paths.names import Nodes
 from aspprice.kinds.paths.reading import PathReader
-from aspprice.problems.blocks.forms.form import Block, Form
+from aspprice.kinds.subproblem.block import Block
+from aspprice.kinds.subproblem.forms.form import Form, Surroundings
 from aspprice.search.paths.search import Search
 
 #: The most variables, values and rows of a block that is tried as a diagram; and the most arcs of one that is kept.
@@ -24,6 +32,8 @@ _LARGEST_SUM = 2.0**50
 class _Arcs(Form):
     """A form with an arc for each of some values of each variable. An arc's key is its position."""
 
+    family_key = "paths"
+
     def __init__(self, block: Block, ends: Ints, terminals: tuple[int, int], variables: Ints, values: Floats) -> None:
         """`ends` has a row of tails and a row of heads, and `terminals` the source and the sink."""
         super().__init__(block)
@@ -33,15 +43,20 @@ class _Arcs(Form):
         self._variables, self._values = variables, values
         self._resources: dict[str, Resource] = {}
         entries = [block.entries_of(*own) for own in zip(variables.tolist(), values.tolist())]
+        for arc in np.flatnonzero(tails == self.source).tolist():
+            for row in np.flatnonzero(block.constants).tolist():
+                entries[arc][row] = entries[arc].get(row, 0) + block.constants[row]
         costs = block.program.costs[variables] * values
         self._graph = {"tail": tails, "head": heads, "key": np.arange(len(tails)), "cost": costs, "entries": entries}
 
-    def kind(self, count_row: Any) -> Paths:
-        return Paths(self._graph, self.source, self.sink, self._resources, count_rows=[count_row])
+    @classmethod
+    def family(cls, members: Sequence[tuple["_Arcs", Place]], rows: Rows) -> Family:
+        return PathColumns([replace(form._kind, place=place) for form, place in members], rows)
 
-    def point(self, column: ChosenColumn) -> Floats:
-        arcs = [key for _, _, key in column.data.arcs]
-        return np.bincount(self._variables[arcs], self._values[arcs], len(self.block.program.costs)) * 1.0
+    def meanings(self, variables: OriginalVariables) -> Matrix:
+        names: list[Any] = [variables.name(number) for number in range(variables.size - 1)]
+        arcs = np.array([key for _, _, key in names], np.int64)
+        return Matrix.of([1] * len(arcs) + [0], self._variables[arcs], self._values[arcs])
 
     def column(self, point: Floats, kind: int) -> Column:
         """Follow the arcs that the point has, by a shortest way, which leaves any cycle out."""
@@ -55,8 +70,18 @@ class _Arcs(Form):
         arcs = ways[self.sink]
         nodes = Nodes([self.source, *self._heads[arcs].tolist()])
         nodes.arcs = tuple(zip(nodes, nodes[1:], arcs))
-        on_path = np.bincount(self._variables[arcs], self._values[arcs], len(point)) * 1.0
-        return Column(self.block.entries(on_path), data=nodes, kind=kind)
+        on_path = np.bincount(self._variables[arcs], self._values[arcs], len(point))
+        return Column(
+            dict(enumerate((self.block.links @ on_path + self.block.constants).tolist())), data=nodes, kind=kind
+        )
+
+    @cached_property
+    def _kind(self) -> PathKind:
+        block = self.block
+        entered = np.union1d(block.links.indices, np.flatnonzero(block.constants)).tolist()
+        rows = Rows(range(len(block.constants)), dict(zip(entered, entered)), 1)
+        paths = Paths(self._graph, self.source, self.sink, self._resources, block.offset)
+        return PathReader(rows).read(paths, Place(0, ()))
 
 
 class Flow(_Arcs):
@@ -65,12 +90,12 @@ class Flow(_Arcs):
     name = "shortest paths"
 
     @staticmethod
-    def of(block: Block) -> "Flow | None":
+    def of(block: Block, around: Surroundings) -> "Flow | None":
         program, columns = block.program, block.program.matrix.tocsc()
         is_network = (program.lower == program.upper).all() and (np.abs(columns.data) == 1).all()
         is_network &= program.is_integer.all() and not program.least.any() and (program.most >= 1).all()
         only_costs = (program.costs >= 0).all() and (block.links.data >= 0).all()
-        only_costs &= np.isinf(block.lower[block.links.indices]).all()
+        only_costs &= not (around.has_callbacks or around.may_ask_for_more[block.links.indices].any())
         if not (is_network and only_costs) or np.diff(columns.indptr).max() > 2 or (signs := _signs(columns)) is None:
             return None
         supplies = np.append(signs * program.lower, -signs @ program.lower)  # The last node balances the others.
@@ -119,7 +144,7 @@ class Diagram(_Arcs):
         if not program.is_integer.all() or (program.matrix.data % 1).any() or (sizes < 1).any():
             return False
         is_small = len(sizes) <= _MOST_VARIABLES and sizes.sum() <= _MOST_VALUES and len(program.lower) <= _MOST_ROWS
-        return bool(is_small and (abs(program.matrix) @ (np.abs(program.least) + sizes)).max() < _LARGEST_SUM)
+        return bool(is_small and (abs(program.matrix) @ (np.abs(program.least) + sizes)).max(initial=0) < _LARGEST_SUM)
 
     @staticmethod
     def of(block: Block) -> "Diagram | None":
@@ -147,15 +172,14 @@ class Diagram(_Arcs):
         return True
 
     def _is_small(self) -> bool:
-        rows = Rows(range(len(self.block.lower)), {row: row for row in self.rows()}, 1)
-        network = PathReader(rows).read(self.kind(None), Place(0, ())).network
+        network = self._kind.network
         expansion = Search(network).expansion
         return not network.whole.loads.number or (expansion is not None and len(expansion.heads) <= _MOST_ARCS)
 
 
 def _banded_order(matrix: sparse.csr_array) -> Ints:
     """Order the variables by Fiedler's vector, which keeps those of each short row together, and few rows open."""
-    pattern = (matrix.toarray() != 0) / np.diff(matrix.indptr)[:, None] ** 1.5
+    pattern = (matrix.toarray() != 0) / np.maximum(np.diff(matrix.indptr), 1)[:, None] ** 1.5
     weights = pattern.T @ pattern
     vectors = np.linalg.eigh(np.diag(weights.sum(axis=0)) - weights)[1]
     return np.argsort(vectors[:, min(1, len(vectors) - 1)].round(9), kind="stable")

@@ -1,0 +1,1 @@
+"""The stages that price a general block before SCIP does."""
