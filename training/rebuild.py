@@ -26,6 +26,7 @@ RECIPES = {
     "tsp": Recipe(problem="tsp", trials=20, label_seconds=10),
     "routes": Recipe(problem="routes", instances=20, held_out=6, trials=25, label_seconds=3),
     "op": Recipe(problem="op", trials=25, label_seconds=10),
+    "blocks": Recipe(problem="blocks", instances=42, held_out=14, trials=25, label_seconds=10),
 }
 #: The paper's ten training graphs, and others of its test set to measure on.
 PAPER_TRAINING = (

@@ -128,10 +128,10 @@ def resolve_model(source: ModelSource, problem: str, features: tuple[str, ...], 
     return model
 
 
-def model_for(problem: str, source: ModelSource) -> ModelSource:
-    """The user's model if it was trained for that problem or is `untrained`, and else None."""
+def is_for(problem: str, source: ModelSource) -> bool:
+    """Whether the user's model was trained for that problem."""
     model = Model.load(source) if isinstance(source, str | PathLike) and source != "untrained" else source
-    return model if model == "untrained" or getattr(model, "problem", None) == problem else None
+    return getattr(model, "problem", None) == problem
 
 
 @cache

@@ -45,6 +45,8 @@ class Setup(NamedTuple):
     on_pricing: Callable[[PricingProblem], object] | None
     #: The address of a cluster that shares the trees over lists.
     scheduler: str | None
+    #: The model for general blocks. The `predictor` is for the other kinds.
+    block_predictor: ModelSource = None
 
 
 class Solvers(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from aspprice.asp.model import ModelSource, resolve_model
+from aspprice.asp.model import ModelSource, is_for, resolve_model
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.lazy import load
@@ -27,6 +27,7 @@ from aspprice.kinds.stable_sets.family import StableSetColumns
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 from aspprice.kinds.stable_sets.stages.stage import Stages
 from aspprice.kinds.stable_sets.transcript import Transcript
+from aspprice.kinds.subproblem.description import RecognizedBlock, Subproblem
 from aspprice.scip.branch_rule import BranchRule
 from aspprice.scip.description import AnyKind, Description
 from aspprice.scip.layout import Layout, read_layout
@@ -131,12 +132,12 @@ def attach_pricer(
     layout.catalog.encode(first_columns)
     if transcript and (scheduler or has_callbacks or not _is_coloring(layout)):
         raise ValueError("a transcript needs a master that only covers each vertex once, with no scheduler or callback")
-    _check_stages(resolved, predictor, kinds=description.kinds)
+    predictors = _predictors(resolved, predictor, description.kinds)
     threads, guess = resolve_threads(threads), _first_duals(description.graph, duals)
     watcher = _watcher(description.graph, export_pricing, on_pricing)
     listeners = [listener for listener in (log and RoundLog(log), on_round) if listener]
     options = Options(
-        resolved, integer, predictor, seed, threads, watcher, listeners, scheduler, guess, separate, branch
+        resolved, integer, *predictors, seed, threads, watcher, listeners, scheduler, guess, separate, branch
     )
     pricer = ASPPricer(slot := Slot(), description, options, first_columns, clock)
     model.includePricer(pricer, "aspprice", "columns by Adaptive Solution Prediction")
@@ -156,12 +157,16 @@ def _has_callbacks(integer: bool, **callbacks: object) -> bool:
     return bool(given)
 
 
-def _check_stages(settings: Settings, predictor: ModelSource, kinds: Sequence[object]) -> None:
-    """The predictor is for paths and routes, if there is no other kind."""
+def _predictors(settings: Settings, given: ModelSource, kinds: Sequence[object]) -> tuple[ModelSource, ModelSource]:
+    """Check the stages and the user's model. Returns the model for sets or paths, and the one for general blocks."""
+    if is_for("blocks", given) and any(isinstance(kind, Subproblem | RecognizedBlock) for kind in kinds):
+        settings.built_stages(None)
+        return None, resolve_model(given, "blocks", load("aspprice.search.blocks.sampling:FEATURES"))
     if all(isinstance(kind, Paths | Routes) for kind in kinds):
-        resolve_model(predictor or "untrained", "routes", load("aspprice.search.paths.sampling:FEATURES"))
+        resolve_model(given or "untrained", "routes", load("aspprice.search.paths.sampling:FEATURES"))
     else:
-        settings.built_stages(predictor)
+        settings.built_stages(given)
+    return given, given if given == "untrained" else None
 
 
 def _watcher(

@@ -32,6 +32,7 @@ class Options(NamedTuple):
     settings: Settings
     integer: bool
     predictor: ModelSource
+    block_predictor: ModelSource
     seed: int
     threads: int
     on_pricing: Callable[[PricingProblem], object] | None
@@ -51,7 +52,9 @@ class Solve:
         self.master = master = ScipMaster(model, layout, options.integer)
         settings, generator = options.settings, np.random.default_rng(options.seed)
         context = Context(layout.formulation, layout.accuracy, settings, options.integer, options.threads, generator)
-        setup = Setup(context, settings, options.predictor, options.on_pricing, options.scheduler)
+        setup = Setup(
+            context, settings, options.predictor, options.on_pricing, options.scheduler, options.block_predictor
+        )
         solvers = layout.catalog.solvers(setup)
         centering = Centering(None if options.duals is None else layout.catalog.rows.sign * options.duals)
         self.callbacks = callbacks = Callbacks(options.separate, options.branch, layout.catalog.named)

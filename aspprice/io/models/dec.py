@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from aspprice.io.text import Source, Text, quoted
 
@@ -66,3 +67,9 @@ def _words(text: Text) -> Iterator[Named]:
 def _number(text: Text, words: Iterator[Named], keyword: str, line: int) -> int:
     word, line = next(words, ("", line))
     return text.integer(word, f"the number after {keyword}", line)
+
+
+def dec_beside(model_file: Path) -> Path:
+    """Where a model's blocks are by custom: in the `.dec` file of the same name."""
+    is_compressed = model_file.suffix in (".gz", ".bz2", ".xz")
+    return (model_file.with_suffix("") if is_compressed else model_file).with_suffix(".dec")

@@ -6,7 +6,6 @@ from functools import cache
 
 import numpy as np
 
-from aspprice.asp.model import model_for
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.colgen.columns import Columns
@@ -97,8 +96,7 @@ class GeneralColumns(BlockColumns):
         return self.points[number]
 
     def solvers(self, setup: Setup) -> Solvers:
-        predictor = model_for("blocks", setup.predictor)
-        stages = build_stages(setup.settings.block_stages, predictor)
+        stages = build_stages(setup.settings.block_stages, setup.block_predictor)
         pricers = [BlockPricer(points, stages, setup.context) for points in self.points.values()]
         pricer = pricers[0] if len(pricers) == 1 else Mixture(pricers, setup.context)
         return self._with_compact_model(Solvers(pricer, mergers=[own.merged for own in self.points.values()]), setup)

@@ -19,6 +19,7 @@ from aspprice.kinds.column import Column
 from aspprice.kinds.family import Family, Place, Rows, Setup, Solvers
 from aspprice.kinds.mixture import Mixture
 from aspprice.kinds.settings import Settings
+from aspprice.kinds.stable_sets.family import StableSetColumns
 from aspprice.kinds.subproblem.family import BlockColumns
 from aspprice.kinds.subproblem.forms.form import Form
 from aspprice.kinds.subproblem.forms.packing import Packing
@@ -84,7 +85,8 @@ class RecognizedColumns(BlockColumns):
         return self._inner.variables(number)
 
     def solvers(self, setup: Setup) -> Solvers:
-        if len(self.kinds) < len(setup.context.formulation.kinds):  # The user's stages and model are for another kind.
+        # The user's stages and model are for stable sets, and for their own if there are other kinds.
+        if len(self.kinds) < len(setup.context.formulation.kinds) or not isinstance(self._inner, StableSetColumns):
             setup = setup._replace(settings=replace(setup.settings, stages=Settings.stages), predictor=None)
         solvers = self._inner.solvers(setup._replace(on_pricing=None))
         if self._with_empty:

@@ -12,7 +12,6 @@ import pyscipopt
 from aspprice.base.errors import plural
 from aspprice.io.files import write_atomically
 from aspprice.io.models.dec import DecFile, format_dec, read_dec
-from aspprice.problems.blocks.detection import detect
 from aspprice.problems.blocks.model import UserModel
 from aspprice.problems.blocks.structure import LINKING, MASTER, Structure
 
@@ -73,6 +72,8 @@ def structure_of(model: UserModel, blocks: Any) -> Structure:
     if isinstance(blocks, Structure):
         return blocks
     if blocks is None:
+        from aspprice.problems.blocks.detection import detect  # SciPy's graph routines take long to import.
+
         row_blocks = detect(model.program)
     elif isinstance(blocks, str | PathLike):
         row_blocks = _from_file(model, read_dec(blocks))

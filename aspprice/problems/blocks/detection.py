@@ -14,12 +14,14 @@ from scipy.sparse.csgraph import connected_components
 
 from aspprice.base.arrays import Array, Bools, Ints
 from aspprice.data.program import Program
+from aspprice.problems.blocks.staircase import staircase
 from aspprice.problems.blocks.structure import MASTER
 
 _MOST_CLASSES, _MOST_CHOSEN = 9, 3  # The smaller classes count as one.
 _BUDGET, _LEAST_TRIES = 6e7, 12  # The nonzeros of all tries together.
 _ONES_BONUS, _INTEGRAL_PENALTY = 0.6, 0.7  # Against the share of the matrix that is empty.
 _LARGEST_BLOCK = 0.8  # As a share of the variables. With a larger one, pricing is as hard as the whole model.
+_CONVINCING = 0.75  # With a lower score, blocks that are linked by variables are preferred, if there are such.
 _LEAST_COVERED = 0.3  # The share of the variables that the blocks must have.
 
 
@@ -31,7 +33,8 @@ def detect(program: Program) -> Ints:
         row_blocks, variable_blocks = _components(program.matrix, is_linking)
         if (score := forms.score(row_blocks, variable_blocks)) > most:
             best, most = row_blocks, score
-    return best
+    band = staircase(program.matrix) if most < _CONVINCING else None
+    return best if band is None else band
 
 
 class _Forms:

@@ -59,7 +59,7 @@ class UserModel:
         return self.sign * cost + self.offset
 
     def describe(self) -> dict[str, Any]:
-        facts = {"variables": self.n, "constraints": len(self.constraints)}
+        facts = {"variables": self.n, "constraints": len(self.constraints), "sense": self.model.getObjectiveSense()}
         return facts | ({"format": self._format} if self._format else {})
 
     @cached_property

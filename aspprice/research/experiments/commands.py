@@ -38,6 +38,14 @@ SOLVERS = {
         model="routes",
         families=(),
     ),
+    "solve": Solver(
+        "aspprice.research.experiments.models:read_model",
+        "aspprice.research.experiments.models:solve_model",
+        "aspprice.research.experiments.models:check_any_solution",
+        reading=(),
+        model="blocks",
+        families=(),
+    ),
     "clique": Solver(
         "aspprice:read_graph",
         "aspprice.problems.clique.weights:solve_with_scheme",

@@ -13,7 +13,7 @@ from aspprice.base.worker import module_command
 from aspprice.research.experiments.store import Record
 from aspprice.research.experiments.supervise import supervise
 
-REQUEST, ANSWER = "request.json", "answer.json"
+REQUEST, ANSWER, BLOCKS_FILE = "request.json", "answer.json", "blocks.dec"
 _LOG_TAIL = 2000
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from aspprice import __version__
-from aspprice.research.experiments.job import Job
+from aspprice.research.experiments.job import BLOCKS_FILE, Job
 from aspprice.research.experiments.spec import Instance, Method, Spec
 from aspprice.research.experiments.store import FINISHED, Record, Store, key_of
 
@@ -34,13 +34,19 @@ class Run:
         return Run(self.spec, self.instance, Method("reference", defining), 0, True)
 
     @cached_property
+    def files(self) -> dict[str, bytes]:
+        """What the run needs besides its instance."""
+        has_blocks = self.method.settings.get("blocks") == "given"
+        return self.method.files | ({BLOCKS_FILE: self.instance.blocks()} if has_blocks else {})
+
+    @cached_property
     def identity(self) -> dict[str, Any]:
         return {
             "aspprice": __version__,
             "command": self.spec.command,
             "instance_sha256": self.instance.digest,
             "settings": self.method.settings,
-            "files_sha256": {name: hashlib.sha256(data).hexdigest() for name, data in self.method.files.items()},
+            "files_sha256": {name: hashlib.sha256(data).hexdigest() for name, data in self.files.items()},
             "seed": self.seed,
             "time_limit": float(self.time_limit),
             "memory_limit": self.spec.memory_limit and float(self.spec.memory_limit),
@@ -60,7 +66,7 @@ class Run:
         reference = store.record(self.reference.key) if self.reference else None
         name = f"instance {self.instance.file_name}"
         return Job(
-            self.identity, name, self.method.files | {name: content}, self.spec.grace, (reference or {}).get("solution")
+            self.identity, name, self.files | {name: content}, self.spec.grace, (reference or {}).get("solution")
         )
 
 

@@ -15,6 +15,7 @@ from typing import Any
 from aspprice.base import names
 from aspprice.base.errors import InputError, UnavailableError, check_choice
 from aspprice.base.lazy import load
+from aspprice.io.models.dec import dec_beside
 from aspprice.io.text import Text
 from aspprice.kinds.settings import Settings
 from aspprice.research.experiments.commands import SOLVERS, STANDALONE
@@ -54,6 +55,14 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     | _GENERATION
     | {"model": str, "customers": int, "vehicles": int, "rounding": names.ROUNDINGS, "metric": names.METRICS}
     | {"capacity": _NUMBER, "depot": (str, int), "speed": _NUMBER},
+    "solve": _GENERATION
+    | {
+        "preset": names.PRESETS,
+        "model": str,
+        "method": names.MODEL_METHODS,
+        "relax": bool,
+        "blocks": ("found", "given"),
+    },
     "clique": _COMMON
     | {"method": names.CLIQUE_METHODS, "iterations": int, "exact": bool, "complement": bool, "weights": names.WEIGHTS},
     "tsp": _ROUTING,
@@ -83,6 +92,13 @@ class Instance:
         if isinstance(self.source, Path):
             return self.source.read_bytes()
         return load("aspprice.research.generators.files:generate")(**self.source).encode()
+
+    def blocks(self) -> bytes:
+        """The text of a model's `.dec` file."""
+        assert isinstance(self.source, Path)
+        if not (path := dec_beside(self.source)).is_file():
+            raise ValueError(f"blocks are to be given, and there is no file {path}")
+        return path.read_bytes()
 
     @cached_property
     def digest(self) -> str:
@@ -128,7 +144,7 @@ def read_spec(path: Path, folder: Path | None = None) -> Spec:
 
 
 def instance_name(file_name: str) -> str:
-    for suffixes in ((".gz", ".bz2", ".xz", ".b"), (".col", ".clq", ".tsp", ".oplib")):
+    for suffixes in ((".gz", ".bz2", ".xz", ".b"), (".col", ".clq", ".tsp", ".oplib", ".lp", ".mps")):
         file_name = next((file_name.removesuffix(s) for s in suffixes if file_name.endswith(s)), file_name)
     return file_name
 
@@ -179,6 +195,8 @@ def _build(table: dict[str, Any], home: Path, folder: Path | None) -> Spec:
             raise ValueError(f"the spec has no {what}")
         if (top := Counter[Any](listed).most_common(1)[0])[1] > 1:
             raise ValueError(f"the {what} {top[0]!r} is listed twice")
+    for instance in instances if any(method.settings.get("blocks") == "given" for method in methods) else ():
+        instance.blocks()
     for published in table.get("published", []):
         _check_table(published, {"title": str, "source": str, "rows": list}, "published", ("title", "source", "rows"))
         widths = {len(row) if isinstance(row, list) else 0 for row in published["rows"]}
@@ -221,7 +239,7 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
         return Method(name, settings, files)
     source = home / settings["model"] if "model" in settings else None
     model = Model.load(source) if source else shipped_model(pricing_model if problem == "pricing" else problem)
-    if model.problem != problem:
+    if model.problem not in (problem, "pricing" if command == "solve" else problem):
         raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
     if source:
         settings["model"], files["model.json"] = "model.json", source.read_bytes()

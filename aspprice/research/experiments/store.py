@@ -16,7 +16,9 @@ from aspprice.base.errors import InputError
 from aspprice.io.files import write_atomically
 
 FORMAT = 1
-FINISHED = ("optimal", "feasible")
+#: How a run ends with a proof, and without one.
+SOLVED, UNSOLVED = ("optimal", "infeasible", "unbounded"), ("feasible", "unknown")
+FINISHED = (*SOLVED, *UNSOLVED)
 #: How else a run can end. "unavailable" is a missing extra or a license limit.
 FAILURES = ("timeout", "memory", "crashed", "unavailable", "error", "rejected")
 

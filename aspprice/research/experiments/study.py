@@ -9,7 +9,7 @@ from aspprice.base.arrays import Floats
 from aspprice.colgen.statistics import Statistics
 from aspprice.research.experiments.commands import SOLVERS
 from aspprice.research.experiments.precision import MAX_ITERATIONS
-from aspprice.research.experiments.store import FINISHED, Record, Store
+from aspprice.research.experiments.store import FINISHED, SOLVED, Record, Store
 
 _GRID_POINTS = 60
 
@@ -18,11 +18,12 @@ class Study:
     def __init__(self, store: Store) -> None:
         self.plan = plan = store.plan()
         self.time_limit = float(plan["time_limit"])
-        self.sign = -1 if SOLVERS[plan["command"]].maximize else 1
         self.instances, self.methods, self.seeds = (
             list(dict.fromkeys(run[k] for run in plan["runs"])) for k in range(3)
         )
         shape = len(self.methods), len(self.instances), len(self.seeds)
+        #: For each instance, -1 if it is maximized. A model has a sense of its own, which its records tell.
+        self.sign = np.full((1, len(self.instances), 1), -1 if SOLVERS[plan["command"]].maximize else 1)
         self.status = np.full(shape, "missing", dtype=object)
         self.seconds, self.objective, self.bound, self.reference = np.full((4, *shape), np.nan)
         self.times = np.geomspace(self.time_limit / 1000, self.time_limit, _GRID_POINTS)
@@ -56,6 +57,8 @@ class Study:
     def _add(self, cell: Any, record: Record) -> None:
         for values, name in ((self.seconds, "seconds"), (self.objective, "objective"), (self.bound, "bound")):
             values[cell] = np.nan if record[name] is None else record[name]
+        if record["stats"].get("input", {}).get("sense") == "maximize":
+            self.sign[0, cell[1]] = -1
         history = np.array([[-np.inf, None, None], *record["history"]], dtype=np.float64)
         self.curves[cell] = history[np.searchsorted(history[:, 0], self.times, side="right") - 1, 1:]
         self.curves[cell][-1] = history[-1, 1:]
@@ -66,7 +69,7 @@ class Study:
 
     @property
     def solved(self) -> np.ndarray:
-        return self.status == "optimal"
+        return np.isin(self.status, SOLVED)
 
     @property
     def charged_seconds(self) -> Floats:
@@ -82,8 +85,8 @@ class Study:
 
     def gaps(self, values: Floats) -> Floats:
         """Percent worse than the instance's best. `values` may have further axes."""
-        best = self.best.reshape(self.best.shape + (1,) * (values.ndim - 3))
-        return 100 * self.sign * (values - best) / np.where(best == 0, 1, np.abs(best))
+        best, sign = (own.reshape(own.shape + (1,) * (values.ndim - 3)) for own in (self.best, self.sign))
+        return 100 * sign * (values - best) / np.where(best == 0, 1, np.abs(best))
 
 
 def mean(values: Floats, axis: Any = None) -> Any:

@@ -9,7 +9,7 @@ from scipy.stats import wilcoxon
 
 from aspprice.base.arrays import Floats
 from aspprice.base.errors import plural
-from aspprice.research.experiments.store import FAILURES, FINISHED
+from aspprice.research.experiments.store import FAILURES, FINISHED, SOLVED, UNSOLVED
 from aspprice.research.experiments.study import Study, mean
 from aspprice.research.experiments.table import Table
 
@@ -44,13 +44,13 @@ def holm(p_values: Floats) -> Floats:
 
 
 def _summary(study: Study) -> Table:
-    groups = {"solved": ["optimal"], "unsolved": ["feasible"], "failed": FAILURES, "not run": ["missing"]}
+    groups = {"solved": SOLVED, "unsolved": UNSOLVED, "failed": FAILURES, "not run": ["missing"]}
     gaps, rows = study.gaps(study.objective), []
     for m, method in enumerate(study.methods):
         counts = [int(np.isin(study.status[m], statuses).sum()) for statuses in groups.values()]
         rows.append([method, *counts, shifted_geometric_mean(study.charged_seconds[m]), float(mean(gaps[m]))])
     note = (
-        f"Solved means proved optimal. Seconds are a geometric mean shifted by {SHIFT:g} s, with unsolved and failed "
+        f"Solved means proved. Seconds are a geometric mean shifted by {SHIFT:g} s, with unsolved and failed "
         "runs at the limit. The gap is the mean over finished runs, from the best value that any run found."
     )
     return Table("summary", "Summary", note, ["method", *groups, "seconds", "gap %"], rows)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspprice.base.clock import Clock
+from aspprice.io.models.dec import dec_beside
 from aspprice.kinds.subproblem.mip import Outcome
 from aspprice.kinds.subproblem.stages.problem import BlockProblem
 from aspprice.kinds.subproblem.stages.sampling import SAMPLES
@@ -43,7 +44,7 @@ def instance(recipe: Recipe, seed: int) -> Split:
 
 def read(path: Path) -> Split:
     """A model's blocks are those of the `.dec` file with its name, if there is one."""
-    model, given = UserModel.of(path), path.with_name(f"{path.name.removesuffix('.gz').rpartition('.')[0]}.dec")
+    model, given = UserModel.of(path), dec_beside(path)
     structure = structure_of(model, given if given.exists() else None)
     if model.unsplittable or not structure.count:
         raise ValueError(f"{path} has no blocks to learn from, or a constraint that is not a plain linear row")
