@@ -24,7 +24,7 @@ def read_model_file(source: Source) -> tuple[pyscipopt.Model, str]:
     text = Text.read(source)
     extension = text.extension or (".mps" if re.search(rb"^ROWS\s*$", text.data, re.MULTILINE) else ".lp")
     ending = _ENDINGS.get(extension)
-    if ending and not re.search(rf"(^|\s){ending}(\s|$)".encode(), text.data, re.IGNORECASE):
+    if ending and not _has_word(text.data, ending):
         last_line = text.data.count(b"\n") + 1
         raise text.error(f"the file has no {ending}, so it is cut short or is no {extension} file", last_line)
     model = pyscipopt.Model()
@@ -38,6 +38,12 @@ def read_model_file(source: Source) -> tuple[pyscipopt.Model, str]:
             raise _fault(text, extension, printed) from None
     _check_warnings(text, [line for line in logged if line.lower().startswith("warning")])
     return model, extension[1:]
+
+
+def _has_word(data: bytes, word: str) -> bool:
+    """It is nearly always among the last bytes, and a search of a whole large file is slow."""
+    pattern = re.compile(rf"(^|\s){word}(\s|$)".encode(), re.IGNORECASE)
+    return bool(pattern.search(data, max(0, len(data) - 1000)) or pattern.search(data))
 
 
 def _check_warnings(text: Text, warnings: list[str]) -> None:

@@ -20,13 +20,18 @@ class Checker:
     def __init__(self, model: UserModel, relax: bool = False) -> None:
         self._model = model
         self._relax = relax
-        copy = ModelCopy(model.model)
-        self._copy, self._variables = copy.model, copy.variables(model.variables)
+        self._copy, self._variables = model.model, model.variables
+        if not model.is_from_file:  # The user's own is only read.
+            copy = ModelCopy(model.model)
+            self._copy, self._variables = copy.model, copy.variables(model.variables)
         self._solution = self._copy.createOrigSol()
+        #: The values that the solution has.
+        self._point: Floats = np.zeros(model.n)
 
     def accepts(self, point: Floats) -> bool:
-        for variable, value in zip(self._variables, point.tolist()):
-            self._copy.setSolVal(self._solution, variable, value)
+        for j in np.flatnonzero(point != self._point).tolist():
+            self._copy.setSolVal(self._solution, self._variables[j], point[j])
+        self._point = point.copy()
         if self._relax:
             return self._first_fault(point) is None
         return bool(self._copy.checkSol(self._solution, printreason=False, original=True))

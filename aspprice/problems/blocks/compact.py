@@ -22,19 +22,14 @@ class CompactSolve:
     def __init__(self, best: Best, seed: int, only_root: bool = False) -> None:
         self._best = best
         self._only_root = only_root
-        copy = ModelCopy(best.model.model)
-        self._model, self._variables = copy.model, copy.variables(best.model.variables)
-        # It is never resumed, so handling symmetry is safe.
-        self._model.setParam("misc/usesymmetry", default_parameters()["misc/usesymmetry"])
-        self._model.setParam("randomization/randomseedshift", seed % 2**31)
-        self._model.setParam("limits/totalnodes", 1 if only_root else -1)
-        self._clocked = ClockedModel(self._model, copy.nonzeros)
+        self._seed = seed
         #: The cost of the last solution that went either way.
         self._traded = math.inf
         self._error: BaseException | None = None
         self.nodes = 0
 
     def run(self, clock: Clock) -> None:
+        self._copy_model()
         model, best = self._model, self._best
         model.includeHeur(trader := _Trader(self), "aspprice_trade", "trades solutions", "A", 10**6, timingmask=_WHEN)
         self._clocked.optimize(clock)
@@ -48,6 +43,16 @@ class CompactSolve:
             status = self._without_objective(clock)
         if status in ("infeasible", "unbounded") or (status == "optimal" and is_accepted):
             best.conclude(status, METHOD)
+
+    def _copy_model(self) -> None:
+        """A large model takes long to copy, and the other method may be done before SCIP's first turn."""
+        copy = ModelCopy(self._best.model.model)
+        self._model, self._variables = copy.model, copy.variables(self._best.model.variables)
+        # It is never resumed, so handling symmetry is safe.
+        self._model.setParam("misc/usesymmetry", default_parameters()["misc/usesymmetry"])
+        self._model.setParam("randomization/randomseedshift", self._seed % 2**31)
+        self._model.setParam("limits/totalnodes", 1 if self._only_root else -1)
+        self._clocked = ClockedModel(self._model, copy.nonzeros)
 
     def trade(self, heuristic: Any) -> bool:
         """Report, and take the best solution if it is better. Returns whether SCIP has stored one."""

@@ -38,6 +38,10 @@ class UserModel:
         raise ValueError(f"expected a PySCIPOpt model or the path of a model's file, not {type(given).__name__}")
 
     @property
+    def is_from_file(self) -> bool:
+        return self._format is not None
+
+    @property
     def n(self) -> int:
         return len(self.variables)
 

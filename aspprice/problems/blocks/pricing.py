@@ -6,6 +6,7 @@ from typing import Any
 
 from aspprice.base.clock import Clock
 from aspprice.colgen.rounds import Round, RoundStream
+from aspprice.kinds.subproblem.forms.packing import Packing
 from aspprice.kinds.subproblem.mip import UnboundedSubproblem
 from aspprice.problems.blocks.best import Best
 from aspprice.problems.blocks.reformulation import Reformulation
@@ -15,7 +16,7 @@ from aspprice.scip.branching import UnboundedMaster
 from aspprice.scip.result import MasterResult
 
 METHOD = "bp"
-_LARGEST_RELAXATION = 200_000  # Nonzeros.
+_LARGEST_RELAXATION = 100_000  # Nonzeros.
 
 
 class NotSplittable(ValueError):
@@ -27,7 +28,7 @@ class PricedSolve:
 
     def __init__(self, best: Best, structure: Structure, recognize: bool, options: dict[str, Any]) -> None:
         self._best = best
-        self._structure = structure
+        self.structure = structure
         self._recognize = recognize
         self._options = options
         #: The cost of the last solution that went either way.
@@ -37,7 +38,7 @@ class PricedSolve:
         self.result: MasterResult | None = None
 
     def run(self, clock: Clock, integer: bool = True) -> None:
-        self.reformulation = Reformulation(self._structure, self._recognize, clock)
+        self.reformulation = Reformulation(self.structure, self._recognize, clock)
         if clock.expired():
             return
         on_round = self._on_round if integer else self._on_relaxed_round
@@ -47,7 +48,7 @@ class PricedSolve:
             self._model.optimizeNogil()
             self.result = self._pricer.result()
         except UnboundedSubproblem as error:
-            row = self._structure.rows[self._structure.groups[error.kind][0]][0]
+            row = self.structure.rows[self.structure.groups[error.kind][0]][0]
             raise NotSplittable(
                 f"the block of the constraint {self._best.model.row_names[row]!r} is unbounded"
             ) from None
@@ -59,11 +60,11 @@ class PricedSolve:
             self._conclude(self.result)
 
     def _first_duals(self, integer: bool) -> dict[int, float] | None:
-        """Start from the compact model's LP, if it is small."""
+        """Start from the compact model's LP, if it is small. Identical packings have a better start of their own."""
         assert self.reformulation
-        if self._structure.program.matrix.nnz > _LARGEST_RELAXATION or not (
-            lp := relaxation_of(self._structure.program)
-        ):
+        program, forms = self.structure.program, self.reformulation.forms
+        is_lone_packing = len(forms) == 1 and isinstance(forms[0], Packing)
+        if is_lone_packing or program.matrix.nnz > _LARGEST_RELAXATION or not (lp := relaxation_of(program)):
             return None
         if integer:
             self._best.raise_bound(lp.bound, METHOD)

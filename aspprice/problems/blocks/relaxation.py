@@ -11,7 +11,7 @@ from aspprice.colgen.matrix import Matrix
 from aspprice.data.program import Program
 from aspprice.scip.linear_program import ScipLinearProgram
 
-_MOST_WORK = 0.5
+_MOST_WORK = 0.3
 _ROUNDING = 2.0**-45
 
 

@@ -11,6 +11,7 @@ from aspprice.base.clock import Clock, catching_signals, run_until_expired
 from aspprice.base.errors import check_choice
 from aspprice.base.names import MODEL_METHODS, PRESETS
 from aspprice.base.result import Progress, Tracker
+from aspprice.base.scip_work import Size
 from aspprice.base.threads import resolve_threads
 from aspprice.kinds.settings import Settings
 from aspprice.problems.blocks import compact, pricing
@@ -24,7 +25,11 @@ from aspprice.problems.blocks.result import ModelResult
 from aspprice.problems.blocks.structure import Structure
 from aspprice.problems.blocks.turns import Turns
 
-_HEAD_START = 0.3  # The work that branch-and-price does on one core before SCIP begins. Many models need no more.
+#: The work that branch-and-price does on one core before SCIP begins, under each method. Many models need no more.
+_HEAD_STARTS = {"auto": 1.0, pricing.METHOD: 0.5}
+#: SCIP's presolve cannot be paused, so it also waits for so many times its setup: the second with identical blocks.
+_SETUPS, _SYMMETRIC_SETUPS = 2, 10
+_LONGEST_WAIT = 0.25  # As a share of the time limit.
 _FAVOR = 2.0  # On one core, the method with the better bound gets this many times the other's work.
 _ROOT_SHARE = 0.3  # Under `bp`, what SCIP's root gets for each unit of work.
 
@@ -109,7 +114,8 @@ class _Methods:
         if self._threads > 1:
             tasks = [partial(search, clock) for search in searches.values()]
         else:
-            turns = Turns({name: partial(self._weight, name) for name in searches}, {compact.METHOD: _HEAD_START})
+            starts = {compact.METHOD: self._head_start(self.priced.structure)} if self.priced else {}
+            turns = Turns({name: partial(self._weight, name) for name in searches}, starts)
             tasks = [partial(turns.run, name, search, clock) for name, search in searches.items()]
         run_until_expired(clock, *tasks, cores=min(self._threads, len(tasks)))
 
@@ -152,6 +158,12 @@ class _Methods:
             raise NotSplittable(f"branch-and-price cannot solve this model: {reason}")
         self._reason = reason
         logging.getLogger("aspprice").warning("SCIP solves this model alone: %s", reason)
+
+    def _head_start(self, structure: Structure) -> float:
+        matrix = structure.program.matrix
+        setups = _SYMMETRIC_SETUPS if structure.count > 2 * len(structure.groups) else _SETUPS
+        wait = _HEAD_STARTS[self.name] + setups * Size(*matrix.shape, matrix.nnz).setup_work
+        return min(wait, _LONGEST_WAIT * self._best.tracker.clock.work_left)
 
     def _weight(self, name: str) -> float:
         if self.name == pricing.METHOD:
