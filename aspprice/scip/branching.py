@@ -50,7 +50,7 @@ class Brancher:
         if candidate:
             self._branch_by(candidate, value)
         elif own:
-            for child in filter(None, self._model.branchVar(own[0])):
+            for child in filter(None, self._model.branchVar(max(own, key=self._promise))):
                 self._tree.add_child(child, node.decisions)
         elif self._loop.is_solved:
             # Merged, the LP's solution is an integer one, and only rounding errors keep it open.
@@ -59,6 +59,10 @@ class Brancher:
         else:  # A limit has cut pricing short. One child takes the node up again.
             self._tree.add_child(self._new_child(0), node.decisions)
         return SCIP_RESULT.BRANCHED
+
+    def _promise(self, variable: Any) -> float:
+        """The product of what SCIP's pseudo-costs expect of the two branches on a variable of the user's."""
+        return float(self._model.getVarPseudocostScore(variable, variable.getLPSol()))
 
     def _branch_by(self, candidate: Candidate, value: float) -> None:
         for k, decisions in enumerate(candidate.children):
