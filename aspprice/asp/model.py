@@ -51,6 +51,9 @@ class Model:
 
     If it is `weighted`, that is multiplied by the first feature, a vertex's weight. A logistic function alone cannot
     tell small weights apart beside a large one.
+
+    If it is `relative`, each score is counted down from the highest. The features of dense and of sparse graphs lie far
+    apart, so with a fixed origin the function would be flat for one or the other.
     """
 
     problem: str
@@ -60,6 +63,7 @@ class Model:
     calibration: tuple[float, float] = (1.0, 0.0)
     training: Mapping[str, Any] = field(default_factory=dict, repr=False)
     weighted: bool = False
+    relative: bool = False
 
     @cached_property
     def score(self) -> Scorer:
@@ -71,7 +75,9 @@ class Model:
     def predict(self, features: Floats) -> Floats:
         """For each row of `features`, the probability that its variable is 1 in an optimal solution."""
         slope, offset = self.calibration
-        chances = 1 / (1 + np.exp(np.minimum(-slope * self.score(features).astype(np.float64) - offset, 700)))
+        scores = self.score(features).astype(np.float64)
+        scores -= scores.max() if self.relative and len(scores) else 0.0
+        chances = 1 / (1 + np.exp(np.minimum(-slope * scores - offset, 700)))
         return chances * features[:, 0] if self.weighted else chances
 
     def to_json(self) -> str:

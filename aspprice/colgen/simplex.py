@@ -16,6 +16,7 @@ from aspprice.base.clock import Clock
 from aspprice.base.faults import PluginError
 from aspprice.colgen.accuracy import GAP
 from aspprice.colgen.columns import Columns
+from aspprice.colgen.cuts.rows import sides_with, with_cut_rows
 from aspprice.colgen.lagrangian import Multipliers
 from aspprice.colgen.master import LP, Master
 from aspprice.colgen.node import Node
@@ -107,9 +108,21 @@ class SimplexDuals:
         return node.estimate(self.average, priced.seen, min(1e200, node.formulation.most_columns(goal))) > goal
 
     def _on_real_duals(self, clock: Clock) -> Verdict | None:
-        if verdict := self._took(self._node.propose(self._query, clock).columns):
+        is_cold = self._node.context.settings.cold_lp and self._feasible
+        query = self._query._replace(duals=self._cold_duals()) if is_cold else self._query
+        if verdict := self._took(self._node.propose(query, clock).columns):
             return verdict
         return None if self._node.context.proves and not clock.expired() else Verdict.GAVE_UP
+
+    def _cold_duals(self) -> Floats:
+        """The duals of a copy of the LP, which has no basis to start from."""
+        node, columns, own = self._node, self._master.usable(), self._node.formulation.own
+        lp = self._master.linear_program(*sides_with(node.formulation, node.decisions.cuts))
+        lp.add_columns(own.costs, own.matrix, own.least, own.most)
+        matrix = with_cut_rows(columns, node.decisions.cuts, node.formulation.height).matrix
+        lp.add_columns(columns.costs, matrix, np.zeros(len(columns)), np.full(len(columns), np.inf))
+        solved = lp.solve()
+        return node.lagrangian.signed(solved.duals) if solved else self._lp.duals
 
     def _as_far_as_needed(self, clock: Clock) -> Verdict | None:
         node, lp = self._node, self._lp

@@ -43,6 +43,17 @@ class Settings:
     sampler: str = _choice("carried", "fresh")
     #: Of the sampler, or of a baseline, in one round.
     iterations: int = _number(2, 1, integer=True)
+    #: Whether a sample's or an ant's first vertex is drawn like the others, or sample i starts at vertex i mod n.
+    first_vertex: str = _choice("drawn", "in_turn")
+    #: The slope of the pricing model's logistic function, in place of the one that it was calibrated to.
+    slope: float | None = _number(None, 0)
+    #: Whether the baselines stop after their `iterations` and return all that they have passed, or run as the paper's
+    #: authors have them: ACO for 5n/3 iterations, the others until `call_seconds`, and LSCC for one set a restart.
+    baselines: str = _choice("short", "authors")
+    #: The limit on one call of the fresh sampler, or of a baseline.
+    call_seconds: float = _number(30.0, 0)
+    #: Whether heuristic pricing takes its duals from an LP that is solved in each round with no basis to start from.
+    cold_lp: bool = False
     #: The model to use when the user names none.
     shipped_model: str = _choice("pricing", "pricing-paper")
     #: Whether to prefer columns that differ, or take them strictly by reduced cost.
@@ -111,7 +122,9 @@ class Settings:
     def built_stages(self, model: ModelSource) -> list[Stage]:
         if self.branching != "learned":  # A mistake should show now, and not once there is a tree.
             load("aspprice.search.covers.branching:branching_rule")(self.branching, 0)
-        return build_stages(self.stages, StageOptions("", model, self.shipped_model, self.sampler, self.iterations))
+        return build_stages(
+            self.stages, StageOptions("", model, *(getattr(self, name) for name in StageOptions._fields[2:]))
+        )
 
     def wanted(self, rows: int, at_root: bool) -> int:
         """The most columns that a round on simplex duals adds."""

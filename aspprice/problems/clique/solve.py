@@ -90,7 +90,7 @@ def max_weight_clique(
     tracker = Tracker(time_limit, progress, maximize=True)
     graph = _weighted(graph, weight)
     threads = resolve_threads(threads)
-    predictor = resolve_model(model, "clique", FEATURES)
+    predictor = resolve_model(model, "clique", FEATURES, "clique-paper" if preset == "paper" else "clique")
     if iterations is None and tracker.clock.unlimited:
         iterations = _ITERATIONS
     solver = _Solver(graph, complement, tracker, threads, on_prediction)

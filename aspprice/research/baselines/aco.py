@@ -19,9 +19,9 @@ _LEAST, _MOST = 0.01, 10.0
 _MAX_ANTS = 2000  # Otherwise one a vertex. An iteration then stays well under a second.
 
 
-def ant_colony(problem: PricingProblem) -> Iterator[Bits]:
+def ant_colony(problem: PricingProblem, in_turn: bool = False) -> Iterator[Bits]:
     weights = np.maximum(problem.weights, 0)
-    sampler = StableSetProblem(problem.conflicts, weights, problem.useful, problem.threads)
+    sampler = StableSetProblem(problem.conflicts, weights, problem.useful, problem.threads, in_turn=in_turn)
     pheromone, record = np.full(problem.n, _MOST), 0.0
     while True:
         odds = pheromone * weights / weights.max()

@@ -35,12 +35,16 @@ class _State(NamedTuple):
     stream: Array
 
 
-def configuration_checking(problem: PricingProblem) -> Iterator[Bits]:
-    moves = -(-problem.n // problem.threads)
+def configuration_checking(problem: PricingProblem, one_a_restart: bool = False) -> Iterator[Bits]:
+    """Yield every local optimum; or else only the best one between two restarts."""
+    moves = _RESTART_DEPTH if one_a_restart else -(-problem.n // problem.threads)
     states = [_new_state(problem, moves) for _ in range(problem.threads)]
     while True:
         parallel_map(lambda state: _search(state, moves), states)
-        yield np.concatenate([state.peaks[: state.counters[_NUM_PEAKS]] for state in states])
+        peaks = [state.peaks[: state.counters[_NUM_PEAKS]] for state in states]
+        if one_a_restart:
+            peaks = [own[np.argsort(bitset.weigh(own, problem.weights))[-1:]] for own in peaks]
+        yield np.concatenate(peaks)
 
 
 def _new_state(problem: PricingProblem, moves: int) -> _State:

@@ -238,7 +238,9 @@ def _method(name: str, own: Any, shared: dict[str, Any], command: str, home: Pat
     if problem is None or settings.get("model") == "untrained":
         return Method(name, settings, files)
     source = home / settings["model"] if "model" in settings else None
-    model = Model.load(source) if source else shipped_model(pricing_model if problem == "pricing" else problem)
+    is_paper_clique = problem == "clique" and settings.get("preset") == "paper"
+    shipped = pricing_model if problem == "pricing" else problem + "-paper" * is_paper_clique
+    model = Model.load(source) if source else shipped_model(shipped)
     if model.problem not in (problem, "pricing" if command == "solve" else problem):
         raise ValueError(f"the model of method {name!r} was trained for {model.problem}, not {problem}")
     if source:

@@ -19,6 +19,7 @@ from aspprice.research.training.recipe import Recipe
 Counted: TypeAlias = Callable[[Sequence[Any], str], Iterable[Any]]
 
 _TUNING_EXAMPLES, _TUNING_GRAPHS = 30, 12
+_LONG_RUN = 60  # Iterations. In a short run, a prediction that soon settles on one clique looks better than it is.
 _TUNING_BLOCKS = 300  # They are small, and of many families.
 
 
@@ -149,7 +150,7 @@ def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> 
     """
     runs = [example.start(Untrained(), recipe.seed).features() for example in examples]
     parameters = _fit(examples, runs, recipe)
-    first = Model(recipe.problem, recipe.kind, names, parameters, _provisional(recipe))
+    first = Model(recipe.problem, recipe.kind, names, parameters, _provisional(recipe), relative=recipe.is_relative)
     for k, example in enumerate(examples):
         asp = example.start(first, recipe.seed)
         for _ in range(1 + k % 4):
@@ -160,6 +161,8 @@ def _fitted(examples: list[Example], names: tuple[str, ...], recipe: Recipe) -> 
 
 def _provisional(recipe: Recipe) -> tuple[float, float]:
     """The calibration before tuning. An SVM's distances are much smaller than the others' logits."""
+    if recipe.is_relative:
+        return (12.0 if recipe.kind == "svm" else 1.0), -3.0
     if recipe.problem == "blocks":
         return (6.0, 0.0) if recipe.kind == "svm" else (1.0, 0.0)
     return (30.0, -10.0) if recipe.kind == "svm" else (2.0, -5.0)
@@ -183,6 +186,7 @@ def _loss(examples: list[Example], iterations: int, recipe: Recipe) -> Callable[
         graphs = list(dict.fromkeys(example.graph for example in examples if example.graph))[:_TUNING_GRAPHS]
         seconds = load(f"{_STABLE}:seconds_to_solve")
         return lambda model: float(np.mean([np.log(seconds(graph, model, recipe)) for graph in graphs]))
+    iterations = _LONG_RUN if recipe.problem == "clique" and recipe.is_relative else iterations
     count = _TUNING_BLOCKS if recipe.problem == "blocks" else _TUNING_EXAMPLES
     chosen = np.random.default_rng(recipe.seed).permutation(len(examples))[:count]
     return lambda model: float(np.mean([_gap(model, examples[k], iterations, recipe.seed) for k in chosen]))
@@ -193,16 +197,25 @@ def _calibrated(model: Model, loss: Callable[[Model], float], recipe: Recipe, co
     optuna = import_extra("optuna", "train")
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(direction="minimize", sampler=optuna.samplers.TPESampler(seed=recipe.seed))
-    # For the default pricer, steeper slopes can look good on a few graphs, and measured worse on others. Its offsets
-    # keep to the logistic function's tail, as times are too noisy to tune two numbers by.
-    slopes, offsets = ((0.3, 2), (-20, -15)) if recipe.is_default_pricing else ((0.3, 300), (-30, 5))
-    if recipe.problem == "blocks":  # Its sampler draws each variable by its own chance, not against the others'.
-        slopes, offsets = (1, 30), (-5, 5)
+    slopes, offsets = _ranges(recipe)
     for _ in counted(range(recipe.trials), "calibration"):
         trial = study.ask()
         calibration = trial.suggest_float("slope", *slopes, log=True), trial.suggest_float("offset", *offsets)
         study.tell(trial, loss(replace(model, calibration=calibration)))
     return replace(model, calibration=(study.best_params["slope"], study.best_params["offset"]))
+
+
+def _ranges(recipe: Recipe) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Where calibration looks for the slope, and for the offset."""
+    if recipe.is_default_pricing:
+        # Steeper slopes can look good on a few graphs, and measured worse on others. The offsets keep to the logistic
+        # function's tail, as times are too noisy to tune two numbers by.
+        return (0.3, 2), (-20, -15)
+    if recipe.problem == "blocks":  # Its sampler draws each variable by its own chance, and not against the others.
+        return (1, 30), (-5, 5)
+    if recipe.is_relative:
+        return (2, 60) if recipe.kind == "svm" else (0.2, 6), (-6, 2)
+    return (0.3, 300), (-30, 5)
 
 
 def _gap(model: Model, example: Example, iterations: int, seed: int) -> float:

@@ -19,8 +19,10 @@ class Recipe:
     trials: int = 40
     #: The limit on solving one instance.
     label_seconds: float = 60.0
-    #: The column generation whose pricing problems are recorded.
+    #: The column generation whose pricing problems are recorded. For cliques, `paper` generates only sparse graphs.
     preset: str = "default"
+    #: Whether a model for stable sets counts its scores from the highest, which the paper's does not.
+    relative: bool = True
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -37,6 +39,11 @@ class Recipe:
             )
         if self.size is not None and self.size < 5:
             raise ValueError("training instances need at least 5 vertices or cities")
+
+    @property
+    def is_relative(self) -> bool:
+        """The default pricer needs no such help, as it keeps to the logistic function's tail."""
+        return self.relative and self.problem in ("clique", "pricing") and not self.is_default_pricing
 
     @property
     def is_default_pricing(self) -> bool:

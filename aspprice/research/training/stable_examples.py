@@ -26,11 +26,14 @@ from aspprice.search.stable_sets.problem import StableSetProblem
 from aspprice.search.stable_sets.tabu import improve
 
 _PROBLEMS_A_GRAPH = 10
+_CLIQUE_SHAPES = (1000, 0.18), (700, 0.5), (220, 0.9)  # Vertices and density.
 
 
 def clique_graph(recipe: Recipe, seed: int) -> Graph:
-    family = (graphs.erdos_renyi, graphs.barabasi_albert)[seed % 2]
-    graph = family(recipe.size or 1000, 0.18, seed)
+    """The paper's graphs are all sparse. By default two in three are denser, and small enough to be solved."""
+    size, density = _CLIQUE_SHAPES[0 if recipe.preset == "paper" else seed % len(_CLIQUE_SHAPES)]
+    family = graphs.barabasi_albert if seed % 2 and density < 0.5 else graphs.erdos_renyi
+    graph = family(recipe.size or size, density, seed)
     return replace(graph, weights=scheme_weights(graph, "mod200"))
 
 

@@ -22,12 +22,20 @@ _MISSES = 2  # Draws that may hit a former candidate before the wheel is rebuilt
 class StableSetProblem:
     """Samples stable sets that are maximal among the `active` vertices, each of which must be within the `limits`.
 
-    Under peaks a sample's first vertex is drawn uniformly and sets its level, so that all levels get their turn.
+    Under peaks a sample's first vertex is drawn uniformly and sets its level, so that all levels get their turn. With
+    `in_turn`, the vertices take turns at being the first, so that each is in some sample.
     """
 
     def __init__(
-        self, conflicts: Bits, weights: Floats, active: Bits | None = None, threads: int = 1, limits: Limits = NO_LIMITS
+        self,
+        conflicts: Bits,
+        weights: Floats,
+        active: Bits | None = None,
+        threads: int = 1,
+        limits: Limits = NO_LIMITS,
+        in_turn: bool = False,
     ) -> None:
+        self._in_turn = in_turn
         self.conflicts, self.weights, self.threads, self._limits = conflicts, weights, threads, limits
         self._active = bitset.full_set(len(conflicts)) if active is None else active
         self._vertices = bitset.members(self._active)
@@ -59,7 +67,7 @@ class StableSetProblem:
     def sample(self, prediction: Floats, first: int, count: int, seed: int) -> Samples:
         solutions = np.full((count, self._max_size), -1, dtype=np.int32)
         wheel = _Wheel(self._vertices, np.cumsum(prediction[self._vertices]))
-        setting = _Setting(self.conflicts, self._active, prediction, wheel, seed, self._limits)
+        setting = _Setting(self.conflicts, self._active, prediction, wheel, seed, self._limits, self._in_turn)
 
         def fill(rows: slice) -> None:
             own_wheel = _Wheel(np.empty_like(wheel.vertices), np.empty_like(wheel.cumulative))
@@ -95,6 +103,7 @@ class _Setting(NamedTuple):
     wheel: _Wheel
     seed: int
     limits: Limits
+    in_turn: bool
 
 
 class _Draft(NamedTuple):
@@ -116,7 +125,8 @@ def _sample(setting: _Setting, first: int, solutions: Ints, draft: _Draft) -> No
         size = misses = 0
         while slots > 0:
             leads = size == 0 and len(limits.peaks) > 0
-            v = wheel.vertices[rng.below(stream, slots) if leads else rng.spin(stream, wheel.cumulative, slots)]
+            slot = rng.below(stream, slots) if leads else rng.spin(stream, wheel.cumulative, slots)
+            v = wheel.vertices[(first + k) % slots if setting.in_turn and size == 0 else slot]
             if bitset.contains(candidates, v):
                 solutions[k, size] = v
                 size += 1

@@ -5,7 +5,7 @@ Each is a generator that yields batches of stable sets, after about n samples or
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from aspprice.base.arrays import Bits
 from aspprice.base.errors import import_extra
 from aspprice.base.lazy import load
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
-from aspprice.kinds.stable_sets.stages.stage import PAPER_SECONDS, PackedStage, StageOptions
+from aspprice.kinds.stable_sets.stages.stage import PackedStage, StageOptions
 
 SEARCHES = {
     "aco": "aspprice.research.baselines.aco:ant_colony",
@@ -25,8 +25,8 @@ SEARCHES = {
 _PAIR_WORK = 2e-8  # Of a batch, for each pair of vertices.
 
 
-def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
-    for sets in load(SEARCHES[name])(problem):
+def batches(name: str, problem: PricingProblem, **variant: bool) -> Iterator[Bits]:
+    for sets in load(SEARCHES[name])(problem, **variant):
         work.spend(_PAIR_WORK * problem.n**2)
         yield sets
 
@@ -34,18 +34,28 @@ def batches(name: str, problem: PricingProblem) -> Iterator[Bits]:
 def build(options: StageOptions) -> PackedStage:
     if options.name == "gurobi":
         import_extra("gurobipy", "gurobi")
-    return Baseline(options.name, options.iterations)
+    return Baseline(options)
 
 
-@dataclass
 class Baseline(PackedStage):
-    name: str
-    iterations: int = 2
+    def __init__(self, options: StageOptions) -> None:
+        self.name = options.name
+        self._options = options
 
     def search(self, problem: PricingProblem) -> Bits:
-        limited, found = replace(problem, clock=problem.clock.within(PAPER_SECONDS)), problem.no_sets()
-        for sets in itertools.islice(batches(self.name, limited), self.iterations):
+        limited, found = replace(problem, clock=problem.clock.within(self._options.call_seconds)), problem.no_sets()
+        for sets in itertools.islice(batches(self.name, limited, **self._variant()), self._iterations(problem.n)):
             found = problem.heaviest(np.concatenate([found, sets]), 2 * problem.wanted)
             if limited.clock.expired():
                 break
         return found
+
+    def _variant(self) -> dict[str, bool]:
+        if self.name == "aco":
+            return {"in_turn": self._options.first_vertex == "in_turn"}
+        return {"one_a_restart": self._options.baselines == "authors"} if self.name == "lscc" else {}
+
+    def _iterations(self, n: int) -> int | None:
+        if self._options.baselines == "short":
+            return self._options.iterations
+        return max(1, 5 * n // 3) if self.name == "aco" else None

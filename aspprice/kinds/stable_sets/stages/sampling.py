@@ -1,15 +1,15 @@
 """Pricing by ASP, or by SSSP, which predicts only once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from aspprice.asp.loop import ASP
-from aspprice.asp.model import Predictor, resolve_model
+from aspprice.asp.model import Model, Predictor, resolve_model
 from aspprice.base import bitset
 from aspprice.base.arrays import Bits
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
-from aspprice.kinds.stable_sets.stages.stage import PAPER_SECONDS, PackedStage, StageOptions
+from aspprice.kinds.stable_sets.stages.stage import PackedStage, StageOptions
 from aspprice.search.stable_sets.greedy import repaired
 from aspprice.search.stable_sets.problem import FEATURES, StableSetProblem
 
@@ -18,8 +18,12 @@ _MIN_SAMPLES = 16
 
 def build(options: StageOptions) -> PackedStage:
     model = resolve_model(options.model, "pricing", FEATURES, options.shipped_model)
-    sampling = FreshSampling if options.sampler == "fresh" else Sampling
-    return sampling(model, options.iterations, options.name)
+    if options.slope is not None and isinstance(model, Model):
+        model = replace(model, calibration=(options.slope, model.calibration[1]))
+    in_turn = options.first_vertex == "in_turn"
+    if options.sampler == "fresh":
+        return FreshSampling(model, options.iterations, options.name, in_turn, options.call_seconds)
+    return Sampling(model, options.iterations, options.name, in_turn)
 
 
 @dataclass
@@ -29,12 +33,16 @@ class FreshSampling(PackedStage):
     model: Predictor
     iterations: int = 2
     name: str = "asp"
+    in_turn: bool = False
+    seconds: float | None = None
 
     def search(self, problem: PricingProblem) -> Bits:
-        clock = problem.clock.within(PAPER_SECONDS)
+        clock = problem.clock.within(self.seconds)
         usable = problem.active & (problem.weights >= 0)
         weights = np.maximum(problem.weights, 0)
-        stable = StableSetProblem(problem.conflicts, weights, bitset.pack(usable), problem.threads, problem.limits)
+        stable = StableSetProblem(
+            problem.conflicts, weights, bitset.pack(usable), problem.threads, problem.limits, self.in_turn
+        )
         size = max(1, int(usable.sum()))
         asp = ASP(stable, self.model, size, problem.generator, clock, adaptive=self.name == "asp")
         samples, found = asp.pool.samples, []
@@ -52,11 +60,14 @@ class Sampling(PackedStage):
     model: Predictor
     iterations: int = 2
     name: str = "asp"
+    in_turn: bool = False
     _elite: Bits | None = field(default=None, init=False, repr=False)
 
     def search(self, problem: PricingProblem) -> Bits:
         weights = np.maximum(problem.weights, 0)
-        stable = StableSetProblem(problem.conflicts, weights, problem.useful, problem.threads, problem.limits)
+        stable = StableSetProblem(
+            problem.conflicts, weights, problem.useful, problem.threads, problem.limits, self.in_turn
+        )
         adaptive, initial = self.name == "asp", None
         if adaptive and self._elite is not None:
             carried = repaired(problem.conflicts, self._elite & problem.useful)

@@ -8,9 +8,6 @@ from aspprice.base import bitset
 from aspprice.base.arrays import Bits
 from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
-#: The paper's limit on one heuristic call.
-PAPER_SECONDS = 30.0
-
 
 class Stage(Protocol):
     """A pricing heuristic. It proposes stable sets and proves nothing, so it cannot spoil a bound.
@@ -41,10 +38,14 @@ class PackedStage:
 
 
 class StageOptions(NamedTuple):
-    """What a built-in stage is made from. `aspprice.Settings` describes the last three."""
+    """What a built-in stage is made from. `aspprice.Settings` describes all but the first two."""
 
     name: str
     model: ModelSource
     shipped_model: str
     sampler: str
     iterations: int
+    first_vertex: str
+    slope: float | None
+    baselines: str
+    call_seconds: float

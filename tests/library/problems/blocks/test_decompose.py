@@ -126,3 +126,13 @@ def test_bad_blocks_are_named(blocks, message):
 def test_a_name_that_a_file_cannot_hold_is_refused(tmp_path):
     with pytest.raises(ValueError, match="cannot hold the constraint's name 'two words'"):
         Decomposition([["two words"]], []).write(tmp_path / "own.dec")
+
+
+def test_a_shuffled_band_is_cut_into_blocks_that_variables_link():
+    rng, model = np.random.default_rng(0), Model()
+    items = [model.addVar(vtype="B", obj=-int(profit)) for profit in rng.integers(1, 30, 106)]
+    for start in rng.permutation(100).tolist():
+        model.addCons(quicksum(int(rng.integers(2, 9)) * x for x in items[start : start + 7]) <= 15)
+    found = aspprice.decompose(model)
+    assert len(found.blocks) >= 4 and not found.linking_rows and 0 < len(found.linking_variables) <= 0.3 * len(items)
+    assert aspprice.solve(model, method="bp", threads=1).objective == aspprice.solve(model, method="compact").objective
