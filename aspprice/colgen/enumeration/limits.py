@@ -36,7 +36,9 @@ class RisingLimits:
         most = min(self._most_columns, _QUICK_COLUMNS) if quick else self._most_columns
         clock = clock.for_work(_QUICK_WORK + age.work if quick else math.inf)
         first, too_high = accuracy.rounded(value - 1e-6 * accuracy.size(value)), math.inf
-        while self._wasted <= _WASTE * age.work + 0.05 and not (node.closed or clock.expired()):
+        while (
+            self._wasted <= _WASTE * age.work + 0.05 and method.applies(node) and not (node.closed or clock.expired())
+        ):
             watch, limit = Clock(), self._next_limit(node, first, too_high)
             if not accuracy.rounded(node.bound) <= limit < too_high:
                 return

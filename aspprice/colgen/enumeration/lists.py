@@ -17,6 +17,7 @@ from aspprice.colgen.pricing import Budget
 
 _MIP_SHARE = 15  # A sub-MIP takes this many times fewer columns than the tree.
 _MIP_WORK = 1.0  # A sub-MIP takes this, and as much again as the solve has so far.
+_SHARED_MIP_WORK = 3.0  # Where all share one allowance, it is this, and as much again as the rest of the solve.
 _REPORT_WORK = 0.15
 
 
@@ -25,9 +26,12 @@ class ListedColumns:
         self._master = master
         self._tree = tree if is_partitioning(context.formulation) else None
         self._uses_mip = sub_mips and _suits_mip(context)
+        self._mip_work = 0.0
 
     def applies(self, node: Node) -> bool:
-        return node.multipliers is not None and (self._tree is not None or self._uses_mip)
+        return node.multipliers is not None and (
+            self._tree is not None or (self._uses_mip and self._allowed_work(node) > 0)
+        )
 
     def attempt(self, node: Node, limit: float, budget: Budget, clock: Clock) -> Iterator[Advance] | None:
         assert node.multipliers
@@ -44,15 +48,23 @@ class ListedColumns:
             return self._tree.run(node, problem, limit, clock)
         return self._by_mip(node, listed, limit, clock) if self._uses_mip and len(listed) <= budget.columns else None
 
+    def _allowed_work(self, node: Node) -> float:
+        """Branching on the user's integer variables is strong, so beside them all sub-MIPs share one allowance."""
+        if not node.formulation.own.is_integer.any():
+            return _MIP_WORK + node.context.age.work
+        other_work = node.context.age.work - self._mip_work
+        return _SHARED_MIP_WORK + other_work - self._mip_work
+
     def _by_mip(self, node: Node, listed: Columns, limit: float, clock: Clock) -> Iterator[Advance]:
         """The MIP leaves out the node's bounds on the user's variables, and their plugins. So it is a relaxation."""
         # Where the LP is weak, branching on rows beats SCIP's branching on columns. So the MIP's work is limited.
-        best, clock = math.inf, clock.for_work(_MIP_WORK + node.context.age.work)
+        best, clock = math.inf, clock.for_work(self._allowed_work(node))
         mip = self._master.sub_mip(listed, limit)
         while not clock.expired():
             with node.context.statistics.timing("enumerated_mip"):
                 present = min(limit, node.context.accuracy.limit(node.cutoff))
-                bound = mip.run(present, clock.for_work(_REPORT_WORK))
+                bound = mip.run(present, stretch := clock.for_work(_REPORT_WORK))
+            self._mip_work += stretch.work
             yield Advance(-math.inf if bound is None else bound, mip.solution() if mip.value < best else None)
             best = mip.value
             if bound is not None:

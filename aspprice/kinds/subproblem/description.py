@@ -30,3 +30,5 @@ class RecognizedBlock:
 
     form: Any
     count_rows: Iterable[Any]
+    #: Whether SCIP solves the compact model meanwhile. Where its cuts matter, SCIP is then the faster.
+    is_raced: bool

@@ -26,7 +26,8 @@ def families_of(described: Described, rows: Rows, around: Surroundings, clock: C
     # A packing's own search gains nothing from cuts, and may lose its shortcuts to them.
     has_packings = any(isinstance(members[0][0], Packing) for members in groups.values())
     points = [own for family in families for own in family.points.values()]
-    if around.integer and not has_packings and sum(own.size for own in points) <= MOST_VARIABLES:
+    is_raced = any(isinstance(kind, RecognizedBlock) and kind.is_raced for kind, _ in described)
+    if around.integer and not (has_packings or is_raced) and sum(own.size for own in points) <= MOST_VARIABLES:
         families[0].compact = points
     return list(families)
 

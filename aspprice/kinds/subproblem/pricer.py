@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aspprice.base import work
 from aspprice.base.arrays import Floats
 from aspprice.base.clock import Clock
 from aspprice.base.rng import next_seed
@@ -26,6 +27,7 @@ from aspprice.search.blocks.tree import Goal
 _ROUNDING = 2.0**-50
 #: A search stops early once no reduced cost can be lower than its best column's by this share of it.
 _GAP = 0.1
+_CALL_WORK = 5e-4  # What Python adds to a search.
 
 
 class BlockPricer(Pricer):
@@ -84,6 +86,7 @@ class BlockPricer(Pricer):
 
     def _problem(self, query: Query, ceiling: float) -> BlockProblem:
         """The problem of finding points whose reduced costs are below the ceiling."""
+        work.spend(_CALL_WORK)
         block, number, duals = self._points.block, self._points.place.number, query.duals
         height = self._context.formulation.height
         node = self._node = self._node or NodeProblem(block, number, self._decisions)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import defaultdict
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from aspprice.base.arrays import Floats
 from aspprice.base.result import Tracker
 from aspprice.problems.blocks.check import Checker
 from aspprice.problems.blocks.model import UserModel
+from aspprice.problems.blocks.outlook import Outlook
 
 _MEETS = 1e-9  # A bound of one method proves a solution of another if it is this near, relatively.
 
@@ -20,8 +22,8 @@ class Best:
         self.point: Floats | None = None
         self.cost = math.inf
         self.bound = -math.inf
-        #: The method that has the best bound.
-        self.leader: str | None = None
+        #: By method.
+        self.outlooks = defaultdict[str, Outlook](Outlook)
         #: What has been proved, `optimal`, `infeasible` or `unbounded`, and the method that did it.
         self.verdict: tuple[str, str] | None = None
         self._checker = Checker(model)
@@ -43,11 +45,16 @@ class Best:
 
     def raise_bound(self, bound: float, method: str) -> None:
         with self._lock:
-            if bound > self.bound:
-                self.bound, self.leader = bound, method
+            self.bound = max(self.bound, bound)
+            self.outlooks[method].bound = max(self.outlooks[method].bound, bound)
             self.tracker.update(bound=self.model.objective(min(self.bound, self.cost)))
             if self.point is not None and bound >= self.cost - _MEETS * abs(self.cost):
                 self.conclude("optimal", method)
+
+    def favorite(self) -> str:
+        """The method that seems nearest to a proof. If none has a pace, it is the one with the best bound."""
+        with self._lock:
+            return min(self.outlooks, key=lambda name: ((own := self.outlooks[name]).work_to(self.cost), -own.bound))
 
     def conclude(self, status: str, method: str) -> None:
         """Note a proof, which ends the solve. A solution that has been checked outweighs a claim that there is none."""

@@ -24,12 +24,15 @@ class NotSplittable(ValueError):
 
 
 class PricedSolve:
-    """`options` are for `attach_pricer`."""
+    """If it `is_raced`, SCIP solves the compact model beside it. `options` are for `attach_pricer`."""
 
-    def __init__(self, best: Best, structure: Structure, recognize: bool, options: dict[str, Any]) -> None:
+    def __init__(
+        self, best: Best, structure: Structure, recognize: bool, is_raced: bool, options: dict[str, Any]
+    ) -> None:
         self._best = best
         self.structure = structure
         self._recognize = recognize
+        self._is_raced = is_raced
         self._options = options
         #: The cost of the last solution that went either way.
         self._traded = math.inf
@@ -43,7 +46,7 @@ class PricedSolve:
             return
         on_round = self._on_round if integer else self._on_relaxed_round
         options = self._options | {"clock": clock, "on_round": on_round, "duals": self._first_duals(integer)}
-        self._model, self._pricer = self.reformulation.master(integer, **options)
+        self._model, self._pricer = self.reformulation.master(integer, self._is_raced, **options)
         try:
             self._model.optimizeNogil()
             self.result = self._pricer.result()

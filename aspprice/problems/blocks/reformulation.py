@@ -50,7 +50,7 @@ class Reformulation:
         firsts = np.array([setups[0] for setups in self._setups.values()], np.int64)
         self._own = np.append(np.flatnonzero(structure.variable_blocks < 0), firsts)
 
-    def master(self, integer: bool, **options: Any) -> tuple[pyscipopt.Model, ASPPricer]:
+    def master(self, integer: bool, is_raced: bool = False, **options: Any) -> tuple[pyscipopt.Model, ASPPricer]:
         """Build the master. `options` are for `attach_pricer`."""
         model = pyscipopt.Model("reformulation")
         model.hideOutput()
@@ -58,7 +58,8 @@ class Reformulation:
         rows = self._add_rows(model, own)
         setups = dict(zip(self._setups, own[len(own) - len(self._setups) :]))
         kinds = [
-            RecognizedBlock(form, [self._add_count_row(model, k, setups.get(k))]) for k, form in enumerate(self.forms)
+            RecognizedBlock(form, [self._add_count_row(model, k, setups.get(k))], is_raced)
+            for k, form in enumerate(self.forms)
         ]
         return model, attach_pricer(model, rows=rows, kinds=kinds, integer=integer, **options)
 

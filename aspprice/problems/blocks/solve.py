@@ -30,8 +30,9 @@ _HEAD_STARTS = {"auto": 1.0, pricing.METHOD: 0.5}
 #: SCIP's presolve cannot be paused, so it also waits for so many times its setup: the second with identical blocks.
 _SETUPS, _SYMMETRIC_SETUPS = 2, 10
 _LONGEST_WAIT = 0.25  # As a share of the time limit.
-_FAVOR = 2.0  # On one core, the method with the better bound gets this many times the other's work.
-_ROOT_SHARE = 0.3  # Under `bp`, what SCIP's root gets for each unit of work.
+_FAVOR = 3.0  # On one core, the method that seems nearer to a proof gets this many times the other's work.
+#: Under `bp`, what SCIP's root gets for each unit of work: while the gap is wider than the last, and after that.
+_ROOT_SHARES, _WIDE_GAP = (0.6, 0.15), 0.03
 
 
 def solve(
@@ -77,7 +78,7 @@ def solve(
     with catching_signals(best.tracker.clock):
         if structure and methods.may_price(structure):
             options["threads"] = max(1, threads - (methods.name == "auto"))
-            methods.priced = PricedSolve(best, structure, recognize, options)
+            methods.priced = PricedSolve(best, structure, recognize, methods.name == "auto", options)
         methods.relax() if relax else methods.run()
     chosen = {"method": method, "relax": relax, "preset": preset, **(settings or {})}
     return _result(best, structure, seed, methods.stats(structure) | {"input": own.describe(), "settings": chosen})
@@ -165,10 +166,13 @@ class _Methods:
         wait = _HEAD_STARTS[self.name] + setups * Size(*matrix.shape, matrix.nnz).setup_work
         return min(wait, _LONGEST_WAIT * self._best.tracker.clock.work_left)
 
-    def _weight(self, name: str) -> float:
+    def _weight(self, name: str, work: float) -> float:
+        best = self._best
         if self.name == pricing.METHOD:
-            return 1.0 if name == pricing.METHOD else _ROOT_SHARE
-        return _FAVOR if name == self._best.leader else 1.0
+            is_near = best.point is not None and best.cost - best.bound <= _WIDE_GAP * abs(best.cost)
+            return 1.0 if name == pricing.METHOD else _ROOT_SHARES[is_near]
+        best.outlooks[name].note(work)
+        return _FAVOR if name == best.favorite() else 1.0
 
 
 def _result(best: Best, structure: Structure | None, seed: int, stats: dict[str, Any]) -> ModelResult:

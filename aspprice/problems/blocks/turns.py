@@ -9,8 +9,11 @@ _TURN = 0.05  # The work of a turn.
 
 
 class Turns:
-    def __init__(self, weights: dict[str, Callable[[], float]], starts: dict[str, float]) -> None:
-        """Each search gets work in proportion to its present weight. A start above 0 delays its first turn."""
+    def __init__(self, weights: dict[str, Callable[[float], float]], starts: dict[str, float]) -> None:
+        """Each search gets work in proportion to its weight, which is asked for with the work of each turn.
+
+        A start above 0 delays a search's first turn.
+        """
         self._weights = weights
         #: The work of each search that has not ended, divided by its weights.
         self._spent = {name: starts.get(name, 0.0) for name in weights}
@@ -30,7 +33,7 @@ class Turns:
     def pass_on(self, name: str, work: float) -> None:
         """Count the work of a turn, and wait for the next."""
         with self._changed:
-            self._spent[name] += work / self._weights[name]()
+            self._spent[name] += work / self._weights[name](work)
             self._changed.notify_all()
             self._changed.wait_for(lambda: min(self._spent, key=self._spent.__getitem__) == name)
 

@@ -127,7 +127,8 @@ def test_samples_and_flips_are_feasible_and_mostly_reach_the_optimum():
         if len(points := workspace.points()):
             assert asp.pool.samples.scores.max() <= -points[0] @ program.costs + 1e-9
             sampling.neighbors(points, 16, rng)
-        assert program.accepts(points := workspace.points()).all() and len(np.unique(points, axis=0)) == len(points)
+        points = workspace.points()
+        assert program.accepts(points).all() and len(np.unique(points, axis=0)) == len(points)
         outcomes.append((points @ program.costs).min(initial=INF) - best)
     assert min(outcomes) > -1e-5 and np.mean(np.array(outcomes) < 1e-5) > 0.85
 
