@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import cyclopts
+import numpy as np
+from benchmark_stages import solve_root
 from harness import ASPPRICE, Log, Row, graph_path, timed
 from scipy.stats import wilcoxon
 
 import aspprice
 import gcp
 from aspprice.io.graphs.dimacs import format_dimacs
+from aspprice.research.generators.blocks import FAMILIES, random_block_model
 from aspprice.research.generators.graphs import erdos_renyi
 
 #: No shipped model has seen them, and on one thread each LP takes a second or more, or stays open.
@@ -25,6 +28,7 @@ BRANCHING = [
     (n, p, seed) for n, p in ((80, 0.4), (85, 0.5), (100, 0.6), (110, 0.7), (130, 0.8), (190, 0.9)) for seed in (21, 22)
 ]
 FAMILY = 300, 0.5
+BLOCK_SIZE = 30
 
 app = cyclopts.App()
 
@@ -51,9 +55,28 @@ def solve_tree(graph: tuple[Any, ...], branching: str, seed: int, limit: float) 
     return {"solved": result.status == "optimal", "seconds": result.seconds, "history": []}
 
 
+def solve_blocks(instance: tuple[str, int], model: str, seed: int, limit: float) -> Row:
+    """The root LP, with ASP as the only stage before SCIP. `model` may have `{}` for the family."""
+    family, number = instance
+    predictor = EvenChances() if model == "even" else model.format(family)
+    return solve_root(*random_block_model(family, BLOCK_SIZE, number), "asp", limit, predictor=predictor, seed=seed) | {
+        "history": []
+    }
+
+
+class EvenChances:
+    """No prediction at all."""
+
+    problem = "blocks"
+
+    def predict(self, features: np.ndarray) -> np.ndarray:
+        return np.full(len(features), 0.5)
+
+
 def warm_up() -> None:
     solve_lp((60, 0.5, 0), None, 0, 60)
     gcp.color(erdos_renyi(70, 0.5, 0), method="bp", heuristics=False, threads=1)
+    solve_blocks(("flows", 0), "untrained", 0, 60)
 
 
 def seconds(runs: Sequence[Row]) -> list[float]:
@@ -111,6 +134,24 @@ def family(seeds: int = 3, time_limit: float = 20, log: Path = Path("results/fam
         print(timed([*ASPPRICE, "train", "pricing", folder, "-o", model, "--trials", 10], 3600).output, end="")
         variants = {"family": str(model), "shipped": None, "untrained": "untrained"}
         compare(solve_lp, [(*FAMILY, seed) for seed in range(100, 108)], variants, seeds, time_limit, log)
+
+
+@app.command
+def blocks(seeds: int = 1, time_limit: float = 15, log: Path = Path("results/learned-blocks.jsonl")) -> None:
+    """For each family of blocks, a model that is trained on three instances of each other family."""
+    folder = log.with_suffix("")
+    for left_out in (family for family in FAMILIES if not (folder / f"{family}.json").exists()):
+        (models := folder / f"without-{left_out}").mkdir(parents=True, exist_ok=True)
+        for family, number in itertools.product(FAMILIES.keys() - {left_out}, range(3)):
+            model, rows = random_block_model(family, BLOCK_SIZE, number)
+            model.writeProblem(str(models / f"{family}{number}.lp"), verbose=False)
+            aspprice.decompose(model, rows).write(models / f"{family}{number}.dec")
+        options = "--cache", folder / "labels", "--trials", 12, "--label-seconds", 5
+        timed([*ASPPRICE, "train", "blocks", models, "-o", folder / f"{left_out}.json", *options], 3600)
+    instances = list(itertools.product(FAMILIES, range(1000, 1003)))
+    variants = {"learned": str(folder / "{}.json"), "even": "even", "untrained": "untrained"}
+    compare(solve_blocks, instances, variants, seeds, time_limit, log)
+    compare(solve_blocks, instances, {name: variants[name] for name in ("learned", "even")}, seeds, time_limit, log)
 
 
 if __name__ == "__main__":

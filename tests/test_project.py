@@ -76,6 +76,7 @@ QUESTIONS = {
     "pack": "pack pergola.csv --stock 4800:21.5 --stock 6000:26 --kerf 3",
     "vrp": "vrp bakery.csv --capacity 30 --speed 30",
     "timetable": "color enrollment.csv --allowed allowed.csv --precolored fixed.csv --capacity 5",
+    "solve": "solve bins.lp",
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -8,10 +8,14 @@ import networkx as nx
 import pyscipopt
 import pytest
 import random_programs
+from oracles import INSTANCES
 from pyscipopt import Model, quicksum
 
 import aspprice
 from aspprice import Clock, InputError
+from aspprice.research.experiments.store import Store
+from aspprice.research.experiments.study import Study
+from aspprice.research.generators.blocks import random_block_model
 
 
 def coloring(graph, colors):
@@ -186,3 +190,35 @@ def test_a_relaxation_is_verified_and_drawn(cli, file):
         cli("solve", file, "--relax", "-o", file.with_suffix(".json"), "--plot", file.with_suffix(".png")).status == 0
     )
     assert cli("verify", file, file.with_suffix(".json")).status == 0 and file.with_suffix(".png").stat().st_size > 5000
+
+
+def test_a_study_has_models_of_both_senses_and_one_with_no_solution(cli, file):
+    infeasible, most = coloring(nx.mycielski_graph(4), 3), coloring(nx.cycle_graph(5), 4)
+    most.setMaximize()
+    for name, model in {"infeasible": infeasible, "most": most}.items():
+        model.writeProblem(str(file.with_stem(name)), verbose=False)
+    spec = 'command = "solve"\ninstances = ["*.lp"]\ntime_limit = 60\nmethods.LP = {relax = true, blocks = "given"}\n'
+    (study := file.with_name("study.toml")).write_text(spec + 'methods.SCIP = {method = "compact"}')
+    out = file.with_name("out")
+    assert "there is no file" in cli("experiment", "run", study, "-o", out).err
+    for path in file.parent.glob("*.lp"):
+        aspprice.decompose(path).write(path.with_suffix(".dec"))
+    assert cli("experiment", "run", study, "-o", out).status == 0
+    results = Study(Store(out))
+    assert results.instances == ["infeasible", "model", "most"] and results.solved.all()
+    assert results.sign.ravel().tolist() == [1, 1, -1]
+    assert results.objective[:, 1:].ravel() == pytest.approx([2.9, 4, 4, 4])
+
+
+def test_a_model_of_blocks_is_trained_on_a_folder_and_used(cli, tmp_path):
+    (folder := tmp_path / "models").mkdir()
+    for seed in range(3):
+        model, blocks = random_block_model("loads", 12, seed)
+        model.writeProblem(str(folder / f"{seed}.lp"), verbose=False)
+        aspprice.decompose(model, blocks).write(folder / f"{seed}.dec")
+    trained = tmp_path / "blocks.json"
+    assert cli("train", "blocks", folder, "-o", trained, "--trials", 0).status == 0
+    precision = aspprice.Model.load(trained).training["held_out"]
+    assert precision["first"] > 1.5 * precision["guessing"]
+    assert cli("solve", folder / "0.lp", "--model", trained, "--json").json["status"] == "optimal"
+    assert "trained for blocks" in cli("color", INSTANCES / "er12.col", "--model", trained).err
