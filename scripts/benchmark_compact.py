@@ -35,11 +35,11 @@ def write_cutting(source: Path, model: Model) -> bool:
     if 2 * len(rooms) * len(pieces) >= _MOST_NONZEROS:
         return False
     cuts = [[model.addVar(vtype="I", ub=quantity) for _, quantity in pieces] for _ in rooms]
-    for bar in cuts:
+    for counts in cuts:
         used = model.addVar(vtype="B", obj=1)
-        model.addCons(quicksum(length * x for (length, _), x in zip(pieces, bar)) <= capacity * used)
-    for (_, quantity), copies in zip(pieces, zip(*cuts)):
-        model.addCons(quicksum(copies) >= quantity)
+        model.addCons(quicksum(length * x for (length, _), x in zip(pieces, counts)) <= capacity * used)
+    for (_, quantity), of_piece in zip(pieces, zip(*cuts)):
+        model.addCons(quicksum(of_piece) >= quantity)
     return True
 
 

@@ -1,4 +1,4 @@
-"""Times `vrp` on Solomon's and Augerat's files, and the root's LP with each first stage of pricing."""
+"""Times `vrp` on the four sets of routing files, and the root's LP with each first stage of pricing."""
 
 import csv
 import json
@@ -15,7 +15,7 @@ _STAGES = ("cheapest", "asp", "asp_samples")
 
 
 def main(
-    part: Literal["25", "50", "100", "cvrp", "stages", "root"],
+    part: Literal["25", "50", "100", "cvrp", "fleets", "depots", "stages", "root"],
     limit: float = 60,
     every: int = 1,
     name: str = "",
@@ -31,6 +31,8 @@ def main(
         _solve_all(
             Log(log), "cvrp", {name: float(row["optimum"]) for name, row in reference("cvrp").items()}, limit, every
         )
+    elif part in ("fleets", "depots"):
+        _solve_mixed(Log(log), part, limit, every)
     else:
         _solve_all(Log(log), "solomon", _solomon(part), limit, every, "--customers", part)
 
@@ -67,6 +69,21 @@ def _solve_all(log: Log, folder: str, best: dict[str, float], limit: float, ever
     print("better than the best known:", better)
     unproved = {row["name"] for row in _solomon_table("100") if not row["proved"]} if "100" in options else set()
     fail_on([name for name, row in rows.items() if row["bound"] > best[name] or name in set(better) - unproved])
+
+
+def _solve_mixed(log: Log, folder: str, limit: float, every: int) -> None:
+    """The published values have two decimals, and some are sums of rounded routes."""
+    table = dict(list(reference(folder).items())[::every])
+    rows = {name: log.get([folder, name], _run, _path(folder, name), limit) for name in table}
+    best = {name: float(row["best"]) for name, row in table.items()}
+    proved = [name for name, row in rows.items() if row["status"] == "optimal"]
+    print(f"{len(proved)} of {len(rows)} proved, in {max(row['megabytes'] for row in rows.values())} MB:", *proved)
+    for name, row in rows.items():
+        if name not in proved:
+            above, below = row["objective"] / best[name] - 1, 1 - row["bound"] / best[name]
+            print(f"{name}: {above:.2%} above the best known, with a bound {below:.2%} below it")
+    too_good = [name for name in rows if table[name]["proved"] and rows[name]["objective"] < best[name] - 0.02]
+    fail_on([*too_good, *(name for name, row in rows.items() if row["bound"] > best[name] + 0.02)])
 
 
 def _root(name: str, stage: str, limit: float) -> Row:

@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import cyclopts
 from benchmark_blocks import disguised
@@ -14,7 +15,7 @@ _NOTABLE_SECONDS = 2
 _TOLERANCE = 3e-6
 
 
-def solve_root(model: object, blocks: object, stages: str, limit: float, **options: object) -> Row:
+def solve_root(model: object, blocks: object, stages: str, limit: float, **options: Any) -> Row:
     settings = {"recognize": False} | ({} if stages == "default" else {"block_stages": stages.replace("none", "")})
     result = aspprice.solve(model, blocks, relax=True, time_limit=limit, threads=1, settings=settings, **options)
     is_solved = result.status == "optimal"

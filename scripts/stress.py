@@ -24,7 +24,7 @@ scaling, random_kinds = map(importlib.import_module, ("scaling", "random_kinds")
 random_routes, random_paths = map(importlib.import_module, ("random_routes", "random_paths"))
 random_programs = importlib.import_module("random_programs")
 disguises, random_blocks = map(importlib.import_module, ("disguises", "random_blocks"))
-random_callbacks = importlib.import_module("random_callbacks")
+random_callbacks, random_fleets = map(importlib.import_module, ("random_callbacks", "random_fleets"))
 AVAILABLE = [name for name in PRICERS if name != "gurobi" or importlib.util.find_spec("gurobipy")]
 PATHS = (
     "listed at the root",
@@ -128,6 +128,7 @@ def main(
     disguised: int = 2000,
     blocks: int = 2000,
     callbacks: int = 2000,
+    fleets: int = 500,
     first_seed: int = 0,
 ) -> None:
     logging.getLogger("aspprice").addHandler(FailOnInternalErrors())
@@ -146,6 +147,7 @@ def main(
         (random_programs, programs, random_programs.PATHS, "compact models with the same answer as plain SCIP"),
         (random_blocks, blocks, random_blocks.PATHS, "masters with general integers, continuous entries and copies"),
         (random_callbacks, callbacks, random_callbacks.PATHS, "masters with the user's and with made-up decisions"),
+        (random_fleets, fleets, (), "tables with fleets, depots, shifts and penalties"),
         (scaling, scales, (), "masters with the same answer in these units, and with a constant of up to 1e13"),
         (disguises, disguised, (), "masters with the same optimum in a disguise"),
     ]

@@ -6,6 +6,7 @@ python training/rebuild.py clique-paper --graphs FOLDER     # a folder of the DI
 """
 
 from pathlib import Path
+from typing import Any
 
 import cyclopts
 
@@ -16,7 +17,7 @@ from aspprice.research.training.recipe import Recipe
 
 HERE = Path(__file__).parent
 #: For the studies that compare kinds of model, and that adapt on generated graphs.
-AS_PUBLISHED = {"problem": "clique", "preset": "paper", "relative": False}
+AS_PUBLISHED: dict[str, Any] = {"problem": "clique", "preset": "paper", "relative": False}
 RECIPES = {
     "pricing": Recipe(problem="pricing", instances=24, held_out=8, trials=10, label_seconds=10),
     "pricing-paper": Recipe(problem="pricing", preset="paper", label_seconds=5),

@@ -29,5 +29,5 @@ PRIZE_SCHEMES = get_args(PrizeScheme)
 Problem = Literal["coloring", "max-coloring", "multicoloring"]
 PROBLEMS = get_args(Problem)
 #: The options of `vrp` that say what the instance is. A result's settings have them.
-VRP_OPTIONS = ("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed")
+VRP_OPTIONS = ("customers", "vehicles", "rounding", "metric", "capacity", "depot", "speed", "depot_at")
 BLOCK_STAGES = ("pool", "flips", "asp", "reduced_mip", "branch_and_bound")

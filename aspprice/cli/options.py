@@ -49,8 +49,9 @@ class TableReading:
     columns: str | None = None
     """The heading or the number of the column for each role, such as `student=RollNo,exam=Course`. A graph's roles are
     student, exam, exams (lists), one-exam, source and target; and for --allowed and --precolored, vertex and color. A
-    city's are id, x, y, z, latitude, longitude and prize. A cut list's are length, quantity, label and
-    material. A delivery's are a city's, with demand, earliest, latest and service."""
+    city's are id, x, y, z, latitude, longitude and prize. A cut list's are length, inches, unit, allowance, quantity,
+    times, extra, label and material. A delivery's are a city's, with demand, volume, earliest, latest, window, service
+    and penalty. For both, `ignore` names the columns that do not matter."""
     sheet: str | None = None
     "The sheet of a workbook, if several hold tables."
 
@@ -60,8 +61,8 @@ class TableReading:
 class GraphReading(TableReading):
     format: str = "auto"
     """By default the content decides. One of dimacs, edges, counted, matrix, adjlist, enrollments, groups,
-    named-groups, bppc, itc-events, itc-exams, konect, mtx, metis, pace, pajek, dot, json, graphml, gexf, gml, graph6,
-    sparse6."""
+    named-groups, class-lists, bppc, itc-events, itc-exams, konect, mtx, metis, pace, pajek, dot, json, graphml, gexf,
+    gml, graph6, sparse6."""
     weights_file: Path | None = None
     "A file with a weight for each vertex."
     ignore_edge_count: bool = False

@@ -15,10 +15,10 @@ from aspprice.cli.options import DEFAULT_SOLVING, DEFAULT_TABLE, Input, Solving,
 @dataclass(frozen=True, kw_only=True)
 class Cutting:
     stock: Annotated[tuple[str, ...], Parameter(consume_multiple=False)] = ()
-    """A stock as LENGTH[:COST[:COUNT]]; give it once for each. A bar costs 1 by default, and the count, which is for
-    each material, has no limit. An offcut is such as 1800:0:1."""
+    """A stock as LENGTH[:COST[:COUNT[:MATERIAL]]]; give it once for each. By default a bar costs 1, has no limit, and
+    serves all materials. A count is for each material. An offcut is such as 1800:0:1."""
     kerf: str | None = None
-    "What each cut takes, such as 3 or 1/8."
+    "What each cut takes, such as 3, 3mm or 1/8."
     instance: str | None = None
     "Which problem to read, from a file that has several."
 
@@ -62,4 +62,4 @@ def checker(source: str, reading: TableReading, options: Any, stored: dict[str, 
     stocks = Stock.all_of(options.capacity, cutting.stock)
     instance = cutting.instance or (str(solved["instance"]) if "instance" in solved else None)
     cut_list = read_cut_list(source, instance=instance, columns=reading.columns, sheet=reading.sheet, stocks=stocks)
-    return cut_list, partial(check_plan, cut_list, stored, stocks or cut_list.stocks, cutting.kerf)
+    return cut_list, partial(check_plan, cut_list, stored, stocks, cutting.kerf)

@@ -1,24 +1,18 @@
 """What `verify` holds a result to, besides its instance."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from cyclopts import Parameter
 
 from aspprice.base.checks import BareSolution, cell_numbering, require, settings_of
 from aspprice.base.names import Metric, Problem, Weights
 from aspprice.cli.pack import DEFAULT_CUTTING, Cutting
-from aspprice.cli.vrp import DEFAULT_FLEET, Fleet
+from aspprice.cli.vrp import DEFAULT_ROUTING, Routing
 from aspprice.data.lengths import exact
 
 _VARIANTS = {"coloring": "bounded_coloring", "max-coloring": "max_coloring", "multicoloring": "multicoloring"}
-
-
-def _as_number(_: object, tokens: Sequence[Any]) -> float:
-    """A stock's length may be in feet and inches."""
-    return float(exact(tokens[0].value, "the capacity"))
 
 
 @Parameter(name="*")
@@ -32,7 +26,7 @@ class ProblemOptions:
     "For a table of coordinates; by default the result's."
     problem: Problem | None = None
     "The coloring problem that the result must be for; by default its own."
-    capacity: Annotated[float | None, Parameter(converter=_as_number)] = None
+    capacity: str | None = None
     "The capacity that the result must be for; by default the file's, or if it has none the result's."
     allowed: Path | None = None
     "Rows of a vertex and a color that it may take, which the coloring must keep."
@@ -43,7 +37,11 @@ class ProblemOptions:
     complement: bool = False
     "The clique must be one of the complement."
     cutting: Cutting = DEFAULT_CUTTING
-    fleet: Fleet = DEFAULT_FLEET
+    routing: Routing = DEFAULT_ROUTING
+
+    @property
+    def one_capacity(self) -> float | None:
+        return None if self.capacity is None else float(exact(self.capacity, "the capacity"))
 
 
 def check_problem(stored: dict[str, Any], subject: Any, options: ProblemOptions) -> None:
@@ -54,7 +52,7 @@ def check_problem(stored: dict[str, Any], subject: Any, options: ProblemOptions)
         "weights": options.weights,
         "complement": options.complement or None,
     }
-    wanted["capacity"] = options.capacity or (None if kind == "clique" else getattr(subject, "capacity", None))
+    wanted["capacity"] = options.one_capacity or (None if kind == "clique" else getattr(subject, "capacity", None))
     for name, value in wanted.items():
         require(value in (None, claims.get(name)), f"the result is for the {name} {claims.get(name)}, not {value}")
 
@@ -62,7 +60,7 @@ def check_problem(stored: dict[str, Any], subject: Any, options: ProblemOptions)
 def complete(stored: BareSolution, subject: Any, options: ProblemOptions) -> None:
     """Give a table the problem and the settings that the options and the instance ask for."""
     kind, problem = stored["problem"], options.problem or "coloring"
-    capacity = options.capacity or getattr(subject, "capacity", None)
+    capacity = options.one_capacity or getattr(subject, "capacity", None)
     settings = {"problem": problem, "capacity": capacity, "weights": options.weights or "file"}
     stored["stats"] = {"settings": settings | {"complement": options.complement}}
     if kind == "coloring" and problem != "multicoloring":

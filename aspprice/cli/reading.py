@@ -23,11 +23,13 @@ def announce(source: object, instance: Any) -> None:
 def announce_facts(source: object, facts: dict[str, Any]) -> None:
     nouns = {"vertices": "vertex", "edges": "edge", "cities": "city"}
     nouns |= {"pieces": "piece", "lengths": "length", "materials": "material", "customers": "customer"}
+    nouns |= {"depots": "depot", "types": "vehicle type"}
     nouns |= {"variables": "variable", "constraints": "constraint"}
     sizes = ", ".join(plural(facts[key], noun) for key, noun in nouns.items() if key in facts)
     sizes += " on the sphere" * ("metric" in facts)
     sizes += f", a capacity of {facts['capacity']}" if "capacity" in facts else ""
-    sizes += f", the depot {facts['depot']!r}" + ", time windows" * facts["windows"] if "depot" in facts else ""
+    sizes += f", the depot {facts['depot']!r}" if "depot" in facts and "depots" not in facts else ""
+    sizes += ", time windows" * facts.get("windows", False) + f", in {facts.get('unit')}" * ("unit" in facts)
     name = "standard input" if source == "-" else source
     used = [f"sheet {facts['sheet']!r}"] if "sheet" in facts else []
     used += [f"instance {facts['instance']!r}"] if "instance" in facts else []

@@ -1,14 +1,18 @@
 """An instance of cutting stock: the pieces, and the stock that they are cut from."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from numbers import Number
 from typing import Any, NamedTuple
 
 from aspprice.base import limits
-from aspprice.data.lengths import exact, plain
+from aspprice.data.cut_units import common_unit, is_spelled, kerf_in
+from aspprice.data.lengths import exact, in_fractions, measured, plain
+from aspprice.data.tables.units import factor
 
 
 class Piece(NamedTuple):
@@ -25,18 +29,31 @@ class Stock(NamedTuple):
     cost: Fraction = Fraction(1)
     #: The bars at hand of each material, or None for as many as it takes.
     bars: int | None = None
+    #: The one material that it is of, if it does not serve all.
+    material: str = ""
+    #: Its length as the user wrote it, if that has a unit or a fraction.
+    spelling: str = ""
 
     @staticmethod
     def of(given: Any) -> "Stock":
-        """Make a stock from a length, a tuple with its cost and count, or `LENGTH:COST:COUNT`."""
-        parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, Iterable) else [given]
-        if not 1 <= len(parts) <= 3:
-            raise ValueError(f"a stock is LENGTH[:COST[:COUNT]], not {given!r}")
-        length, cost, bars = [*parts, None, None][:3]
-        if not (length := exact(length, "a stock's length")):
+        """Make a stock from a length, a tuple with its cost, count and material, or `LENGTH:COST:COUNT:MATERIAL`."""
+        if isinstance(given, Stock):
+            return given
+        if isinstance(given, str):
+            parts: list[Any] = given.split(":", 3)
+        else:
+            parts = list(given) if isinstance(given, Iterable) else [given]
+        if not 1 <= len(parts) <= 4:
+            raise ValueError(f"a stock is LENGTH[:COST[:COUNT[:MATERIAL]]], not {given!r}")
+        written, cost, bars, material = [*parts, None, None, None][:4]
+        if not (length := measured(written, "a stock's length").amount):
             raise ValueError("a stock's length must be above 0")
         cost = exact(1 if cost in (None, "") else cost, "a stock's cost")
-        return Stock(length, cost, None if bars in (None, "") else whole(bars, "a stock's count"))
+        bars = None if bars in (None, "") else whole(bars, "a stock's count")
+        return Stock(length, cost, bars, str(material or ""), str(written).strip() if is_spelled(written) else "")
+
+    def serves(self, material: str) -> bool:
+        return not self.material or folded(self.material) == folded(material)
 
     @staticmethod
     def all_of(capacity: Any, stock: Any) -> tuple["Stock", ...]:
@@ -49,7 +66,7 @@ class Stock(NamedTuple):
         return tuple(map(Stock.of, given if capacity is None else [(capacity,)]))
 
     def written(self) -> list[Any]:
-        return [_written(self.length), _written(self.cost), self.bars]
+        return [_written(self.length), _written(self.cost), self.bars, *[self.material] * bool(self.material)]
 
 
 @dataclass(frozen=True)
@@ -60,6 +77,12 @@ class CutList:
     #: What each cut takes. A bar of n pieces has n - 1.
     kerf: Fraction = Fraction(0)
     origin: Mapping[str, Any] = field(default_factory=dict)
+    #: That of all its lengths, if the file has one.
+    unit: str = ""
+    #: How the user wrote the lengths that have a unit or a fraction.
+    spellings: Mapping[Fraction, str] = field(default_factory=dict)
+    #: The kerf as its file gives it. It counts once the cut list is posed with no other.
+    noted_kerf: str | None = None
 
     @staticmethod
     def of(pieces: Iterable[Piece], capacity: Fraction | None = None, **origin: Any) -> "CutList":
@@ -102,14 +125,51 @@ class CutList:
             groups[piece.material].append(piece)
         return dict(groups)
 
-    def posed(self, stocks: tuple[Stock, ...], kerf: Any = None) -> "CutList":
-        """The cut list with these in place of its own, where given. It must then have stock that each piece fits."""
-        if not (stocks := stocks or self.stocks):
+    def posed(self, stocks: tuple[Stock, ...], kerf: Any = None, are_settled: bool = False) -> "CutList":
+        """The cut list with these in place of its own, where given. It must then have stock that each piece fits.
+
+        Their lengths are put into its unit. Those that `are_settled` are in it already, however odd they look.
+        """
+        if not (stocks or self.stocks):
             raise ValueError("the length of the stock is not known: pass --capacity or --stock")
-        longest = max((stock.length for stock in stocks if stock.bars != 0), default=Fraction(0))
-        for piece in [piece for piece in self.pieces if piece.length > longest][:1]:
-            raise ValueError(f"{named(piece)} fits no stock: the longest at hand is {plain(longest)}")
-        return replace(self, stocks=stocks, kerf=self.kerf if kerf is None else exact(kerf, "the kerf"))
+        posed = self._with_stocks(stocks, are_settled) if stocks and stocks is not self.stocks else self
+        if kerf is None:
+            kerf, are_settled = self.noted_kerf, False
+        if kerf is not None:
+            is_mixed = "units" in self.origin
+            width = exact(kerf, "the kerf") if are_settled else kerf_in(posed.unit, is_mixed, kerf)
+            posed = replace(posed, kerf=width, noted_kerf=None)
+        for material, pieces in posed.by_material.items():
+            at_hand = [stock.length for stock in posed.stocks if stock.bars != 0 and stock.serves(material)]
+            longest = max(at_hand, default=Fraction(0))
+            for piece in [piece for piece in pieces if piece.length > longest][:1]:
+                raise ValueError(f"{named(piece)} fits no stock: the longest at hand is {plain(longest)}")
+        return posed
+
+    def spelled(self, length: Fraction) -> str:
+        """A length as its user would write it."""
+        if (spelling := self.spellings.get(length)) is not None:
+            return spelling
+        if self._has_fractions and (128 * length).denominator == 1:
+            return in_fractions(length).removesuffix('"' * (self.unit != "in"))
+        return f"{plain(length):.12g}" * (length.denominator > 1) or str(length)
+
+    @cached_property
+    def _has_fractions(self) -> bool:
+        is_imperial = self.unit in ("", "in")
+        return is_imperial and any(
+            re.search("[/\u00bc-\u00be\u215b-\u215e\u2044]", own) for own in self.spellings.values()
+        )
+
+    def _with_stocks(self, stocks: tuple[Stock, ...], are_settled: bool) -> "CutList":
+        longest = max(piece.length for piece in self.pieces)
+        lengths = [measured(stock.spelling or stock.length, "a stock's length") for stock in stocks]
+        unit = self.unit if are_settled else common_unit(self.unit, "units" in self.origin, longest, lengths)
+        converted = [
+            own._replace(length=length.amount * factor(length.unit, unit)) for own, length in zip(stocks, lengths)
+        ]
+        spellings = {stock.length: stock.spelling for stock in converted if stock.spelling}
+        return replace(self, stocks=tuple(converted), unit=unit, spellings=spellings | dict(self.spellings))
 
     def settings(self) -> dict[str, Any]:
         return {"stock": [stock.written() for stock in self.stocks], "kerf": _written(self.kerf)}
@@ -119,7 +179,7 @@ class CutList:
         facts["lengths"] = len({(piece.material, piece.length) for piece in self.pieces})
         if (materials := len(self.by_material)) > 1:
             facts["materials"] = materials
-        return {"format": "python", **facts, **self.origin}
+        return {"format": "python", **facts, **({"unit": self.unit} if self.unit else {}), **self.origin}
 
     def _check_size(self) -> None:
         if not self.pieces:
@@ -138,6 +198,11 @@ def demands(pieces: Iterable[Piece]) -> dict[Fraction, int]:
         ratio = piece.length.as_integer_ratio()
         totals.setdefault(ratio, [ratio[0] / ratio[1], piece.length, 0])[2] += piece.quantity
     return {length: quantity for _, length, quantity in sorted(totals.values(), reverse=True)}
+
+
+def folded(material: str) -> str:
+    """Oak and oak are one material."""
+    return "".join(material.casefold().split())
 
 
 def named(piece: Piece) -> str:

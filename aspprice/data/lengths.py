@@ -27,6 +27,8 @@ class Length(NamedTuple):
     amount: Fraction
     #: Feet count as inches. It is empty if none is given.
     unit: str = ""
+    #: Whether it was written with feet.
+    has_feet: bool = False
 
 
 def parse_length(written: str, mark: str = ".") -> Length | None:
@@ -44,7 +46,7 @@ def parse_length(written: str, mark: str = ".") -> Length | None:
         return None
     amount = 12 * Fraction(match["feet"] or 0) + _decimal(match["plain"] or "0") + int(match["whole"] or 0)
     amount += Fraction(int(match["top"] or 0), int(match["bottom"] or 1))
-    return Length(amount, match["metric"] or ("in" if match["feet"] or match["inches"] else ""))
+    return Length(amount, match["metric"] or ("in" if match["feet"] or match["inches"] else ""), bool(match["feet"]))
 
 
 def decimal_marks(cells: Iterable[str]) -> list[str]:
@@ -68,6 +70,20 @@ def exact(value: object, what: str) -> Fraction:
             return Fraction(int(value.numerator), int(value.denominator))
         return _decimal(str(value))
     raise ValueError(f"{what} must be a number of 0 or more, not {value!r}")
+
+
+def measured(value: object, what: str) -> Length:
+    """The same for a length, which may have a unit."""
+    length = (parse_length(value) or parse_length(value, ",")) if isinstance(value, str) else None
+    if length and length.unit not in ("", "in"):
+        return length._replace(amount=exact(str(value).lower().rstrip(" cm"), what))
+    return (length or Length(Fraction(0)))._replace(amount=exact(value, what))
+
+
+def in_fractions(inches: Fraction) -> str:
+    """A length as a tape in inches shows it, such as `48 3/16"`."""
+    whole, part = divmod(inches, 1)
+    return " ".join(str(own) for own in (whole, part) if own) + '"' if inches else '0"'
 
 
 def plain(number: Fraction) -> int | float:

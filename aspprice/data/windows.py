@@ -20,7 +20,8 @@ def loosened(limits: Floats, terms: Floats) -> Floats:
 
 def timely(times: Floats, windows: Floats) -> Floats:
     """The times, made infinite on the arcs that no route can take in time."""
-    return np.where(windows[:, :1] + times <= loosened(windows[:, 1], np.append(times, windows[:, 0])), times, np.inf)
+    arrivals = windows[:, :1] + np.where(np.isfinite(times), times, 0)  # A window may open at minus infinity.
+    return np.where(arrivals <= loosened(windows[:, 1], np.append(times, windows[:, 0])), times, np.inf)
 
 
 def longest_drive(times: Floats, demands: Floats, capacity: float) -> float:

@@ -13,9 +13,10 @@ from aspprice.base.result import FORMAT
 from aspprice.io.files import parse_json
 from aspprice.io.tables.table import Table
 from aspprice.io.text import Row, Source, Text, quoted
-from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, VALUES_HEADER, label_of
+from aspprice.io.writing import PLAN_HEADER, ROUTES_HEADER, SKIPPED, TRIPS_HEADER, VALUES_HEADER, label_of
 
 _ROUTE = re.compile(r"^\s*Route\s*#?\s*[0-9]+\s*:(.*)", re.IGNORECASE | re.MULTILINE)
+_SOL = re.compile(rf"{_ROUTE.pattern}|\A(Types\s*)?Cost [0-9]", re.IGNORECASE | re.MULTILINE)
 _SCIP_STARTS = (b"solution status:", b"objective value:", b"no solution available")
 
 
@@ -30,7 +31,7 @@ def read_result(source: Source) -> dict[str, Any]:
     if text.data.lstrip().startswith(_SCIP_STARTS):
         return _from_scip_sol(text)
     if not text.data.lstrip().startswith((b"{", b"[")):
-        return _from_sol(text) if _ROUTE.search(text.data[:10_000].decode(errors="ignore")) else _from_table(text)
+        return _from_sol(text) if _SOL.search(text.data[:10_000].decode(errors="ignore")) else _from_table(text)
     result = parse_json(text)
     if not isinstance(result, dict) or not {"format", "problem", "solution"} <= set(result):
         raise text.error("not a result: it needs the keys format, problem and solution")
@@ -45,6 +46,8 @@ def _from_sol(text: Text) -> BareSolution:
     for line, content in text.lines():
         if route := _ROUTE.match(content):
             result["solution"].append([text.integer(stop, "a customer", line) for stop in route[1].split()])
+        elif types := re.fullmatch(r"types[\s:=]+(.*)", content, re.IGNORECASE):
+            result["vehicles"] = types[1].split()
         elif cost := re.fullmatch(r"cost[\s:=]*([^\s.]*\.?(\d*))", content, re.IGNORECASE):
             result |= {"cost": text.number(cost[1], "the cost", line), "digits": len(cost[2])}
     return result
@@ -73,6 +76,8 @@ def _from_table(text: Text) -> BareSolution:
         raise text.error(f"not a result: it is not valid JSON, nor a table headed {headers}")
     # Every row counts, as a vertex may be called Total.
     rows = [(line, fields) for line, fields in text.rows() if line > table.line]
+    if _key(table.header) == TRIPS_HEADER:
+        return _from_trips(text, rows)
     for line, fields in rows:
         if len(fields) != table.width:
             raise text.error(f"expected {','.join(table.header)}, not {quoted(','.join(fields))}", line)
@@ -86,8 +91,24 @@ def _from_table(text: Text) -> BareSolution:
     return result
 
 
+def _from_trips(text: Text, rows: list[Row]) -> BareSolution:
+    """Each route's first and last rows are those of its depot."""
+    vehicles: dict[str, str] = {}
+    rows = [row for row in rows if row[1][0] != SKIPPED]
+    for line, fields in rows:
+        if len(fields) != len(TRIPS_HEADER) or vehicles.setdefault(fields[0], fields[-1]) != fields[-1]:
+            raise text.error(f"expected {','.join(TRIPS_HEADER)}, with one vehicle for a route", line)
+    routes = _routes(text, rows)
+    for number, route in zip(vehicles, routes):
+        if len(route) < 2 or route[0] != route[-1]:
+            raise text.error(f"route {quoted(number)} must begin and end with a row for its depot")
+    named = [label_of(text, name) for name in vehicles.values()]
+    return BareSolution(problem="vrp", bound=None, solution=[route[1:-1] for route in routes], vehicles=named)
+
+
 def _key(fields: list[str]) -> tuple[str, ...]:
-    return tuple(map(str.lower, fields))
+    """A plan may also have its lengths as they were written."""
+    return tuple(field.lower() for field in fields if not field.endswith(" as written"))
 
 
 def _colors(text: Text, rows: Iterable[Row]) -> dict[str, list[int]]:
@@ -140,7 +161,7 @@ def _routes(text: Text, rows: Iterable[Row]) -> list[list[str]]:
 
 def _patterns(text: Text, rows: Iterable[Row]) -> list[dict[str, Any]]:
     patterns: dict[str, dict[str, Any]] = {}
-    for line, (number, count, material, stock, length, label, _, copies, _) in rows:
+    for line, (number, count, material, stock, length, label, _, copies, *_) in rows:
         bars = {"count": text.integer(count, "a count", line), "stock": text.integer(stock, "a stock", line)}
         entry: dict[str, Any] = bars | {"length": text.number(length, "a length", line)}
         entry |= {"material": label_of(text, material)} if material else {}
@@ -158,5 +179,6 @@ _LAYOUTS: dict[tuple[str, ...], _Layout] = {
     ("stop", "city"): _Layout("tsp", _stops),
     VALUES_HEADER: _Layout("model", _values),
     ROUTES_HEADER: _Layout("vrp", _routes),
+    TRIPS_HEADER: _Layout("vrp", _routes),
     PLAN_HEADER: _Layout("cutting_stock", _patterns),
 }

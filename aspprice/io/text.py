@@ -13,9 +13,9 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import PurePath
@@ -40,6 +40,8 @@ _MARKS = (
 )
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
+_CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+_MOST_LISTED = 20
 _CHUNK = 1 << 20
 _SAMPLE_ROWS = 500
 _SAMPLE_FIELDS = 20_000
@@ -57,18 +59,32 @@ class Text:
     #: If it is a workbook, the sheet that `raw` has as CSV.
     sheet: str | None = None
     valueless: tuple[Valueless, ...] = ()
+    other_sheets: tuple[str, ...] = ()
     _held: list[list[str]] = field(default_factory=list)
 
     @staticmethod
     def read(source: Source, sheet: str | None = None) -> "Text":
-        name = "standard input" if source == "-" else str(source)
-        raw = _decompressed(name, source)
+        text = Text.of(*raw_bytes(source), sheet)
+        text.name_unused_sheets(text.other_sheets)
+        return text
+
+    @staticmethod
+    def of(name: str, raw: bytes, sheet: str | None) -> "Text":
         if is_workbook(raw):
             read = read_sheet(name, raw, sheet)
-            return Text(name, read.csv, read.name, read.valueless)
+            return Text(name, read.csv, read.name, read.valueless, read.others)
         if sheet is not None:
             raise InputError(name, "--sheet is for workbooks, and this is none")
         return Text(name, raw)
+
+    def name_unused_sheets(self, sheets: Sequence[str]) -> None:
+        if sheets:
+            self.warn(f"only the sheet {self.sheet!r} is read. For {listed(sheets, 'or')}, pass --sheet")
+
+    def only(self, is_kept: Callable[[int], bool]) -> "Text":
+        """The text with all other lines left blank."""
+        lines = (line if is_kept(number) else b"" for number, line in enumerate(self.data.split(b"\n"), 1))
+        return replace(self, raw=b"\n".join(lines), valueless=tuple(own for own in self.valueless if is_kept(own.line)))
 
     def check_values(self, columns: Mapping[str, str] | None = None) -> None:
         """Refuse a workbook's cell that has no value. Outside the `columns` that were used, only warn of it."""
@@ -134,13 +150,35 @@ class Text:
             if stripped := line.decode().strip():
                 yield number, stripped
 
-    def rows(self) -> Iterator[Row]:
-        """The rows of a table, with their line numbers. `#` and `%` start comment lines."""
+    def rows(self, header: Row | None = None) -> Iterator[Row]:
+        """The rows of a table, with their line numbers. `#` and `%` start comments.
+
+        But below a `header`, a line with cells is data, even if one of them is such as `#2` or `#N/A`.
+        """
         separator = self.separator
         lines = self._lines_with_tabs() if self._has_tabbed_cells else self.lines()
         for number, line in lines:
-            if not _is_comment(line) and (fields := self._split(self._whole(line, lines), separator, number)):
+            if header and number > header[0] and ("#" in line or "%" in line):
+                whole = line if line[0] in "#%" else self._whole(line, lines)
+                fields = self._with_marks(whole, len(header[1]), number)
+            else:
+                fields = [] if _is_comment(line) else self._split(self._whole(line, lines), separator, number)
+            if fields:
                 yield number, fields
+
+    def _with_marks(self, line: str, width: int, number: int) -> list[str]:
+        """The cells of a line that has a `#` or a `%`, under a header of that width."""
+        separator = self.separator
+        if line[0] not in "#%":
+            has_later_cells = separator != " " and re.search(rf"\s[#%]\s.*{re.escape(separator)}", line[:10_000])
+            cut, whole = self._split(line, separator, number), self._split(line, separator, number, has_comments=False)
+            return whole if has_later_cells and len(cut) < width >= len(whole) else cut
+        fields = self._split(line, separator, number, has_comments=False) if line.count('"') % 2 == 0 else []
+        is_row = len(fields) == width or (separator != " " and len(fields) > 1)
+        if is_row and (_CELL_ERROR.match(line) or (width > 1 and not re.match(r"[#%]+( |$)", line))):
+            return fields
+        self.warn(f"taking {quoted(line)} for a comment. If it is a row, put its first cell in quotes", number)
+        return []
 
     def _lines_with_tabs(self) -> Iterator[tuple[int, str]]:
         for number, line in enumerate(io.BytesIO(self.data), 1):
@@ -186,11 +224,11 @@ class Text:
                     break
         return line
 
-    def _split(self, line: str, separator: str, number: int) -> list[str]:
+    def _split(self, line: str, separator: str, number: int, has_comments: bool = True) -> list[str]:
         if '"' in line:
             fields = self._split_quoted(line, number)
         else:
-            line = re.split(r"\s[#%]\s", line, maxsplit=1)[0] if "#" in line or "%" in line else line
+            line = re.split(r"\s[#%]\s", line, maxsplit=1)[0] if has_comments and ("#" in line or "%" in line) else line
             if separator == " " or (separator == "\t" and "\t" not in line and not self._has_tabbed_cells):
                 return line.split()
             fields = line.split(separator)
@@ -295,6 +333,19 @@ def is_number(token: str) -> bool:
 def quoted(text: str) -> str:
     """Part of a user's file, short and with no control characters, for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(names: Sequence[str], joint: str = "and") -> str:
+    """Some of a user's names, for a message."""
+    more = [f"{len(names) - _MOST_LISTED} more"] * (len(names) > _MOST_LISTED)
+    *firsts, last = [*map(quoted, names[:_MOST_LISTED]), *more]
+    return f"{', '.join(firsts)} {joint} {last}" if firsts else last
+
+
+def raw_bytes(source: Source) -> tuple[str, bytes]:
+    """The name that messages use for a file, and its decompressed content."""
+    name = "standard input" if source == "-" else str(source)
+    return name, _decompressed(name, source)
 
 
 def _decompressed(name: str, source: Source) -> bytes:

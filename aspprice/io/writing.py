@@ -9,9 +9,11 @@ from aspprice.io.text import Text
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 #: The columns that hold the user's labels, which stay text even if they are numbers.
-_LABELS = ("vertex", "city", "piece", "customer")
+_LABELS = ("vertex", "city", "piece", "customer", "vehicle")
 VALUES_HEADER = ("variable", "value")
 ROUTES_HEADER = ("route", "stop", "customer", "load", "arrival", "start")
+#: The same with rows for the depots, and for the customers whose route is `SKIPPED`.
+TRIPS_HEADER, SKIPPED = (*ROUTES_HEADER, "departure", "leg", "vehicle"), "skipped"
 PLAN_HEADER = ("pattern", "count", "material", "stock", "stock length", "piece", "length", "copies", "waste")
 _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767

@@ -1,7 +1,7 @@
 """Solves a master that trades incumbents and bounds with other searches, such as a local search on another thread."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pyscipopt
@@ -22,6 +22,8 @@ class SharedBest(NamedTuple):
     offer: Callable[[Sequence[ChosenColumn]], object]
     #: Takes the master's bound. That is infinite if it is infeasible, and minus infinity if there is none.
     raise_bound: Callable[[float], object]
+    #: The master's own variables in the best solution, by name.
+    values: Callable[[], Mapping[str, float]] = dict
 
 
 class Exchange:
@@ -50,7 +52,9 @@ class Exchange:
         theirs = self._best.value()
         if incumbent < min(theirs, self._traded):
             self._best.offer(self._pricer.result().columns)
-        elif theirs < min(incumbent, self._traded) and (columns := self._best.columns()):
-            self._pricer.suggest(columns)
+        elif theirs < min(incumbent, self._traded):
+            columns, values = self._best.columns(), self._best.values()
+            if columns or values:
+                self._pricer.suggest(columns, values)
         self._traded = min(self._traded, incumbent, theirs)
         self._best.raise_bound(bound)

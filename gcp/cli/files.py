@@ -84,6 +84,7 @@ def _of_a_table(text: Text, vertices: dict[str, int], columns: Mapping[str, str]
             text.warn(f"taking {quoted(','.join(table.header))} for a header", table.line)
         roles = {"vertex": 0, "color": 1}
     text.check_values(table.names(roles))
+    table.account(roles.values(), list(_HEADINGS))
     width = max(len(table.header), 1 + max(roles.values()))
     for line, fields in table.rows(labels=vertices):
         if not max(roles.values()) < len(fields) <= width or not fields[roles["color"]]:

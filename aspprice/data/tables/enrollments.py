@@ -99,8 +99,9 @@ class Reading:
         taken = ~exams.blank & ~np.isin(exams.codes, list(map(exams.values.index, fillers)))
         if len(taken) and not taken.any():
             raise ValueError("no row has an exam")
-        if idle := len(students.codes) - int(np.count_nonzero(np.bincount(rows[taken]))):
-            self._warn(f"leaving out {plural(idle, 'row')} with no exam")
+        if len(idle := np.flatnonzero(np.bincount(rows[taken], minlength=len(students.codes)) == 0)):
+            first = students.values[students.codes[idle[0]]]
+            self._warn(f"leaving out {plural(len(idle), 'row')} with no exam, beginning with that of {first!r}")
         rows, codes = rows[taken], exams.codes[taken]
         for row in rows[students.blank[rows]][:1]:
             raise MissingStudent(int(row))

@@ -28,6 +28,10 @@ _ROLES = {
 #: Such as exam1 and exam2, or course_a and course_b.
 _TWINS = re.compile(r"(?P<stem>[^\W\d_].*?)[ _]?[01aiux]\n(?P=stem)[ _]?[12bjvy]", re.IGNORECASE)
 _UNIT_ALONE = re.compile(r"[(\[].*[)\]]|[kcm]?m|deg|degrees?|°|-", re.IGNORECASE)
+_UNIT_WORDS = (
+    "[kcm]?m|met(er|re)s?|in|inch|inches|ft|feet|mi|miles|kg|lbs?|t|m3|h|hrs?|hours?|mins?|minutes|s|secs?|seconds"
+)
+_SIGNS = str.maketrans({"\u00d7": " x ", "ß": "ss"} | dict.fromkeys("\u00d8\u2300\u2205\u03a6", " dia "))
 _MAX_LENGTH = 100
 
 # Longer headings are read word by word, without accents.
@@ -161,9 +165,9 @@ def mentions(headings: Sequence[object]) -> list[Mention]:
 
 def plain_words(heading: str) -> str:
     """The heading in lower case, without accents, signs or a unit. `CutLength (mm)` is `cut length`."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", _short(heading).replace("\u00d7", " x ").replace("ß", "ss"))
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", _short(heading).translate(_SIGNS))
     words = re.findall("[a-z0-9#]+", _unaccented(re.sub(r"(?<=.)[(\[].*[)\]]", " ", spaced)))
-    return re.sub("( in)? ([kcm]?m|in|inch|inches|ft|feet|kg)$", "", " ".join(words))
+    return re.sub(f"( (in|en))? ({_UNIT_WORDS})$", "", " ".join(words))
 
 
 def _unaccented(heading: str) -> str:

@@ -3,6 +3,7 @@
 A kernel reads the files that hold nothing but pairs of whole numbers, as large ones do. Python reads the rest.
 """
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -66,8 +67,12 @@ def read(text: Text, columns: Columns) -> Graph:
         raise text.error(f"{cause}. If these are headings, pass --columns student=HEADING,exam=HEADING", line)
     if len(first) < 2:
         raise text.error(f"expected two columns under {quoted(first[0])}", line)
-    labels, edges = (len(first) == 2 and _read_numbers(text, table.line)) or _read_names(table, ends)
-    if len(first) - (not first[0]) > 2 and first[2] != "{}" and not columns:
+    has_marked_rows = bool(table.header) and re.search(rb"\n[#%][^#% \n]", text.data) is not None
+    is_plain = len(first) == 2 and not has_marked_rows
+    labels, edges = (is_plain and _read_numbers(text, table.line)) or _read_names(table, ends)
+    if table.header:
+        table.account(ends, ROLES, rows=())
+    elif len(first) > 2 and first[2] != "{}":
         used = "the first two columns" if ends == (0, 1) else f"columns {ends[0] + 1} and {ends[1] + 1}"
         text.warn(f"ignoring all but {used}", line)
     graph = simple_graph(text, labels, edges)

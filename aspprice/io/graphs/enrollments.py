@@ -57,6 +57,8 @@ def read(text: Text, columns: Columns) -> Graph:
         found = enrollments.Reading(table.header, cells, chosen, text.warn).enrollments()
     except enrollments.MissingStudent as error:
         raise text.error("expected a student and an exam, and the student is missing", lines[error.row]) from None
+    headed = [(line, fields[: len(table.header) or None]) for line, fields in text.sample]  # `_rows` saw to the rest.
+    table.account(table.positions(found.columns.values()), ROLES, headed)
     if not len(lines):
         text.warn("there are no rows under the header")
     names = Names(text)

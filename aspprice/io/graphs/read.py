@@ -17,6 +17,7 @@ from aspprice.data.graph import Graph
 from aspprice.io.graphs import (
     adjacency,
     bppc,
+    class_lists,
     counted,
     dimacs,
     dot,
@@ -57,6 +58,7 @@ _MARKED = {
     "itc-exams": Format("the ITC's exams", itc.fit_exams, itc.read_exams),
     "mtx": Format("Matrix Market", matrix_market.fit, matrix_market.read, ".mtx"),
     "dot": Format("DOT", dot.fit, dot.read, ".dot .gv"),
+    "class-lists": Format("each exam, and its students in brackets", class_lists.fit, class_lists.read),
     "pace": Format("PACE", counted.fit_pace, counted.read_pace, option=_COUNTS),
     "pajek": Format("Pajek", pajek.fit, pajek.read, ".net .paj"),
     "dimacs": Format("DIMACS", dimacs.fit, dimacs.read_dimacs, ".col .clq .b", _COUNTS),
@@ -80,7 +82,7 @@ _TABULAR = {
 }
 FORMATS = _MARKED | _TABULAR
 #: Their weights are numbers of students, which nobody asked for.
-ENROLLMENT_FORMATS = ("enrollments", "groups", "named-groups", "itc-events", "itc-exams")
+ENROLLMENT_FORMATS = ("enrollments", "groups", "named-groups", "class-lists", "itc-events", "itc-exams")
 _TABLES = {"enrollments": enrollments.ROLES, "edges": edge_list.ROLES}
 ROLES = (*enrollments.ROLES, *edge_list.ROLES)
 

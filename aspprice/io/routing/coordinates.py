@@ -1,6 +1,7 @@
 """Tables of coordinates: a row a city, perhaps with a name before and a prize after."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from aspprice.base import limits
 from aspprice.data.cities import PLANAR_DEGREES, Cities, axes_of
 from aspprice.data.city_names import city_names
 from aspprice.data.tables import headings
+from aspprice.data.tables.units import factor, unit_in
 from aspprice.io.graphs.fit import as_labels
 from aspprice.io.tables.table import Columns, Table
 from aspprice.io.text import Row, Text, is_number, quoted
@@ -20,7 +22,10 @@ DECIMAL_COMMA = re.compile(r"^([+-]?[0-9]+),([0-9]+)$")
 def read_coordinates(text: Text, with_prizes: bool, metric: str | None, columns: Columns) -> Cities:
     if with_prizes:
         _refuse_other_problems(text, text.sample)
-    return cities_in(*table_of_cities(text, columns), with_prizes, metric, columns)
+    table, rows = table_of_cities(text, columns)
+    cities = cities_in(table, rows, with_prizes, metric, columns)
+    table.account(table.positions(cities.origin["columns"].values()), ROLES, rows)
+    return cities
 
 
 def cities_in(table: Table, rows: list[Row], with_prizes: bool, metric: str | None, columns: Columns) -> Cities:
@@ -41,7 +46,10 @@ def cities_in(table: Table, rows: list[Row], with_prizes: bool, metric: str | No
     def column(role: str) -> list[float]:
         return [_number(text, fields[roles[role]], role, line) for line, fields in rows]
 
-    cities = Cities.of(np.array([column(axis) for axis in axes_of(roles, metric)], dtype=np.float64).T, metric)
+    axes = axes_of(roles, metric)
+    units = [unit_in("".join(table.header[roles[axis] :][:1]), "length") for axis in axes]
+    factors = [float(factor(unit, units[0])) for unit in units]
+    cities = Cities.of(np.array([column(axis) for axis in axes], dtype=np.float64).T * factors, metric)
     cells = [list(own) for own in zip(*(fields + [""] * (most - len(fields)) for _, fields in rows))]
     names = city_names(cells, roles, table.header, text.warn, fixed="id" in columns)
     labels = as_labels(names) if names else range(1, len(rows) + 1)
@@ -49,11 +57,14 @@ def cities_in(table: Table, rows: list[Row], with_prizes: bool, metric: str | No
     return cities.with_prizes(column("prize")) if with_prizes else cities
 
 
-def table_of_cities(text: Text, columns: Columns) -> tuple[Table, list[Row]]:
+def table_of_cities(
+    text: Text, columns: Columns, is_known: Callable[[list[str]], object] = headings.coordinate_columns
+) -> tuple[Table, list[Row]]:
     """The table and its rows, perhaps below a line that counts them."""
     line, first = text.sample[0] if text.sample else (0, [])
     is_counted = len(first) == 1 and is_number(first[0]) and len(text.sample) > 1
-    table = Table.of(text, columns, headings.coordinate_columns, _is_header, skipped=is_counted)
+    table = Table.of(text, columns, is_known, _is_header, skipped=is_counted)
+    table = replace(table, first_line=line) if is_counted else table
     rows: list[Row] = []
     for row in table.rows():
         rows.append(row)

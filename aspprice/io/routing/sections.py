@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _DECISIVE = (
     "DISTANCE",
     "SERVICE_TIME",
     "VEHICLES",
+    "VEHICLES_MAX_DURATION",
 )
 #: For each layout: whether its rows are those of the upper triangle, and whether it has the diagonal.
 #: The columns of one triangle are the rows of the other.
@@ -167,6 +168,17 @@ class Sections:
         if len(nodes) < self.n:
             raise text.error(f"DIMENSION is {self.n}, and {key} has {len(nodes)} nodes", self.entries[key].line)
         return dict(sorted(nodes.items()))
+
+    def by_vehicle(self, key: str, count: int) -> list[Any]:
+        """Read one number for each of the vehicles, which are numbered from 1."""
+        text, values = self._text, dict[int, float]()
+        for line, fields in self._rows(key):
+            if len(fields) != 2 or (vehicle := text.integer(fields[0], "a vehicle", line)) in values:
+                raise text.error(f"expected a new vehicle and one number, not {quoted(' '.join(fields))}", line)
+            values[vehicle] = text.number(fields[1], "each value", line)
+        if len(values) != count or sorted(values) != list(range(1, count + 1)):
+            raise text.error(f"{key} must have the vehicles from 1 to {count}", self.entries[key].line)
+        return [values[vehicle] for vehicle in sorted(values)]
 
     def _matrix(self) -> Floats:
         text, n, layout = self._text, self.n, self.word("EDGE_WEIGHT_FORMAT")

@@ -47,11 +47,7 @@ def read_solomon(text: Text, rounding: str | None) -> Deliveries:
 
 
 def refuse_lookalikes(text: Text) -> None:
-    """Cordeau's files begin with a type and three counts. Li and Lim's have nine numbers a row."""
-    rows = [fields for _, fields in text.sample[:3] if all(map(is_number, fields))]
-    widths = list(map(len, rows))
-    if widths[:2] == [4, 2]:
-        feature = "several depots" if rows[0][0] in ("2", "6") else "periods or a mixed fleet"
-        raise text.error(f"this is one of Cordeau's files, with {feature}, and that problem is not solved")
+    """Li and Lim's files have nine numbers a row."""
+    widths = [len(fields) for _, fields in text.sample[:3] if all(map(is_number, fields))]
     if widths[1:] == [9, 9]:
         raise text.error("this is one of Li and Lim's files, with pickups, and that problem is not solved")

@@ -1,10 +1,13 @@
-"""The one way to read a table: its titles, its header on one row or two, its totals, and named columns."""
+"""The one way to read a table: its titles, its header on one row or two, its totals, and named columns.
+
+Nothing is dropped in silence. A reader ends by `account`, which names each column and title that it has not used.
+"""
 
 import itertools
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -15,7 +18,7 @@ from aspprice.base.arrays import Ints
 from aspprice.base.errors import check_choice
 from aspprice.data.tables import headings
 from aspprice.data.tables.cells import Cells
-from aspprice.io.text import Row, Text, is_number, quoted
+from aspprice.io.text import Row, Text, is_number, listed, quoted
 
 #: For each role, a heading, a column's number from 1, or several of either with `+` between them.
 Columns: TypeAlias = Mapping[str, str]
@@ -27,6 +30,7 @@ IsHeader: TypeAlias = Callable[[list[str], list[list[str]]], object]
 _MAX_TITLE_ROWS = 30
 _MAX_HEADINGS = 1000
 _BATCH_ROWS = 200
+_MOST_STRAYS = 20
 _TOTAL = re.compile(r"(grand |sub[ -]?)?totals?(:?|\b.{0,30}:)|(sum|summe|gesamt|gesamtergebnis):?", re.IGNORECASE)
 
 
@@ -51,6 +55,8 @@ class Table:
     header: list[str]
     #: The header's last line, or else the line before the first row.
     line: int
+    #: The first line of a header that has two, or of a count above the table.
+    first_line: int | None = None
 
     @staticmethod
     def under(text: Text, is_known: Callable[[list[str]], object]) -> "Table | None":
@@ -62,8 +68,9 @@ class Table:
             later = [own for _, own in rows[k + 1 :] if own != fields]
             is_upper = sum(map(bool, fields)) > 1 and later and _goes_on_header(later[0], later[1:])
             if is_upper and is_known(header := _stacked(fields, later[0])):
-                return Table(text, header, rows[k + 1][0])
-            if is_known(fields) and not (k and _recurs(fields, later)):
+                return Table(text, header, rows[k + 1][0], first_line=line)
+            is_title = later and sum(map(bool, later[0])) > sum(map(bool, fields)) and is_known(later[0])
+            if is_known(fields) and not (k and _recurs(fields, later)) and not is_title:
                 return Table(text, fields, line)
             if headings.edge_columns(fields):  # Below it are vertices, whatever they are called.
                 break
@@ -124,7 +131,8 @@ class Table:
 
         A row that begins with one of the `labels` is data, whatever it looks like.
         """
-        rows = itertools.dropwhile(lambda row: row[0] <= self.line, self.text.rows())
+        header = (self.line, self.header) if self.header else None
+        rows = itertools.dropwhile(lambda row: row[0] <= self.line, self.text.rows(header))
         if not self.header:
             yield from rows
             return
@@ -136,6 +144,36 @@ class Table:
                 self.text.warn("leaving out a row of totals", line)
             elif fields != self.header:
                 yield line, fields
+
+    def account(self, used: Iterable[int], roles: Sequence[str], rows: Sequence[Row] | None = None) -> None:
+        """Warn of the rows above the table, and of the columns that are not `used` and could have one of the `roles`.
+
+        A column with no heading counts if one of the `rows` fills it. By default those are the first few.
+        """
+        text, taken = self.text, set(used)
+        above = [row for row in text.sample if row[0] < (self.first_line or self.line + (not self.header))]
+        if above:
+            titles = listed([" ".join(filter(None, fields)) for _, fields in above])
+            text.warn(f"taking {titles} for a title above the table", above[0][0])
+        advice = f"pass --columns ROLE=COLUMN, with one of the roles {', '.join(roles)}"
+        advice = advice if roles else "give it a heading that the manual lists"
+        if names := [heading for k, heading in enumerate(self.header) if heading and k not in taken]:
+            columns = f"the column {listed(names)} is" if len(names) == 1 else f"the columns {listed(names)} are"
+            text.warn(f"{columns} not used. To use one, {advice}")
+        taken.update(k for k, heading in enumerate(self.header) if heading)
+        width = next(k for k in itertools.count() if k not in taken)
+        for line, fields in (row for row in (text.sample if rows is None else rows) if len(row[1]) > width):
+            strays = [k for k, cell in enumerate(fields) if cell and k not in taken and line > self.line]
+            for k in strays[:_MOST_STRAYS]:
+                cause = f"column {k + 1} has no heading, and its {quoted(fields[k])} is not used"
+                text.warn(f"{cause}. To use it, {advice}", line)
+                taken.add(k)
+            if len(taken) > len(self.header) + _MOST_STRAYS:
+                break
+
+    def positions(self, names: Iterable[str]) -> list[int]:
+        """The columns that some names stand for, each as `--columns` takes it."""
+        return [k for name in names for k in _positions(self.header, name, self.width)]
 
     def _is_total(self, fields: list[str], is_last: bool) -> bool:
         _, *numbers = filter(None, fields)

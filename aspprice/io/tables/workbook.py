@@ -28,6 +28,8 @@ class Sheet(NamedTuple):
     csv: bytes
     #: The first and the last such cell of each column.
     valueless: tuple[Valueless, ...]
+    #: The workbook's other sheets, less those that are known to be empty.
+    others: tuple[str, ...]
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -49,9 +51,14 @@ def read_sheet(name: str, raw: bytes, sheet: str | None) -> Sheet:
     if not meant:
         raise InputError(name, "it has no cells" if sheet is None else f"the sheet {sheet!r} is empty")
     if len(meant) > 1:
-        flags = ", or ".join(f"--sheet {shlex.quote(own)}" for own in meant)
-        raise AmbiguousError(name, f"{len(meant)} sheets hold tables: pass {flags}", [("sheet", own) for own in meant])
-    return Sheet(meant[0], rows, tuple(Valueless(*cell) for cell in report["valueless"]))
+        raise ambiguous_sheets(name, meant)
+    others = tuple(own for own in report["sheets"] if own not in (meant[0], *report["empty"]))
+    return Sheet(meant[0], rows, tuple(Valueless(*cell) for cell in report["valueless"]), others)
+
+
+def ambiguous_sheets(name: str, sheets: list[str]) -> AmbiguousError:
+    flags = ", or ".join(f"--sheet {shlex.quote(own)}" for own in sheets)
+    return AmbiguousError(name, f"{len(sheets)} sheets hold tables: pass {flags}", [("sheet", own) for own in sheets])
 
 
 def _check_unpacked_size(name: str, raw: bytes) -> None:

@@ -59,7 +59,8 @@ def _choose(workbook: Any, asked: list[str]) -> tuple[dict[str, Any], Any]:
         if list(sides.values()).count(sides[name]) == 1 and sides[name] == max(sides.values()):
             chosen = sheet
     meant = [name for name, side in sides.items() if side == max(sides.values()) and side]
-    return {"sheets": names, "meant": meant, "tried": wanted}, chosen if len(meant) == 1 else None
+    empty = [name for name, side in sides.items() if not side]
+    return {"sheets": names, "meant": meant, "tried": wanted, "empty": empty}, chosen if len(meant) == 1 else None
 
 
 def _left_edge(sheet: Any, findings: Findings) -> int:

@@ -163,7 +163,7 @@ class _Methods:
     def _head_start(self, structure: Structure) -> float:
         matrix = structure.program.matrix
         setups = _SYMMETRIC_SETUPS if structure.count > 2 * len(structure.groups) else _SETUPS
-        wait = _HEAD_STARTS[self.name] + setups * Size(*matrix.shape, matrix.nnz).setup_work
+        wait = _HEAD_STARTS[self.name] + setups * Size(matrix.shape[0], matrix.shape[1], matrix.nnz).setup_work
         return min(wait, _LONGEST_WAIT * self._best.tracker.clock.work_left)
 
     def _weight(self, name: str, work: float) -> float:

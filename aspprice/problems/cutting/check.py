@@ -23,6 +23,7 @@ def check_plan(cut_list: CutList, result: dict[str, Any], stocks: tuple[Stock, .
         material = str(entry.get("material", materials[0] if len(materials) == 1 else ""))
         cuts = {_piece(pieces, material, label): copies for label, copies in entry["pieces"].items()}
         _check_pattern(cut_list, entry, cuts, f"pattern {k}")
+        require(cut_list.stocks[entry["stock"]].serves(material), f"pattern {k} takes stock of another material")
         used[material, entry["stock"]] += entry["count"]
         made.update({piece: copies * entry["count"] for piece, copies in cuts.items()})
     for piece in cut_list.pieces:
@@ -39,7 +40,9 @@ def _as_solved(cut_list: CutList, settings: dict[str, Any], stocks: tuple[Stock,
         own = Stock.all_of(None, settings.get("stock"))
     except (TypeError, ValueError):
         raise Rejected("its settings have no list of stocks") from None
-    posed = cut_list.posed(stocks or own, settings.get("kerf") if kerf is None else kerf)
+    posed = cut_list.posed(stocks) if stocks else cut_list.posed(() if cut_list.stocks else own, are_settled=True)
+    if kerf is not None or (cut_list.noted_kerf is None and "kerf" in settings):
+        posed = posed.posed((), settings["kerf"] if kerf is None else kerf, are_settled=kerf is None)
     for name, value in posed.settings().items():
         require(settings.get(name, value) == value, f"the result is for the {name} {settings.get(name)}, not {value}")
     return posed

@@ -47,7 +47,13 @@ class Order(NamedTuple):
         sizes, capacities = grains[: len(totals)], grains[len(totals) :]
         if max(capacities) > limits.MAX_GRAINS:
             raise ValueError("the lengths have more than 15 digits of the stock's length: round them")
-        return Order(sizes, list(totals.values()), capacities, costs, [stock.bars for stock in stocks])
+        return Order(
+            sizes,
+            list(totals.values()),
+            capacities,
+            costs,
+            [stock.bars if stock.serves(pieces[0].material) else 0 for stock in stocks],
+        )
 
     def cost(self, plan: Plan) -> int:
         return sum(self.costs[pattern.stock] * bars for pattern, bars in plan.items())

@@ -13,6 +13,8 @@ from aspprice.data.lengths import plain, total
 from aspprice.io.writing import PLAN_HEADER, printable
 from aspprice.problems.cutting.order import Plan
 
+_AS_WRITTEN = ("stock as written", "length as written", "waste as written")
+
 
 class Bars(NamedTuple):
     """Bars that are all cut alike."""
@@ -35,6 +37,7 @@ class PackResult(Result):
     problem = "cutting_stock"
 
     patterns: tuple[Bars, ...]
+    cut_list: CutList
 
     @property
     def solution(self) -> list[dict[str, Any]]:
@@ -49,27 +52,45 @@ class PackResult(Result):
     def waste(self) -> float:
         return plain(total((bars.waste, bars.number) for bars in self.patterns))
 
+    @property
+    def purchase(self) -> list[dict[str, Any]]:
+        """What to buy: for each `material` and `stock`, its `length`, the `bars` and their `cost`."""
+        counts: Counter[tuple[str, int]] = Counter()
+        for bars in self.patterns:
+            counts[bars.material, bars.stock] += bars.number
+        stocks = self.cut_list.stocks
+        return [
+            {"material": material, "stock": k, "length": plain(stocks[k].length)}
+            | {"bars": count, "cost": plain(count * stocks[k].cost)}
+            for (material, k), count in counts.items()
+        ]
+
     def summary(self) -> dict[str, str]:
         return super().summary() | {"bars": str(self.bars), "waste": format_number(self.waste)}
 
     def as_text(self) -> str:
-        """The plan, for someone at a saw."""
-        rows: list[tuple[str, ...]] = [("bars", "material", "stock", "waste", "pieces")]
+        """The plan, for someone at a saw, and then what to buy."""
+        spelled, stocks = self.cut_list.spelled, self.cut_list.stocks
+        plan = [("bars", "material", "stock", "waste", "pieces")]
         for bars in self.patterns:
-            numbers = (format_number(plain(x)) for x in (bars.length, bars.waste))
-            rows.append((str(bars.number), printable(bars.material), *numbers, ", ".join(map(_cut, bars.pieces))))
-        widths = [max(len(row[k]) for row in rows) for k in range(4)]
-        shown = [k for k in range(4) if any(row[k] for row in rows[1:])]
-        return "".join("".join(f"{row[k]:>{widths[k]}}  " for k in shown) + row[-1] + "\n" for row in rows)
+            pieces = ", ".join(_cut(piece, spelled(piece.length)) for piece in bars.pieces)
+            plan.append((str(bars.number), printable(bars.material), spelled(bars.length), spelled(bars.waste), pieces))
+        purchase = [("buy", "material", "stock", "cost", "")]
+        for own in self.purchase:
+            length, cost = spelled(stocks[own["stock"]].length), format_number(own["cost"])
+            purchase.append((str(own["bars"]), printable(own["material"]), length, cost, ""))
+        return f"{_aligned(plan)}\n{_aligned(purchase)}"
 
     def as_table(self) -> tuple[list[str], Iterator[list[object]]]:
-        """The header, and a row for each piece of each pattern."""
+        """The header, and a row for each piece of each pattern. Lengths with units or fractions also come as text."""
+        is_spelled, spelled = bool(self.cut_list.spellings), self.cut_list.spelled
         rows: Iterator[list[object]] = (
             [k, bars.number, bars.material, bars.stock, plain(bars.length), *_cells(piece), plain(bars.waste)]
+            + [spelled(length) for length in (bars.length, piece.length, bars.waste) * is_spelled]
             for k, bars in enumerate(self.patterns, 1)
             for piece in bars.pieces
         )
-        return list(PLAN_HEADER), rows
+        return [*PLAN_HEADER, *_AS_WRITTEN * is_spelled], rows
 
     def _entry(self, bars: Bars, pieces: dict[Any, int]) -> dict[str, Any]:
         entry = {"count": bars.number, "stock": bars.stock, "length": plain(bars.length), "pieces": pieces}
@@ -77,7 +98,7 @@ class PackResult(Result):
 
     def _payload(self) -> dict[str, Any]:
         solution = [self._entry(bars, {str(p.label): p.quantity for p in bars.pieces}) for bars in self.patterns]
-        return {"solution": solution, "bars": self.bars, "waste": self.waste}
+        return {"solution": solution, "bars": self.bars, "waste": self.waste, "purchase": self.purchase}
 
 
 def labelled(plan: Plan, pieces: list[Piece], cut_list: CutList) -> list[Bars]:
@@ -112,7 +133,14 @@ def _cells(piece: Piece) -> tuple[object, ...]:
     return piece.label, plain(piece.length), piece.quantity
 
 
-def _cut(piece: Piece) -> str:
-    length = plain(piece.length)
-    label = "" if piece.label == length else f" ({printable(str(piece.label))})"
+def _cut(piece: Piece, length: str) -> str:
+    label = "" if piece.label == plain(piece.length) else f" ({printable(str(piece.label))})"
     return f"{piece.quantity} x {length}{label}"
+
+
+def _aligned(rows: list[tuple[str, str, str, str, str]]) -> str:
+    """The rows under their header, without the columns that are empty. The last is not aligned."""
+    widths = {k: max(len(row[k]) for row in rows) for k in range(4) if any(row[k] for row in rows[1:])}
+    return "".join(
+        "  ".join([*(row[k].rjust(width) for k, width in widths.items()), row[-1]]).rstrip() + "\n" for row in rows
+    )

@@ -44,11 +44,11 @@ def pack(
         pieces: The path of a file; a list of lengths; a dict from lengths to quantities; or a dict from labels to
             tuples of a length, a quantity and perhaps a material.
         capacity: The length of the one stock, in place of the file's. Each bar costs 1.
-        stock: A list of stocks instead, each a length, a tuple `(length, cost, count)` or `"LENGTH:COST:COUNT"`.
-            The cost is 1 by default, and the count, which is for each material, has no limit.
+        stock: A list of stocks instead, each a length, a tuple `(length, cost, count, material)` or those between
+            colons. By default it costs 1, has no limit, and serves all materials. A count is for each material.
         kerf: What each cut takes. A bar of n pieces has n - 1.
         instance: Which problem to read, from a file that has several.
-        columns: For a table, the heading for each role: length, quantity, label and material.
+        columns: For a table, the heading for each role, such as `{"quantity": "Needed"}`.
         sheet: The sheet of a workbook, if several hold tables.
         preset: "paper" turns off centered duals, column enumeration and the primal heuristics.
         model: It must be None: patterns are priced exactly, with no model.
@@ -138,7 +138,7 @@ class _Cutting:
         patterns = [bars for own, plan in zip(self._materials, plans) for bars in labelled(plan, own.pieces, cut_list)]
         stats |= {"nodes": activity.nodes, "rounds": activity.rounds, "stages": self._stages}
         fields = self._tracker.finish(plain(cost * self._unit), plain(bound * self._unit), cost == bound, seed, **stats)
-        return PackResult(patterns=tuple(patterns), **fields)
+        return PackResult(patterns=tuple(patterns), cut_list=cut_list, **fields)
 
     def _close(self, options: dict[str, Any]) -> None:
         """Solve the open materials, each in an equal share of the time that is left, the likely slowest last."""

@@ -2,10 +2,12 @@
 
 import math
 import threading
+from collections.abc import Sequence
 
 from aspprice.base.limits import OPTIMAL_GAP
 from aspprice.base.result import Tracker
 from aspprice.data.deliveries import Deliveries
+from aspprice.data.fleet import Route
 
 
 class Best:
@@ -14,24 +16,27 @@ class Best:
         self.tracker = tracker
         #: It stops once the two meet.
         self.clock = tracker.clock.for_work()
-        self.routes: list[list[int]] = []
-        self.length = math.inf
+        self.routes: Sequence[Route] = []
+        self.cost = math.inf
         self.bound = 0.0
         self._lock = threading.Lock()
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.length * (1 - OPTIMAL_GAP * (self.deliveries.digits is None))
+        return self.bound >= self.cost * (1 - OPTIMAL_GAP * (self.deliveries.digits is None))
 
-    def offer(self, routes: list[list[int]]) -> None:
+    def offer(self, routes: Sequence[Route]) -> None:
         """Keep the routes if they are a better solution, in the instance's own numbers."""
-        deliveries = self.deliveries
-        if (length := deliveries.length(routes)) >= self.length or len(routes) > (deliveries.vehicles or math.inf):
+        deliveries, stops = self.deliveries, [stop for route in routes for stop in route.stops]
+        if (
+            (cost := deliveries.cost(routes)) >= self.cost
+            or len(set(stops)) < len(stops)
+            or deliveries.fleet_fault(routes)
+        ):
             return
-        is_whole = sorted(stop for stops in routes for stop in stops) == list(range(1, deliveries.n + 1))
         with self._lock:
-            if is_whole and length < self.length and not any(map(deliveries.fault, routes)):
-                self.routes, self.length = routes, length
+            if cost < self.cost and not any(map(deliveries.fault, routes)):
+                self.routes, self.cost = routes, cost
                 self._changed()
 
     def raise_bound(self, bound: float) -> None:
@@ -43,6 +48,6 @@ class Best:
                 self._changed()
 
     def _changed(self) -> None:
-        self.tracker.update(self.length, min(self.bound, self.length))
+        self.tracker.update(self.cost, min(self.bound, self.cost))
         if self.closed:
             self.clock.finish()

@@ -6,56 +6,105 @@ import numpy as np
 
 from aspprice.base.arrays import Floats
 from aspprice.data.deliveries import Deliveries, exceeds
+from aspprice.data.fleet import Route, VehicleType
 
 
 def check_servable(deliveries: Deliveries) -> None:
-    """Names a customer that no vehicle can serve. A detour may be quicker than the direct way."""
-    labels, capacity = deliveries.labels, deliveries.capacity
-    for v in [v for v, demand in enumerate(deliveries.demands.tolist()) if exceeds(demand, capacity)][:1]:
-        raise ValueError(
-            f"no vehicle can serve customer {labels[v]!r}: its demand of {deliveries.demands[v]:.12g} "
-            f"exceeds the capacity of {capacity:.12g}"
-        )
+    """Name a customer that no vehicle can serve, or a fleet that is too small. Detours may be quicker, and count."""
+    types, required = _at_hand(deliveries), np.flatnonzero(deliveries.is_required).tolist()
+    if required and not types:
+        raise ValueError("the fleet has no vehicles")
+    for noun, loads, rooms in _loads(deliveries):
+        for v in [v for v in required if exceeds(loads[v], max(rooms))][:1]:
+            raise ValueError(
+                f"no vehicle can serve customer {deliveries.labels[v]!r}: its {noun} of {loads[v]:.12g} "
+                f"exceeds the capacity of {max(rooms):.12g}"
+            )
+        room = sum(own * (math.inf if vehicle.number is None else vehicle.number) for own, vehicle in zip(rooms, types))
+        if exceeds(total := loads[required].sum(), room):
+            raise ValueError(
+                f"the fleet cannot carry the {noun} of {total:.12g}: all its vehicles together take {room:.12g}"
+            )
     if deliveries.vehicles is not None and (least := least_vehicles(deliveries)) > deliveries.vehicles:
         raise ValueError(f"the demands fill at least {least} vehicles, and there are {deliveries.vehicles}")
-    if deliveries.windows is not None and any(deliveries.fault([v]) for v in range(1, deliveries.n + 1)):
-        _check_windows(deliveries, *deliveries.windows.T)
+    if deliveries.is_timed and any(deliveries.fault(Route((v,))) for v in required):
+        _check_times(deliveries, required, max(vehicle.shift for vehicle in types))
 
 
 def least_vehicles(deliveries: Deliveries) -> int:
-    return max(1, math.ceil(deliveries.demands.sum() / deliveries.capacity - 1e-9))
+    if not deliveries.is_required.any():
+        return 0
+    return max(
+        1, *(math.ceil(loads @ deliveries.is_required / max(rooms) - 1e-9) for _, loads, rooms in _loads(deliveries))
+    )
 
 
 def quick_bound(deliveries: Deliveries) -> float:
-    return max(_degree_bound(deliveries), _radial_bound(deliveries)) * (1 - 1e-11)
+    """A bound from the customers that must be served, as if the cheapest vehicle had the largest capacity."""
+    if not (vehicles := least_vehicles(deliveries)):
+        return 0.0
+    types, distances = _at_hand(deliveries), _with_one_depot(deliveries, deliveries.distances)
+    length = max(_degree_bound(deliveries, distances, vehicles), _radial_bound(deliveries, distances))
+    return (min(own.rate for own in types) * length + min(own.fixed_cost for own in types) * vehicles) * (1 - 1e-11)
 
 
-def _degree_bound(deliveries: Deliveries) -> float:
-    """A bound from entering and leaving each customer once, and the depot once for each vehicle."""
-    distances = np.where(np.eye(deliveries.n + 1, dtype=bool), np.inf, deliveries.distances)
-    visits = np.append(least_vehicles(deliveries), np.ones(deliveries.n))
+def _at_hand(deliveries: Deliveries) -> list[VehicleType]:
+    return [vehicle for vehicle in deliveries.types if vehicle.number != 0]
+
+
+def _loads(deliveries: Deliveries) -> list[tuple[str, Floats, list[float]]]:
+    """The demands and any volumes, each with the room that the types at hand have for it."""
+    types = _at_hand(deliveries)
+    loads = [("demand", deliveries.demands, [own.capacity for own in types])]
+    return loads + (
+        [] if deliveries.volumes is None else [("volume", deliveries.volumes, [own.volume for own in types])]
+    )
+
+
+def _with_one_depot(deliveries: Deliveries, matrix: Floats) -> Floats:
+    """The matrix with node 0 for whichever depot is nearest."""
+    size, depots = deliveries.n + 1, deliveries.depot_nodes
+    pooled = matrix[:size, :size].copy()
+    pooled[0], pooled[:, 0] = matrix[depots, :size].min(axis=0), matrix[:size, depots].min(axis=1)
+    return pooled
+
+
+def _degree_bound(deliveries: Deliveries, distances: Floats, vehicles: int) -> float:
+    """A bound from entering and leaving each customer once, and a depot once for each vehicle."""
+    distances = np.where(np.eye(deliveries.n + 1, dtype=bool), np.inf, distances)
+    visits = np.append(vehicles, deliveries.is_required[1 : deliveries.n + 1])
     return float(max(distances.min(axis=0) @ visits, distances.min(axis=1) @ visits))
 
 
-def _radial_bound(deliveries: Deliveries) -> float:
+def _radial_bound(deliveries: Deliveries, distances: Floats) -> float:
     """A route is as long as the round trip to any of its customers, and so as their mean by demand."""
-    always = np.zeros(deliveries.n + 1), np.full(deliveries.n + 1, np.inf)
-    trips = _earliest(deliveries.distances, *always) + _earliest(deliveries.distances.T, *always)
-    return float(trips @ deliveries.demands) / deliveries.capacity
+    always, (_, demands, rooms) = (np.zeros(len(distances)), np.full(len(distances), np.inf)), _loads(deliveries)[0]
+    trips = _earliest(distances, *always) + _earliest(distances.T, *always)
+    return float(trips @ (demands * deliveries.is_required)[: len(trips)]) / max(rooms)
 
 
-def _check_windows(deliveries: Deliveries, opens: Floats, closes: Floats) -> None:
-    starts = _earliest(deliveries.times, opens, closes)
-    lasts = -_earliest(deliveries.times.T, -closes, -opens)
-    for v in range(1, deliveries.n + 1):
-        cause = f"no vehicle can serve customer {deliveries.labels[v]!r}"
-        start = deliveries.shown(starts[v])
+def _check_times(deliveries: Deliveries, customers: list[int], shift: float) -> None:
+    times, spans = _with_one_depot(deliveries, deliveries.times), deliveries.spans
+    opens, closes = spans[: len(times)].T.copy()
+    opens[0], closes[0] = spans[deliveries.depot_nodes, 0].min(), spans[deliveries.depot_nodes, 1].max()
+    starts, lasts = (
+        _earliest(times, opens, closes),
+        -_earliest(times.T, -closes, -opens) if closes[0] < np.inf else closes,
+    )
+    always = np.zeros(len(times)), np.full(len(times), np.inf)
+    trips = _earliest(times, *always) + _earliest(times.T, *always)
+    for v in customers:
+        cause, shown = f"no vehicle can serve customer {deliveries.labels[v]!r}", deliveries.shown
         if exceeds(starts[v], closes[v]):
             raise ValueError(
-                f"{cause}: its window closes at {deliveries.shown(closes[v])}, and none is there by {start}"
+                f"{cause}: its window closes at {shown(closes[v])}, and none is there by {shown(starts[v])}"
             )
         if exceeds(starts[v], lasts[v] + 1e-9 * abs(closes[0])):
-            raise ValueError(f"{cause}: after a service at {start}, none is back by {deliveries.shown(closes[0])}")
+            raise ValueError(f"{cause}: after a service at {shown(starts[v])}, none is back by {shown(closes[0])}")
+        if exceeds(trips[v], shift):
+            raise ValueError(
+                f"{cause}: the round trip takes {shown(trips[v])}, and the longest shift is {shown(shift)}"
+            )
 
 
 def _earliest(times: Floats, opens: Floats, closes: Floats) -> Floats:

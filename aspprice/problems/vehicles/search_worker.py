@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from queue import SimpleQueue
 from typing import Any
 
+import numpy as np
 import pyvrp
 
 from aspprice.base.worker import serve
@@ -17,6 +18,9 @@ _FIRST_CAP, _LAST_CAP, _CAP_GROWTH = 100.0, 1e6, 100
 _UPDATES = 100  # Solutions between two changes of the penalties.
 _INFEASIBLE_ITERATIONS = 300  # A search with no feasible solution after so many starts again with a higher cap.
 
+#: The customers, and the position of the type of vehicle.
+_Route = tuple[tuple[int, ...], int]
+
 
 class _Search(pyvrp.IteratedLocalSearchCallbacks):
     """PyVRP cannot be resumed, so its thread waits in the test of whether to stop."""
@@ -24,10 +28,10 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
     def __init__(self, data: Any) -> None:
         self.requests: SimpleQueue[int] = SimpleQueue()
         #: The best routes, and the iterations since they were found.
-        self.answers: SimpleQueue[tuple[list[list[int]] | None, int] | BaseException] = SimpleQueue()
+        self.answers: SimpleQueue[tuple[list[_Route] | None, int] | BaseException] = SimpleQueue()
         self._data = data
-        self._routes: list[list[int]] | None = None
-        self._length = math.inf
+        self._routes: list[_Route] | None = None
+        self._cost = math.inf
         self._cap = _FIRST_CAP
         self._pause_at = 0
         self._iterations = 0
@@ -51,10 +55,15 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
 
     def on_best(self, best: Any) -> None:
         self._improved_at = self._iterations
-        if best.is_feasible() and best.distance() < self._length:
-            self._routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()]
-            self._length = best.distance()
+        cost = best.distance_cost() + best.fixed_vehicle_cost() + best.uncollected_prizes()
+        if best.is_feasible() and cost < self._cost:
+            self._routes = list(map(self._as_pair, best.routes()))
+            self._cost = cost
             self._found_at = self._iterations
+
+    def _as_pair(self, route: Any) -> _Route:
+        stops = tuple(stop.idx + 1 for stop in route if stop.is_client())
+        return stops, int(self._data.vehicle_type(route.vehicle_type()).name)
 
     def _stops(self, cost: float) -> bool:
         self._iterations += 1
@@ -70,14 +79,36 @@ class _Search(pyvrp.IteratedLocalSearchCallbacks):
 
 
 def _data(problem: dict[str, Any]) -> Any:
-    (opening, closing), *windows = problem["windows"].tolist()
+    """A prize of -1 is that of a customer that must be served. Types with no vehicles are left out."""
+    windows, demands, prizes = (problem[name].tolist() for name in ("windows", "demands", "prizes"))
     clients = [
-        pyvrp.Client(v, [demand], tw_early=early, tw_late=late)
-        for v, (demand, (early, late)) in enumerate(zip(problem["demands"][1:].tolist(), windows), 1)
+        pyvrp.Client(
+            v, demands[v], tw_early=windows[v][0], tw_late=windows[v][1], prize=max(prize, 0), required=prize < 0
+        )
+        for v, prize in enumerate(prizes[1:], 1)
     ]
-    fleet = pyvrp.VehicleType(problem["vehicles"], [problem["capacity"]], tw_early=opening, tw_late=closing)
-    locations = [pyvrp.Location(0, 0) for _ in problem["demands"]]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [fleet], [problem["distances"]], [problem["times"]])
+    depots = [pyvrp.Depot(v, *windows[v]) for v in problem["depots"]]
+    fleet = [_vehicle_type(problem, k, depots) for k, count in enumerate(problem["counts"]) if count]
+    locations, distances = [pyvrp.Location(0, 0) for _ in demands], list(problem["distances"])
+    for matrix in distances:
+        np.fill_diagonal(matrix, 0)
+    return pyvrp.ProblemData(locations, clients, depots, fleet, distances, [problem["times"]] * len(distances))
+
+
+def _vehicle_type(problem: dict[str, Any], k: int, depots: list[Any]) -> Any:
+    home = problem["homes"][k]
+    return pyvrp.VehicleType(
+        problem["counts"][k],
+        problem["capacities"][k].tolist(),
+        start_depot=home,
+        end_depot=home,
+        fixed_cost=int(problem["fixed_costs"][k]),
+        tw_early=depots[home].tw_early,
+        tw_late=depots[home].tw_late,
+        shift_duration=int(problem["shifts"][k]),
+        profile=problem["profiles"][k],
+        name=str(k),
+    )
 
 
 def _answers(requests: Iterator[Any]) -> Iterator[object]:

@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from aspprice.asp.model import ModelSource
 from aspprice.base import work
 from aspprice.base.clock import Clock, catching_signals, run_until_expired
@@ -18,6 +20,7 @@ from aspprice.base.threads import resolve_threads
 from aspprice.base.worker import WORKER_ERRORS, Worker
 from aspprice.colgen.rounds import Round, RoundStream
 from aspprice.data.deliveries import Deliveries
+from aspprice.data.fleet import Route
 from aspprice.io.routing.deliveries import read_deliveries
 from aspprice.io.tables.table import ColumnsOption
 from aspprice.problems.vehicles import search
@@ -38,11 +41,15 @@ def vrp(
     vehicles: int | None = None,
     rounding: str | None = None,
     metric: str | None = None,
-    capacity: float | None = None,
+    capacity: float | Sequence[float] | str | None = None,
     depot: object = None,
-    speed: float | None = None,
+    speed: float | str | None = None,
     columns: ColumnsOption = None,
     sheet: str | None = None,
+    distances: Any = None,
+    times: Any = None,
+    fleet: Any = None,
+    depot_at: Sequence[float] | str | None = None,
     preset: str = "default",
     model: ModelSource = None,
     time_limit: float | Clock | None = None,
@@ -51,20 +58,26 @@ def vrp(
     progress: Callable[[Progress], object] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> VRPResult:
-    """The shortest routes from one depot that serve every customer. If there are none, that is a `ValueError`.
+    """The cheapest routes that serve the customers. If there are none, that is a `ValueError`.
 
     Args:
-        instance: The path of a Solomon file, a VRPLIB file or a table. Or the table itself: a data frame, a dict of
-            columns, or a list of dicts.
+        instance: The path of a table, a matrix, or a file of Solomon, VRPLIB, Cordeau or Golden. Or the table itself: a
+            data frame, a dict of columns, or a list of dicts.
         customers: Keep only the first so many.
         vehicles: The most routes. By default there is no limit, unless a VRPLIB file has `VEHICLES`.
         rounding: Of each distance: "nearest", "tenth" (cut off) or "none". By default as is usual for the format.
         metric: For a table: "plane", or "sphere" for kilometers between latitudes and longitudes.
-        capacity: Of each vehicle, in place of the file's.
-        depot: Its label, in place of the file's.
-        speed: Distance an hour. All times are then in minutes; without it, a distance takes as much time.
+        capacity: Of each vehicle, in place of the file's. Two are for weight and volume.
+        depot: Its label, or a list of several, in place of the file's.
+        speed: Distance an hour, or such as "30km/h". Times are then in minutes; else a distance takes as much time.
         columns: For a table, the heading for each role, such as `{"demand": "Crates"}`.
         sheet: The sheet of a workbook, if several hold tables.
+        distances: Your own, as a square table with labels or as rows of from, to and a value. It is a path, a table
+            as above, an array in the order of the stops, or a dict by pairs of labels.
+        times: The times of driving, in the same forms. They are in minutes, unless a heading says otherwise.
+        fleet: A path or a table, with a row for each type: `type`, `count`, `capacity`, `volume`, `fixed-cost`, `rate`,
+            `depot` and `shift`. Only the capacity is required.
+        depot_at: The two coordinates of a depot that is no row.
         preset: "paper" prices by ASP's samples first, with no centered duals and no column enumeration.
         model: A model file, or an object with `predict(features)`, for ASP to choose the arcs with.
         time_limit: Seconds, or a `Clock`.
@@ -77,12 +90,13 @@ def vrp(
     tracker, threads = Tracker(time_limit, progress), resolve_threads(threads)
     options: dict[str, Any] = {"customers": customers, "vehicles": vehicles, "rounding": rounding, "metric": metric}
     options |= {"capacity": capacity, "depot": depot, "speed": speed, "columns": columns, "sheet": sheet}
+    options |= {"distances": distances, "times": times, "fleet": fleet, "depot_at": depot_at}
     if isinstance(instance, Deliveries) and any(value is not None for value in options.values()):
         raise ValueError("this instance was read already: pass its options when you read it")
     deliveries = instance if isinstance(instance, Deliveries) else read_deliveries(instance, **options)
     check_servable(deliveries)
     best = Best(deliveries, tracker)
-    best.offer([[v] for v in range(1, deliveries.n + 1)])
+    best.offer(_single_visits(deliveries))
     best.raise_bound(quick_bound(deliveries))
     pricing: dict[str, Any] = {"preset": preset, "predictor": model, "seed": seed, "threads": max(1, threads - 1)}
     pricing["settings"] = {"primal_heuristics": False, **(settings or {})}
@@ -92,16 +106,25 @@ def vrp(
     facts = deliveries.describe()
     stats = {"nodes": tracker.activity.nodes, "rounds": rounds.count, "stages": rounds.stages(), "input": facts}
     stats["settings"] = {"preset": preset, **facts.pop("options", {}), **(settings or {})}
-    fields = tracker.finish(best.length, min(best.bound, best.length), best.closed, seed, **stats)
-    return VRPResult(deliveries=deliveries, numbered=tuple(sorted(map(tuple, best.routes))), **fields)
+    fields = tracker.finish(best.cost, min(best.bound, best.cost), best.closed, seed, **stats)
+    return VRPResult(deliveries=deliveries, plan=tuple(sorted(best.routes)), **fields)
+
+
+def _single_visits(deliveries: Deliveries) -> list[Route]:
+    """A route to each customer that must be served, by the first type that can drive it."""
+    customers, types = np.flatnonzero(deliveries.is_required).tolist(), range(len(deliveries.types))
+    choices = ([Route((v,), k) for k in types] for v in customers)
+    return [next((route for route in own[:-1] if not deliveries.fault(route)), own[-1]) for own in choices]
 
 
 def _check_outcome(best: Best) -> None:
     deliveries = best.deliveries
-    fleet = f" with {plural(deliveries.vehicles, 'vehicle')}" if deliveries.vehicles else ""
-    if not best.routes and math.isinf(best.bound):
+    fleet = " with this fleet" * bool(deliveries.fleet)
+    if deliveries.vehicles:
+        fleet = f" with {plural(deliveries.vehicles, 'vehicle')}"
+    if math.isinf(best.cost) and math.isinf(best.bound):
         raise ValueError(f"no routes serve every customer{fleet}")
-    if not best.routes:
+    if math.isinf(best.cost):
         raise ValueError(f"no routes were found in time that serve every customer{fleet}")
     if len(best.routes) > (listed := deliveries.origin.get("fleet", math.inf)) and not deliveries.vehicles:
         warning = "the routes take %d vehicles, and the file lists %d: to keep to that, pass --vehicles"
@@ -129,7 +152,7 @@ class _Searches:
 
     def run(self, pricing: dict[str, Any]) -> RoundStream:
         rounds = RoundStream([self._on_round])
-        if self._clock.expired():
+        if self._clock.expired() or all(vehicle.number == 0 for vehicle in self._best.deliveries.types):
             return rounds
         self._best.tracker.activity.method = "local_search" + " + branch_and_price" * self._is_pricing
         with Worker(search.WORKER, self._clock) as self._worker:
@@ -173,8 +196,8 @@ class _Searches:
         routes, self._fruitless = answer
         self._searched += _SLICE
         work.spend(_SLICE)
-        if routes:
-            self._best.offer(routes)
+        if routes is not None:
+            self._best.offer([Route(*own) for own in routes])
         return True
 
     def _ask(self, request: object) -> Any:

@@ -54,7 +54,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "vrp": _TABLE
     | _GENERATION
     | {"model": str, "customers": int, "vehicles": int, "rounding": names.ROUNDINGS, "metric": names.METRICS}
-    | {"capacity": _NUMBER, "depot": (str, int), "speed": _NUMBER},
+    | {"capacity": (*_NUMBER, list), "depot": (str, int, list), "speed": (*_NUMBER, str), "depot_at": list},
     "solve": _GENERATION
     | {
         "preset": names.PRESETS,

@@ -30,6 +30,8 @@ def instance(recipe: Recipe, seed: int) -> Deliveries:
 
 
 def examples(name: str, deliveries: Deliveries, recipe: Recipe, cache: LabelCache) -> Iterator[Example]:
+    if deliveries.fleet or deliveries.depots > 1:
+        raise ValueError(f"{name} has several types of vehicle or depots, and training takes only one of each")
     key = [
         "routes",
         deliveries.times,
@@ -39,7 +41,9 @@ def examples(name: str, deliveries: Deliveries, recipe: Recipe, cache: LabelCach
         recipe.label_seconds,
     ]
     center, customers = np.array(cache.get(key, lambda: _root_duals(deliveries, recipe))), range(1, deliveries.n + 1)
-    kind = read_routes(routes_of(deliveries), Rows(customers, {v: v - 1 for v in customers}, 1), Place(0, ()))
+    kind = read_routes(
+        routes_of(deliveries, deliveries.types[0]), Rows(customers, {v: v - 1 for v in customers}, 1), Place(0, ())
+    )
     node_problem, memory = NodeProblem(kind, Decisions(), deliveries.n), Memory(kind.network)
     generator = np.random.default_rng(0)
     for noise in _NOISES:
@@ -52,8 +56,8 @@ def examples(name: str, deliveries: Deliveries, recipe: Recipe, cache: LabelCach
 
 
 def _root_duals(deliveries: Deliveries, recipe: Recipe) -> list[float]:
-    options = {"clock": Clock(recipe.label_seconds), "threads": 1, "settings": {"route_stage": "cheapest"}}
-    model, pricer = partitioning_master(deliveries, **options)
+    clock = Clock(recipe.label_seconds)
+    model, pricer = partitioning_master(deliveries, clock=clock, threads=1, settings={"route_stage": "cheapest"})
     model.optimize()
     if (result := pricer.result()).status == "interrupted":
         raise KeyboardInterrupt

@@ -44,7 +44,7 @@ def test_lengths(written, mark, amount):
         ("3 10\n6\n6\n2\n", [(6, 6, 2), (2, 2, 1)], ""),
         ("1\n10\n2\n6 3\n4 1\n", [(6, 6, 3), (4, 4, 1)], ""),
         ("1\n only\n10 2 1\n6\n4\n", [(6, 6, 1), (4, 4, 1)], ""),
-        ("Shed\n\nQty;Part;Länge\n2;a;1.500,5\n1;b;2.250\n", [("a", 1500.5, 2), ("b", 2250, 1)], ""),
+        ("Shed\n\nQty;Part;Länge\n2;a;1.500,5\n1;b;2.250\n", [("a", 1500.5, 2), ("b", 2250, 1)], "'Shed' for a title"),
         ("Length;Qty\n2.250;1.000\n", [(2250, 2250, 1000)], "taking '2.250' for 2250"),
         ("Length,Qty\n2.250,1.0\n", [(2.25, 2.25, 1)], ""),
         ('Length,Qty\n"2,250","1,000"\n', [(2250, 2250, 1000)], "thousands"),
@@ -54,11 +54,15 @@ def test_lengths(written, mark, amount):
         ("Name,Length,Qty\na,5,0\nb,,4\nc,6,2x\n", [("c", 6, 2)], "'b', which has no length"),
         ("Length,Qty,Enabled\n5,1,true\n6,1,false\n", [(5, 5, 1)], "switched off"),
         ("No.,Length\n1,5\n2,6\n", [("1", 5, 1), ("2", 6, 1)], ""),
-        ("Length,Width,Qty\n5,2,1\n6,2,1\n", [(5, 5, 1), (6, 6, 1)], ""),
-        ("Length,Stock Length\n5,96\n", [(5, 5, 1)], "'Stock Length' is not used"),
+        ("Length,Width,Qty\n5,2,1\n6,2,1\n", [(5, 5, 1), (6, 6, 1)], "'Width' is not used"),
+        ("Length\n5 m\n300 mm\n", [(5000, 5000, 1), (300, 300, 1)], ""),
+        ("Mark,Length\n#2,5\n", [("#2", 5, 1)], ""),
+        ("Länge (mm)\tAnzahl\n1.250\t2\n600\t1\n", [(1250, 1250, 2), (600, 600, 1)], "thousands"),
+        ("Feet,Inches\n2,3 1/2\n,7\n", [(27.5, 27.5, 1), (7, 7, 1)], ""),
+        ("90:2 45.5:1\n", [(90, 90, 2), (45.5, 45.5, 1)], ""),
         ("Length,Material\n5,Oak\n6,oak\n7,ash\n", [(5, 5, 1, "Oak"), (6, 6, 1, "Oak"), (7, 7, 1, "ash")], ""),
         ("Length,Type\n5,T12\n6,T16\n", [(5, 5, 1, "T12"), (6, 6, 1, "T16")], ""),
-        ("Length,Type\n5,post\n6,rail\n", [(5, 5, 1), (6, 6, 1)], "--columns material=2"),
+        ("Length,Type\n5,post\n6,rail\n", [(5, 5, 1), (6, 6, 1)], "'Type' is not used"),
         ("1200,3\n800,5\n", [(1200, 1200, 3), (800, 800, 5)], "column 2 for the quantities"),
         ("rail 3 1200\npost 5 800\n", [("rail", 1200, 3), ("post", 800, 5)], "column 2 for the quantities"),
         ("48 1/2\n10' 6\"\n48.5\n", [(48.5, 48.5, 2), (126, 126, 1)], "for inches"),
@@ -88,8 +92,9 @@ def test_what_is_read(read, content, pieces, warning):
         ("Length,Qty\n-5,1\n", "line 2: a length must be a number above 0"),
         ("Length,Qty\n5,5,1\n", "more cells than the header"),
         ("Length;Qty\n5,5;1\n5.5;1\n", "decimal point, and others a decimal comma"),
-        ("Length\n5 m\n300 mm\n", "several units"),
-        ("kind,length\nstock,96\ncut,5\n", "--stock"),
+        ("Length,Qty,Sets\n5,1,3\n", "--columns times=3"),
+        ("Length,Unit\n5,m\n6,kg\n", "line 3: 'kg' is no unit of length"),
+        ("Length,Qty\n5,1\n#N/A,2\n", "line 3"),
         ("45 97\n36 610\n14 20\n", "--columns length=N,quantity=N"),
         ("1 450\n2 360\n3 140\n", "--columns length=N,quantity=N"),
         ("a,b\n5,6\n", "no column is headed 'length'"),
@@ -99,6 +104,24 @@ def test_what_is_read(read, content, pieces, warning):
 def test_what_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content, reader=read_cut_list)
+
+
+@pytest.mark.parametrize(
+    ("content", "stocks"),
+    [
+        ("Length,Stock Length\n5,96\n", [(96, 1, None)]),
+        ("kind,length\nstock,96\ncut,5\n", [(96, 1, None)]),
+        ("Stock length: 96\nLength,Qty\n5,1\n", [(96, 1, None)]),
+        ("96\n\n5\n", [(96, 1, None)]),
+        (
+            "Length (mm),Qty\n5,1\n\nStock length (m),Price,Available\n6,$4.50,2\n2,1,\n",
+            [(6000, 4.5, 2), (2000, 1, None)],
+        ),
+    ],
+)
+def test_a_file_may_have_its_stock(read, content, stocks):
+    cut_list, _ = read(content, reader=read_cut_list)
+    assert [piece.length for piece in cut_list.pieces] == [5] and [own[:3] for own in cut_list.stocks] == stocks
 
 
 def test_options_settle_what_the_file_leaves_open(read):
@@ -125,6 +148,17 @@ def test_options_settle_what_the_file_leaves_open(read):
         ("decimal-comma.csv --capacity 3000", 7, 5),
         ("copies.csv --stock 4000:40 --stock 6500:30:1", 9, 150),
         ("lengths-only.txt --capacity 96", 9, 5),
+        ("stock-on-first-line.txt --capacity 5000", 10, 3),
+        ("feet-in-heading.csv --capacity 16'", 9, 5),
+        ("feet-and-inches-columns.csv --capacity 144", 9, 4),
+        ("unit-column.csv --capacity 6000mm", 11, 3),
+        ("wood-column.csv --capacity 2400", 6, 4),
+        ("thousands-dot.tsv --capacity 6000", 11, 4),
+        ("hash-marks.csv --capacity 2400", 7, 5),
+        ("stock-below-pieces.csv", 7, 63),
+        ("stock-sheet.xlsx", 7, 63),
+        ("title-with-length.csv --capacity 9000", 9, 4),
+        ("colon-pairs.txt --capacity 6000", 9, 3),
     ],
 )
 def test_files_that_people_brought(cli, tmp_path, command, pieces, cost):
@@ -133,3 +167,17 @@ def test_files_that_people_brought(cli, tmp_path, command, pieces, cost):
     result = cli("pack", path, *flags, "--json", "-o", tmp_path / "plan.json").json
     assert (result["status"], result["stats"]["input"]["pieces"], result["objective"]) == ("optimal", pieces, cost)
     assert cli("verify", path, tmp_path / "plan.json").status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "capacity", "advised", "bars"),
+    [
+        ("per-assembly.csv", 3000, ["times=4"], 6),
+        ("width-and-thickness.csv", 2400, ["material=3+4"], 3),
+        ("unused-columns.csv", 2400, ["extra=4", "allowance=5"], 6),
+    ],
+)
+def test_the_advice_of_a_refusal_gives_the_right_answer(cli, name, capacity, advised, bars):
+    command = "pack", reported_file("cutting", name), "--capacity", capacity
+    assert all(f"--columns {option}" in cli(*command).err for option in advised)
+    assert cli(*command, "--columns", ",".join(advised), "--json").json["objective"] == bars

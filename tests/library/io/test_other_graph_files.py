@@ -95,7 +95,7 @@ TRIANGLE = ["a b", "b c", "a c"]
     ("name", "text", "edges", "warning"),
     [
         ("input", "student_id,course_id\n7,1\n7,2\n8,2\n8,3\n9,1\n9,3\n", ["1 2", "2 3", "1 3"], ""),
-        ("input", "Term;Course Code;Student\nfall;a;x\nfall;b;x\nfall;c;y\n", ["a b"], ""),
+        ("input", "Term;Course Code;Student\nfall;a;x\nfall;b;x\nfall;c;y\n", ["a b"], "'Term' is not used"),
         ("input", "student,exam1,exam2,exam3\nann,a,b,\nbob,c,a,b\n", TRIANGLE, ""),
         ("input.stu", "a b\nb c\nc a\n", TRIANGLE, ""),
         ("input", "01 02 03\n01\n03 04\n", ["01 02", "01 03", "02 03", "03 04"], "shape alone"),
@@ -103,7 +103,7 @@ TRIANGLE = ["a b", "b c", "a c"]
         ("input", "course_a,course_b\na,b\nb,c\nc,a\n", TRIANGLE, ""),
         ("input", "n1,n2\nn2,n3\n", ["n1 n2", "n2 n3"], ""),
         ("input", ",source,target\n0,a,b\n1,b,c\n2,c,a\n", TRIANGLE, ""),
-        ("input", "The clashes,\n\nfrom,to\na,b\nb,c\nc,a\n", TRIANGLE, ""),
+        ("input", "The clashes,\n\nfrom,to\na,b\nb,c\nc,a\n", TRIANGLE, "for a title"),
         ("input", "one,other\na,b\nb,c\nc,a\n", [*TRIANGLE, "one other"], "If it is a header"),
         ("input", "x,a\nx,b\ny,b\n", ["x a", "x b", "y b"], "--format enrollments"),
         ("input", "3 9\n1 2\n2 3\n", ["3 9", "1 2", "2 3"], "--format counted"),
@@ -282,3 +282,8 @@ def test_a_line_of_unusual_spaces_is_blank(tmp_path, blank):
 def test_a_matrix_with_a_damaged_cell_is_no_list_of_edges(read, cell):
     with pytest.raises(InputError):
         read(f"{cell},1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n")
+
+
+def test_a_course_on_one_line_and_its_students_on_the_next(read):
+    graph, warnings = read("Art\n[1, 2]\nLaw\n[2, 3]\nGym\n[4]\n")
+    assert (graph.n, edges_of(graph)) == (3, {frozenset(("Art", "Law"))}) and "each name for an exam" in warnings

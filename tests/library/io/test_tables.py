@@ -33,6 +33,12 @@ def workbook(**sheets):
     return book
 
 
+def doubts_among(warnings):
+    """The warnings, without those that name a title or an unused column."""
+    named = r"the columns? '.*?' (is|are) not used\. To use one, .*? one-exam|taking '.*?' for a title above the table"
+    return re.sub(rf"\S+?(, line \d+)?: ({named})", "", warnings).strip()
+
+
 def saved(book):
     book.save(file := io.BytesIO())
     return file.getvalue()
@@ -85,7 +91,7 @@ def test_roles_come_from_headings_and_content(read, text, student, exam, warning
     graph, warnings = read(text)
     assert edges_of(graph) == {frozenset(edge.split()) for edge in TWO_PAIRS}
     assert (graph.n, graph.describe()["columns"]) == (4, {"student": student, "exam": exam})
-    assert warning in warnings and bool(warning) == bool(warnings)
+    assert warning in warnings and bool(warning) == bool(doubts_among(warnings))
 
 
 @pytest.mark.parametrize(
@@ -95,9 +101,9 @@ def test_roles_come_from_headings_and_content(read, text, student, exam, warning
         ('student,courses\nR1,"A1, B2, C3"\nR2,A1\nR3,"C3, D4"\n', "a comma for a list.*one-exam=courses"),
         ("student,course\nR1,A1;B2;C3\nR2,A1\nR3,C3;D4\n", "^$"),
         ("id,name,courses\n1,Kim,\"['A1', 'B2', 'C3']\"\n2,Kim,['A1']\n3,Kim,\"['C3', 'D4']\"\n", "a comma"),
-        ("Roll,Name,Courses\nR1,Kim,A1,B2,C3\nR2,Kim,A1\nR3,Kim,C3,D4\n", "^$"),
-        ("Roll,Name,Sub 1,Sub 2,Sub 3,Term\nR1,Kim,A1,B2,C3,x\nR2,Kim,A1,,,x\nR3,Kim,C3,,D4,x\n", "^$"),
-        ("student,exam1,exam2,exam3,term\nR1,A1,B2,C3,x\nR2,A1,,,x\nR3,C3,,D4,x\n", "^$"),
+        ("Roll,Name,Courses\nR1,Kim,A1,B2,C3\nR2,Kim,A1\nR3,Kim,C3,D4\n", "'Name' is not used[^']*$"),
+        ("Roll,Name,Sub 1,Sub 2,Sub 3,Term\nR1,Kim,A1,B2,C3,x\nR2,Kim,A1,,,x\nR3,Kim,C3,,D4,x\n", "'Name' and 'Term'"),
+        ("student,exam1,exam2,exam3,term\nR1,A1,B2,C3,x\nR2,A1,,,x\nR3,C3,,D4,x\n", "'term' is not used"),
         ("Roll,Sub 1,Sub 2,Sub 3\nR1,A1,B2,C3\nR2,A1,-,-\nR3,C3,N/A,D4\n", "'-' for an empty cell"),
         ("Roll,Course,Elective 1,Elective 2,Elective 3\nR1,X,A1,B2,C3\nR2,X,A1\nR3,X,C3,D4\n", "leaving out 'Course'"),
         ("Roll,Courses\nR1,A1/B2/C3\nR2,A1\nR3,C3/D4\n", "a slash"),
@@ -172,7 +178,7 @@ def test_a_refusal_names_its_cause(read, text, columns, cause):
 
 def test_edges_by_named_columns(read):
     graph, warnings = read("when,b,a\n1,x,y\n2,y,z\n", columns="source=a,target=b")
-    assert (edges_of(graph), warnings) == ({frozenset("xy"), frozenset("yz")}, "")
+    assert edges_of(graph) == {frozenset("xy"), frozenset("yz")} and "'when' is not used" in warnings
 
 
 def test_a_frame_is_read_as_its_file_would_be():
@@ -200,7 +206,8 @@ def test_a_workbook_with_notes_a_title_and_merged_cells(read):
     book["Data"].merge_cells("B4:B5")
     book["Old"].sheet_state = "hidden"
     graph, warnings = read(saved(book))
-    assert (edges_of(graph), graph.n, warnings) == ({frozenset(("C1", "C2"))}, 3, "")
+    assert (edges_of(graph), graph.n) == ({frozenset(("C1", "C2"))}, 3)
+    assert "'Notes'" in warnings and "'Old'" in warnings and "for a title" in warnings
     assert graph.describe()["sheet"] == "Data" and read(saved(book), sheet="old")[0].num_edges == 2
     with pytest.raises(InputError, match=r"line 5.*student is missing"):
         read(saved(workbook(Data=rows)))
@@ -232,13 +239,13 @@ def test_workbooks_past_the_limits_or_damaged_are_refused(read, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "options", "labels", "warning"),
     [
-        ("name,x,y\n,0,0\n,3,0\n,3,4\n", {}, [1, 2, 3], ""),
-        ("Details,Values,\nname,x,y\nA,0,0\nB,3,0\nC,3,4\n", {}, "ABC", ""),
+        ("name,x,y\n,0,0\n,3,0\n,3,4\n", {}, [1, 2, 3], "'name' is not used"),
+        ("Details,Values,\nname,x,y\nA,0,0\nB,3,0\nC,3,4\n", {}, "ABC", "for a title"),
         ("name,x,y\n,(km),(km)\nA,0,0\nB,3,0\nC,3,4\n", {}, "ABC", ""),
-        ("code,city,x,y\nA,Ely,0,0\nB,Ely,3,0\nC,Rye,3,4\n", {}, "ABC", ""),
+        ("code,city,x,y\nA,Ely,0,0\nB,Ely,3,0\nC,Rye,3,4\n", {}, "ABC", "'city' is not used"),
         ("city,x,y\nEly,0,0\nEly,3,0\nRye,3,4\n", {}, ["Ely (1)", "Ely (2)", "Rye"], "several cities"),
         ("name,x,y\nA,0,0\nB,3,0\nC,3,4\nTotal,6,4\n", {}, "ABC", "line 5: leaving out a row of totals"),
-        ("x,up,on,tag\n9,0,0,A\n9,0,3,B\n9,4,3,C\n", {"columns": "x=on,y=up,id=tag"}, "ABC", ""),
+        ("x,up,on,tag\n9,0,0,A\n9,0,3,B\n9,4,3,C\n", {"columns": "x=on,y=up,id=tag"}, "ABC", "'x' is not used"),
         ("7,0,0\n5,3,0\n9,3,4\n", {"columns": "id=1,x=2,y=3"}, [7, 5, 9], ""),
         ("a,b\n0,0\n3,0\n3,4\n", {}, [1, 2, 3], "from their order alone"),
     ],

@@ -88,7 +88,7 @@ class ReducedMip(Predicted):
     name = "reduced_mip"
 
     def applies(self, problem: BlockProblem) -> bool:
-        is_large = np.count_nonzero(problem.node.program.is_integer) > 2 * _LEAST_UNFIXED
+        is_large = int(problem.node.program.is_integer.sum()) > 2 * _LEAST_UNFIXED
         return is_large and super().applies(problem) and len(problem.known) > 0
 
     def _search(self, problem: BlockProblem, sampling: BlockSampling, clock: Clock) -> Outcome:

@@ -110,7 +110,7 @@ def test_no_time_still_gives_a_plan():
         ([6], {"capacity": 7, "stock": [8]}, "either --capacity or --stock"),
         ([6], {"stock": ["8:1:1.5"]}, "count must be a whole number"),
         ([6], {"capacity": "6,000"}, "may mark decimals or thousands"),
-        ([6], {"capacity": "6 m"}, "in the unit of the pieces"),
+        ([6], {"capacity": "6 m"}, "the pieces have no unit"),
         ([6], {"capacity": 7, "kerf": -1}, "the kerf must be a number of 0 or more"),
         ([0], {"capacity": 7}, "a length of 0"),
         ([], {"capacity": 7}, "there are no pieces"),

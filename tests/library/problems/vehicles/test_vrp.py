@@ -7,6 +7,7 @@ import signal
 import numpy as np
 import pandas as pd
 import pytest
+import random_fleets
 from oracles import INSTANCES, SHARED, needs_shared
 
 import aspprice
@@ -52,6 +53,44 @@ def test_a_tight_fleet_equals_brute_force(seed, threads, unit):
 def test_what_cannot_be_served_is_named(columns, options, message):
     with pytest.raises(ValueError, match=message):
         aspprice.vrp(LINE | columns, **options)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_fleets_depots_shifts_and_penalties_equal_enumeration(seed, monkeypatch):
+    if seed % 3:  # Branch-and-price must find the routes by itself, too.
+        monkeypatch.setattr(solve._Searches, "_ask", lambda *_: None)
+    random_fleets.check(seed)
+
+
+@pytest.fixture
+def depots(tmp_path):
+    """The arguments for two depots on a line. The truck cannot reach b within its shift, and c is not worth a trip."""
+    stops = "name,x,y,kg,m3,penalty\nDepot A,0,0,0,0,\nDepot B,100,0,0,0,\na,10,0,8,1,\nb,80,0,1,3,\nc,0,90,1,1,5\n"
+    fleet = (
+        "type,count,capacity,volume,fixed cost,rate,depot,shift\ntruck,1,9,5,7,1,Depot A,50\nvan,1,2,3,0,2,Depot B,\n"
+    )
+    (tmp_path / "stops.csv").write_text(stops)
+    (tmp_path / "fleet.csv").write_text(fleet)
+    return tmp_path / "stops.csv", "--fleet", tmp_path / "fleet.csv"
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "sol"])
+def test_each_form_of_a_fleets_routes_verifies(cli, depots, tmp_path, suffix):
+    path, (stops, *fleet) = tmp_path / f"routes.{suffix}", depots
+    solved = cli("vrp", *depots, "-o", path, "--json", *["--plot", tmp_path / "map.svg"] * (suffix == "sol")).json
+    assert (solved["objective"], solved["vehicles"], solved["skipped"]) == (27 + 80 + 5, ["truck", "van"], ["c"])
+    assert cli("verify", stops, path, *fleet, "--json").json["objective"] == 112
+    whole = fleet[1].read_text()
+    for old, new, reason in [(",50", ",19", "shift"), ("2,3,0", "2,2,0", "volume"), ("van,1", "van,0", "van")]:
+        fleet[1].write_text(whole.replace(old, new))
+        assert (verdict := cli("verify", stops, path, *fleet)).status == 1 and reason in verdict.out
+
+
+def test_the_table_of_routes_has_depots_legs_and_departures():
+    stops = {"id": ["depot", "a"], "x": [0, 30], "y": [0, 40], "opens": ["7:00", "9:00"], "service (h)": [0, 0.5]}
+    header, rows = aspprice.vrp(stops, speed=50).as_table()
+    columns = dict(zip(header, zip(*rows)))
+    assert (columns["leg"], columns["departure"]) == ((0, 50, 50), ("08:00", "09:30", ""))
 
 
 def test_an_instance_too_large_to_price_gets_routes_and_a_bound(monkeypatch):
@@ -138,4 +177,4 @@ def test_the_local_search_gets_exact_numbers_beside_an_outlier_or_in_other_units
     ):
         assert all(np.array_equal(same[name], plain[name]) for name in plain)
     grams = 1000 * demands + (demands > 0)
-    assert np.array_equal(for_local_search(distances, grams, 24_000_000)["demands"], grams)
+    assert np.array_equal(for_local_search(distances, grams, 24_000_000)["demands"][:, 0], grams)
