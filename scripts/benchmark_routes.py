@@ -72,10 +72,10 @@ def _solve_all(log: Log, folder: str, best: dict[str, float], limit: float, ever
 
 
 def _solve_mixed(log: Log, folder: str, limit: float, every: int) -> None:
-    """The published values have two decimals, and some are sums of rounded routes."""
+    """The published values have two decimals. Where there is no best solution, the published bound stands for it."""
     table = dict(list(reference(folder).items())[::every])
     rows = {name: log.get([folder, name], _run, _path(folder, name), limit) for name in table}
-    best = {name: float(row["best"]) for name, row in table.items()}
+    best = {name: float(row["best"] or row["lower"]) for name, row in table.items()}
     proved = [name for name, row in rows.items() if row["status"] == "optimal"]
     print(f"{len(proved)} of {len(rows)} proved, in {max(row['megabytes'] for row in rows.values())} MB:", *proved)
     for name, row in rows.items():
@@ -83,7 +83,7 @@ def _solve_mixed(log: Log, folder: str, limit: float, every: int) -> None:
             above, below = row["objective"] / best[name] - 1, 1 - row["bound"] / best[name]
             print(f"{name}: {above:.2%} above the best known, with a bound {below:.2%} below it")
     too_good = [name for name in rows if table[name]["proved"] and rows[name]["objective"] < best[name] - 0.02]
-    fail_on([*too_good, *(name for name, row in rows.items() if row["bound"] > best[name] + 0.02)])
+    fail_on([*too_good, *(name for name in rows if table[name]["best"] and rows[name]["bound"] > best[name] + 0.02)])
 
 
 def _root(name: str, stage: str, limit: float) -> Row:

@@ -1,6 +1,7 @@
 """Units of length, time, weight and volume, as people write them in headings, cells and options."""
 
 import re
+import unicodedata
 from fractions import Fraction
 
 #: By dimension, each unit's spellings and its size. The first of a dimension has the size 1.
@@ -46,7 +47,7 @@ def unit_named(word: str, dimension: str) -> str:
 
 def unit_in(heading: str, dimension: str) -> str:
     """The unit that a heading gives its column, as in `Length (ft)`, `length_mm`, `Service in hours` or `Feet`."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100])
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading[:100]))
     bracketed = [re.sub("^(in|en) (?=.)", "", own) for own in re.findall(r"[(\[]([^)\]]*)[)\]]", spaced)]
     last = re.split(r"[ _/,-]+", re.sub(r"[(\[].*", "", spaced).strip())[-1]
     return next(filter(None, (unit_named(word, dimension) for word in [*bracketed, last])), "")

@@ -13,6 +13,7 @@ from aspprice.data.tables.units import factor, unit_in
 from aspprice.io.routing.coordinates import DECIMAL_COMMA
 from aspprice.io.text import Text, is_number, quoted
 
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _DAY = 24 * 60
 _EARLY_MORNING = 500  # As four digits.
 
@@ -30,11 +31,14 @@ class Windows(NamedTuple):
 
 
 def number_in(text: Text, cell: str, what: str, line: int) -> float:
-    """A spreadsheet that writes semicolons or tabs may mark decimals by a comma."""
+    """A spreadsheet that writes semicolons may mark decimals by a comma."""
+    cell = cell.strip("$\u20ac\u00a3 ")
     return text.number(DECIMAL_COMMA.sub(r"\1.\2", cell) if text.separator == ";" else cell, what, line)
 
 
 def numbers(text: Text, column: Column, what: str, blank: float) -> Floats:
+    for line, cell in [own for own in column.cells if text.separator == ";" and _GROUPED.fullmatch(own[1])][:1]:
+        text.warn(f"taking the point in {cell} for a decimal point. If it groups thousands, remove it", line)
     return np.array([number_in(text, cell, what, line) if cell else blank for line, cell in column.cells], np.float64)
 
 

@@ -46,7 +46,9 @@ def shape_of(text: Text) -> Shape | None:
 def read_square(text: Text, most: int, what: str) -> tuple[Sequence[Hashable], Floats]:
     """The labels, and the matrix with NaN for an empty cell. It may have at most `most` rows."""
     if (shape := shape_of(text)) is None:
-        raise text.error("expected a square matrix, perhaps with labels above it and before its rows")
+        odd = [field for _, fields in text.sample[1:2] for field in fields[1:] if not _is_cell(field)]
+        cause = f", and {quoted(odd[0])} is no number" if odd else ""
+        raise text.error(f"expected a square matrix, perhaps with labels above it and before its rows{cause}")
     text.check_limit(shape.n, most, f"{what} in a matrix")
     rows, names = [], []
     for line, fields in _body(text, shape):
@@ -55,16 +57,26 @@ def read_square(text: Text, most: int, what: str) -> tuple[Sequence[Hashable], F
     if len(rows) != shape.n:
         raise text.error(f"a matrix of {shape.n} columns needs as many rows, and has {len(rows)}")
     matrix, names = np.array(rows).reshape(shape.n, shape.n), names or shape.header or []
-    if len(set(names)) < len(names) or (shape.header and sorted(names) != sorted(shape.header)):
-        raise text.error("the rows and the columns must have the same labels, each once")
-    if shape.header and names != shape.header:
-        column = {name: k for k, name in enumerate(shape.header)}
-        matrix = matrix[:, [column[name] for name in names]]
+    order = _columns_of(text, names, shape.header or names)
+    if order != sorted(order):
+        matrix = matrix[:, order]
     return as_labels(names) if names else range(1, shape.n + 1), matrix
 
 
+def _columns_of(text: Text, names: list[str], header: list[str]) -> list[int]:
+    """The column of each row's label. The header may have them in another order, or in capitals."""
+    columns = {name.casefold(): k for k, name in enumerate(header)} | {name: k for k, name in enumerate(header)}
+    order: dict[int, None] = {}
+    for name in names:
+        if (column := columns.get(name, columns.get(name.casefold()))) is None or column in order:
+            fault = "has no column" if column is None else "is there twice"
+            raise text.error(f"the rows and the columns must have the same labels, and {quoted(name)} {fault}")
+        order[column] = None
+    return list(order)
+
+
 def _is_cell(field: str) -> bool:
-    return is_number(field) or field.lower() in _BLANKS
+    return is_number(field.replace(",", ".")) or field.lower() in _BLANKS
 
 
 def _body(text: Text, shape: Shape) -> Iterator[Row]:
@@ -83,7 +95,9 @@ def _cells(text: Text, fields: list[str], shape: Shape, line: int) -> Floats:
     try:
         cells[: len(fields)] = np.array(fields, dtype=np.float64)
     except ValueError:
-        for field in [field for field in fields if not _is_cell(field)][:1]:
+        if text.separator == ";":  # A spreadsheet writes those where the comma marks decimals.
+            fields = [field.replace(",", ".") for field in fields]
+        for field in [field for field in fields if "," in field or not _is_cell(field)][:1]:
             raise text.error(f"an entry must be a number, not {quoted(field)}", line) from None
         cells[: len(fields)] = [float(_BLANKS.get(field.lower(), field)) for field in fields]
     return cells

@@ -94,6 +94,7 @@ def test_what_is_refused(read, content, message):
         ("open,close,service (h)", "0830,1700,0.25", [510, 1020], 15),
         ("open,close,service time (s)", "8.5,17,90", [510, 1020], 1.5),
         ("open (min),close (min),service", "8.5,17,1h 30min", [8.5, 17], 90),
+        ("open,close,service\uff08h\uff09", "8:30,17:00,1", [510, 1020], 60),
         ("time window,service", "08:30-17:00,5", [510, 1020], 5),
     ],
 )
@@ -133,10 +134,11 @@ def test_the_fleets_of_benchmark_files(read, content, types):
     "matrix",
     [
         ",b,depot,a\nb,0,5,6\ndepot,2,0,1\na,4,3,0\n",
+        ";A;B;DEPOT\nb;6,0;0;5\ndepot;1;2;0\na;0;4;3\n",
         "From;To;km\ndepot;a;1\ndepot;b;2\na;depot;3\na;b;4\nb;depot;5\nb;a;6,0\n",
         "0 1 2\n3 0 4\n5 6 0\n",
     ],
-    ids=["square", "pairs", "bare"],
+    ids=["square", "capitals", "pairs", "bare"],
 )
 def test_the_users_own_distances(read, tmp_path, matrix):
     (path := tmp_path / "roads.csv").write_text(matrix)
@@ -144,6 +146,10 @@ def test_the_users_own_distances(read, tmp_path, matrix):
     assert read(stops, **options)[0].distances.tolist() == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
     with pytest.raises(InputError, match=r"lacks the stop 'c'|3 rows, for 4 stops"):
         read(stops + "c,1\n", **options)
+
+
+def test_a_point_among_semicolons_is_warned_of(read):
+    assert "point in 1.200" in read("x;y;kg\n0;0;0\n1;1,5;1.200\n", reader=read_deliveries, capacity=5000)[1]
 
 
 def test_a_depot_that_is_no_row_or_not_known(read):
