@@ -78,6 +78,9 @@ class Model:
         scores = self.score(features).astype(np.float64)
         scores -= scores.max() if self.relative and len(scores) else 0.0
         chances = 1 / (1 + np.exp(np.minimum(-slope * scores - offset, 700)))
+        if self.relative and self.problem == "clique" and len(chances):
+            # So sharp a function never draws some vertices. Together, the unlikely ones may weigh as much as the best.
+            chances = np.maximum(chances, chances.max() / len(chances))
         return chances * features[:, 0] if self.weighted else chances
 
     def to_json(self) -> str:

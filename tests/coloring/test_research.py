@@ -91,7 +91,8 @@ def test_exported_pricing_problems_are_read_by_the_clique_command(cli, tmp_path)
 def test_every_setting_can_be_varied_in_a_spec_and_the_report_names_the_stages(cli, tmp_path):
     changed = vars(aspprice.Settings.of("paper", theta=5, stages=["greedy"]))
     assert set(changed) == {field.name for field in dataclasses.fields(aspprice.Settings)}
-    table = "\n".join(f"{name} = {value!r}".lower() for name, value in (changed | {"stages": ["greedy"]}).items())
+    changed |= {"stages": ["greedy"], "block_stages": ["asp"], "slope": 45}
+    table = "\n".join(f"{name} = {value!r}".lower() for name, value in changed.items())
     spec = f'command = "lp"\ninstances = ["{ER70}"]\ntime_limit = 60\n[methods.A]\n[methods.B]\n{table}'
     (tmp_path / "spec.toml").write_text(spec)
     assert "2 optimal" in cli("experiment", "run", tmp_path / "spec.toml", "-o", tmp_path).out

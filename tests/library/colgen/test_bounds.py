@@ -43,7 +43,8 @@ def random_decisions(x):
         return Decisions()
     u, v, w = x.rng.permutation(max(3, x.formulation.labelled))[:3].tolist()
     pairs = (Pair(u, v, True), Pair(u, w, False)) if x.formulation.labelled > 2 else ()
-    return Decisions((*pairs, Exclusion(x.rng.random((len(x.formulation.kinds), x.formulation.labelled)) < 0.15)))
+    exclusion = Exclusion(x.rng.random((len(x.formulation.kinds), x.formulation.labelled)) < 0.15)
+    return Decisions(tuple(filter(x.pricer.supports, (*pairs, exclusion))))
 
 
 def test_exact_pricing_obeys_decisions_and_looks_past_capped_columns():
@@ -81,7 +82,7 @@ def is_listed(shapes):
 
 def test_a_list_has_every_column_within_the_slack():
     longest = 0
-    for x in map(opened, seeds(80, is_listed)):
+    for x in (opened(seed, settings={"recognize": True}) for seed in seeds(80, is_listed)):
         x.pricer.focus(decisions := random_decisions(x))
         costs, slack = x.columns.reduced_costs(x.duals), 12.3 * x.m.unit
         listed = x.pricer.enumerate_within(x.duals, slack, Budget(1e7, 10**5), Clock())
@@ -94,7 +95,7 @@ def test_a_list_has_every_column_within_the_slack():
 
 def test_fixing_bars_no_column_of_a_better_solution():
     barred = 0
-    for x in map(opened, seeds(80, is_listed)):
+    for x in (opened(seed, settings={"recognize": True}) for seed in seeds(80, is_listed)):
         multipliers = Lagrangian(x.formulation).bound(x.duals, least_reduced_costs(x, x.duals))
         cutoff = x.layout.accuracy.cutoff(multipliers.bound + 9 * x.m.unit, np.inf)
         if np.isfinite(multipliers.bound):

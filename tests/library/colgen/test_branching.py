@@ -57,7 +57,7 @@ def test_the_users_decisions_and_made_up_ones_leave_the_optimum():
     assert {word.split()[0] for word in seen} == {"separate", "branch", "made-up"}
 
 
-def lots(cuts, **options):
+def lots(cuts, recognize=False, **options):
     """Three plants make up to 6 of each of two products, for a setup of 10 and their own number for each unit."""
     master, kinds = quiet(), []
     rows = {product: master.addCons(Expr() == demand, modifiable=True) for product, demand in enumerate([4, 8])}
@@ -67,7 +67,8 @@ def lots(cuts, **options):
         for product, x in made.items():
             plant.addCons(x <= 6 * plant.addVar(f"runs{product}", "B", obj=10))
         kinds.append(Subproblem(plant, made, [once]))
-    pricer = aspprice.attach_pricer(master, rows=rows, kinds=kinds, integer=True, settings={"cuts": cuts}, **options)
+    settings = {"cuts": cuts, "recognize": recognize}
+    pricer = aspprice.attach_pricer(master, rows=rows, kinds=kinds, integer=True, settings=settings, **options)
     master.optimize()
     return pricer.result()
 
@@ -76,6 +77,12 @@ def test_the_compact_models_cuts_close_a_gap_that_takes_branching_without_them()
     cut, branched = lots(cuts=True), lots(cuts=False)
     assert cut.objective == cut.bound == branched.objective == branched.bound == (10 + 4) + (20 + 6 + 2 * 2)
     assert cut.nodes == 1 < branched.nodes
+
+
+def test_a_trace_of_a_column_that_is_fixed_to_zero_does_not_hold_up_its_node():
+    """The cuts' sides give way by 1e-8, so the LP keeps about as much of a path whose arc has been dropped."""
+    result = lots(cuts=True, recognize=True, threads=1, clock=Clock().for_work(5))
+    assert (result.objective, result.status) == (44, "optimal")
 
 
 def test_a_totals_lower_bound_is_not_put_on_each_copy():
@@ -188,7 +195,7 @@ def test_a_separator_may_bring_one_cut_again_in_another_subtree(monkeypatch):
 
     def below_the_root(self, node, decisions, lp, value, clock):
         if not cuts:  # The second product needs two setups.
-            kinds = enumerate(block.points for block in self._blocks)
+            kinds = enumerate(self._blocks)
             terms = {kind: Terms(own, np.array([own.number("runs1")]), np.ones(1)) for kind, own in kinds}
             cuts.append(OriginalRow(terms, lower=2, is_valid=True))
         if node.at_root or violations(cuts, lp)[0] < 1e-3:
