@@ -1,16 +1,30 @@
 """Solves compact models with `aspprice solve`, each shuffled and renamed first, beside SCIP and GCG."""
 
-import json
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
 import cyclopts
 import numpy as np
 import pyscipopt
-from harness import SHARED, Log, Row, fail_on, reference, report_speedup, solve, timed
+from harness import (
+    RESULTS,
+    Log,
+    Row,
+    Rows,
+    fail_on,
+    find_instance,
+    instance,
+    proved,
+    published,
+    report,
+    report_peer,
+    run_script,
+    solve,
+)
 
 import aspprice
 from aspprice.io.models.programs import add_row, linear_sum
@@ -30,11 +44,21 @@ model.optimize()
 print(json.dumps({"status": model.getStatus()}), flush=True)
 """
 _TOLERANCE = 2e-6
+LOG = RESULTS / "blocks.jsonl"
+
+
+def best_known() -> dict[str, float]:
+    """The best objective of each model. A generated one has no public source, and counts only if its file is there."""
+    return {
+        name: float(row["best"])
+        for name, row in published("blocks").items()
+        if not row["source"].startswith("generated") or find_instance("blocks", f"{name}.dec")
+    }
 
 
 def disguised(name: str, folder: Path) -> Path:
     """Write the model with its rows and variables in a random order and under new names, and its .dec beside it."""
-    given = UserModel.of(next((SHARED / "data" / "blocks").glob(f"{name}.*.gz")))
+    given = UserModel.of(instance("blocks", f"{name}.*.gz"))
     program, generator, model = given.program, np.random.default_rng(0), pyscipopt.Model()
     variables = [None] * given.n
     for k, j in enumerate(generator.permutation(given.n).tolist()):
@@ -48,17 +72,15 @@ def disguised(name: str, folder: Path) -> Path:
     model.addObjoffset(given.offset)
     model.setMinimize() if given.sign > 0 else model.setMaximize()
     model.writeProblem(str(path := folder / "model.mps"), verbose=False)
-    blocks = aspprice.decompose(given, SHARED / "data" / "blocks" / f"{name}.dec").blocks
+    blocks = aspprice.decompose(given, instance("blocks", f"{name}.dec")).blocks
     aspprice.decompose(model, [[names[row] for row in rows] for rows in blocks]).write(path.with_suffix(".dec"))
     return path
 
 
-def measure_peer(name: str, package: str, python: Path, limit: float) -> Row:
+def measure_peer(name: str, package: str, python: object, limit: float) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         path = disguised(name, Path(folder))
-        run = timed([python, "-c", _PEER, package, path, path.with_suffix(".dec"), limit], limit + 5)
-    last = run.output.strip().rpartition("\n")[2]
-    return (json.loads(last) if last.startswith("{") else {"status": "crashed"}) | {"seconds": run.seconds}
+        return run_script([python, "-c", _PEER, package, path, path.with_suffix(".dec"), limit], limit)
 
 
 def measure(name: str, method: str, given: bool, threads: int, limit: float) -> Row:
@@ -82,15 +104,28 @@ def is_near(row: Row, best: float) -> bool:
     return objective is not None and bound is not None and abs(objective - best) <= 0.02 * abs(best)
 
 
-def proved(rows: dict[str, Row], limit: float) -> dict[str, float]:
-    return {name: row["seconds"] for name, row in rows.items() if row["status"] == "optimal" and row["seconds"] < limit}
+def run_all(
+    log: Log, names: Iterable[str], limit: float, method: str = "auto", given: bool = False, threads: int = 1
+) -> Rows:
+    """Solve each model, and fail if a result contradicts the best known value."""
+    options, table = (method, given, threads, limit), published("blocks")
+    rows = {name: log.get((name, *options), measure, name, *options) for name in names}
+    fail_on([str(row) for name, row in rows.items() if contradicts(row, table[name])])
+    return rows
 
 
-def compare(peer: str, ours: dict[str, float], theirs: dict[str, float], limit: float) -> None:
-    slower = [name for name in theirs if ours.get(name, limit) > 2 * theirs[name] + 2]
-    print(f"{peer} proves {len(theirs)}; we take over twice its time plus 2 s on: {' '.join(slower) or 'none'}")
-    ratios = [theirs.get(name, limit) / ours.get(name, limit) for name in theirs | ours]
-    report_speedup(f"{peer}, where either proves and with time-outs at the limit", ratios)
+def run_compact(log: Log, names: Iterable[str], limit: float, gcg: Path | None = None) -> Rows:
+    """Solve each model by SCIP, or by GCG with the model's blocks if its Python is given."""
+    package, python = ("pygcgopt", str(gcg)) if gcg else ("pyscipopt", sys.executable)
+    subprocess.run([python, "-c", f"import {package}"], check=True)  # A peer that cannot start must not seem slow.
+    return {name: log.get((name, package, limit), measure_peer, name, package, python, limit) for name in names}
+
+
+def compare(peer: str, ours: Rows, theirs: Rows, limit: float) -> None:
+    report_peer(peer, ours, theirs, limit)
+    own = proved(ours, limit)
+    slower = [name for name, seconds in proved(theirs, limit).items() if own.get(name, limit) > 2 * seconds + 2]
+    print(f"we take over twice its time plus 2 s on: {' '.join(slower) or 'none'}")
 
 
 def main(
@@ -101,7 +136,7 @@ def main(
     time_limit: float = 30,
     scip: bool = False,
     gcg: Path | None = None,
-    log: Path = Path("results/blocks.jsonl"),
+    log: Path = LOG,
 ) -> None:
     """
     Args:
@@ -110,19 +145,15 @@ def main(
         scip: Also run SCIP alone.
         gcg: A Python that has PyGCGOpt, to run GCG with each model's blocks.
     """
-    table, saved = reference("blocks"), Log(log)
-
-    def run(how: Callable[..., Row], *arguments: object) -> dict[str, Row]:
-        return {name: saved.get((name, *arguments), how, name, *arguments) for name in names or table}
-
-    rows = run(measure, method, given, threads, time_limit)
-    ours, near = proved(rows, time_limit), sum(is_near(row, float(table[name]["best"])) for name, row in rows.items())
-    print(f"{len(ours)} of {len(rows)} proved, in {max(row['megabytes'] for row in rows.values())} MB", end="; ")
-    print(f"open: {' '.join(sorted(rows.keys() - ours))}\n{near} have a bound and a solution within 2% after 10 s")
-    for peer, package, python in (("SCIP", "pyscipopt", scip and sys.executable), ("GCG", "pygcgopt", gcg)):
-        if python:
-            compare(peer, ours, proved(run(measure_peer, package, python, time_limit), time_limit), time_limit)
-    fail_on([str(row) for name, row in rows.items() if contradicts(row, table[name])])
+    saved, best = Log(log), best_known()
+    rows = run_all(saved, names or best, time_limit, method, given, threads)
+    report(rows, best, time_limit, maximized=published("blocks", sense="max"))
+    near = sum(is_near(row, best[name]) for name, row in rows.items())
+    print(f"{near} have a bound and a solution within 2% after 10 s")
+    if scip:
+        compare("SCIP", rows, run_compact(saved, rows, time_limit), time_limit)
+    if gcg:
+        compare("GCG", rows, run_compact(saved, rows, time_limit, gcg), time_limit)
 
 
 if __name__ == "__main__":

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 import cyclopts
-from benchmark_masters import SCRIPTS, measure
-from compact_master import build
-from harness import SHARED, Log, Row, fail_on, reference, solve
+import textbook_models
+from harness import RESULTS, SCRIPTS, Log, Row, fail_on, instance, published, run_script, solve
 from master_instances import read_instance
-from pyscipopt import Model, quicksum
+from pyscipopt import Model
 
 from aspprice.io.cutting.cut_lists import read_cut_list
 from aspprice.problems.blocks.model import UserModel
@@ -34,23 +33,19 @@ def write_cutting(source: Path, model: Model) -> bool:
             quantity -= copies
     if 2 * len(rooms) * len(pieces) >= _MOST_NONZEROS:
         return False
-    cuts = [[model.addVar(vtype="I", ub=quantity) for _, quantity in pieces] for _ in rooms]
-    for counts in cuts:
-        used = model.addVar(vtype="B", obj=1)
-        model.addCons(quicksum(length * x for (length, _), x in zip(pieces, counts)) <= capacity * used)
-    for (_, quantity), of_piece in zip(pieces, zip(*cuts)):
-        model.addCons(quicksum(of_piece) >= quantity)
+    textbook_models.kantorovich(model, pieces, capacity, len(rooms))
     return True
 
 
 def compare(data: str, name: str, threads: int, limit: float) -> Row:
-    source, model = SHARED / "data" / data / f"{name}.txt.gz", Model()
-    if not (write_cutting(source, model) if data == "cutting" else build(model, read_instance(source))):
-        return {"status": "too large"}
+    source, model = instance(data, f"{name}.txt.gz"), Model()
     if data == "cutting":
+        if not write_cutting(source, model):
+            return {"status": "too large"}
         own = solve("pack", source, limit, "--threads", 1)[0]
     else:
-        own = measure([sys.executable, SCRIPTS / "embedded_master.py", "kinds", source, limit], limit)
+        textbook_models.assignment(model, read_instance(source))
+        own = run_script([sys.executable, SCRIPTS / "embedded_master.py", "kinds", source, limit], limit)
     with tempfile.TemporaryDirectory() as folder:
         model.writeProblem(str(path := Path(folder) / "model.mps"), verbose=False)
         started = time.monotonic()
@@ -65,7 +60,7 @@ def main(
     *names: str,
     threads: int = 1,
     time_limit: float = 15,
-    log: Path = Path("results/compact.jsonl"),
+    log: Path = RESULTS / "compact.jsonl",
 ) -> None:
     """
     Args:
@@ -74,7 +69,7 @@ def main(
     """
     saved = Log(log)
     rows = {
-        name: saved.get((name, threads), compare, data, name, threads, time_limit) for name in names or reference(data)
+        name: saved.get((name, threads), compare, data, name, threads, time_limit) for name in names or published(data)
     }
     rows = {name: row for name, row in rows.items() if "seconds" in row}
     proved = {name: row for name, row in rows.items() if row["status"] == "optimal"}

@@ -5,15 +5,31 @@ import random
 import shlex
 import statistics
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
 import cyclopts
-from harness import ROOT, SHARED, Log, Row, fail_on, reference, report_speedup, run_peer, solve, timed
+from harness import (
+    RESULTS,
+    SCRIPTS,
+    Log,
+    Row,
+    Rows,
+    fail_on,
+    instance,
+    published,
+    report,
+    report_speedup,
+    run_peer,
+    solve,
+    timed,
+)
 
+LOG = RESULTS / "cutting.jsonl"
 _EASY = ("FalkenauerU", "FalkenauerT", "Scholl", "Schwerin")
 _STOCKS = {5000: 52, 6000: 60, 7500: 73}
-_PEER = shlex.join([sys.executable, str(ROOT / "scripts" / "arc_flow.py"), "{}"])
+_PEER = shlex.join([sys.executable, str(SCRIPTS / "arc_flow.py"), "{}"])
 _DRAWN, _ORDER_SECONDS = 20, 10
 
 
@@ -21,7 +37,7 @@ def main(
     part: Literal["library", "peer", "order", "conflicts", "embedded"],
     limit: float = 60,
     seed: int = 0,
-    log: Path = ROOT / "results" / "cutting.jsonl",
+    log: Path = LOG,
 ) -> None:
     """`seed` draws the peer's files, and the large order. `embedded` is one run of the part `order`."""
     if part == "embedded":
@@ -31,31 +47,36 @@ def main(
 
 
 def _path(folder: str, name: str) -> Path:
-    return SHARED / "data" / folder / f"{name}.txt.gz"
+    return instance(folder, f"{name}.txt.gz")
 
 
 def _run(command: str, path: Path, limit: float, *options: object) -> Row:
     return solve(command, path, limit, *options)[0]
 
 
-def _check(rows: dict[str, Row], table: dict[str, dict[str, str]]) -> None:
-    proved = [name for name, row in rows.items() if row["status"] == "optimal"]
-    print(f"{len(proved)} of {len(rows)} proved, in at most {max(row['megabytes'] for row in rows.values())} MB")
-    print("open:", {name: (row["objective"], row["bound"]) for name, row in rows.items() if name not in proved})
-    fail_on([name for name, row in rows.items() if not row["bound"] <= int(table[name]["optimum"]) <= row["objective"]])
+def best_known(folder: str) -> dict[str, float]:
+    return {name: float(row["optimum"]) for name, row in published(folder).items()}
+
+
+def run_all(log: Log, folder: str, names: Iterable[str], limit: float) -> Rows:
+    """Solve each file, and fail if a result contradicts the published optimum."""
+    command, best = "pack" if folder == "cutting" else "color", best_known(folder)
+    rows = {name: log.get([command, name, limit], _run, command, _path(folder, name), limit) for name in names}
+    fail_on([name for name, row in rows.items() if not row["bound"] <= best[name] <= row["objective"]])
+    return rows
 
 
 def _library(log: Log, limit: float, seed: int) -> None:
-    table = reference("cutting")
-    rows = {name: log.get(["pack", name], _run, "pack", _path("cutting", name), limit) for name in table}
+    table = published("cutting")
+    rows = run_all(log, "cutting", table, limit)
     for families in [*((family,) for family in dict.fromkeys(row["set"] for row in table.values())), _EASY]:
         seconds = [row["seconds"] for name, row in rows.items() if table[name]["set"] in families]
         print(*families, f"{len(seconds)} files: median {statistics.median(seconds):.2f} s, most {max(seconds):.2f} s")
-    _check(rows, table)
+    report(rows, best_known("cutting"), limit)
 
 
 def _peer(log: Log, limit: float, seed: int) -> None:
-    table, ratios, proofs = reference("cutting"), [], [0, 0]
+    table, ratios, proofs = published("cutting"), [], [0, 0]
     for name in random.Random(seed).sample(sorted(table), _DRAWN):
         ours = log.get(["beside", name], _run, "pack", path := _path("cutting", name), limit)
         peer = log.get(["arc-flow", name], run_peer, _PEER, path, limit)
@@ -67,8 +88,8 @@ def _peer(log: Log, limit: float, seed: int) -> None:
 
 
 def _conflicts(log: Log, limit: float, seed: int) -> None:
-    table = reference("conflicts")
-    _check({name: log.get(["color", name], _run, "color", _path("conflicts", name), limit) for name in table}, table)
+    best = best_known("conflicts")
+    report(run_all(log, "conflicts", best, limit), best, limit)
 
 
 def _demands(seed: int) -> dict[int, int]:
@@ -81,7 +102,7 @@ def _order(log: Log, limit: float, seed: int) -> None:
         run = timed([sys.executable, __file__, "embedded", "--seed", seed], limit)
         return json.loads(run.output) | {"seconds": run.seconds, "megabytes": run.megabytes}
 
-    (path := ROOT / "results" / "order.csv").parent.mkdir(exist_ok=True)
+    (path := RESULTS / "order.csv").parent.mkdir(exist_ok=True)
     path.write_text("length,quantity\n" + "".join(f"{size},{demand}\n" for size, demand in _demands(seed).items()))
     stocks = [f"--stock={length}:{cost}" for length, cost in _STOCKS.items()]
     rows = log.get(["order", seed], _run, "pack", path, _ORDER_SECONDS, *stocks), log.get(["own", seed], embedded, seed)

@@ -11,7 +11,7 @@ from typing import Any
 import cyclopts
 import numpy as np
 from benchmark_stages import solve_root
-from harness import ASPPRICE, Log, Row, graph_path, timed
+from harness import ASPPRICE, RESULTS, Log, Row, graph_path, timed
 from scipy.stats import wilcoxon
 
 import aspprice
@@ -112,19 +112,19 @@ def compare(
 
 
 @app.command
-def pricing(seeds: int = 3, time_limit: float = 10, log: Path = Path("results/pricing.jsonl")) -> None:
+def pricing(seeds: int = 3, time_limit: float = 10, log: Path = RESULTS / "pricing.jsonl") -> None:
     """The default loop with the shipped model, against the same loop with the untrained score."""
     compare(solve_lp, HARD, {"shipped": None, "untrained": "untrained"}, seeds, time_limit, log)
 
 
 @app.command
-def branching(seeds: int = 1, time_limit: float = 20, log: Path = Path("results/branching.jsonl")) -> None:
+def branching(seeds: int = 1, time_limit: float = 20, log: Path = RESULTS / "branching.jsonl") -> None:
     """The learned score against pseudo-costs. A time-out counts at the limit."""
     compare(solve_tree, BRANCHING, {name: name for name in ("learned", "pseudocosts")}, seeds, time_limit, log)
 
 
 @app.command
-def family(seeds: int = 3, time_limit: float = 20, log: Path = Path("results/family.jsonl")) -> None:
+def family(seeds: int = 3, time_limit: float = 20, log: Path = RESULTS / "family.jsonl") -> None:
     """A model that is trained on six graphs of one family, on eight others."""
     with tempfile.TemporaryDirectory() as name:
         (folder := Path(name) / "graphs").mkdir()
@@ -137,7 +137,7 @@ def family(seeds: int = 3, time_limit: float = 20, log: Path = Path("results/fam
 
 
 @app.command
-def blocks(seeds: int = 1, time_limit: float = 15, log: Path = Path("results/learned-blocks.jsonl")) -> None:
+def blocks(seeds: int = 1, time_limit: float = 15, log: Path = RESULTS / "learned-blocks.jsonl") -> None:
     """For each family of blocks, a model that is trained on three instances of each other family."""
     folder = log.with_suffix("")
     for left_out in (family for family in FAMILIES if not (folder / f"{family}.json").exists()):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import cyclopts
 import numpy as np
-from harness import Log, Row, graph_path, report_speedup, run_peer, solve
+from harness import RESULTS, Log, Row, graph_path, report_speedup, run_peer, solve
 
 import aspprice
 from aspprice import Clock
@@ -67,7 +67,7 @@ def measure(name: str, seed: int, limit: float, peer: str | None) -> Row:
 
 
 @app.command
-def goals(peer: str, seeds: int = 2, time_limit: float = 60, log: Path = Path("results/goals.jsonl")) -> None:
+def goals(peer: str, seeds: int = 2, time_limit: float = 60, log: Path = RESULTS / "goals.jsonl") -> None:
     """
     Args:
         peer: A command line that ends once it has the coloring, with {} for the file, {colors}, {length} and {seed}.

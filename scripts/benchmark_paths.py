@@ -1,6 +1,5 @@
 """Solves crews, vehicle schedules, rosters and teams with `Paths`, beside their compact models in SCIP."""
 
-import json
 import sys
 from fnmatch import fnmatch
 from itertools import pairwise
@@ -8,21 +7,17 @@ from pathlib import Path
 from typing import Literal
 
 import cyclopts
-from harness import SHARED, Log, Row, fail_on, reference, report_speedup, timed
+from harness import RESULTS, SCRIPTS, Log, Row, fail_on, instance, published, report, report_peer, run_script
 from path_instances import read_schedule
 
-SCRIPTS = Path(__file__).parent
-_GRACE = 20  # Seconds past its limit, after which a run is killed.
 _ROUNDING = 0.011  # Of a published LP value.
 
 
 def measure(script: str, data: str, path: Path, limit: float, *options: str) -> Row:
-    run = timed([sys.executable, SCRIPTS / script, data, path, limit, *options], limit + _GRACE)
-    lines = [line for line in run.output.splitlines() if line.startswith("{")]
-    outcome: Row = json.loads(lines[-1]) if lines else {"status": "crashed", "objective": None, "bound": None}
+    outcome = run_script([sys.executable, SCRIPTS / script, data, path, limit, *options], limit)
     if (paths := outcome.pop("paths", None)) and data == "schedules" and not options:
         outcome["checked"] = schedule_cost(path, paths)
-    return outcome | {"seconds": run.seconds, "megabytes": run.megabytes}
+    return outcome
 
 
 def schedule_cost(path: Path, blocks: list[list[int]]) -> int | None:
@@ -47,27 +42,13 @@ def contradiction(row: Row, known: dict[str, str], sign: int, root: bool) -> boo
     return is_below or is_above or row.get("checked", objective) != objective
 
 
-def is_proved(row: Row, limit: float) -> bool:
-    return row["status"] in ("optimal", "infeasible") and row["seconds"] < limit
-
-
-def summarize(rows: dict[str, Row], table: dict[str, dict[str, str]], sign: int, limit: float) -> None:
-    seconds = {name: row["seconds"] for name, row in rows.items() if is_proved(row, limit)}
-    print(f"{len(seconds)} of {len(rows)} proved, in up to {max(seconds.values(), default=0):.1f} s", end=" ")
-    print(f"and {max(row['megabytes'] for row in rows.values())} MB")
-    for name in sorted(rows.keys() - seconds):
-        objective, best = rows[name]["objective"], float(table[name]["best"] or "nan")
-        excess = "no solution" if objective is None else f"{sign * (objective / best - 1):+.3%} from the best known"
-        print(f"  {name}: {excess}, with a bound of {rows[name]['bound']}")
-
-
 def main(
     data: Literal["crews", "schedules", "rosters", "teams"],
     *names: str,
     root: bool = False,
     time_limit: float = 60,
     scip: bool = False,
-    log: Path = Path("results/paths.jsonl"),
+    log: Path = RESULTS / "paths.jsonl",
 ) -> None:
     """
     Args:
@@ -75,11 +56,11 @@ def main(
         root: Solve only the LP.
         scip: Also run the compact model in SCIP.
     """
-    table = {name: row for name, row in reference(data).items() if any(fnmatch(name, own) for own in names or "*")}
+    table = {name: row for name, row in published(data).items() if any(fnmatch(name, own) for own in names or "*")}
     saved, sign = Log(log), -1 if data == "teams" else 1
     ours, theirs = {}, {}
     for name, known in table.items():
-        path = next((SHARED / "data" / data).glob(f"{known.get('file', name)}.???.gz"))
+        path = instance(data, f"{known.get('file', name)}.???.gz")
         options = [known["crews"]] if data == "crews" else ["--root"] * root
         ours[name] = saved.get(
             ("paths", name, *options, time_limit), measure, "path_master.py", data, path, time_limit, *options
@@ -88,11 +69,10 @@ def main(
             theirs[name] = saved.get(
                 ("scip", name, time_limit), measure, "compact_paths.py", data, path, time_limit, *options
             )
-    summarize(ours, table, sign, time_limit)
+    best = {name: float(known["best"] or "nan") for name, known in table.items()}
+    report(ours, best, time_limit, maximized=table if sign < 0 else ())
     if scip:
-        print(f"SCIP proves {sum(is_proved(row, time_limit) for row in theirs.values())}")
-        ratios = [min(theirs[name]["seconds"], time_limit) / min(ours[name]["seconds"], time_limit) for name in table]
-        report_speedup("SCIP, with time-outs at the limit", ratios)
+        report_peer("SCIP", ours, theirs, time_limit)
     fail_on([str(row) for name, row in ours.items() if contradiction(row, table[name], sign, root)])
 
 

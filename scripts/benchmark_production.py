@@ -6,7 +6,7 @@ from pathlib import Path
 
 import cyclopts
 from benchmark_masters import measure
-from harness import Log, fail_on
+from harness import RESULTS, Log, fail_on
 
 SCRIPT = Path(__file__).parent / "production_master.py"
 #: Plants and products.
@@ -18,7 +18,7 @@ def main(
     *,
     first_seed: int = 3,
     time_limit: float = 60,
-    log: Path = Path("results/production.jsonl"),
+    log: Path = RESULTS / "production.jsonl",
 ) -> None:
     saved, rows, problems = Log(log), [], []
     for seed, size in zip(range(first_seed, first_seed + models), itertools.cycle(SIZES)):

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import cyclopts
-from harness import ASPPRICE, Log, Row, fail_on, graph_path, reference, solve, timed
+from harness import ASPPRICE, RESULTS, Log, Row, fail_on, graph_path, published, solve, timed
 
 
 def measure(name: str, limit: float, patience: float, options: list[str]) -> Row:
@@ -36,7 +36,7 @@ def main(
     time_limit: float = 10,
     patience: float = 60,
     colors: int = 0,
-    log: Path = Path("results/proofs.jsonl"),
+    log: Path = RESULTS / "proofs.jsonl",
 ) -> None:
     """
     Args:
@@ -47,7 +47,7 @@ def main(
     saved, options = Log(log), ["--colors", str(colors)] if colors else []
     rows = {
         name: saved.get((name, colors), measure, name, time_limit, patience, options)
-        for name in graphs or reference("coloring")
+        for name in graphs or published("coloring")
     }
     rows = {name: row for name, row in rows.items() if "open" not in row}
     print(f"{len(rows)} graphs; no accepted proof for: {[name for name, row in rows.items() if not row['accepted']]}")

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import cyclopts
-from harness import ROOT, Log, Row, fail_on, graph_path, report_speedup, timed
+from harness import RESULTS, ROOT, Log, Row, fail_on, graph_path, report_speedup, timed
 
 
 def measure(checkout: Path, arguments: list[object], limit: float) -> Row:
@@ -25,7 +25,7 @@ def main(
     *graphs: str,
     time_limit: float = 20,
     seeds: int = 3,
-    log: Path = Path("results/release.jsonl"),
+    log: Path = RESULTS / "release.jsonl",
 ) -> None:
     """
     Args:

@@ -1,17 +1,28 @@
 """Times `vrp` on the four sets of routing files, and the root's LP with each first stage of pricing."""
 
-import csv
 import json
 import math
 import statistics
 import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import cyclopts
-from harness import ROOT, SHARED, Log, Row, fail_on, reference, solve, timed
+from harness import RESULTS, Log, Row, Rows, fail_on, instance, published, report, solve, timed
 
+LOG = RESULTS / "routes.jsonl"
 _STAGES = ("cheapest", "asp", "asp_samples")
+#: The published values of the sets whose distances are not rounded have two decimals.
+_ROUNDING = 0.02
+
+
+class Known(NamedTuple):
+    """The published range of an optimum, and the value that gaps are measured from."""
+
+    least: float
+    most: float
+    best: float
 
 
 def main(
@@ -20,34 +31,52 @@ def main(
     every: int = 1,
     name: str = "",
     stage: str = "cheapest",
-    log: Path = ROOT / "results" / "routes.jsonl",
+    log: Path = LOG,
 ) -> None:
     """A number is that of Solomon's customers. `root` is one run of the part `stages`, for a `name` and a `stage`."""
     if part == "root":
         print(json.dumps(_root(name, stage, limit)))
     elif part == "stages":
         _compare_stages(Log(log), limit, every)
-    elif part == "cvrp":
-        _solve_all(
-            Log(log), "cvrp", {name: float(row["optimum"]) for name, row in reference("cvrp").items()}, limit, every
-        )
-    elif part in ("fleets", "depots"):
-        _solve_mixed(Log(log), part, limit, every)
     else:
-        _solve_all(Log(log), "solomon", _solomon(part), limit, every, "--customers", part)
+        best = best_known(part)
+        report(run_all(Log(log), part, list(best)[::every], limit), best, limit)
 
 
-def _solomon(customers: str) -> dict[str, float]:
-    return {row["name"]: float(row["best"]) for row in _solomon_table(customers)}
+def best_known(part: str) -> dict[str, float]:
+    return {name: known.best for name, known in _known(part).items()}
 
 
-def _solomon_table(customers: str) -> list[dict[str, str]]:
-    with (SHARED / "reference" / "solomon.csv").open() as file:
-        return [row for row in csv.DictReader(file) if row["customers"] == customers]
+def run_all(log: Log, part: str, names: Iterable[str], limit: float) -> Rows:
+    """Solve each file, and fail if a result contradicts the published range."""
+    folder, options = ("solomon", ["--customers", part]) if part.isdigit() else (part, [])
+    rows = {name: log.get([part, name, limit], _run, instance(folder, f"{name}.*"), limit, *options) for name in names}
+    known = _known(part)
+    fail_on([str(row) for name, row in rows.items() if _contradicts(row, known[name])])
+    return rows
 
 
-def _path(folder: str, name: str) -> Path:
-    return next((SHARED / "data" / folder).glob(f"{name}.*"))
+def _contradicts(row: Row, known: Known) -> bool:
+    return row["objective"] < known.least or row["bound"] > known.most
+
+
+def _known(part: str) -> dict[str, Known]:
+    if part in ("fleets", "depots"):
+        return {name: _rounded_range(row) for name, row in published(part).items()}
+    table = published("cvrp") if part == "cvrp" else published("solomon", customers=part)
+    known = {}
+    for name, row in table.items():
+        best = float(row.get("optimum") or row["best"])
+        is_open = part == "100" and not row["proved"]
+        known[name] = Known(0 if is_open else best, best, best)
+    return known
+
+
+def _rounded_range(row: dict[str, str]) -> Known:
+    if not row["best"]:  # No solution is published, so the bound stands for one.
+        return Known(float(row["lower"]) - _ROUNDING, math.inf, float(row["lower"]))
+    best = float(row["best"])
+    return Known(best - _ROUNDING if row["proved"] == "1" else 0, best + _ROUNDING, best)
 
 
 def _run(path: Path, limit: float, *options: object) -> Row:
@@ -57,41 +86,12 @@ def _run(path: Path, limit: float, *options: object) -> Row:
     return row | {"near": first, "tail": {name: round(entry["seconds"], 1) for name, entry in stages.items()}}
 
 
-def _solve_all(log: Log, folder: str, best: dict[str, float], limit: float, every: int, *options: object) -> None:
-    names = list(best)[::every]
-    rows = {name: log.get([name, *options[1:]], _run, _path(folder, name), limit, *options) for name in names}
-    gaps = {name: row["objective"] / best[name] - 1 for name, row in rows.items() if row["status"] != "optimal"}
-    seconds = statistics.median(row["seconds"] for row in rows.values())
-    print(f"{len(rows) - len(gaps)} of {len(rows)} proved; median {seconds:.1f} s")
-    print(f"at most {max(row['megabytes'] for row in rows.values())} MB")
-    print("open, and above the best known by:", {name: f"{gap:.2%}" for name, gap in gaps.items()})
-    better = [name for name, row in rows.items() if row["objective"] < best[name]]
-    print("better than the best known:", better)
-    unproved = {row["name"] for row in _solomon_table("100") if not row["proved"]} if "100" in options else set()
-    fail_on([name for name, row in rows.items() if row["bound"] > best[name] or name in set(better) - unproved])
-
-
-def _solve_mixed(log: Log, folder: str, limit: float, every: int) -> None:
-    """The published values have two decimals. Where there is no best solution, the published bound stands for it."""
-    table = dict(list(reference(folder).items())[::every])
-    rows = {name: log.get([folder, name], _run, _path(folder, name), limit) for name in table}
-    best = {name: float(row["best"] or row["lower"]) for name, row in table.items()}
-    proved = [name for name, row in rows.items() if row["status"] == "optimal"]
-    print(f"{len(proved)} of {len(rows)} proved, in {max(row['megabytes'] for row in rows.values())} MB:", *proved)
-    for name, row in rows.items():
-        if name not in proved:
-            above, below = row["objective"] / best[name] - 1, 1 - row["bound"] / best[name]
-            print(f"{name}: {above:.2%} above the best known, with a bound {below:.2%} below it")
-    too_good = [name for name in rows if table[name]["proved"] and rows[name]["objective"] < best[name] - 0.02]
-    fail_on([*too_good, *(name for name in rows if table[name]["best"] and rows[name]["bound"] > best[name] + 0.02)])
-
-
 def _root(name: str, stage: str, limit: float) -> Row:
     from aspprice import Clock
     from aspprice.io.routing.deliveries import read_deliveries
     from aspprice.problems.vehicles.master import partitioning_master
 
-    deliveries, clock = read_deliveries(_path("solomon", name)), Clock(limit)
+    deliveries, clock = read_deliveries(instance("solomon", f"{name}.*")), Clock(limit)
     model, pricer = partitioning_master(deliveries, threads=1, clock=clock, settings={"route_stage": stage})
     model.optimize()
     result = pricer.result()
@@ -114,7 +114,7 @@ def _compare_stages(log: Log, limit: float, every: int) -> None:
 
     table = [
         [log.get(["root", name, stage], run, name, stage) for stage in _STAGES]
-        for name in list(_solomon("100"))[::every]
+        for name in list(best_known("100"))[::every]
     ]
     solved = [rows for rows in table if any(row["status"] == "optimal" for row in rows)]
     for k, stage in enumerate(_STAGES[1:], 1):

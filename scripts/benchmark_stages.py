@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import cyclopts
-from benchmark_blocks import disguised
-from harness import Log, Row, fail_on, reference, report_speedup
+from benchmark_blocks import best_known, disguised
+from harness import RESULTS, Log, Row, fail_on, report_speedup
 
 import aspprice
 from aspprice.research.generators.blocks import random_block_model
@@ -36,7 +36,7 @@ def main(
     *names: str,
     stages: tuple[str, ...] = ("default",),
     time_limit: float = 30,
-    log: Path = Path("results/stages.jsonl"),
+    log: Path = RESULTS / "stages.jsonl",
 ) -> None:
     """
     Args:
@@ -49,7 +49,7 @@ def main(
     def run(name: str, chosen: str) -> Row:
         return saved.get((name, chosen, time_limit), measure, name, chosen, time_limit)
 
-    alone = {name: run(name, "none") for name in names or reference("blocks")}
+    alone = {name: run(name, "none") for name in names or best_known()}
     slow = {name: row for name, row in alone.items() if row["seconds"] > _NOTABLE_SECONDS}
     for chosen in stages:
         rows = {name: run(name, chosen) for name in slow}

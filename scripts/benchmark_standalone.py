@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 import cyclopts
-from harness import SHARED, Log, Row, fail_on, reference, report_speedup, run_peer, solve
+from harness import RESULTS, Log, Row, fail_on, instance, published, report_speedup, run_peer, solve
 
 import aspprice
 from aspprice.base.checks import Rejected
@@ -51,28 +51,28 @@ def main(
     time_limit: float = 10,
     options: str = "",
     peer: str | None = None,
-    log: Path = Path("results/standalone.jsonl"),
+    log: Path = RESULTS / "standalone.jsonl",
 ) -> None:
     """
     Args:
-        instances: Names from the reference table, or `small` or `large` for the clique sets; by default all.
+        instances: Names from the published table, or `small` or `large` for the clique sets; by default all.
         options: More options for the command, as in `--options="--method ortools"`.
         peer: An exact clique solver's command line, with {} for the graph, to time on the same graphs.
     """
-    (pattern, column, *_), table, saved = KINDS[command], reference(command), Log(log)
+    (pattern, column, *_), table, saved = KINDS[command], published(command), Log(log)
     gaps, problems, ratios, sign = {}, [], [], 1 if command == "tsp" else -1
-    for name, published in table.items():
-        if instances and not {name, Path(name).name.rpartition(".c")[0], published.get("set")} & set(instances):
+    for name, listed in table.items():
+        if instances and not {name, Path(name).name.rpartition(".c")[0], listed.get("set")} & set(instances):
             continue
-        scheme = "mod200" if published.get("set") == "large" else "file"
-        path, known = SHARED / "data" / pattern.format(name), float(published[column])
+        scheme = "mod200" if listed.get("set") == "large" else "file"
+        path, known = instance(*pattern.format(name).split("/")), float(listed[column])
         own = f"{options} --weights {scheme}" if command == "clique" else options
         row = saved.get((command, name, time_limit, options), measure, command, path, time_limit, own)
         if "rejected" in row:
             problems.append(str(row))
             continue
         gaps[name] = sign * (row["objective"] / known - 1)
-        is_optimum = command == "tsp" or published.get("proven_optimal") == "yes"
+        is_optimum = command == "tsp" or listed.get("proven_optimal") == "yes"
         if (is_optimum and gaps[name] < 0) or (row["bound"] is not None and sign * row["bound"] > sign * known):
             problems.append(f"{row}, and the published value is {known}")
         other = peer and saved.get((name, time_limit, peer), measure_peer, peer, path, time_limit, scheme)

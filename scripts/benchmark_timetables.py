@@ -11,7 +11,7 @@ import cyclopts
 import networkx as nx
 import numpy as np
 from assignment_model import edge_cover
-from harness import ASPPRICE, SHARED, Log, Row, fail_on, reference, solve, timed
+from harness import ASPPRICE, RESULTS, Log, Row, fail_on, instance, published, solve, timed
 
 import aspprice
 from aspprice.io.writing import format_csv
@@ -25,13 +25,13 @@ class Rules(NamedTuple):
 
 
 def exams_of(name: str) -> Path:
-    return SHARED / "data" / "exams" / f"{name}.stu.gz"
+    return instance("exams", f"{name}.stu.gz")
 
 
 def draw_rules(name: str, graph: aspprice.Graph, seed: int) -> Rules:
     """A third more slots than it needs. A third of the exams lose a quarter of them, and five others are fixed."""
     assert graph.weights is not None
-    generator, slots = np.random.default_rng(seed), math.ceil(int(reference("exams")[name]["upper"]) * 4 / 3)
+    generator, slots = np.random.default_rng(seed), math.ceil(int(published("exams")[name]["upper"]) * 4 / 3)
     seats = max(math.ceil(1.3 * graph.weights.sum() / slots), int(graph.weights.max()))
     order = generator.permutation(graph.n).tolist()
     allowed = {v: sorted(generator.permutation(slots)[slots // 4 :].tolist()) for v in order[: graph.n // 3]}
@@ -94,9 +94,9 @@ def by_cp_sat(name: str, seed: int, limit: float) -> Row:
     }
 
 
-def main(*names: str, time_limit: float = 20, seed: int = 1, log: Path = Path("results/timetables.jsonl")) -> None:
+def main(*names: str, time_limit: float = 20, seed: int = 1, log: Path = RESULTS / "timetables.jsonl") -> None:
     saved, problems = Log(log), []
-    for name in names or reference("exams"):
+    for name in names or published("exams"):
         row = saved.get((name, seed, time_limit), ours, name, seed, time_limit)
         peer = saved.get((name, seed, time_limit, "cp-sat"), by_cp_sat, name, seed, time_limit)
         if not row["valid"] or (row["bound"] or 0) > (peer["objective"] or math.inf):

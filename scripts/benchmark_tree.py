@@ -5,7 +5,7 @@ from pathlib import Path
 
 import cyclopts
 from benchmark_release import measure
-from harness import ROOT, Log, fail_on, report_speedup, run_peer
+from harness import RESULTS, ROOT, Log, fail_on, report_speedup, run_peer
 
 from aspprice.io.graphs.dimacs import format_dimacs
 from aspprice.research.generators.graphs import erdos_renyi
@@ -28,7 +28,7 @@ GRAPHS = [
 
 
 def main(
-    release: Path | None = None, peer: str | None = None, time_limit: float = 30, log: Path = Path("results/tree.jsonl")
+    release: Path | None = None, peer: str | None = None, time_limit: float = 30, log: Path = RESULTS / "tree.jsonl"
 ) -> None:
     """
     Args:

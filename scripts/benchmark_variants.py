@@ -11,7 +11,7 @@ from typing import Literal
 
 import cyclopts
 import numpy as np
-from harness import SHARED, Log, Row, fail_on, reference, report_speedup, solve, timed
+from harness import RESULTS, Log, Row, fail_on, instance, published, report_speedup, solve, timed
 
 import aspprice
 from aspprice import Graph
@@ -47,15 +47,15 @@ def instances(work: Work) -> Iterator[tuple[str, Graph, list[object]]]:
             name = f"{'ut'[triples]}{items}-{'threshold' if threshold else 'random'}-{tenths}"
             yield name, packing(items, triples, threshold, tenths / 10), ["--capacity", capacity]
     elif work == "exams":
-        for name in reference("exams"):
-            graph = aspprice.read_graph(SHARED / "data" / "exams" / f"{name}.stu.gz")
+        for name in published("exams"):
+            graph = aspprice.read_graph(instance("exams", f"{name}.stu.gz"))
             clique = aspprice.max_weight_clique(graph, None, exact=True, time_limit=10).weight
             assert graph.weights is not None
             seats = max(math.ceil(graph.weights.sum() / clique), int(graph.weights.max()))
             yield name, replace(graph, labels=range(graph.n)), ["--capacity", seats]
     else:
-        for name in reference("weighted"):
-            yield name, aspprice.read_graph(SHARED / "data" / "weighted" / f"{name}.col.gz"), ["--problem", work]
+        for name in published("weighted"):
+            yield name, aspprice.read_graph(instance("weighted", f"{name}.col.gz")), ["--problem", work]
 
 
 def measure(graph: Graph, options: list[object], limit: float, peer: str | None) -> Row:
@@ -74,7 +74,7 @@ def measure(graph: Graph, options: list[object], limit: float, peer: str | None)
 
 
 def main(
-    work: Work, *names: str, time_limit: float = 60, peers: bool = False, log: Path = Path("results/variants.jsonl")
+    work: Work, *names: str, time_limit: float = 60, peers: bool = False, log: Path = RESULTS / "variants.jsonl"
 ) -> None:
     """
     Args:
@@ -92,7 +92,7 @@ def main(
             if own[name]["value"] is not None and not row["bound"] <= own[name]["value"] <= row["objective"]:
                 problems.append(f"{row}, and {peer} proves {own[name]['value']}")
         if work == "max-coloring":
-            best, proved = (reference("weighted")[name][key] for key in ("max_coloring_best", "proved"))
+            best, proved = (published("weighted")[name][key] for key in ("max_coloring_best", "proved"))
             if row["bound"] > int(best) or (proved == "yes" and row["objective"] < int(best)):
                 problems.append(f"{row}, and the published value is {best}")
     left = {name: row["objective"] - row["bound"] for name, row in rows.items() if row["status"] != "optimal"}

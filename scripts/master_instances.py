@@ -18,17 +18,19 @@ class Instance(NamedTuple):
 
 
 def read_instance(path: Path) -> Instance:
-    numbers = np.array(gzip.decompress(path.read_bytes()).split(), dtype=np.int64)
-    return _medians(numbers) if path.parent.name == "medians" else _assignment(numbers)
+    parse = parse_medians if path.parent.name == "medians" else parse_assignment
+    return parse(gzip.decompress(path.read_bytes()))
 
 
-def _assignment(numbers: Any) -> Instance:
+def parse_assignment(content: bytes) -> Instance:
+    numbers = np.array(content.split(), dtype=np.int64)
     agents, jobs = numbers[:2]
     costs, sizes = numbers[2 : 2 + 2 * agents * jobs].reshape(2, agents, jobs)
     return Instance(costs, sizes, numbers[2 + 2 * agents * jobs :][:agents])
 
 
-def _medians(numbers: Any) -> Instance:
+def parse_medians(content: bytes) -> Instance:
+    numbers = np.array(content.split(), dtype=np.int64)
     points, medians, capacity = numbers[2:5]
     _, x, y, demands = numbers[5:].reshape(points, 4).T
     distances = np.hypot(x[:, None] - x, y[:, None] - y).astype(np.int64)

@@ -248,7 +248,7 @@ class Loop:
         added = decisions.since(node.decisions).made
         supported = (copy.copy(own) if isinstance(own, Cut) else own for own in added if node.supports([own]))
         decisions = decisions.without(set(added)).plus(supported)
-        # Within its tolerance, the solver keeps a trace of a column that is fixed to zero. Asking again would never end.
+        # The LP may keep a trace of a column that is fixed to zero. Counting it would repeat this call forever.
         in_use = lp.columns[lp.values > INTEGRALITY]
         if decisions.cuts != node.decisions.cuts or not decisions.since(node.decisions).allows(in_use).all():
             self.tighter = decisions

@@ -3,6 +3,7 @@ import json
 import os
 import signal
 import time
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -152,9 +153,11 @@ def test_a_spec_is_checked_before_anything_runs(cli, tmp_path, options, cause):
 
 @pytest.mark.parametrize("spec", sorted((ROOT / "scripts" / "studies").glob("*.toml")), ids=lambda path: path.name)
 def test_the_papers_studies_are_valid_specs(cli, tmp_path, spec):
-    if "folder =" in spec.read_text() and not SHARED.is_dir():
+    folder = tomllib.loads(spec.read_text()).get("folder")
+    if folder and not SHARED.is_dir():
         pytest.skip("the benchmark data is not here")
-    run = cli("experiment", "run", spec, "-o", tmp_path, "--dry-run")
+    elsewhere = ["--folder", SHARED / folder.removeprefix("../../")] if folder else []
+    run = cli("experiment", "run", spec, "-o", tmp_path, "--dry-run", *elsewhere)
     assert run.status == 0 and "to do" in run.out
 
 
