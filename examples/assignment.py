@@ -6,12 +6,15 @@ from pyscipopt import Expr, Model
 import aspprice
 
 rng = np.random.default_rng(1)
-costs, hours = rng.integers(10, 51, (5, 60)), rng.integers(5, 26, (5, 60))  # A row for each agent.
+# A row for each agent, and a column for each job.
+costs = rng.integers(10, 51, (5, 60))
+hours = rng.integers(5, 26, (5, 60))
 
 model = Model()
 model.hideOutput()
 rows = {job: model.addCons(Expr() == 1, modifiable=True) for job in range(60)}
-# A column is all the jobs of one agent, so each agent is a kind, with a row that allows one column.
+
+# A column is all the jobs of one agent, so each agent is a kind, whose convexity constraint allows one column.
 kinds = [
     aspprice.ColumnKind(
         vertex_costs=dict(enumerate(costs[agent])),
@@ -21,6 +24,7 @@ kinds = [
     )
     for agent in range(5)
 ]
+
 pricer = aspprice.attach_pricer(model, rows=rows, kinds=kinds, column_cost=0, integer=True)
 model.optimize()
 

@@ -12,12 +12,14 @@ generator = np.random.default_rng(0)
 starts = np.sort(generator.integers(300, 1200, 40))
 ends = starts + generator.integers(40, 120, 40)
 
+# A duty is a path from signing on to signing off. An arc uses the time of the task that it leads to.
 graph = nx.DiGraph()
 for task, minutes in enumerate(ends - starts):
     graph.add_edge("sign on", task, span=minutes, work=minutes)
     graph.add_edge(task, "sign off")
 for first, second in itertools.combinations(range(40), 2):
-    if (wait := starts[second] - ends[first]) >= 5:
+    wait = starts[second] - ends[first]
+    if wait >= 5:
         minutes = ends[second] - starts[second]
         resets = ["work"] if wait >= 30 else []  # That is a break.
         graph.add_edge(first, second, cost=wait, span=wait + minutes, work=minutes, resets=resets)

@@ -12,12 +12,16 @@ trips = np.arange(80)
 origins, destinations = generator.integers(3, 11, (2, len(trips)))
 departures = generator.integers(360, 1200, len(trips))
 arrivals = departures + minutes[origins, destinations] + 15
+
+# A bus may take a second trip after a first if it can drive there in time.
 empty_runs = minutes[destinations[:, None], origins]
 firsts, seconds = np.nonzero(arrivals[:, None] + empty_runs <= departures)
 
 model = pyscipopt.Model("blocks")
 model.hideOutput()
 rows = {trip: model.addCons(pyscipopt.Expr() == 1, modifiable=True) for trip in range(len(trips))}
+
+# A path pulls out of the depot, serves some trips, and pulls in. Each arc is one of those three moves.
 kinds = []
 for depot in range(3):
     arcs = {
@@ -27,6 +31,7 @@ for depot in range(3):
     }
     buses = model.addCons(pyscipopt.Expr() <= 4, modifiable=True)
     kinds.append(aspprice.Paths(arcs, "out", "in", column_cost=1000, count_rows=[buses]))
+
 pricer = aspprice.attach_pricer(model, rows=rows, kinds=kinds, integer=True)
 model.optimize()
 

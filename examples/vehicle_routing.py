@@ -11,12 +11,14 @@ import aspprice
 
 generator = np.random.default_rng(3)
 depot, *places = generator.integers(0, 100, (15, 2)).tolist()
-loads, capacity = generator.integers(3, 10, len(places)), 20
+loads = generator.integers(3, 10, len(places))
+capacity = 20
 customers = range(len(places))
 
 
 @functools.cache
 def tour_length(stops):
+    """The length of the shortest tour through these stops, or infinity if they overload a van."""
     if loads[list(stops)].sum() > capacity:
         return math.inf
     tours = ([depot, *(places[stop] for stop in order), depot] for order in itertools.permutations(stops))
@@ -24,15 +26,18 @@ def tour_length(stops):
 
 
 def fitting(stops=frozenset(), first=0):
+    """Yield every set of customers that fits in a van."""
     for customer in customers[first:]:
-        if math.isfinite(tour_length(more := stops | {customer})):
+        more = stops | {customer}
+        if math.isfinite(tour_length(more)):
             yield more
             yield from fitting(more, customer + 1)
 
 
 def find_routes(problem):
     """It tries every load that fits, so it is exact. A larger instance would need a labelling algorithm."""
-    return itertools.islice((stops for stops in fitting() if problem.improves(stops, tour_length(stops))), 30)
+    improving = (stops for stops in fitting() if problem.improves(stops, tour_length(stops)))
+    return itertools.islice(improving, 30)
 
 
 model = pyscipopt.Model("vans")

@@ -82,7 +82,7 @@ def fractional_color(
     capacity: float | None = None,
     weight: str | Mapping[Any, float] = "weight",
 ) -> FractionalColoring:
-    """The least total weight of stable sets that cover each vertex of a graph to 1.
+    """Compute the fractional chromatic number: the least total weight of stable sets that cover each vertex to 1.
 
     Args:
         graph: A NetworkX graph, or any other form that `aspprice.Graph.of` takes.
@@ -108,6 +108,17 @@ def fractional_color(
             vertex needs as many colors as its weight.
         capacity: The most that the weights of one color's vertices add up to; by default the file's, if it has one.
         weight: The vertices' weights, for those three: the name of an attribute, or a dict.
+
+    Returns:
+        The weighted stable sets, and duals that prove the bound.
+
+    Raises:
+        ValueError: If the graph is directed or has a self-loop, or a vertex exceeds the capacity.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> round(gcp.fractional_color(networkx.petersen_graph()).objective, 6)
+        2.5
     """
     tracker = Tracker(time_limit, progress)
     variant = Variant.of(graph, problem, capacity, weight)

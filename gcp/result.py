@@ -9,16 +9,27 @@ from aspprice import Result
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Coloring(Result):
+    """The `Result` of `color`.
+
+    Attributes:
+        coloring: Each vertex's color, from 0. In a multicoloring, a list of them.
+        proof: The method that gave the lower bound: clique, capacity, mycielski, backtracking, branch_and_price or
+            sat. The parts of a join may each have their own, and then "+" stands between them.
+        colorable: Whether the `colors` asked about are enough, or None if that is open or was not asked.
+        color_names: Each color's name, if `allowed` was given or `precolored` has names.
+
+    Examples:
+        >>> import gcp
+        >>> result = gcp.color([("a", "b")], precolored={"a": "red"}, allowed={"b": ["red", "blue"]})
+        >>> dict(result.named)
+        {'a': 'red', 'b': 'blue'}
+    """
+
     problem = "coloring"
 
-    #: Each vertex's color; in a multicoloring, a list of them.
     coloring: Mapping[Hashable, Any]
-    #: The method that gave the lower bound: clique, capacity, mycielski, backtracking, branch_and_price or sat.
-    #: The parts of a join may each have their own, and then "+" stands between them.
     proof: str
-    #: Whether the `colors` asked about are enough, or None if that is open or was not asked.
     colorable: bool | None = None
-    #: Each color's name, if `allowed` was given or `precolored` has names.
     color_names: Mapping[int, Hashable] | None = None
 
     @property
@@ -29,10 +40,12 @@ class Coloring(Result):
 
     @property
     def num_colors(self) -> int:
+        """The number of colors that are used."""
         return int(self.objective)
 
     @property
     def lower_bound(self) -> int:
+        """The proved bound, as an integer."""
         return int(self.bound or 0)
 
     def summary(self) -> dict[str, str]:
@@ -85,10 +98,23 @@ class WeightedSet(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FractionalColoring(Result):
+    """The `Result` of `fractional_color`.
+
+    Attributes:
+        columns: The stable sets of the solution, each with its `vertices` and its `weight`.
+        duals: Each vertex's dual. No column's duals add up to more than its cost, so times the demands they give the
+            bound.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> result = gcp.fractional_color(networkx.cycle_graph(5))
+        >>> [round(column.weight, 6) for column in result.columns]
+        [0.5, 0.5, 0.5, 0.5, 0.5]
+    """
+
     problem = "fractional_coloring"
 
     columns: tuple[WeightedSet, ...]
-    #: No column's duals add up to more than its cost. Times the demands, they give the bound.
     duals: Mapping[Hashable, float]
 
     def summary(self) -> dict[str, str]:

@@ -91,6 +91,19 @@ def color(
         allowed: The colors that each vertex may take, as numbers or names. A vertex with no entry may take any color
             that is named here or in `precolored`. If no coloring keeps the rules, or none is found in time, that is a
             `ValueError` with the cause.
+
+    Returns:
+        The best coloring that was found, and a proved lower bound.
+
+    Raises:
+        ValueError: If the graph is directed or has a self-loop, two options do not combine, or no coloring keeps the
+            rules.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> result = gcp.color(networkx.petersen_graph(), time_limit=60)
+        >>> result.num_colors, result.lower_bound, result.status
+        (3, 3, 'optimal')
     """
     check_choice("method", method, ("auto", "bp"))
     if colors is not None and colors < 0:

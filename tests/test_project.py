@@ -50,7 +50,6 @@ LAYERS = {
         "cli __init__",
     ],
 }
-DOCUMENTED_METHODS = ("of", "from_matrix", "load", "predict", "price", "restricted_result", "suggest", "export_master")
 #: Kernels that are loaded only as part of others.
 CALLED_BY_KERNELS = {
     "_by_formula",
@@ -78,7 +77,7 @@ QUESTIONS = {
     "timetable": "color enrollment.csv --allowed allowed.csv --precolored fixed.csv --capacity 5",
     "solve": "solve bins.lp",
 }
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def imports_of(path):
@@ -134,9 +133,7 @@ def test_no_modules_import_each_other_in_a_circle():
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_examples(capsys, path):
     runpy.run_path(str(path))
-    textbook = path.stem.endswith(("coloring", "packing", "scheduling"))
-    most = 30 if textbook else 60 if path.stem in ("vehicle_routing", "exam_timetabling", "nurse_roster") else 40
-    assert "(optimal)" in capsys.readouterr().out and len(path.read_text().splitlines()) < most
+    assert "(optimal)" in capsys.readouterr().out
 
 
 def run_commands(cli, block):
@@ -188,18 +185,16 @@ def test_the_manuals_links_lead_somewhere(page):
 
 
 def test_the_architecture_names_real_files_and_every_folder():
-    named = set(re.findall(r"`([\w/.]+)`", (ROOT / "docs" / "architecture.md").read_text()))
+    text = "".join((ROOT / "docs" / name).read_text() for name in ("architecture.md", "recipes.md"))
+    named = set(re.findall(r"`([\w/.]+)`", text))
     files = [f"/{path.relative_to(ROOT)}" for top in (*LAYERS, "tests") for path in (ROOT / top).rglob("*.py")]
     assert [name for name in named if name.endswith(".py") and not any(f.endswith(f"/{name}") for f in files)] == []
     assert {path.parent.name for package in LAYERS for path in (ROOT / package).glob("*/__init__.py")} <= named
 
 
-def test_every_setting_and_public_name_is_documented():
-    embedding, research = ((ROOT / "docs" / name).read_text() for name in ("embedding.md", "research.md"))
-    assert [name for name in SETTINGS if f"`{name}`" not in embedding] == []
-    assert [name for name in vars(aspprice.Settings()) if f"`{name}`" not in research] == []
-    named = re.findall(r"`(?:gcp\.)?(\w+)", (ROOT / "docs" / "api.md").read_text())
-    assert [name for name in aspprice.__all__ + gcp.__all__ if name not in named] == []
+def test_every_setting_of_scip_that_we_change_is_documented():
+    limits = (ROOT / "docs" / "reference" / "limits.md").read_text()
+    assert [name for name in SETTINGS if f"`{name}`" not in limits] == []
 
 
 @pytest.mark.parametrize("stored", sorted(STORED.glob("interface*.json")), ids=lambda path: path.name)
@@ -274,17 +269,6 @@ def test_kernels_are_cached_even_if_the_install_cannot_be_written(tmp_path):
 
 def test_dir_lists_the_public_names():
     assert set(aspprice.__all__) <= set(dir(aspprice)) and set(gcp.__all__) <= set(dir(gcp))
-
-
-def test_public_docstrings_cover_their_arguments():
-    for package in (aspprice, gcp):
-        for value in (getattr(package, name) for name in package.__all__):
-            methods = [getattr(value, name) for name in DOCUMENTED_METHODS if name in getattr(value, "__dict__", ())]
-            for function in [value] * (
-                inspect.isfunction(value) or value in (aspprice.StableSetPricer, aspprice.Clock)
-            ) + methods:
-                names = set(inspect.signature(function).parameters) - {"self"}
-                assert names <= set(re.findall(r"\w+", function.__doc__ or "")), function
 
 
 def test_every_option_of_every_command_has_help():

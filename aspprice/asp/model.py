@@ -21,10 +21,26 @@ _SHIPPED = Path(__file__).parent / "models"
 
 
 class Predictor(Protocol):
-    """Anything that can guide the sampler."""
+    """Anything that can guide ASP's sampler: an object with a method `predict`.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> class ByWeight:
+        ...     def predict(self, features):
+        ...         return features[:, 0] ** 2
+        >>> round(gcp.fractional_color(networkx.cycle_graph(7), model=ByWeight()).objective, 4)
+        2.3333
+    """
 
     def predict(self, features: Floats) -> Floats:
-        """For each row of features, the probability that its variable is 1 in an optimal solution."""
+        """Predict which variables are 1 in an optimal solution.
+
+        Args:
+            features: A row for each variable, and a column for each feature.
+
+        Returns:
+            A probability for each row.
+        """
 
 
 class Untrained:
@@ -47,13 +63,25 @@ class Untrained:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Predicts `1 / (1 + exp(-(slope * score + offset)))`, with `calibration = (slope, offset)`.
+    """A trained model, as `aspprice train` writes it. It predicts `1 / (1 + exp(-(slope * score + offset)))`.
 
-    If it is `weighted`, that is multiplied by the first feature, a vertex's weight. A logistic function alone cannot
-    tell small weights apart beside a large one.
+    Attributes:
+        problem: What it was trained for, such as "pricing" or "tsp".
+        kind: What computes the score: "svm", "trees", "network" or "gnn".
+        features: The names of its features, in order.
+        parameters: The fitted numbers.
+        calibration: The `slope` and the `offset`.
+        training: The recipe that it was trained by.
+        weighted: Whether the prediction is multiplied by the first feature, a vertex's weight. A logistic function
+            alone cannot tell small weights apart beside a large one.
+        relative: Whether each score is counted down from the highest. The features of dense and of sparse graphs lie
+            far apart, so with a fixed origin the function would be flat for one or the other.
 
-    If it is `relative`, each score is counted down from the highest. The features of dense and of sparse graphs lie far
-    apart, so with a fixed origin the function would be flat for one or the other.
+    Examples:
+        >>> import aspprice, importlib.resources
+        >>> model = aspprice.Model.load(importlib.resources.files("aspprice") / "asp/models/pricing.json")
+        >>> model.problem, model.kind, len(model.features)
+        ('pricing', 'svm', 6)
     """
 
     problem: str
@@ -73,7 +101,17 @@ class Model:
         return SCORERS[self.kind](self.parameters)
 
     def predict(self, features: Floats) -> Floats:
-        """For each row of `features`, the probability that its variable is 1 in an optimal solution."""
+        """Predict which variables are 1 in an optimal solution.
+
+        Args:
+            features: A row for each variable, and a column for each feature.
+
+        Returns:
+            A probability for each row.
+
+        Raises:
+            ValueError: If it is a graph network, which predicts only within a solver.
+        """
         slope, offset = self.calibration
         scores = self.score(features).astype(np.float64)
         scores -= scores.max() if self.relative and len(scores) else 0.0
@@ -84,13 +122,23 @@ class Model:
         return chances * features[:, 0] if self.weighted else chances
 
     def to_json(self) -> str:
-        """The text of a model file."""
+        """Return the text of a model file."""
         fields = {name: value for name, value in asdict(self).items() if value is not False}
         return json.dumps({"format": FORMAT, **fields}, indent=1) + "\n"
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Model":
-        """Read the model file at `path`."""
+        """Read a model file.
+
+        Args:
+            path: The file.
+
+        Returns:
+            The model.
+
+        Raises:
+            InputError: If the file cannot be read, is no model, or has a later format.
+        """
         try:
             stored = json.loads(Path(path).read_bytes())
             if (version := stored.pop("format")) != FORMAT:

@@ -36,13 +36,25 @@ on_first_compilation: list[Callable[[], object]] = []
 
 
 class Clock:
-    """A wall-clock limit that can also be stopped from another thread.
+    """A time limit that another thread can stop. Every solver takes one as its `time_limit`.
 
-    The one-off compilation of kernels is not charged to the limit, so a first run searches as long
-    as any other. `limit` is in seconds, from now or from `started`, a value of `time.monotonic()`. A clock
-    with a `parent` expires when that does.
-
+    The one-off compilation of kernels is not charged to the limit, so a first run searches as long as any other.
     Inside a solve, a clock also counts the `work` of the thread that made it. Schedules read only that.
+
+    Args:
+        limit: Seconds. By default there is no limit.
+        parent: Another clock. This one expires when that one does.
+        started: When the limit began, as a value of `time.monotonic()`. By default now.
+
+    Raises:
+        ValueError: If the limit is negative.
+
+    Examples:
+        >>> import aspprice
+        >>> clock = aspprice.Clock(3600)
+        >>> clock.stop()
+        >>> clock.expired()
+        True
     """
 
     def __init__(
@@ -63,11 +75,19 @@ class Clock:
 
     @staticmethod
     def of(limit: "float | Clock | None") -> "Clock":
-        """The clock of a `limit` that is given in seconds, or is one already."""
+        """Make a clock of a time limit.
+
+        Args:
+            limit: Seconds, None for no limit, or a clock.
+
+        Returns:
+            A new clock, or the one that was given.
+        """
         return limit if isinstance(limit, Clock) else Clock(limit)
 
     @property
     def elapsed(self) -> float:
+        """The seconds since it started."""
         return time.monotonic() - self._started
 
     @property
@@ -107,6 +127,7 @@ class Clock:
         return self._interrupted or (self._parent is not None and self._parent.interrupted)
 
     def expired(self) -> bool:
+        """Tell whether the limit has passed or the clock has been stopped."""
         work.spend(_LOOK_WORK)
         self.checkpoint()
         return self.remaining <= 0
@@ -133,7 +154,14 @@ class Clock:
         return Clock(seconds, parent=self)
 
     def for_work(self, most: float = math.inf) -> "Clock":
-        """Make a clock that also expires after that much work."""
+        """Make a clock that also expires after some work. A run that such a clock stops replays exactly on one thread.
+
+        Args:
+            most: Units of work. One is about a second on one core.
+
+        Returns:
+            A clock whose parent is this one.
+        """
         child = Clock(parent=self)
         child.limit_work(most)
         return child

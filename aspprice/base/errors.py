@@ -6,7 +6,21 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file that cannot be read as what it should be."""
+    """A file that cannot be read as what it should be. The message names the file, the line and the cause.
+
+    Args:
+        source: The file's name.
+        cause: What is wrong with it.
+        line: Its line, from 1.
+
+    Examples:
+        >>> import aspprice
+        >>> try:
+        ...     aspprice.read_graph("absent.col")
+        ... except aspprice.InputError as error:
+        ...     print(str(error).split(":")[0])
+        absent.col
+    """
 
     def __init__(self, source: str, cause: str, line: int | None = None) -> None:
         super().__init__(f"{source}{'' if line is None else f', line {line}'}: {cause}")

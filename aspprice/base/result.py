@@ -32,25 +32,54 @@ class _Point(NamedTuple):
 
 
 class Progress(_Point):
-    """An improvement of the objective or the bound. It unpacks as three values."""
+    """An improvement of the objective or the bound. It unpacks as its first three attributes.
 
-    #: For a `progress` callback: the running method, and the nodes and rounds so far.
+    A solver's `progress` function is called with each, perhaps from another thread.
+
+    Attributes:
+        seconds: The time since the solve began.
+        objective: The value of the best solution, or None.
+        bound: The proved bound, or None.
+        activity: For a `progress` function: the running `method`, and the `nodes` and `rounds` so far.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> seconds, objective, bound = gcp.color(networkx.petersen_graph()).history[-1]
+        >>> objective == bound == 3
+        True
+    """
+
     activity: Activity | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result:
+    """What every solver returns, also at a time limit or after Ctrl-C. It cannot be changed.
+
+    Attributes:
+        status: "optimal" if the bound proves the solution best, "interrupted" after Ctrl-C, and else "feasible".
+        objective: The value of the solution, recomputed from the input.
+        bound: A proved bound on the optimum, or None.
+        seconds: The wall time of the solve.
+        seed: The seed of its random choices.
+        stats: Counts and times by stage, the `settings`, and the `versions` of the libraries.
+        history: A `Progress` for each improvement of the objective or the bound.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.pack([6, 5, 4, 3], capacity=9)
+        >>> result.status, result.to_dict()["problem"]
+        ('optimal', 'cutting_stock')
+    """
+
     problem: ClassVar[str]
 
     status: Status
-    #: The value of the solution, recomputed from the input.
     objective: float
-    #: A proved bound from the other side.
     bound: float | None
     seconds: float
     seed: int
     stats: Mapping[str, Any]
-    #: Each improvement of the objective or the bound.
     history: tuple[Progress, ...]
 
     def _payload(self) -> dict[str, Any]:
@@ -58,7 +87,7 @@ class Result:
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the object that `--json` prints."""
         return {
             "format": FORMAT,
             "problem": self.problem,

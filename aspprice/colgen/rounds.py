@@ -39,17 +39,38 @@ class TreeProgress(NamedTuple):
 
 
 class Round(_Fields):
-    """One round of pricing. It unpacks as seven values, and has the attributes below besides."""
+    """One round of column generation: a solve of the restricted master, and the pricing after it.
 
-    #: Of the best column seen, under the duals that were priced last. NaN if nothing was priced.
+    It unpacks as its first seven attributes.
+
+    Attributes:
+        seconds: The time since the solve began.
+        node: SCIP's number of the node. The root is 1.
+        value: The restricted master's value, or infinity while it is infeasible.
+        bound: The proved bound on the whole problem.
+        incumbent: The value of the best solution, or infinity.
+        columns: How many columns the round added.
+        stage: The stage that found the best of them.
+        reduced_cost: That of the best column seen, under the duals that were priced last. NaN if nothing was priced.
+        master_seconds: The time in the master and in SCIP since the last round.
+        pricing_seconds: The time in the stages since the last round.
+        duals: Where the duals came from: "simplex" or "centered". It is "primal" if a heuristic has found a solution,
+            and "enumeration" while a node is finished without pricing.
+        stages: The calls, seconds and columns of each stage in this round.
+        tree: During column enumeration, the `nodes` of its tree since the last round, and the share that is `closed`.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> rounds = []
+        >>> result = gcp.fractional_color(networkx.mycielski_graph(4), on_round=rounds.append)
+        >>> round(rounds[-1].value, 6)
+        2.9
+    """
+
     reduced_cost: float = math.nan
-    #: The time since the last round: in the master and SCIP, and in the stages.
     master_seconds: float = 0.0
     pricing_seconds: float = 0.0
-    #: Where the duals came from: `simplex` or `centered`. It is `primal` if a heuristic has found a solution, and
-    #: `enumeration` while a node is finished without pricing.
     duals: str = "simplex"
-    #: The calls, seconds and columns of each stage in this round.
     stages: Mapping[str, Mapping[str, Any]] = MappingProxyType({})
     tree: TreeProgress | None = None
 

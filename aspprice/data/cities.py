@@ -24,16 +24,35 @@ _MAX_CACHED = 1100  # Up to this many cities, looking a distance up is faster th
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cities:
+    """The cities of a tour or of an orienteering route, with their distances.
+
+    `read_tsp`, `read_op`, `Cities.of` and `Cities.from_matrix` make them, and the solvers take them in place of
+    coordinates.
+
+    Attributes:
+        metric: How distances are computed.
+        labels: Each city's name or number.
+        places: Where to draw each city, or None.
+        depot: The position of the city where a route starts.
+        prizes: Each city's prize, or None.
+        budget: The longest route allowed, or None.
+        format: The format of the file that they were read from.
+        origin: The `sheet` and the `columns` of that file that were used.
+
+    Examples:
+        >>> import aspprice
+        >>> cities = aspprice.Cities.from_matrix([[0, 3, 4], [3, 0, 5], [4, 5, 0]])
+        >>> aspprice.tsp(cities).length == 12
+        True
+    """
+
     metric: Metric
     labels: Sequence[Hashable]
-    #: Where to draw each city.
     places: Floats | None = None
     depot: int = 0
     prizes: Array | None = None
     budget: float | None = None
-    #: Of the file that they were read from.
     format: str | None = None
-    #: The file's `sheet` and `columns` that were used.
     origin: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -56,10 +75,17 @@ class Cities:
 
     @staticmethod
     def of(coordinates: Any, metric: str | None = None) -> "Cities":
-        """Points in the plane or in space, numbered from 0, at their exact Euclidean distances.
+        """Make cities of points in the plane, in space or on the globe. Distances are not rounded.
 
-        `coordinates` has a point on each row. A data frame's columns are chosen by name, and its labels are kept.
-        With `metric="sphere"`, the points are latitudes and longitudes in degrees, and distances are in kilometers.
+        Args:
+            coordinates: A point on each row. A data frame's columns are chosen by name, and its labels are kept.
+            metric: "sphere" takes the points for latitudes and longitudes in degrees, and measures in kilometers.
+
+        Returns:
+            The cities, numbered from 0 unless they have labels.
+
+        Raises:
+            ValueError: If there are no points, or a row is not two or three finite numbers.
         """
         check_choice("metric", metric or "plane", METRICS)
         if isinstance(coordinates, Cities):
@@ -79,9 +105,16 @@ class Cities:
 
     @staticmethod
     def from_matrix(matrix: Any) -> "Cities":
-        """Cities with a symmetric `matrix` of distances, numbered from 0 or as a frame's rows.
+        """Make cities of a matrix of distances.
 
-        The diagonal is ignored.
+        Args:
+            matrix: A symmetric array or data frame. The diagonal is ignored.
+
+        Returns:
+            The cities, numbered from 0 or labelled as the frame's rows.
+
+        Raises:
+            ValueError: If the matrix is not square and symmetric, or a distance is negative.
         """
         data = np.array(matrix, dtype=np.float64, order="C")
         if data.ndim != 2 or data.shape[0] != data.shape[1]:
@@ -109,6 +142,7 @@ class Cities:
 
     @property
     def n(self) -> int:
+        """The number of cities."""
         return len(self.metric.data)
 
     @cached_property

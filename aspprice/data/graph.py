@@ -17,22 +17,47 @@ _LOW_HALF = 0xFFFFFFFF
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Vertex `v` is called `labels[v]`, and its neighbors are `indices[indptr[v] : indptr[v + 1]]`."""
+    """An undirected graph, as `read_graph` returns it. Its vertices are numbered from 0.
+
+    Attributes:
+        indptr: Where each vertex's neighbors begin in `indices`.
+        indices: The neighbors of `v` are `indices[indptr[v] : indptr[v + 1]]`.
+        labels: Each vertex's name, which results use.
+        weights: Each vertex's weight, or None.
+        format: The format of the file that it was read from.
+        capacity: The most that the weights of one color may add up to, if the file says so.
+        origin: The `sheet` and the `columns` of that file that were used.
+
+    Examples:
+        >>> import aspprice
+        >>> graph = aspprice.Graph.of({"a": ["b", "c"], "b": ["c"], "d": []})
+        >>> graph.n, graph.num_edges
+        (4, 3)
+    """
 
     indptr: Ints
     indices: Ints
     labels: Sequence[Hashable]
     weights: Array | None = None
-    #: Of the file that it was read from.
     format: str | None = None
-    #: The most that the weights of one color may add up to, if the file says so.
     capacity: float | None = None
-    #: The file's `sheet` and `columns` that were used.
     origin: Mapping[str, Any] = field(default_factory=dict)
 
     @staticmethod
     def from_edges(labels: Sequence[Hashable], edges: Array, weights: Array | None = None) -> "Graph":
-        """Build from pairs of positions in `labels`. Repeats count once, and loops are dropped."""
+        """Build a graph from an array of edges. Repeats count once, and loops are dropped.
+
+        Args:
+            labels: Each vertex's name.
+            edges: A pair of positions in `labels` on each row.
+            weights: Each vertex's weight.
+
+        Returns:
+            The graph.
+
+        Raises:
+            ValueError: If an end is no position in `labels`.
+        """
         ends = np.asarray(edges).reshape(-1, 2)
         if ends.size and not 0 <= ends.min() <= ends.max() < len(labels):
             raise ValueError(f"an edge's ends must be positions between 0 and {len(labels) - 1}")
@@ -48,8 +73,18 @@ class Graph:
 
     @staticmethod
     def of(source: Any, weight: str | None = None) -> "Graph":
-        """Convert `source`: a NetworkX, igraph or rustworkx graph, an adjacency matrix, pairs, a dict of lists, or a
-        data frame of edges, enrollments or adjacencies. `weight` names an attribute of its vertices.
+        """Convert a graph of another library. Every function that takes a graph does this.
+
+        Args:
+            source: A NetworkX, igraph or rustworkx graph, an adjacency matrix, a list of pairs, a dict of neighbors,
+                or a data frame of edges, enrollments or adjacencies.
+            weight: The attribute that holds each vertex's weight.
+
+        Returns:
+            The graph. Parallel edges count once.
+
+        Raises:
+            ValueError: If it is directed or has a self-loop.
         """
         return source if isinstance(source, Graph) else Graph.from_edges(*edges_of(source, weight))
 
@@ -62,10 +97,12 @@ class Graph:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.indptr) - 1
 
     @property
     def num_edges(self) -> int:
+        """The number of edges."""
         return len(self.indices) // 2
 
     @property
@@ -88,6 +125,7 @@ class Graph:
         return np.repeat(np.arange(self.n, dtype=np.int32), self.degrees)
 
     def edges(self) -> Ints:
+        """Return each edge once, as a row of two vertex numbers."""
         tails = self.tails()
         once = tails < self.indices
         return np.column_stack([tails[once], self.indices[once]])

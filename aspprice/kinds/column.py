@@ -10,17 +10,30 @@ from typing import Any, NamedTuple
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Two columns are equal if their kinds, entries and costs are. Routes also differ by their order."""
+    """A column of the master: a cost, and a coefficient in some rows.
 
-    #: Its coefficients, by the label of the row. Zeros are left out.
+    Two columns are equal if their kinds, entries and costs are. Routes also differ by their order.
+
+    Args:
+        entries: Its coefficients, by the label of the row. Zeros are left out.
+        cost: Its cost, or its profit if the master maximizes. A built-in kind computes it if it is None.
+        data: Anything of yours, which comes back in the result.
+        kind: The position of its kind in `kinds`. By default the first kind that takes it.
+        ordered: Whether the order of its entries tells it from other columns.
+
+    Raises:
+        ValueError: If a coefficient or the cost is not a finite number.
+
+    Examples:
+        >>> import aspprice
+        >>> dict(aspprice.Column({"short": 2, "long": 0}, cost=1).entries)
+        {'short': 2}
+    """
+
     entries: Mapping[Any, float]
-    #: A profit, if the master maximizes.
     cost: float | None = None
-    #: Anything of yours, which comes back in the result.
     data: Any = field(default=None, repr=False)
-    #: Its position in `kinds`.
     kind: int | None = None
-    #: Whether the order of its entries tells it from other columns.
     ordered: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:

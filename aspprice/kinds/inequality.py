@@ -10,12 +10,25 @@ from aspprice.kinds.family import is_finite
 
 @dataclass(frozen=True)
 class Inequality:
-    """Says that the sum of the `terms` is at `least` one number, and at `most` another.
+    """A linear inequality over original variables, which a `separate` or `branch` function returns.
 
-    It is what the `separate` and `branch` functions of `attach_pricer` return.
+    Args:
+        terms: The coefficient of each `(kind, name)`: a position in `kinds`, and one of its original variables.
+        least: The least value of the sum.
+        most: The largest value of the sum.
+
+    Raises:
+        ValueError: If a coefficient is not finite, or neither side is.
+
+    Examples:
+        At least two of three plants must run:
+
+        >>> import aspprice
+        >>> cut = aspprice.Inequality({(plant, "runs"): 1 for plant in range(3)}, least=2)
+        >>> len(cut.terms)
+        3
     """
 
-    #: The coefficient of each `(kind's number, original variable)`.
     terms: Mapping[tuple[int, Hashable], float]
     least: float = -math.inf
     most: float = math.inf

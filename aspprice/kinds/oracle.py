@@ -34,20 +34,43 @@ _ENUMERATION_CALLS = 30  # An oracle is asked so often for one list, at the most
 
 @dataclass(frozen=True)
 class Oracle:
-    """A kind of column that your functions price. Each takes a `SearchProblem`, and returns `Column`s with costs."""
+    """A kind of column that your own functions price.
 
-    #: Your word that it includes a best column that branching allows, if any improves. Without it there is no bound.
+    Each function takes a `SearchProblem`, and returns a list of `Column`s with their costs. The bound rests on what you
+    promise here, so the result is `trusted`.
+
+    Args:
+        exact: If any column that branching allows improves the master, this must return a best one. It must return
+            none that branching forbids. Without it there is no bound.
+        heuristic: It runs first, and promises nothing.
+        binary: Whether all entries are 0 or 1, which allows Ryan-Foster branching.
+        least_cost: No column costs less than this. It is ignored if the master maximizes.
+        whole_costs: Whether all costs are integer, so that bounds may be rounded up.
+        count_rows: Its convexity constraints: modifiable rows that each of its columns enters with 1.
+        whole_entries: Whether all entries are integer, which allows branching on their totals.
+
+    Raises:
+        ValueError: If there is no function. A column that breaks a promise stops the solve, and `result()` raises.
+
+    Examples:
+        >>> import aspprice, pyscipopt
+        >>> pairs = [aspprice.Column(dict.fromkeys(pair, 1), cost=1) for pair in ("ab", "bc", "ac")]
+        >>> oracle = aspprice.Oracle(lambda problem: list(filter(problem.improves, pairs)), binary=True)
+        >>> master = pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {label: master.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in "abc"}
+        >>> pricer = aspprice.attach_pricer(master, rows=rows, kinds=[oracle], integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        2.0
+    """
+
     exact: Finder | None = None
-    #: It runs first, and promises nothing.
     heuristic: Finder | None = None
-    #: Whether all entries are 0 or 1, which allows branching on pairs and kinds.
     binary: bool = False
-    #: Your word that no column costs less than this, and that all costs are integer. Profits have no `least_cost`.
     least_cost: float = 0
     whole_costs: bool = False
-    #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
-    #: Your word that all entries are integer, which allows branching on their totals.
     whole_entries: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:

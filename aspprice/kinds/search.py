@@ -23,21 +23,39 @@ from aspprice.kinds.stable_sets.stages.problem import PricingProblem
 
 @dataclass(frozen=True)
 class Search:
-    """A pricing problem of your own, for sets of vertices. It takes the place of `kinds`.
+    """A pricing problem of your own for sets of vertices, which `attach_pricer` takes as `search` in place of `kinds`.
 
     Unlike an `Oracle`, an exact one need only return some improving set, so its bounds come later. The sets must keep
     to the conflict graph, and to the problem's `together`, `apart` and `excluded`; `problem.improves(vertices, cost)`
-    tests those three. A repeated vertex, or a set whose cost changes within a solve, is an error. The pricer's `stages`
-    run before it only if you name them.
+    tests those three. The pricer's `stages` run before it only if you name them.
+
+    Args:
+        find: Returns columns for a `SearchProblem`, each as its vertices.
+        cost: The cost of a set of vertices; infinity if it is no column.
+        exact: Whether `find` returns an improving column whenever there is one. Without that there is no bound.
+        least_cost: No column costs less than this.
+        whole_costs: Whether all costs are integer.
+
+    Raises:
+        ValueError: If a function is missing. A repeated vertex, or a set whose cost changes, stops the solve.
+
+    Examples:
+        >>> import aspprice, pyscipopt
+        >>> def find(problem):
+        ...     return [pair for pair in ("ab", "bc", "ac") if problem.improves(set(pair), cost=1)]
+        >>> search = aspprice.Search(find, cost=lambda vertices: 1, exact=True, least_cost=1)
+        >>> master = pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {label: master.addCons(pyscipopt.Expr() >= 1, modifiable=True) for label in "abc"}
+        >>> pricer = aspprice.attach_pricer(master, rows=rows, search=search, integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        2.0
     """
 
-    #: Returns columns for a `SearchProblem`, each as its vertices.
     find: Callable[[SearchProblem], Iterable[Iterable[Hashable]] | None]
-    #: The cost of a set of vertices; infinity if it is no column.
     cost: Callable[[frozenset[Any]], float]
-    #: Your word that `find` returns an improving column whenever there is one. Without it there is no bound.
     exact: bool = False
-    #: Your word that no column costs less than this, and that all costs are integers.
     least_cost: float = 0.0
     whole_costs: bool = False
 

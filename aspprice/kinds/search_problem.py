@@ -11,31 +11,50 @@ from aspprice.kinds.column import ChosenColumn, Column, as_column
 
 @dataclass(frozen=True)
 class SearchProblem:
-    """A pricing problem for your function: find columns that `allows` accepts, and that improve the master.
+    """The pricing problem that an `Oracle` or a `Search` is given: find columns that `improves` accepts.
 
-    A column improves it if its `entries` times `duals`, less `cost_weight` times its cost, exceed `threshold`. That is
-    so if its reduced cost is negative, as the threshold holds the duals of the convexity constraints.
+    A column has a negative reduced cost if `sum(entries[i] * duals[i]) - cost_weight * cost > threshold`.
+
+    Attributes:
+        duals: Each row's dual, by label. Those of cuts and branches on the rows are included.
+        cost_weight: 1, or -1 if the master maximizes. It is 0 in Farkas pricing, while the master is infeasible.
+        threshold: What the sum above must exceed. It includes the duals of the convexity constraints.
+        together: From Ryan-Foster branching, pairs of labels of which a column holds both or neither.
+        apart: From Ryan-Foster branching, pairs of labels of which a column holds at most one.
+        excluded: For a `Search`, sets that it must not return.
+        clock: Your function may give up once this has expired. That call then proves nothing.
+        forbidden: For an `Oracle`, labels that a column must not hold.
+        excluded_columns: For an `Oracle`, columns that it must not return.
+        kind: The position in `kinds` of the kind that is asked.
+
+    Examples:
+        >>> import aspprice
+        >>> duals, apart = {"a": 0.7, "b": 0.6, "c": 0.5}, (("a", "b"),)
+        >>> problem = aspprice.SearchProblem(duals, 1, 0, (), apart, frozenset(), aspprice.Clock())
+        >>> problem.improves({"a", "c"}, cost=1), problem.improves({"a", "b"}, cost=1)
+        (True, False)
     """
 
     duals: Mapping[Any, float]
-    #: 1, or -1 if the master maximizes; and 0 while it is infeasible.
     cost_weight: float
     threshold: float
-    #: Pairs of labels of which a column holds both or neither; pairs of which it holds at most one; and for a `Search`,
-    #: sets that must not be returned. Branching makes these. A `Search` must keep to the conflict graph besides.
     together: tuple[tuple[Any, Any], ...]
     apart: tuple[tuple[Any, Any], ...]
     excluded: frozenset[frozenset[Any]]
-    #: A search may give up once this has expired.
     clock: Clock
-    #: For an `Oracle`: labels that a column must not hold, and columns that must not be returned.
     forbidden: frozenset[Any] = frozenset()
     excluded_columns: frozenset[Column] = frozenset()
-    #: The position in `kinds` of the kind that is asked.
     kind: int = field(default=0, compare=False)
 
     def allows(self, vertices: Column | ChosenColumn | Iterable[Hashable]) -> bool:
-        """Whether branching allows that column, or the one with these `vertices`."""
+        """Test a column against the branching decisions.
+
+        Args:
+            vertices: A `Column`, or the labels of a set.
+
+        Returns:
+            Whether branching allows it.
+        """
         if isinstance(vertices, Column | ChosenColumn):
             column = as_column(vertices)
             is_excluded = self.excluded_columns and replace(column, kind=self.kind) in self.excluded_columns
@@ -46,7 +65,18 @@ class SearchProblem:
         return not (split or joined or held in self.excluded) and held.isdisjoint(self.forbidden)
 
     def improves(self, vertices: Column | ChosenColumn | Iterable[Hashable], cost: float | None = None) -> bool:
-        """Whether that column is allowed and improves the master. A set of `vertices` needs its `cost`."""
+        """Test a column against the branching decisions and the duals.
+
+        Args:
+            vertices: A `Column`, or the labels of a set.
+            cost: The cost of a set. A `Column` has its own.
+
+        Returns:
+            Whether branching allows it, and it improves the master.
+
+        Raises:
+            ValueError: If there is no cost.
+        """
         if isinstance(vertices, Column | ChosenColumn):
             entries, cost = vertices.entries, vertices.cost if cost is None else cost
         else:

@@ -22,78 +22,102 @@ def _number(default: float | None, least: float, most: float = 1e9, integer: boo
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How column generation searches. None of it can make a bound wrong."""
+    """How column generation searches. No setting can make a bound wrong.
 
-    #: The heuristic stages, in order. Exact pricing follows them.
+    The solvers and `attach_pricer` take changes as a dict, such as `settings={"smoothing": 0.8}`. A solver's result
+    lists the values that it used under `stats["settings"]`.
+
+    Args:
+        stages: The heuristic stages for stable sets, in order. Exact pricing follows them.
+        theta: The most columns that a round adds. If it is None, the next two decide. Without those it is an eighth
+            of the rows, from 10 to 200, or one for each row on centered duals.
+        root_theta_share: Columns a round for each vertex, at the root.
+        tree_theta_share: The same below the root.
+        start: The first columns: "cover" is a greedy cover beside a clique's bound, "random" is ten random sets for
+            each vertex, and "none" is none.
+        centering: Whether to begin with primal-dual column generation, on the duals of an interior point. If it is
+            None, that is done on 40 to 3000 rows, unless columns are long and a clique is near the optimum. False
+            also sets `smoothing` to 0.
+        smoothing: The share of past duals in the simplex duals that are priced first.
+        sampler: With "carried", ASP starts from the last round's best sets and stops once it has enough. With
+            "fresh", it starts anew, with n samples an iteration.
+        iterations: Of the sampler, or of a baseline, in one round.
+        first_vertex: With "drawn", a sample or an ant draws its first vertex like the others. With "in_turn", sample
+            i starts at vertex i mod n.
+        slope: The slope of the pricing model's logistic function, in place of the one that it was calibrated to.
+        baselines: With "short", a baseline stops after its `iterations`. With "authors", ACO has 5n/3 iterations of n
+            ants, FastWClq and LSCC run until `call_seconds`, and LSCC returns one set for each restart.
+        call_seconds: The limit on one call of the fresh sampler, or of a baseline.
+        cold_lp: Whether heuristic pricing takes its duals from a copy of the LP that is solved from scratch each round.
+        shipped_model: The model to use if you name none: "pricing" or "pricing-paper".
+        diverse: Whether to prefer columns that differ, or take them strictly by reduced cost.
+        first_improving: Whether exact pricing returns as soon as it has improving columns, or only with the best.
+        lazy_proofs: With an integer objective, whether to prove only as much as it takes to prune a node.
+        enumeration: The most columns to list, for finishing a node of an integer master by column enumeration. With
+            0, every node is priced.
+        branching: How the tree over such a list picks a pair: "learned", "pseudocosts", or by the model in a file.
+        strong_branching: The most candidates that strong branching tries at a node. With 0, pseudo-costs choose.
+        sub_mips: Whether SCIP may take part in proofs as a MIP solver, in floating point.
+        flows: Whether exact pricing may bound stable sets by maximum flows, on sparse graphs.
+        primal_heuristics: Whether an integer master rounds, dives and solves its restricted master as a MIP. `color`
+            and `vrp` have heuristics of their own, and turn this off.
+        route_stage: How paths with cycles are priced first: by labeling on each node's "cheapest" arcs, on those that
+            "asp" predicts, or by "asp_samples". "auto" is the first, or the second if you name a model.
+        route_arcs: How many arcs of each node that labeling takes.
+        cuts: Whether an integer master gets capacity cuts and subset-row cuts for paths and routes, and the compact
+            model's cuts for subproblems.
+        recognize: Whether a block or a `Subproblem` that is a knapsack, a stable set problem, a flow or a small
+            decision diagram is priced as one. If not, all are general MIPs.
+        block_stages: The stages for a general block, in order. SCIP follows them.
+        covers: Whether an integer master searches for cheap covers among its generated and listed columns. By
+            default it does if the other primal heuristics run, and in `color`.
+        last_simplex: If false, an LP with 400 columns or more in its solution ends once centered duals have proved
+            it. SCIP's own status is then an interrupt, and only the pricer's result is whole. `lp` sets it to false.
+        prove: If false, an LP stops once the heuristics find nothing.
+
+    Raises:
+        ValueError: If a value is of the wrong type or out of its range.
+
+    Examples:
+        >>> import gcp, networkx
+        >>> result = gcp.fractional_color(networkx.mycielski_graph(4), settings={"smoothing": 0.8})
+        >>> result.stats["settings"]["generation"]["smoothing"]
+        0.8
+    """
+
     stages: tuple[str | Stage, ...] = ("pool", "asp", "local_search", "deep_search")
-    #: The most columns that a round adds. If None, the next two decide. Without those it is an eighth of the rows,
-    #: from 10 to 200, or one for each row on centered duals.
     theta: int | None = _number(None, 1, integer=True)
-    #: Columns a round for each vertex, at the root and below it.
     root_theta_share: float | None = _number(None, 0)
     tree_theta_share: float | None = _number(None, 0)
-    #: The first columns: a greedy cover beside a clique's bound, ten random sets a vertex, or none.
     start: str = _choice("cover", "random", "none")
-    #: Whether to price on the duals of an interior point first. If None, it does on 40 to 3000 rows, unless columns are
-    #: long and a clique is near the optimum. False also sets `smoothing` to 0.
     centering: bool | None = None
-    #: The share of past duals in the simplex duals that are priced first.
     smoothing: float = _number(0.6, 0, 0.99)
-    #: Whether ASP starts from the last round's best sets and stops early, or afresh with n samples an iteration.
     sampler: str = _choice("carried", "fresh")
-    #: Of the sampler, or of a baseline, in one round.
     iterations: int = _number(2, 1, integer=True)
-    #: Whether a sample's or an ant's first vertex is drawn like the others, or sample i starts at vertex i mod n.
     first_vertex: str = _choice("drawn", "in_turn")
-    #: The slope of the pricing model's logistic function, in place of the one that it was calibrated to.
     slope: float | None = _number(None, 0)
-    #: Whether the baselines stop after their `iterations` and return all that they have passed, or run as the paper's
-    #: authors have them: ACO for 5n/3 iterations, the others until `call_seconds`, and LSCC for one set a restart.
     baselines: str = _choice("short", "authors")
-    #: The limit on one call of the fresh sampler, or of a baseline.
     call_seconds: float = _number(30.0, 0)
-    #: Whether heuristic pricing takes its duals from an LP that is solved in each round with no basis to start from.
     cold_lp: bool = False
-    #: The model to use when the user names none.
     shipped_model: str = _choice("pricing", "pricing-paper")
-    #: Whether to prefer columns that differ, or take them strictly by reduced cost.
     diverse: bool = True
-    #: Whether exact pricing returns as soon as it has improving columns, or only with the best.
     first_improving: bool = True
-    #: With an integer objective, whether to prove only as much as it takes to prune a node.
     lazy_proofs: bool = True
-    #: The most columns to list, for finishing a node of an integer master without pricing. 0 turns that off.
     enumeration: int = _number(400_000, 0, integer=True)
-    #: How the tree over such a list branches: `learned`, `pseudocosts`, or by the model in a file.
     branching: str = field(default="learned", metadata={"text": True})
-    #: The most candidates that strong branching tries at a node. 0 leaves the choice to pseudo-costs.
     strong_branching: int = _number(30, 0, integer=True)
-    #: Whether SCIP may take part in proofs as a MIP solver, in floating point.
     sub_mips: bool = True
-    #: Whether exact pricing may bound by flows. That is exact, but a proof's checker would be far slower than it.
     flows: bool = True
-    #: Whether an integer master rounds, dives and solves its restricted master as a MIP. `color` and `vrp` have
-    #: heuristics of their own, and turn this off.
     primal_heuristics: bool = True
-    #: How paths with cycles are priced first: by labeling on each node's cheapest arcs, or on those that ASP predicts;
-    #: or by ASP's samples. `auto` is the first, which is faster, or the second if a model is named.
     route_stage: str = _choice("auto", "cheapest", "asp", "asp_samples")
-    #: How many arcs of each node that labeling takes.
     route_arcs: int = _number(30, 1, integer=True)
-    #: Whether an integer master with paths or routes gets capacity cuts and subset-row cuts.
     cuts: bool = True
-    #: Whether a block or a `Subproblem` that is a knapsack, a stable set, a flow or a small diagram is priced as one.
     recognize: bool = True
-    #: The stages for any other block, in order. SCIP follows them.
     block_stages: tuple[Any, ...] = field(
         default=("branch_and_bound", "flips", "asp", "reduced_mip"), metadata={"names": BLOCK_STAGES}
     )
-    #: Search for cheap covers among the generated and listed columns. By default, if the other primal heuristics run.
     covers: bool | None = None
-    #: If false, a large LP ends once centered duals have proved it. Its solution then has more columns, SCIP's own
-    #: status is an interrupt, and SCIP has no duals. The pricer's result is whole.
     last_simplex: bool = True
-    #: If false, stop once the heuristics find nothing.
     prove: bool = True
 
     def __post_init__(self) -> None:
@@ -105,7 +129,20 @@ class Settings:
 
     @staticmethod
     def of(preset: str = "default", pricer: Stages = "asp", integer: bool = False, **changes: Any) -> "Settings":
-        """The settings of a `preset` around a `pricer`, for an LP or an `integer` master, with `changes` to fields."""
+        """Make the settings of a preset.
+
+        Args:
+            preset: "default", or "paper" for the method as published.
+            pricer: The name of the main stage, or a list of all stages.
+            integer: Whether they are for an integer master.
+            **changes: Other values for some fields.
+
+        Returns:
+            The settings.
+
+        Raises:
+            ValueError: If the preset, a field or a value is unknown.
+        """
         check_choice("preset", preset, PRESETS)
         for name in changes:
             check_choice("setting", name, [spec.name for spec in fields(Settings)])

@@ -29,7 +29,7 @@ from aspprice.kinds.stable_sets.stages.stage import Stages
 from aspprice.kinds.stable_sets.transcript import Transcript
 from aspprice.kinds.subproblem.description import RecognizedBlock, Subproblem
 from aspprice.scip.branch_rule import BranchRule
-from aspprice.scip.description import AnyKind, Description
+from aspprice.scip.description import AnyKind, Description, is_kind
 from aspprice.scip.layout import Layout, read_layout
 from aspprice.scip.node_watch import NodeWatch
 from aspprice.scip.pricer import ASPPricer
@@ -111,6 +111,23 @@ def attach_pricer(
             and returns a list of `Inequality`s that some optimal solution meets.
         branch: Your own branching rule. It gets the same, and returns the children, each a list of `Inequality`s;
             or None, to leave the node to the built-in rules.
+
+    Returns:
+        The pricer, whose `result()` has the solution and the bound.
+
+    Raises:
+        ValueError: If a row is not linear and modifiable, a kind does not fit the rows, or the model is solved or has
+            a pricer of ours already.
+
+    Examples:
+        >>> import aspprice, networkx, pyscipopt
+        >>> graph, master = networkx.cycle_graph(5), pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {v: master.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph}
+        >>> pricer = aspprice.attach_pricer(master, graph, rows, integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        3.0
     """
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise ValueError("the model is solving or solved: attach the pricer first, or after model.freeTransform()")
@@ -190,7 +207,7 @@ def _kinds(kinds: Iterable[AnyKind] | None, search: Search | None, shared: Colum
             raise ValueError("search must be a Search, whose cost function takes the place of costs, sizes and kinds")
         return [search]
     given: list[AnyKind] = [ColumnKind()] if kinds is None else list(kinds) if isinstance(kinds, Iterable) else []
-    if not given or not all(isinstance(kind, AnyKind) for kind in given):
+    if not given or not all(map(is_kind, given)):
         raise ValueError(
             "kinds must be a list of one or more ColumnKind, Patterns, Paths, Routes, Oracle or Subproblem"
         )

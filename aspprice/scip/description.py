@@ -1,6 +1,6 @@
 """The rows and kinds that the user has given, from which each solve makes its families of columns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -25,6 +25,12 @@ from aspprice.kinds.stable_sets.transcript import Transcript
 from aspprice.kinds.subproblem.description import RecognizedBlock, Subproblem
 
 AnyKind = ColumnKind | Oracle | Paths | Patterns | Routes | Subproblem | RecognizedBlock
+#: The family of each kind that is priced on its own. The other kinds share one with all of their class.
+FAMILIES: dict[type, Callable[[Any, Place, Rows], Family]] = {Oracle: OracleColumns, Patterns: PatternColumns}
+
+
+def is_kind(given: object) -> bool:
+    return isinstance(given, (AnyKind, *FAMILIES))
 
 
 class Description:
@@ -67,12 +73,10 @@ class Description:
         for kind, place in zip(self.kinds, self._places):
             if isinstance(kind, Search):
                 families.append(SearchColumns(kind, self.graph, place, rows))
-            elif isinstance(kind, Oracle):
-                families.append(OracleColumns(kind, place, rows))
-            elif isinstance(kind, Patterns):
-                families.append(PatternColumns(kind, place, rows))
             elif isinstance(kind, Subproblem | RecognizedBlock):
                 subproblems.append((kind, place))
+            else:
+                families += [family(kind, place, rows) for own, family in FAMILIES.items() if isinstance(kind, own)]
         if networks := [own for own in zip(self.kinds, self._places) if isinstance(own[0], Paths | Routes)]:
             families.append(self._paths(networks, rows))
         if subproblems:

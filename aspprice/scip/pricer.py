@@ -31,7 +31,18 @@ from aspprice.scip.solve import Options, Slot, Solve
 
 
 class ASPPricer(pyscipopt.Pricer):
-    """Prices columns into a master. `attach_pricer` makes one."""
+    """The SCIP plugin that prices columns into a master. Only `attach_pricer` makes one.
+
+    Examples:
+        >>> import aspprice, networkx, pyscipopt
+        >>> graph, master = networkx.cycle_graph(5), pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {v: master.addCons(pyscipopt.Expr() >= 1, modifiable=True) for v in graph}
+        >>> pricer = aspprice.attach_pricer(master, graph, rows)
+        >>> master.optimize()
+        >>> round(pricer.result().objective, 6), pricer.restricted_result().objective
+        (2.5, 3.0)
+    """
 
     def __init__(
         self,
@@ -49,10 +60,16 @@ class ASPPricer(pyscipopt.Pricer):
         self._suggestions: list[tuple[dict[Column, float], Mapping[str, float] | None]] = []
 
     def result(self) -> MasterResult:
-        """The outcome of `model.optimize()`. Called from `on_round`, it gives the best solution so far.
+        """Read the outcome of `model.optimize()`. Call it before `model.freeTransform()`.
 
-        It raises what your own functions raised during the solve. That exception's `result` has the best solution
-        found before it, with no bound. An internal error is not raised: it is the result's `error`.
+        Returns:
+            The solution and the bound; from `on_round`, the best so far. After an internal error they are the best
+                before it, with the exception as `error`.
+
+        Raises:
+            RuntimeError: If the model has not been solved.
+            Exception: Whatever your own functions raised during the solve. Its `result` has the best solution found
+                before it, with no bound.
         """
         solve, guard = self._slot.current()
         guard.release_ctrl_c()
@@ -65,21 +82,36 @@ class ASPPricer(pyscipopt.Pricer):
             raise
 
     def restricted_result(self, time_limit: float | Clock | None = None) -> MasterResult:
-        """The best integer solution over the columns generated so far, with the bound of `result()`.
+        """Solve the restricted master as an integer program, over the columns generated so far.
 
-        It is optimal only if the two meet. `time_limit` is for that integer program, in seconds or as a `Clock`.
+        Args:
+            time_limit: Seconds, or a `Clock`.
+
+        Returns:
+            Its best solution, with the bound of `result()`. It is optimal only if the two meet.
         """
         return restricted.solve(self._slot.current()[0].master, self.result(), time_limit)
 
     def export_master(self, path: str | PathLike[str]) -> None:
-        """Write the model with the columns generated so far. `path` ends in .lp or .mps."""
+        """Write the model with the columns generated so far.
+
+        Args:
+            path: A file whose name ends in .lp or .mps.
+
+        Raises:
+            ValueError: If it has another ending.
+        """
         restricted.write(self._slot.current()[0].master, path)
 
     def suggest(self, solution: Iterable[Any], values: Mapping[str, float] | None = None) -> None:
-        """Add the columns of `solution`, each a `Column` or a set of labels, and offer them as an incumbent.
+        """Add some columns, and offer them as an incumbent: before the solve, from `on_round`, or from another thread.
 
-        Each has the value 1, or the one that a dict gives it. `values` has your own variables by name, as in a result;
-        one that it leaves out is 0. It may be called before the solve, from `on_round`, or from another thread.
+        Args:
+            solution: Columns, each a `Column` or a set of labels. Each has the value 1, or the one that a dict gives.
+            values: Your own variables by name, as in a result. One that is left out is 0.
+
+        Raises:
+            ValueError: If no kind takes a column, or a name is no variable's.
         """
         pairs = solution.items() if isinstance(solution, Mapping) else ((column, 1.0) for column in solution)
         columns: dict[Column, float] = {}
@@ -95,7 +127,7 @@ class ASPPricer(pyscipopt.Pricer):
             self._suggestions.append((columns, values))
 
     def generated(self) -> list[Any]:
-        """Every column of the master so far, as a start for a similar one. A stable set is just its vertices."""
+        """Return every column of the master so far, to start a similar one. A stable set is just its vertices."""
         solve = self._slot.current()[0]
         return solve.layout.catalog.briefly(solve.master.columns)
 

@@ -110,6 +110,18 @@ def read_graph(
         weights_file: A file with the vertices' weights.
         columns: The heading for each role, such as `{"student": "Roll No", "exam": "Course"}`.
         sheet: The sheet of a workbook, if several hold tables.
+
+    Returns:
+        The graph, with the file's labels and weights.
+
+    Raises:
+        InputError: If the file is missing or damaged, or can be read as different graphs.
+
+    Examples:
+        >>> import aspprice
+        >>> graph = aspprice.read_graph("instances/enrollment.csv")
+        >>> graph.format, graph.n, graph.num_edges
+        ('enrollments', 5, 5)
     """
     check_choice("format", format, ("auto", *FORMATS))
     roles = parse_columns(columns, ROLES)

@@ -35,6 +35,17 @@ def read_tsp(
         metric: For a table of coordinates: `plane`, or `sphere` for latitudes and longitudes, in kilometers.
         columns: The heading for each role, such as `{"id": "Airport", "x": "East", "y": "North"}`.
         sheet: The sheet of a workbook, if several hold tables.
+
+    Returns:
+        The cities, for `tsp`.
+
+    Raises:
+        InputError: If the file is missing or damaged, or holds another problem, such as an asymmetric one.
+
+    Examples:
+        >>> import aspprice
+        >>> aspprice.read_tsp("instances/uniform60.tsp").n
+        60
     """
     return _read(Text.read(source, sheet), format, metric, parse_columns(columns, ROLES), with_prizes=False)
 
@@ -47,9 +58,25 @@ def read_op(
     columns: ColumnsOption = None,
     sheet: str | None = None,
 ) -> Cities:
-    """Read an OPLib file, or a table of coordinates and prizes, which has no budget and the depot first.
+    """Read an OPLib file, or a table of coordinates and prizes. A table has no budget, and its first row is the depot.
 
-    `source`, `format`, `metric`, `columns` and `sheet` are as for `read_tsp`.
+    Args:
+        source: Its path, or `-` for standard input.
+        format: `tsplib` or `csv`. By default the content decides.
+        metric: For a table: `plane`, or `sphere` for latitudes and longitudes, in kilometers.
+        columns: The heading for each role, such as `{"prize": "Score"}`.
+        sheet: The sheet of a workbook, if several hold tables.
+
+    Returns:
+        The cities with their prizes, for `orienteering`.
+
+    Raises:
+        InputError: If the file is missing or damaged, or has no prizes.
+
+    Examples:
+        >>> import aspprice
+        >>> len(aspprice.read_op("instances/uniform40.oplib").prizes)
+        40
     """
     text = Text.read(source, sheet)
     cities = _read(text, format, metric, parse_columns(columns, ROLES), with_prizes=True)

@@ -17,20 +17,38 @@ MOST_COPIES = 10**9  # Of an item in a pattern. SCIP's tolerances could not tell
 
 @dataclass(frozen=True)
 class Patterns:
-    """A kind of column that holds one item or more, each any number of times, within a capacity."""
+    """A kind of column that holds one item or more, each any number of times, within a capacity.
 
-    #: The size of each item, by the label of its row.
+    A column's entries are its numbers of copies. `attach_pricer` checks the arguments.
+
+    Args:
+        sizes: The size of each item, by the label of its row.
+        capacity: The most that a pattern's sizes add up to.
+        column_cost: What each pattern costs.
+        vertex_costs: What each copy of an item adds to the cost; 0 where it is missing.
+        at_most: The most copies of an item in one pattern. An item of size 0 needs it.
+        count_rows: Its convexity constraints: modifiable rows that each of its columns enters with 1.
+        conflicts: A graph whose edges join the items that cannot share a pattern, in any form that `Graph.of` takes.
+
+    Examples:
+        >>> import aspprice, pyscipopt
+        >>> roll = aspprice.Patterns({45: 45, 30: 30}, capacity=100)
+        >>> master = pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {label: master.addCons(pyscipopt.Expr() >= 6, modifiable=True) for label in (45, 30)}
+        >>> pricer = aspprice.attach_pricer(master, rows=rows, kinds=[roll], integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        5.0
+    """
+
     sizes: Mapping[Any, float]
     capacity: float
     column_cost: float = 1
-    #: What each copy of an item adds to the cost; 0 where it is missing.
     vertex_costs: Mapping[Any, float] | None = None
-    #: The most copies of an item in one pattern.
     at_most: Mapping[Any, int] | None = None
-    #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
     _: KW_ONLY
-    #: A graph whose edges join the items that cannot share a pattern, in any form that `Graph.of` takes.
     conflicts: Any = None
 
     def __post_init__(self) -> None:

@@ -16,16 +16,38 @@ from aspprice.search.stable_sets.packing import NO_LIMITS, Limits
 
 @dataclass(frozen=True, kw_only=True)
 class ColumnKind:
-    """A kind of column, such as a room or a time slot. What it leaves at None is as given to `attach_pricer`."""
+    """A kind of column for each stable set of the conflict graph, such as the jobs of an agent or the exams of a slot.
 
-    #: The vertices that its columns may hold; by default all.
+    A set costs `column_cost`, plus the sum of its `vertex_costs`, plus the largest of its `max_costs`. An argument that
+    is None has the value that `attach_pricer` was given, which also checks them. A vertex that a dict lacks has 0.
+
+    Args:
+        vertices: The vertices that its columns may hold. By default all.
+        column_cost: What each set costs.
+        vertex_costs: What each vertex adds to that.
+        max_costs: Costs of which a set pays only its largest.
+        sizes: Each vertex's size, or a tuple with one for each resource.
+        capacity: The most that a set's sizes add up to, or a tuple with one for each resource.
+        count_rows: Its convexity constraints: modifiable rows that each of its columns enters with 1.
+
+    Examples:
+        >>> import aspprice, pyscipopt
+        >>> crate = aspprice.ColumnKind(column_cost=3, sizes={"a": 4, "b": 5, "c": 6}, capacity=10)
+        >>> master = pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {label: master.addCons(pyscipopt.Expr() == 1, modifiable=True) for label in "abc"}
+        >>> pricer = aspprice.attach_pricer(master, rows=rows, kinds=[crate], integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        6.0
+    """
+
     vertices: Iterable[Hashable] | None = None
     column_cost: float | None = None
     vertex_costs: Mapping[Any, float] | None = None
     max_costs: Mapping[Any, float] | None = None
     sizes: Mapping[Any, float | Sequence[float]] | None = None
     capacity: float | Sequence[float] | None = None
-    #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
 
     def __post_init__(self) -> None:

@@ -29,7 +29,9 @@ class PricedSets(NamedTuple):
 
 
 class StableSetPricer:
-    """Keeps its pool and elite from call to call, so make one for a whole column generation.
+    """The pricer of stable sets, for a master that you solve yourself, as with Gurobi or HiGHS.
+
+    It keeps its pool and its best samples from call to call, so make one for a whole column generation.
 
     Args:
         conflict_graph: A NetworkX graph, or any other form that `Graph.of` takes.
@@ -42,6 +44,17 @@ class StableSetPricer:
         sizes: Each vertex's size, or a tuple of them.
         capacity: The most that a set's sizes add up to, or a tuple with one for each resource.
         max_costs: The largest of these over a set's vertices comes off its weight.
+
+    Raises:
+        ValueError: If the graph is directed or too large, a stage is unknown, or a vertex exceeds the capacity.
+
+    Examples:
+        >>> import aspprice, networkx
+        >>> pricer = aspprice.StableSetPricer(networkx.cycle_graph(5))
+        >>> pricer.price([0.6] * 5).weights[0]
+        1.2
+        >>> pricer.price([0.5] * 5).exhausted
+        True
     """
 
     def __init__(
@@ -73,10 +86,21 @@ class StableSetPricer:
         exact: bool = True,
         time_limit: float | Clock | None = None,
     ) -> PricedSets:
-        """Up to `count` stable sets that weigh more than `threshold`; by default, up to one a vertex.
+        """Find stable sets that weigh more than a threshold.
 
-        `weights` is a dict, or an array in the graph's order. With `exact`, a search that is complete
-        follows when the heuristics find nothing. `time_limit` is in seconds, or a `Clock`.
+        Args:
+            weights: The duals: a dict by vertex, or an array in the graph's order.
+            threshold: The cost of a column.
+            count: The most sets to return. By default one for each vertex.
+            exact: Whether an exact search follows when the heuristics find nothing.
+            time_limit: Seconds, or a `Clock`.
+
+        Returns:
+            A named tuple with the `sets`, heaviest first, their `weights`, and `exhausted`. That is true if exact
+                search has proved that there are none.
+
+        Raises:
+            ValueError: If a vertex has no finite weight.
         """
         graph = self._graph
         if not math.isfinite(threshold) or (count is not None and count < 1):
@@ -92,10 +116,20 @@ class StableSetPricer:
     def prove(
         self, weights: Mapping[Any, float] | Array, threshold: float = 1.0, time_limit: float | Clock | None = None
     ) -> tuple[list[frozenset[Hashable]], Floats | None]:
-        """Search exactly, in integers, for stable sets whose `weights` exceed `threshold`. Returns any it finds.
+        """Search exactly, in integers, for stable sets that weigh more than a threshold.
 
-        It also returns the weights in the graph's order, scaled down until it has proved that no stable set weighs more
-        than 1. They are None under a capacity or max costs. `time_limit` is as for `price`.
+        Args:
+            weights: The duals: a dict by vertex, or an array in the graph's order.
+            threshold: The cost of a column.
+            time_limit: Seconds, or a `Clock`.
+
+        Returns:
+            The sets that it found.
+            The weights in the graph's order, scaled down until it has proved that no stable set weighs more than 1.
+                They are None under a capacity or max costs.
+
+        Raises:
+            ValueError: If a vertex has no finite weight.
         """
         cost = self._sets.kinds[0].cost
         problem = self._node_problem.problem(

@@ -9,12 +9,36 @@ import pyscipopt
 
 @dataclass(frozen=True)
 class Subproblem:
-    """A kind of column for each solution of a SCIP `model`, whose objective is the column's cost."""
+    """A kind of column for each solution of a SCIP model: a block of a Dantzig-Wolfe reformulation.
+
+    A column's `data` has the values of the model's variables, by name.
+
+    Args:
+        model: The block, which is left unchanged. Its objective is the column's cost.
+        entries: A column's coefficient in each row, by its label, as a linear expression in the model's variables.
+        count_rows: Its convexity constraints: modifiable rows that each of its columns enters with 1.
+
+    Raises:
+        ValueError: If `model` is no SCIP model, or `entries` no dict.
+
+    Examples:
+        >>> import aspprice, pyscipopt
+        >>> roll = pyscipopt.Model()
+        >>> pieces = roll.addVar("pieces", vtype="I")
+        >>> _ = roll.addCons(30 * pieces <= 100)
+        >>> roll.addObjoffset(1)
+        >>> kind = aspprice.Subproblem(roll, {"pieces": pieces})
+        >>> master = pyscipopt.Model()
+        >>> master.hideOutput()
+        >>> rows = {label: master.addCons(pyscipopt.Expr() >= 10, modifiable=True) for label in ["pieces"]}
+        >>> pricer = aspprice.attach_pricer(master, rows=rows, kinds=[kind], integer=True)
+        >>> master.optimize()
+        >>> pricer.result().objective
+        4.0
+    """
 
     model: pyscipopt.Model
-    #: A column's entry in each row, by its label, as a linear expression in the model's variables.
     entries: Mapping[Any, Any]
-    #: Rows that its columns enter with 1, besides those that all columns enter.
     count_rows: Iterable[Any] = ()
 
     def __post_init__(self) -> None:

@@ -20,18 +20,32 @@ _UNASSIGNED = -3
 
 @dataclass(frozen=True, repr=False)
 class Decomposition:
-    """A model's blocks, by name. Of several constraints or variables with one name, the second is `name#2`."""
+    """A model's blocks, by name. Of several constraints or variables with one name, the second is `name#2`.
 
-    #: The constraints of each block.
+    Attributes:
+        blocks: The constraints of each block.
+        linking_rows: The other constraints, which stay in the master.
+        linking_variables: The variables that are in several blocks.
+        groups: Lists of the positions in `blocks` of those that are identical. Every block is in one group.
+
+    Examples:
+        >>> import aspprice
+        >>> decomposition = aspprice.decompose("instances/bins.lp")
+        >>> len(decomposition.blocks), len(decomposition.groups)
+        (4, 1)
+    """
+
     blocks: list[list[str]]
-    #: The other constraints, and the variables that are in several blocks.
     linking_rows: list[str]
     linking_variables: list[str] = field(default_factory=list)
-    #: The positions in `blocks` of those that are identical. Every block is in one group.
     groups: list[list[int]] = field(default_factory=list)
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write it as a `.dec` file, which GCG reads too."""
+        """Write a `.dec` file, which GCG reads too.
+
+        Args:
+            path: The file.
+        """
         write_atomically(Path(path), format_dec(self.blocks, self.linking_rows))
 
     def __str__(self) -> str:
@@ -56,6 +70,18 @@ def decompose(model: Any, blocks: Any = None) -> Decomposition:
         model: A PySCIPOpt model, which is left unchanged, or the path of a file that SCIP reads.
         blocks: A `Decomposition`, a list of lists of constraints or their names, or the path of a `.dec` file. The
             constraints that it leaves out are linking rows. By default the blocks are found from the matrix.
+
+    Returns:
+        The decomposition. It has no blocks if none were found.
+
+    Raises:
+        InputError: If the model's file or the `.dec` file is damaged, or the latter names an unknown constraint.
+        ValueError: If a list of blocks names a constraint twice, or one that the model lacks.
+
+    Examples:
+        >>> import aspprice
+        >>> print(aspprice.decompose("instances/bins.lp"))
+        4 blocks (all identical), with 8 linking rows
     """
     own = UserModel.of(model)
     return decomposition_of(own, structure_of(own, blocks))

@@ -12,13 +12,25 @@ from aspprice.problems.blocks.structure import Structure
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ModelResult(Result):
-    """Its `status` may also be `infeasible` or `unbounded`, or `unknown` if a limit came before any solution."""
+    """The `Result` of `solve`.
+
+    Its `status` may also be "infeasible" or "unbounded", or "unknown" if a limit came before any solution.
+
+    Attributes:
+        solution: Each variable's value, by name. It is None if there is no solution, and so is the objective.
+        decomposition: The blocks. It is None if SCIP was to solve the model alone.
+        structure: The same as arrays, for drawing the matrix.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.solve("instances/bins.lp", method="bp")
+        >>> result.stats["groups"]
+        [{'blocks': 4, 'pricer': 'knapsack'}]
+    """
 
     problem = "model"
 
-    #: Each variable's value, by name. It is None if there is no solution, as is the objective.
     solution: dict[str, float] | None
-    #: None if SCIP was to solve the model alone.
     decomposition: Decomposition | None
     structure: Structure | None = field(default=None, repr=False)
 
@@ -34,6 +46,7 @@ class ModelResult(Result):
         return list(VALUES_HEADER), ([name, value] for name, value in (self.solution or {}).items())
 
     def as_sol(self) -> str:
+        """Return the text of a `.sol` file, which SCIP reads too."""
         if self.solution is None:
             return "no solution available\n"
         for name in (name for name, _ in self._nonzeros() if name.split() != [name]):

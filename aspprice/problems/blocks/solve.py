@@ -49,7 +49,7 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> ModelResult:
-    """Solve a mixed-integer model, by its blocks where it has any.
+    """Solve a mixed-integer model, by its Dantzig-Wolfe reformulation where it has blocks.
 
     Args:
         model: A PySCIPOpt model, which is left unchanged, or the path of a file that SCIP reads.
@@ -57,12 +57,26 @@ def solve(
         method: "bp" is branch-and-price, "compact" is SCIP on the model as it is, and "auto" runs both.
         relax: Solve only the reformulation's LP, which gives the Dantzig-Wolfe bound. The solution may be fractional.
         preset: "paper" prices stable sets as published.
-        predictor: A model file, or an object with `predict(features)`, for ASP to price stable sets with.
+        predictor: A model file, or an object with `predict(features)`, for ASP to price general blocks or stable sets.
         time_limit: Seconds, or a `Clock`.
         seed: Seeds all random choices.
         threads: Cores to use; by default all, up to 8.
         progress: Called with a `Progress` at each improvement.
         settings: Fields of `Settings` to change, by name.
+
+    Returns:
+        The best solution, which has been checked on the model, and a proved bound.
+
+    Raises:
+        InputError: If the model's file or the `.dec` file is damaged.
+        ValueError: If the model has a plugin written in Python. Under "bp" or `relax`, also if it has no blocks, an
+            unbounded block, or a constraint that is not linear.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.solve("instances/bins.lp", time_limit=60)
+        >>> result.objective, result.status
+        (4.0, 'optimal')
     """
     check_choice("method", method, MODEL_METHODS)
     check_choice("preset", preset, PRESETS)

@@ -34,14 +34,26 @@ _SET_UP_SECONDS, _GRACE_SECONDS = 8e-9, 0.3
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CliqueResult(Result):
+    """The `Result` of `max_weight_clique`.
+
+    Attributes:
+        clique: Its vertices.
+        prediction: For each vertex, the model's last probability that it is in the best clique.
+
+    Examples:
+        >>> import aspprice
+        >>> sorted(aspprice.max_weight_clique([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d")]).clique)
+        ['a', 'b', 'c']
+    """
+
     problem = "clique"
 
     clique: tuple[Hashable, ...]
-    #: For each vertex, the model's last probability that it is in the best clique.
     prediction: Mapping[Hashable, float]
 
     @property
     def weight(self) -> float:
+        """The sum of the clique's weights, which is the objective."""
         return self.objective
 
     def summary(self) -> dict[str, str]:
@@ -68,7 +80,7 @@ def max_weight_clique(
     progress: Callable[[Progress], object] | None = None,
     on_prediction: Callable[[Array], object] | None = None,
 ) -> CliqueResult:
-    """A heavy clique. The search ends after `iterations`, at the time limit, or at a proof.
+    """Find a clique of the largest weight. The search ends after `iterations`, at the time limit, or at a proof.
 
     Args:
         graph: A NetworkX graph, or any other form that `Graph.of` takes.
@@ -84,6 +96,18 @@ def max_weight_clique(
         threads: Cores to use; by default all, up to 8.
         progress: Called with a `Progress` at each improvement.
         on_prediction: Called with each iteration's prediction, one number a vertex.
+
+    Returns:
+        The best clique that was found.
+
+    Raises:
+        ValueError: If the graph is directed, the weights do not fit it, or the method is unknown.
+
+    Examples:
+        >>> import aspprice, networkx
+        >>> result = aspprice.max_weight_clique(networkx.wheel_graph(6), exact=True)
+        >>> result.weight, result.status
+        (3, 'optimal')
     """
     check_choice("method", method, CLIQUE_METHODS)
     check_choice("preset", preset, PRESETS)

@@ -34,6 +34,19 @@ class Bars(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PackResult(Result):
+    """The `Result` of `pack`. Its objective is the cost of the stock.
+
+    Attributes:
+        patterns: The plan, by the positions of pieces and stocks. `solution` has it by their labels.
+        cut_list: The pieces and the stocks, as they were read.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.pack({"shelf": (760, 3)}, capacity=2400)
+        >>> result.solution
+        [{'count': 1, 'stock': 0, 'length': 2400, 'pieces': {'shelf': 3}}]
+    """
+
     problem = "cutting_stock"
 
     patterns: tuple[Bars, ...]
@@ -46,10 +59,12 @@ class PackResult(Result):
 
     @property
     def bars(self) -> int:
+        """The number of bars that are cut."""
         return sum(bars.number for bars in self.patterns)
 
     @cached_property
     def waste(self) -> float:
+        """The length of those bars that is in no piece."""
         return plain(total((bars.waste, bars.number) for bars in self.patterns))
 
     @property
@@ -69,7 +84,7 @@ class PackResult(Result):
         return super().summary() | {"bars": str(self.bars), "waste": format_number(self.waste)}
 
     def as_text(self) -> str:
-        """The plan, for someone at a saw, and then what to buy."""
+        """Return the plan, for someone at a saw, and then what to buy."""
         spelled, stocks = self.cut_list.spelled, self.cut_list.stocks
         plan = [("bars", "material", "stock", "waste", "pieces")]
         for bars in self.patterns:

@@ -38,7 +38,7 @@ def pack(
     progress: Callable[[Progress], object] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> PackResult:
-    """Cut the pieces from stock of the least cost. Too little stock is a `ValueError`.
+    """Cut pieces from the stock of least cost, or pack items into the fewest bins.
 
     Args:
         pieces: The path of a file; a list of lengths; a dict from lengths to quantities; or a dict from labels to
@@ -57,6 +57,19 @@ def pack(
         threads: Cores to use; by default all, up to 8.
         progress: Called with a `Progress` at each improvement.
         settings: Fields of `Settings` to change, by name.
+
+    Returns:
+        The cheapest plan that was found.
+
+    Raises:
+        InputError: If the file cannot be read, or leaves a unit or a column's role in doubt.
+        ValueError: If a piece fits no stock, or there is too little stock.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.pack({"shelf": (760, 5), "side": (1800, 2)}, capacity=2400, kerf=3)
+        >>> result.bars, result.status
+        (4, 'optimal')
     """
     check_choice("preset", preset, PRESETS)
     if model is not None:

@@ -22,11 +22,39 @@ class _Trip(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class TourResult(_Trip):
+    """The `Result` of `tsp`.
+
+    Attributes:
+        tour: The cities in order, each once, with the depot first.
+        length: The length of the round trip.
+        prediction: The model's last probability for each city's likeliest arcs.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.tsp([(0, 0), (3, 0), (3, 4)])
+        >>> result.tour[0], result.length
+        (0, 12.0)
+    """
+
     problem = "tsp"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RouteResult(_Trip):
+    """The `Result` of `orienteering`. Its objective is the prize.
+
+    Attributes:
+        tour: The cities in order, each once, with the depot first.
+        length: The length of the round trip.
+        prediction: The model's last probability for each city's likeliest arcs.
+
+    Examples:
+        >>> import aspprice
+        >>> result = aspprice.orienteering([(0, 0), (3, 0), (0, 9)], prizes=[0, 1, 5], budget=10)
+        >>> result.tour, result.length
+        ((0, 1), 6.0)
+    """
+
     problem = "op"
 
     @property

@@ -46,7 +46,7 @@ def tsp(
     on_prediction: Callable[[Array], object] | None = None,
     metric: str | None = None,
 ) -> TourResult:
-    """A short tour through all cities.
+    """Find a short tour through all cities.
 
     Args:
         coordinates: A point on each row, a data frame with named columns, or `Cities`.
@@ -62,6 +62,17 @@ def tsp(
         on_prediction: Called with each iteration's prediction, one row a city: for every other city in the
             paper's preset, or else for its candidates.
         metric: "sphere" takes the points for latitudes and longitudes, and measures in kilometers.
+
+    Returns:
+        The shortest tour that was found.
+
+    Raises:
+        ValueError: If the coordinates are not finite, or there are too many cities for the method.
+
+    Examples:
+        >>> import aspprice
+        >>> aspprice.tsp([(0, 0), (1, 1), (1, 0), (0, 1)]).length
+        4.0
     """
     tracker, cities = Tracker(time_limit, progress), Cities.of(coordinates, metric)
     predictor: Any = model if method == "am" else resolve_model(model, "tsp", tour_problem.FEATURES)
@@ -86,7 +97,7 @@ def orienteering(
     on_prediction: Callable[[Array], object] | None = None,
     metric: str | None = None,
 ) -> RouteResult:
-    """A round trip from the depot, no longer than `budget`, that collects a high total prize.
+    """Find a round trip from the depot, no longer than `budget`, that collects a high total prize.
 
     Args:
         coordinates: As for `tsp`. `Cities` read from a file bring their own prizes, budget and depot.
@@ -105,6 +116,17 @@ def orienteering(
         on_prediction: Called with each iteration's prediction, one row a city: for every other city in the
             paper's preset, or else for its candidates.
         metric: "sphere" takes the points for latitudes and longitudes, and measures in kilometers.
+
+    Returns:
+        The route with the highest prize that was found.
+
+    Raises:
+        ValueError: If the prizes or the budget are missing or negative, or there are too many cities for the method.
+
+    Examples:
+        >>> import aspprice
+        >>> aspprice.orienteering([(0, 0), (3, 0), (0, 9)], prizes=[0, 1, 5], budget=20).prize
+        5
     """
     tracker = Tracker(time_limit, progress, maximize=True)
     cities = Cities.of(coordinates, metric).with_prizes(prizes, budget, depot)

@@ -23,6 +23,19 @@ class Trip(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class VRPResult(Result):
+    """The `Result` of `vrp`. Its objective is the sum of fixed costs, distances times rates, and penalties.
+
+    Attributes:
+        deliveries: The stops and the fleet, as they were read.
+        plan: The routes, by the positions of stops and vehicles. `solution` and `routes` have them by their labels.
+
+    Examples:
+        >>> import aspprice
+        >>> stops = {"id": ["depot", "a", "b"], "x": [0, 3, -5], "y": [0, 4, 0], "demand": [0, 6, 6]}
+        >>> sorted(aspprice.vrp(stops, capacity=8).solution)
+        [['a'], ['b']]
+    """
+
     problem = "vrp"
 
     deliveries: Deliveries
@@ -50,6 +63,7 @@ class VRPResult(Result):
 
     @property
     def routes(self) -> list[Trip]:
+        """Each route with its length, its load and its times."""
         trips = []
         for route, labels in zip(self.plan, self.solution):
             departure, *visits = self.deliveries.visits(route)
@@ -60,6 +74,7 @@ class VRPResult(Result):
 
     @property
     def rounding(self) -> str:
+        """How each distance was rounded."""
         return self.deliveries.rounding
 
     def summary(self) -> dict[str, str]:
@@ -85,6 +100,7 @@ class VRPResult(Result):
         return list(TRIPS_HEADER), iter([*rows, *([SKIPPED, k, label] for k, label in enumerate(self.skipped, 1))])
 
     def as_sol(self) -> str:
+        """Return the text of a `.sol` file of CVRPLIB."""
         lines = [f"Route #{k}: {' '.join(map(str, stops))}" for k, stops in enumerate(self.numbered, 1)]
         if len(self.deliveries.types) > 1:
             lines.append(f"Types {' '.join(str(route.vehicle + 1) for route in self.plan)}")

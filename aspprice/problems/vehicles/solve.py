@@ -58,7 +58,7 @@ def vrp(
     progress: Callable[[Progress], object] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> VRPResult:
-    """The cheapest routes that serve the customers. If there are none, that is a `ValueError`.
+    """Find the cheapest routes that serve the customers.
 
     Args:
         instance: The path of a table, a matrix, or a file of Solomon, VRPLIB, Cordeau or Golden. Or the table itself: a
@@ -85,6 +85,20 @@ def vrp(
         threads: Cores to use; by default all, up to 8.
         progress: Called with a `Progress` at each improvement.
         settings: Fields of `Settings` to change, by name.
+
+    Returns:
+        The cheapest routes that were found.
+
+    Raises:
+        InputError: If a file cannot be read, or has something that would change the problem, such as pickups.
+        ValueError: If no routes serve every customer, or none are found in time. The message gives the reason.
+
+    Examples:
+        >>> import aspprice
+        >>> stops = {"id": ["depot", "a", "b"], "x": [0, 3, -5], "y": [0, 4, 0], "demand": [0, 6, 6]}
+        >>> result = aspprice.vrp(stops, capacity=8, rounding="nearest")
+        >>> result.objective, result.status
+        (20, 'optimal')
     """
     check_choice("preset", preset, PRESETS)
     tracker, threads = Tracker(time_limit, progress), resolve_threads(threads)

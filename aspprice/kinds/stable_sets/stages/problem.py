@@ -16,10 +16,38 @@ from aspprice.search.stable_sets.packing import NO_LIMITS, Limits
 
 @dataclass(eq=False)
 class PricingProblem:
-    """Find up to `wanted` stable sets of `active` vertices that weigh more than `threshold`.
+    """What a `Stage` is asked: find up to `wanted` stable sets of `active` vertices that weigh more than `threshold`.
 
-    Vertices are numbered from 0 in the order of the conflict graph. Below the root, `conflicts`
-    includes the branching decisions, and one active vertex stands for all that were merged with it.
+    Vertices are numbered from 0 in the order of the conflict graph. Below the root, `conflicts` includes the branching
+    decisions, and one active vertex stands for all that were merged with it.
+
+    Attributes:
+        conflicts: The graph, as a row of bits for each vertex. `adjacency` is the same as a Boolean matrix.
+        weights: Each vertex's dual, less its cost.
+        threshold: The weight that a set must exceed to have a negative reduced cost.
+        active: Whether each vertex may be in a set.
+        wanted: The most sets that the round takes.
+        generator: The source of random numbers. A stage that uses no other replays.
+        clock: The stage should return once this has expired.
+        threads: The threads that it may use.
+        candidates: What each earlier stage of this round returned, improving or not.
+        precision: How much improvement may go unnoticed before the master's bound suffers.
+        limits: The vertices' `sizes` and the `capacity`, as integers; and `peaks`, whose highest comes off a set's
+            weight.
+        kind: The position of the kind of column.
+        cost_weight: What a unit of cost weighs. It is 0 in Farkas pricing.
+        surcharge: What else comes off each set's weight, if anything does.
+        excluded: Columns that branching has capped. They may seem to improve, and exact pricing must look past them.
+        noise: The error of the master's solver in a reduced cost.
+
+    Examples:
+        >>> import aspprice, networkx
+        >>> def look(problem):
+        ...     print(problem.weights, problem.threshold, problem.adjacency[0])
+        ...     return []
+        >>> pricer = aspprice.StableSetPricer(networkx.path_graph(3), stages=[look])
+        >>> priced = pricer.price([0.75, 0.5, 0.75])
+        [0.75 0.5  0.75] 1.0 [False  True False]
     """
 
     conflicts: Bits
@@ -30,20 +58,13 @@ class PricingProblem:
     generator: np.random.Generator
     clock: Clock
     threads: int = 1
-    #: What each earlier stage of this round returned, improving or not.
     candidates: list[Bits] = field(default_factory=list)
-    #: How much improvement may go unnoticed before the master's bound suffers.
     precision: float = math.inf
-    #: The vertices' `sizes` and the `capacity`, as integers; and `peaks`, whose highest comes off a set's weight.
     limits: Limits = NO_LIMITS
-    #: The kind of column, and what a unit of its cost weighs: 0 while the master is infeasible.
     kind: int = 0
     cost_weight: float = 1.0
-    #: What comes off each set's weight, if anything does.
     surcharge: Callable[[Bits], Floats] | None = None
-    #: Columns that branching has capped. They may seem to improve, and exact pricing must look past them.
     excluded: Bits | None = None
-    #: The error of the master's solver in a reduced cost.
     noise: float = 0.0
 
     def __post_init__(self) -> None:
@@ -51,6 +72,7 @@ class PricingProblem:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.weights)
 
     @cached_property
