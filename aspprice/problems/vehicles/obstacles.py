@@ -40,12 +40,19 @@ def least_vehicles(deliveries: Deliveries) -> int:
 
 
 def quick_bound(deliveries: Deliveries) -> float:
-    """A bound from the customers that must be served, as if the cheapest vehicle had the largest capacity."""
+    """A bound from the customers that must be served, as if the largest vehicle had the lowest rate."""
     if not (vehicles := least_vehicles(deliveries)):
         return 0.0
     types, distances = _at_hand(deliveries), _with_one_depot(deliveries, deliveries.distances)
     length = max(_degree_bound(deliveries, distances, vehicles), _radial_bound(deliveries, distances))
-    return (min(own.rate for own in types) * length + min(own.fixed_cost for own in types) * vehicles) * (1 - 1e-11)
+    return (min(own.rate for own in types) * length + _least_fixed_costs(deliveries, vehicles)) * (1 - 1e-11)
+
+
+def _least_fixed_costs(deliveries: Deliveries, vehicles: int) -> float:
+    """Each vehicle costs at least the cheapest one, and each unit of room at least what it does in the best type."""
+    costs = np.array([own.fixed_cost for own in _at_hand(deliveries)])
+    by_room = (loads @ deliveries.is_required * (costs / rooms).min() for _, loads, rooms in _loads(deliveries))
+    return float(max(costs.min() * vehicles, *by_room))
 
 
 def _at_hand(deliveries: Deliveries) -> list[VehicleType]:

@@ -89,3 +89,20 @@ def test_a_damaged_model_is_refused(tmp_path, change, cause):
 def test_a_model_for_another_problem_is_refused():
     with pytest.raises(ValueError, match="trained for clique"):
         resolve_model(resolve_model(None, "clique", FEATURES), "pricing", FEATURES)
+
+
+@pytest.mark.parametrize("name", ["clique", "clique-paper"])
+def test_a_clique_model_tells_vertices_apart_at_any_density_and_can_draw_each(name):
+    model = resolve_model(None, "clique", FEATURES, name)
+    features = np.random.default_rng(0).random((200, len(FEATURES))).astype(np.float32) / 2
+    chances = model.predict(features)
+    assert model.predict(features + np.float32(0.5)) == pytest.approx(chances, rel=1e-3)
+    assert 10 < chances.max() / chances.min() <= 200 * (1 + 1e-9)
+
+
+def test_sample_i_starts_at_vertex_i_if_the_first_vertices_are_in_turn():
+    graph = Graph.of(nx.complete_graph(9))
+    everything = np.array([2**9 - 1], np.uint64)
+    problem = StableSetProblem(graph.bit_rows(), np.ones(9), everything, 1, in_turn=True)
+    prediction = np.where(np.arange(9) == 4, 1, 1e-12)
+    assert problem.sample(prediction, 3, 12, 0).solutions[:, 0].tolist() == [i % 9 for i in range(3, 15)]

@@ -4,6 +4,7 @@ import pytest
 from oracles import fractional_chromatic_number, heaviest_stable_weight, is_stable, random_graph, stable_sets
 from scipy.optimize import linprog
 
+import gcp
 from aspprice import StableSetPricer
 from aspprice.kinds.stable_sets.stages.greedy import Greedy
 from aspprice.kinds.stable_sets.stages.registry import PRICERS, STAGES
@@ -90,3 +91,15 @@ def test_a_stage_that_has_stopped_paying_rests_while_others_find_columns(monkeyp
         for _ in range(100):
             pricer.price([weight, 0, 0], exact=False)
         assert len(calls) in expected
+
+
+@pytest.mark.parametrize("name", ["asp", "aco", "fastwclq", "lscc"])
+def test_the_authors_settings_change_the_rounds_and_not_the_value(name):
+    authors = {"first_vertex": "in_turn", "slope": 45, "baselines": "authors", "call_seconds": 0.02, "cold_lp": True}
+    graph, runs = nx.gnp_random_graph(24, 0.4, seed=1), []
+    for settings in ({}, authors):
+        rounds, options = [], {"preset": "paper", "stages": [name], "theta": 3, "threads": 1}
+        result = gcp.fractional_color(graph, settings=settings | {"start": "none"}, on_round=rounds.append, **options)
+        assert (result.objective, result.status) == (pytest.approx(fractional_chromatic_number(graph)), "optimal")
+        runs.append([own.value for own in rounds])
+    assert runs[0] != runs[1]

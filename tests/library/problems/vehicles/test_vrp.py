@@ -178,3 +178,11 @@ def test_the_local_search_gets_exact_numbers_beside_an_outlier_or_in_other_units
         assert all(np.array_equal(same[name], plain[name]) for name in plain)
     grams = 1000 * demands + (demands > 0)
     assert np.array_equal(for_local_search(distances, grams, 24_000_000)["demands"][:, 0], grams)
+
+
+def test_the_first_bound_charges_for_room_in_the_cheapest_type():
+    """Twelve units need at least 12 * 30 / 8 of fixed costs, though two vans would cost only 40."""
+    fleet = [{"capacity": 8, "fixed-cost": 30, "rate": 0}, {"capacity": 4, "fixed-cost": 20, "rate": 0}]
+    result = aspprice.vrp(LINE, fleet=fleet, threads=1)
+    first_bound = next(bound for *_, bound in result.history if bound)
+    assert (first_bound, result.objective) == (pytest.approx(45), 50)
