@@ -58,7 +58,8 @@ class Settings:
         branching: How the tree over such a list picks a pair: "learned", "pseudocosts", or by the model in a file.
         strong_branching: The most candidates that strong branching tries at a node. With 0, pseudo-costs choose.
         sub_mips: Whether SCIP may take part in proofs as a MIP solver, in floating point.
-        flows: Whether exact pricing may bound stable sets by maximum flows, on sparse graphs.
+        flows: Whether exact pricing may bound stable sets by maximum flows, on sparse graphs. That is exact, but a
+            proof's checker would be far slower than it.
         primal_heuristics: Whether an integer master rounds, dives and solves its restricted master as a MIP. `color`
             and `vrp` have heuristics of their own, and turn this off.
         route_stage: How paths with cycles are priced first: by labeling on each node's "cheapest" arcs, on those that
