@@ -74,6 +74,7 @@ CALLED_BY_KERNELS = {
 QUESTIONS = {
     "pack": "pack pergola.csv --stock 4800:21.5 --stock 6000:26 --kerf 3",
     "vrp": "vrp bakery.csv --capacity 30 --speed 30",
+    "fleet": "vrp bakery.csv --fleet vans.csv --speed 30",
     "timetable": "color enrollment.csv --allowed allowed.csv --precolored fixed.csv --capacity 5",
     "solve": "solve bins.lp",
 }
