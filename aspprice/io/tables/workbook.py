@@ -75,14 +75,23 @@ def _check_unpacked_size(name: str, raw: bytes) -> None:
 def _convert(name: str, raw: bytes, sheet: str | None) -> tuple[bytes, bytes]:
     command = module_command("aspprice.io.tables.workbook_worker")
     command["args"] += [] if sheet is None else [sheet]
-    with tempfile.TemporaryFile() as source:
+    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as errors:
         source.write(raw)
         source.seek(0)
-        with subprocess.Popen(**command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as worker:
+        with subprocess.Popen(**command, stdin=source, stdout=subprocess.PIPE, stderr=errors) as worker:
             assert worker.stdout
             first_line, rows = worker.stdout.readline(), worker.stdout.read(limits.MAX_BYTES + 1)
+        errors.seek(0)
+        complaint = errors.read().decode(errors="replace").strip()
     if len(rows) > limits.MAX_BYTES:
         raise InputError(name, f"its cells hold more than the limit of {limits.MAX_BYTES:,} bytes")
     if worker.returncode:
-        raise InputError(name, f"its sheets need more than the limit of {limits.MAX_WORKBOOK_BYTES:,} bytes of memory")
+        raise InputError(name, _cause(complaint))
     return first_line, rows
+
+
+def _cause(complaint: str) -> str:
+    """Why the worker ended, from its standard error. One that the system kills for its memory says nothing."""
+    if complaint and "memory" not in complaint.lower():
+        return f"it could not be read: {complaint.splitlines()[-1][:200]!r}"
+    return f"its sheets need more than the limit of {limits.MAX_WORKBOOK_BYTES:,} bytes of memory"

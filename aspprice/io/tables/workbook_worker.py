@@ -10,10 +10,10 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 from aspprice.base import limits
-from aspprice.io.tables.workbook_cells import Findings, cell_name, inspect_sheet
+from aspprice.io.tables.workbook_cells import Findings, cell_name, inspect_sheet, is_ods
 
 #: Stands for a line break within a cell, so that a sheet's row numbers are the text's line numbers.
 LINE_BREAK = "\v"
@@ -27,11 +27,9 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_WORKBOOK_BYTES,) * 2)
-    import python_calamine
-
     try:
-        report, sheet = _choose(python_calamine.load_workbook(sys.stdin.buffer), sys.argv[1:])
-        findings = inspect_sheet(sys.stdin.buffer, sheet.name) if sheet else Findings()
+        report, sheet = _choose(sys.stdin.buffer, sys.argv[1:])
+        findings = inspect_sheet(sys.stdin.buffer, sheet) if sheet else Findings()
     except MemoryError:
         raise
     except BaseException as error:  # A panic in the library is no Exception.
@@ -42,10 +40,11 @@ def main() -> None:
             output.write(",".join(map(_cell, row)).rstrip(",") + "\n")
 
 
-def _choose(workbook: Any, asked: list[str]) -> tuple[dict[str, Any], Any]:
+def _choose(file: IO[bytes], asked: list[str]) -> tuple[dict[str, Any], Any]:
     """The sheets that could be meant, and the sheet if it is only one. Tables go before notes."""
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum, load_workbook
 
+    workbook, has_merged_cells = load_workbook(file), not is_ods(file)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if asked:
@@ -54,7 +53,7 @@ def _choose(workbook: Any, asked: list[str]) -> tuple[dict[str, Any], Any]:
         wanted = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     sides, chosen = {}, None
     for name in wanted:
-        sheet = workbook.get_sheet_by_name(name)
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=has_merged_cells)
         sides[name] = min(sheet.height, sheet.width, 2)
         if list(sides.values()).count(sides[name]) == 1 and sides[name] == max(sides.values()):
             chosen = sheet
@@ -82,7 +81,7 @@ def _rows(sheet: Any, findings: Findings) -> Iterator[list[Any]]:
     """The rows, in which a cell that is merged with those below it counts on each of theirs."""
     left = _left_edge(sheet, findings)
     spans: dict[int, list[tuple[int, int]]] = {}
-    for (top, column), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *findings.merged]:
+    for (top, column), (bottom, _) in findings.merged:
         if bottom > top and column >= left:
             spans.setdefault(top, []).append((column - left, bottom))
     merged: dict[int, tuple[Any, int]] = {}

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import sys
 import zipfile
 
 import openpyxl
@@ -12,7 +13,7 @@ import aspprice
 from aspprice.io.routing.deliveries import read_deliveries
 from aspprice.io.text import Text
 
-ERROR, FORMULA = object(), object()
+ERROR, FORMULA, BLANK = object(), object(), object()
 XLSB_RELATIONS = (
     '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type='
     '"http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet" Target="worksheets/sheet1.bin"/>'
@@ -21,7 +22,7 @@ XLSB_RELATIONS = (
 
 
 def cells_of(rows):
-    return ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row))
+    return ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row) if value is not BLANK)
 
 
 def zipped(files):
@@ -50,11 +51,21 @@ def by_xlsxwriter(rows):
     return content.getvalue()
 
 
+def merged_down(rows):
+    """The cells that are merged with the one below them, which is None."""
+    return [(i - 1, j) for i, j, value in cells_of(rows) if value is None]
+
+
 def as_xls(rows):
     book = pytest.importorskip("xlwt").Workbook()
     sheet = book.add_sheet("A")
     for i, j, value in cells_of(rows):
-        sheet.row(i).set_cell_error(j, "#N/A!") if value is ERROR else sheet.write(i, j, value)
+        if value is ERROR:
+            sheet.row(i).set_cell_error(j, "#N/A!")
+        elif value is not None:
+            sheet.write(i, j, value)
+    for i, j in merged_down(rows):
+        sheet.merge(i, i + 1, j, j)
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -67,6 +78,8 @@ def as_xlsb(rows):
         return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
     def cell(j, value):
+        if value in (None, BLANK):
+            return b""
         kind, body = (3, b"\x2a") if value is ERROR else (6, wide(value)) if isinstance(value, str) else (5, None)
         return record(kind, struct.pack("<II", j, 0) + (body or struct.pack("<d", value)))
 
@@ -74,10 +87,13 @@ def as_xlsb(rows):
         record(0, struct.pack("<I", i) + bytes(13)) + b"".join(cell(*own) for own in enumerate(row))
         for i, row in enumerate(rows)
     )
-    size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[-1]) - 1))
     book = record(156, bytes(8) + wide("r1") + wide("A")) + record(144) + record(157) + record(132)
     files = {"xl/workbook.bin": book, "xl/_rels/workbook.bin.rels": XLSB_RELATIONS}
-    return zipped(files | {"xl/worksheets/sheet1.bin": record(129) + size + record(145) + data + record(146)})
+    ranges = [record(176, struct.pack("<4I", i, i + 1, j, j)) for i, j in merged_down(rows)]
+    merged = record(177, struct.pack("<I", len(ranges))) + b"".join(ranges) + record(178) if ranges else b""
+    sheet = record(129) + size + record(145) + data + record(146) + merged + record(130)
+    return zipped(files | {"xl/worksheets/sheet1.bin": sheet})
 
 
 def as_ods(rows):
@@ -147,10 +163,25 @@ def test_it_is_never_taken_for_a_label_or_an_empty_row(read, reader, table, cell
         read(by_openpyxl(table(cell)), reader=reader)
 
 
-def test_a_merged_cell_of_an_ods_counts_on_each_row(tmp_path):
+@pytest.mark.parametrize("write", [as_xls, as_xlsb, as_ods])
+def test_a_merged_cell_counts_on_each_row(tmp_path, write):
     pieces = [["material", "length", "quantity"], ["oak", 40, 1], [None, 50, 1], ["pine", 30, 1]]
-    (path := tmp_path / "a.ods").write_bytes(as_ods(pieces))
+    (path := tmp_path / "book").write_bytes(write(pieces))
     assert aspprice.pack(path, capacity=100).objective == 2
+
+
+@pytest.mark.parametrize("write", [by_openpyxl, as_xls, as_xlsb])
+def test_an_error_is_found_in_a_table_that_does_not_start_in_the_corner(read, write):
+    rows = [[], [], *([BLANK, BLANK, *row] for row in stops(note=ERROR))]
+    deliveries, warnings = read(write(rows), reader=read_deliveries, capacity=10)
+    assert deliveries.demands.tolist() == [0, 6, 6] and "cell G6 holds #N/A, and is not used" in warnings
+
+
+def test_a_reader_that_fails_is_not_said_to_lack_memory(read, monkeypatch):
+    failing = {"args": [sys.executable, "-c", "raise LookupError('no such part')"]}
+    monkeypatch.setattr("aspprice.io.tables.workbook.module_command", lambda module: failing)
+    with pytest.raises(aspprice.InputError, match="could not be read: 'LookupError: no such part'"):
+        read(by_openpyxl(stops()), reader=Text.read)
 
 
 @pytest.mark.parametrize("form", ["h:mm", "[h]:mm"])
