@@ -23,6 +23,8 @@ _ONES_BONUS, _INTEGRAL_PENALTY = 0.6, 0.7  # Against the share of the matrix tha
 _LARGEST_BLOCK = 0.8  # As a share of the variables. With a larger one, pricing is as hard as the whole model.
 _CONVINCING = 0.75  # With a lower score, blocks that are linked by variables are preferred, if there are such.
 _LEAST_COVERED = 0.3  # The share of the variables that the blocks must have.
+_ALIKE = 0.2  # Blocks are alike in size if their numbers of rows differ by at most this share.
+_MOST_HINGED = 50_000  # The nonzeros of a block that is searched for hinges.
 
 
 def detect(program: Program) -> Ints:
@@ -34,7 +36,7 @@ def detect(program: Program) -> Ints:
         if (score := forms.score(row_blocks, variable_blocks)) > most:
             best, most = row_blocks, score
     band = staircase(program.matrix) if most < _CONVINCING else None
-    return best if band is None else band
+    return _unhinged(program.matrix, best) if band is None else band
 
 
 class _Forms:
@@ -97,6 +99,35 @@ def _choices(forms: _Forms) -> Iterator[Bools]:
             if (key := np.packbits(is_linking).tobytes()) not in seen and not is_linking.all():
                 seen.add(key)
                 yield is_linking
+
+
+def _unhinged(matrix: sparse.csr_array, row_blocks: Ints) -> Ints:
+    """Split the largest block if it is several of the usual size, which only one variable holds together.
+
+    That variable's rows become linking rows. No class has them, as they look like the blocks' own.
+    """
+    heights = np.bincount(row_blocks[row_blocks != MASTER], minlength=1)
+    usual, rows = np.median(heights), np.flatnonzero(row_blocks == heights.argmax())
+    if len(rows) <= 2 * (1 - _ALIKE) * usual or (block := matrix[rows].tocsc()).nnz > _MOST_HINGED:
+        return row_blocks
+    for hinge in _hinges(block)[:_LEAST_TRIES]:
+        is_linking = row_blocks == MASTER
+        is_linking[rows[block[:, [hinge]].indices]] = True
+        split = _components(matrix, is_linking)[0]
+        parts = np.unique(split[rows][split[rows] != MASTER], return_counts=True)[1]
+        if len(parts) > 1 and (np.abs(parts - usual) <= _ALIKE * usual).all():
+            return split
+    return row_blocks
+
+
+def _hinges(block: sparse.csc_array) -> list[int]:
+    """The variables without which the block's rows would fall apart, those with the most rows first."""
+    import networkx
+
+    height, entries, lengths = block.shape[0], block.tocoo(), np.diff(block.indptr)
+    graph = networkx.from_edgelist(np.column_stack([entries.row, height + entries.col]).tolist())
+    hinges = [node - height for node in networkx.articulation_points(graph) if node >= height]
+    return sorted(hinges, key=lambda variable: -lengths[variable])
 
 
 def _components(matrix: sparse.csr_array, is_linking: Bools) -> tuple[Array, Array]:

@@ -42,6 +42,23 @@ def test_symmetric_blocks_are_identical_unless_only_their_degrees_are():
     assert aspprice.decompose(model, blocks).groups == [[0, 2], [1, 3]]
 
 
+@pytest.mark.parametrize(("holding", "heights"), [(0, [3] * 5), (1, [3] * 5), (2, [3, 3, 3, 8])])
+def test_blocks_that_only_one_variable_holds_together_are_split(holding, heights):
+    """Each agent has three knapsacks. The last two agents' rows share that many further variables."""
+    rng, model = np.random.default_rng(0), Model()
+    x = np.array([[model.addVar(vtype="B") for _ in range(12)] for _ in range(5)], dtype=object)
+    shared = quicksum(3 * model.addVar(vtype="B") for _ in range(holding))
+    for job in x.T:
+        model.addCons(quicksum(job) == 1)
+    for agent, jobs in enumerate(x):
+        for sizes in rng.integers(2, 9, (3, 12)):
+            model.addCons(quicksum(sizes * jobs) <= 20)
+        if agent >= 3 and holding:
+            model.addCons(quicksum(rng.integers(2, 9, 12 - holding) * jobs[holding:]) + shared <= 20)
+    found = aspprice.decompose(model)
+    assert sorted(map(len, found.blocks)) == heights and not found.linking_variables
+
+
 def test_a_dense_model_has_no_blocks():
     rng, model = np.random.default_rng(0), Model()
     x = [model.addVar(vtype="B") for _ in range(20)]
