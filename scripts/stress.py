@@ -6,7 +6,7 @@ import os
 import sys
 import traceback
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ PATHS = (
     "sub-MIP",
 )
 LIMITS = (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3)
+PATIENCE = 5  # Some paths are so rare that chance may need this many times the masters that were asked for.
 
 
 class FailOnInternalErrors(logging.Handler):
@@ -115,6 +116,15 @@ def check_master(generator: Any, seed: int) -> list[str]:
         raise RuntimeError(f"seed {seed} of {generator.__name__} failed") from error
 
 
+def check_family(generator: Any, first_seed: int, count: int, wanted: Sequence[str]) -> tuple[int, Counter[str]]:
+    """Check so many masters, and more while a wanted path has not been taken. Returns their number and outcomes."""
+    checked, outcomes = 0, Counter[str]()
+    while checked < (count if all(outcomes[path] for path in wanted) else PATIENCE * count):
+        outcomes.update(check_master(generator, first_seed + checked))
+        checked += 1
+    return checked, outcomes
+
+
 def main(
     graphs: int = 2000,
     trees: int = 500,
@@ -152,9 +162,8 @@ def main(
         (disguises, disguised, (), "masters with the same optimum in a disguise"),
     ]
     for generator, count, wanted, what in families:
-        seeds = range(first_seed, first_seed + count)
-        outcomes = Counter(word for seed in seeds for word in check_master(generator, seed))
-        print(f"{count} {what}:", dict(sorted(outcomes.items())))
+        checked, outcomes = check_family(generator, first_seed, count, wanted)
+        print(f"{checked} {what}:", dict(sorted(outcomes.items())), flush=True)
         require_paths(outcomes, wanted if count else ())
 
 

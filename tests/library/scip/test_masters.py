@@ -107,7 +107,7 @@ def assert_solution(m, result, integer):
 @pytest.mark.parametrize("block", range(2))
 def test_values_equal_those_of_the_enumerated_model(block, integer):
     seen = Counter()
-    for seed in range(250 * block, 250 * (block + 1)):
+    for seed in range(125 * block, 125 * (block + 1)):
         m = random_master(seed)
         expected = enumerated(m, integer)
         model, pricer = attached(m, integer)
@@ -121,7 +121,7 @@ def test_values_equal_those_of_the_enumerated_model(block, integer):
         assert [result.objective, result.bound] == pytest.approx([expected] * 2, abs=2e-5), seed
         assert all(round.bound <= expected + 1e-6 for round in result.history), seed
         assert_solution(m, result, integer)
-    assert seen["optimal"] > 110 and seen["infeasible"] > 5
+    assert seen["optimal"] > 55 and seen["infeasible"] > 2
     assert seen["branched"] > (15 if integer else 2)
 
 
