@@ -10,7 +10,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO, Any
+from typing import Any
 
 from aspprice.base import limits
 from aspprice.io.tables.workbook_cells import Findings, cell_name, inspect_sheet, is_ods
@@ -27,8 +27,11 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_WORKBOOK_BYTES,) * 2)
+    import python_calamine
+
     try:
-        report, sheet = _choose(sys.stdin.buffer, sys.argv[1:])
+        workbook = python_calamine.load_workbook(sys.stdin.buffer)
+        report, sheet = _choose(workbook, sys.argv[1:], with_merged_cells=not is_ods(sys.stdin.buffer))
         findings = inspect_sheet(sys.stdin.buffer, sheet) if sheet else Findings()
     except MemoryError:
         raise
@@ -40,11 +43,10 @@ def main() -> None:
             output.write(",".join(map(_cell, row)).rstrip(",") + "\n")
 
 
-def _choose(file: IO[bytes], asked: list[str]) -> tuple[dict[str, Any], Any]:
+def _choose(workbook: Any, asked: list[str], with_merged_cells: bool) -> tuple[dict[str, Any], Any]:
     """The sheets that could be meant, and the sheet if it is only one. Tables go before notes."""
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum, load_workbook
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    workbook, has_merged_cells = load_workbook(file), not is_ods(file)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if asked:
@@ -53,7 +55,7 @@ def _choose(file: IO[bytes], asked: list[str]) -> tuple[dict[str, Any], Any]:
         wanted = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     sides, chosen = {}, None
     for name in wanted:
-        sheet = workbook.get_sheet_by_name(name, load_merged_cells=has_merged_cells)
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=with_merged_cells)
         sides[name] = min(sheet.height, sheet.width, 2)
         if list(sides.values()).count(sides[name]) == 1 and sides[name] == max(sides.values()):
             chosen = sheet

@@ -24,7 +24,7 @@ _LARGEST_BLOCK = 0.8  # As a share of the variables. With a larger one, pricing 
 _CONVINCING = 0.75  # With a lower score, blocks that are linked by variables are preferred, if there are such.
 _LEAST_COVERED = 0.3  # The share of the variables that the blocks must have.
 _ALIKE = 0.2  # Blocks are alike in size if their numbers of rows differ by at most this share.
-_MOST_HINGED = 50_000  # The nonzeros of a block that is searched for hinges.
+_MOST_HINGED, _MOST_HINGES = 50_000, 12  # The nonzeros of a block that is searched for hinges; the hinges to try.
 
 
 def detect(program: Program) -> Ints:
@@ -110,7 +110,7 @@ def _unhinged(matrix: sparse.csr_array, row_blocks: Ints) -> Ints:
     usual, rows = np.median(heights), np.flatnonzero(row_blocks == heights.argmax())
     if len(rows) <= 2 * (1 - _ALIKE) * usual or (block := matrix[rows].tocsc()).nnz > _MOST_HINGED:
         return row_blocks
-    for hinge in _hinges(block)[:_LEAST_TRIES]:
+    for hinge in _hinges(block)[:_MOST_HINGES]:
         is_linking = row_blocks == MASTER
         is_linking[rows[block[:, [hinge]].indices]] = True
         split = _components(matrix, is_linking)[0]
