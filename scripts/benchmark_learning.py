@@ -137,7 +137,7 @@ def family(seeds: int = 3, time_limit: float = 20, log: Path = RESULTS / "family
 
 
 @app.command
-def blocks(seeds: int = 1, time_limit: float = 15, log: Path = RESULTS / "learned-blocks.jsonl") -> None:
+def blocks(seeds: int = 5, time_limit: float = 15, log: Path = RESULTS / "learned-blocks.jsonl") -> None:
     """For each family of blocks, a model that is trained on three instances of each other family."""
     folder = log.with_suffix("")
     for left_out in (family for family in FAMILIES if not (folder / f"{family}.json").exists()):
